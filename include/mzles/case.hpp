@@ -1,0 +1,62 @@
+// A case, with the sections and keys of its file. docs/cases.md describes them.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace mzles {
+
+struct Case {
+  struct Flow {
+    std::string type;
+    std::vector<std::int64_t> modes;
+    std::vector<double> length;  // empty for 2 pi on each axis
+    double viscosity = 0;
+  } flow;
+
+  struct Initial {
+    std::string type;
+    std::optional<std::filesystem::path> path;
+    std::optional<std::int64_t> seed;
+    std::optional<double> energy;
+    std::optional<double> peak_wavenumber;
+    std::optional<double> slope;
+  } initial;
+
+  struct Closure {
+    std::string type = "none";
+  } closure;
+
+  struct Time {
+    double start = 0;
+    double end = 0;
+    std::optional<double> dt;
+    std::optional<double> cfl;
+    std::string scheme = "rk4";
+  } time;
+
+  struct Output {
+    std::optional<double> every;
+    std::optional<double> fields_every;
+    std::optional<double> checkpoint_every;
+  } output;
+
+  struct Compute {
+    std::string precision = "double";
+  } compute;
+};
+
+/// Reads a case file, applies overrides such as "flow.viscosity=0.01", and completes the case.
+/// Throws an InputError that names the file, the line or key, and the fix.
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+
+/// The case with its defaults filled in. Throws an InputError for an impossible value.
+Case completed(Case spec);
+
+/// A case file that load_case() reads back to the same values.
+std::string to_toml(const Case& spec);
+
+}  // namespace mzles

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace mzles {
+
+enum class Backend : std::uint8_t { automatic, cpu, cuda };
+
+/// Where to run. It changes a result by round-off at most.
+struct Hardware {
+  Backend backend = Backend::automatic;
+  /// For the CPU back end. 0 is OMP_NUM_THREADS, or else every core.
+  int threads = 0;
+  /// The GPU's number. Giving one asks for the CUDA back end.
+  std::optional<int> device = std::nullopt;
+};
+
+struct Placement {
+  /// With nothing left automatic.
+  Hardware hardware;
+  std::string description;
+  std::string reason;
+
+  std::string backend_name() const { return hardware.backend == Backend::cuda ? "cuda" : "cpu"; }
+};
+
+/// A GPU if there is one, and else the CPU. Throws an InputError if what is wanted is not there.
+Placement choose_backend(const Hardware& wanted);
+
+}  // namespace mzles

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace mzles {
+
+/// Sums over shells of |k|, divided by the shells' width. Transfers are positive if they add
+/// energy.
+struct Spectra {
+  std::vector<double> k;
+  std::vector<double> energy;
+  std::vector<double> transfer;
+  std::vector<double> sgs_transfer;
+};
+
+/// One row of history.csv and of spectra.h5. docs/output.md defines the entries.
+struct Statistics {
+  std::int64_t step = 0;
+  double time = 0;
+  double dt = 0;
+  double energy = 0;
+  double dissipation = 0;
+  double sgs_dissipation = 0;
+  double tau = 0;
+  double re_lambda = 0;
+  double kolmogorov_time = 0;
+  double kmax_eta = 0;
+  std::int64_t unresolved_stages = 0;
+  std::int64_t negative_stages = 0;
+  std::int64_t stiff_stages = 0;
+  Spectra spectra;
+};
+
+}  // namespace mzles

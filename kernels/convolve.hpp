@@ -1,0 +1,123 @@
+// The dealiased convolution, on either back end:
+//
+//   load(mode) -> spectral inputs -> padded grid -> product(point) -> outputs -> store(mode)
+//
+//   load(mode)            gives the inputs' coefficients
+//   product(values)       maps the inputs at a point to the outputs there. It has the constants
+//                         `inputs` and `outputs`, and may have peak(values), whose maximum over
+//                         the grid is reported for each member
+//   store(mode, outputs)  writes fields. It may give terms, which are summed over all modes
+//
+// A back end's `Grid` supplies the moves: lift, multiply, relay and lower.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+
+#include "kernels/storage.hpp"
+
+namespace mzles {
+
+/// The smallest 2^a 3^b 5^c >= least that is even, and a multiple of 4 beyond 8. The odd and the
+/// nearly odd sizes cost more than their next neighbours.
+inline Index fast_size(Index least) {
+  for (Index size = std::max<Index>(least, 2);; ++size) {
+    Index rest = size;
+    for (const Index prime : {2, 3, 5}) {
+      while (rest % prime == 0) {
+        rest /= prime;
+      }
+    }
+    if (rest == 1 && size % (size > 8 ? 4 : 2) == 0) {
+      return size;
+    }
+  }
+}
+
+/// The smallest fast grid on which the product of bands a and b has no alias in `out`.
+inline Extents alias_free_grid(const Band& a, const Band& b, const Band& out) {
+  const auto least = [](Index p, Index q, Index r) {
+    return std::max(p + q + r, 2 * std::max({p, q, r})) + 1;
+  };
+  const auto across = [](Index points) { return points == 1 ? 1 : fast_size(points); };
+  return {across(least(a.x, b.x, out.x)), across(least(a.y, b.y, out.y)),
+          fast_size(least(a.z, b.z, out.z))};
+}
+
+/// One member's sums over all modes, accumulated in double precision and in a fixed order.
+template <std::size_t Count>
+using Sums = std::array<double, Count>;
+
+/// The most terms that one functor may sum.
+inline constexpr Index max_sums = 8;
+
+/// The maximum so far. A NaN travels as infinity, which no comparison loses.
+MZLES_KERNEL double peak_with(double peak, double value) {
+  return std::isnan(value) ? std::numeric_limits<double>::infinity() : larger(peak, value);
+}
+
+/// One product of the inputs with themselves.
+template <class Device>
+class Convolution {
+ public:
+  Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs)
+      : grid_(device, alias_free_grid(inputs.band, inputs.band, outputs.band)),
+        inputs_(grid_.operand(inputs)),
+        outputs_(grid_.operand_replacing(inputs_, outputs)) {}
+
+  /// `peaks` and `sums` have an entry a member, in device memory; either may be `nullptr`.
+  template <class Load, class Product, class Store, class Peaks, class Total = std::nullptr_t>
+  void convolve(const Load& load, const Product& product, const Store& store, Peaks peaks,
+                Total sums = nullptr) {
+    grid_.lift(inputs_, load);
+    grid_.multiply(product, inputs_, {}, outputs_, peaks);
+    grid_.lower(outputs_, store, sums);
+  }
+
+ private:
+  typename Device::Grid grid_;
+  typename Device::Grid::Operand inputs_;
+  typename Device::Grid::Operand outputs_;
+};
+
+/// Two products in a row. relay(mode, outputs) turns the first one's outputs into as many inputs
+/// of the second, which also sees the leading inputs of the first. The relayed fields, the widest
+/// that there are, never exist as a spectral field.
+template <class Device>
+class ChainedConvolution {
+ public:
+  ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
+                     const FieldSet& outputs)
+      : grid_(device, shared_grid(inputs.band, relayed.band, outputs.band)),
+        inputs_(grid_.operand(inputs)),
+        relayed_(grid_.operand(relayed)),
+        outputs_(grid_.operand_replacing(inputs_, outputs)) {}
+
+  template <class Load, class First, class Relay, class Second, class Store, class Total>
+  void convolve(const Load& load, const First& first, const Relay& relay, const Second& second,
+                const Store& store, double* peaks, Total sums) {
+    grid_.lift(inputs_, load);
+    grid_.multiply(first, inputs_, {}, relayed_, peaks);
+    grid_.relay(relayed_, relay);
+    grid_.multiply(second, relayed_, inputs_, outputs_, nullptr);
+    grid_.lower(outputs_, store, sums);
+  }
+
+ private:
+  static Extents shared_grid(const Band& inputs, const Band& relayed, const Band& outputs) {
+    const Extents first = alias_free_grid(inputs, inputs, relayed);
+    const Extents second = alias_free_grid(inputs, relayed, outputs);
+    return {std::max(first[0], second[0]), std::max(first[1], second[1]),
+            std::max(first[2], second[2])};
+  }
+
+  typename Device::Grid grid_;
+  typename Device::Grid::Operand inputs_;
+  typename Device::Grid::Operand relayed_;
+  typename Device::Grid::Operand outputs_;
+};
+
+}  // namespace mzles

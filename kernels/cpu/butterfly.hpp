@@ -1,0 +1,123 @@
+// Small discrete Fourier transforms held in registers: x_k <- sum_j x_j exp(Sign 2 pi i jk / R).
+#pragma once
+
+#include <numbers>
+
+#include "kernels/cpu/simd.hpp"
+
+namespace mzles::cpu {
+
+template <class Real, int Radix>
+using Legs = std::array<Pack<Real>, Radix>;
+
+/// cos(2 pi turns) by Taylor's series, since std::cos is not constexpr.
+constexpr long double cosine_of_turns(long double turns) {
+  const long double angle = 2 * std::numbers::pi_v<long double> * turns;
+  long double term = 1;
+  long double sum = 1;
+  for (int n = 2; n < 60; n += 2) {
+    term *= -angle * angle / (n * (n - 1));
+    sum += term;
+  }
+  return sum;
+}
+
+template <class Real, int Step, int Radix>
+inline constexpr auto root_cosine = Real(cosine_of_turns(1.0L * Step / Radix));
+template <class Real, int Step, int Radix>
+inline constexpr auto root_sine = Real(cosine_of_turns(1.0L * Step / Radix - 0.25L));
+
+/// a + Sign i b and a - Sign i b, with no negation.
+template <int Sign, class V>
+MZLES_KERNEL void plus_minus_i(const Complex<V>& a, const Complex<V>& b, Complex<V>& plus,
+                               Complex<V>& minus) {
+  put(Sign > 0 ? plus : minus, {a.re - b.im, a.im + b.re});
+  put(Sign > 0 ? minus : plus, {a.re + b.im, a.im - b.re});
+}
+
+template <class Real, int Sign, int Radix>
+MZLES_KERNEL void butterfly(Legs<Real, Radix>& x);
+
+/// An odd prime: legs j and R - j share their cosines and sines.
+template <class Real, int Sign, int Radix>
+MZLES_KERNEL void prime_butterfly(Legs<Real, Radix>& x) {
+  constexpr int half = Radix / 2;
+  const Pack<Real> first = get(x[0]);
+  Legs<Real, half> sums;
+  Legs<Real, half> differences;
+  unrolled<half>([&](auto j) __attribute__((always_inline)) {
+    sums[j] = x[j + 1] + x[Radix - 1 - j];
+    differences[j] = x[j + 1] - x[Radix - 1 - j];
+    x[0] = x[0] + sums[j];
+  });
+  unrolled<half>([&](auto k) __attribute__((always_inline)) {
+    Pack<Real> even = get(first);
+    Pack<Real> odd{};
+    unrolled<half>([&](auto j) __attribute__((always_inline)) {
+      constexpr int step = (decltype(j)::value + 1) * (decltype(k)::value + 1) % Radix;
+      even = even + root_cosine<Real, step, Radix> * sums[j];
+      odd = odd + root_sine<Real, step, Radix> * differences[j];
+    });
+    plus_minus_i<Sign>(even, odd, x[k + 1], x[Radix - 1 - k]);
+  });
+}
+
+/// Good and Thomas's map for 2 x 3, which needs no twiddles.
+template <class Real, int Sign>
+MZLES_KERNEL void six_point_butterfly(Legs<Real, 6>& x) {
+  Legs<Real, 3> even{x[0] + x[3], x[2] + x[5], x[4] + x[1]};
+  Legs<Real, 3> odd{x[0] - x[3], x[2] - x[5], x[4] - x[1]};
+  butterfly<Real, Sign, 3>(even);
+  butterfly<Real, Sign, 3>(odd);
+  unrolled<3>([&](auto k) __attribute__((always_inline)) {
+    put(x[4 * k % 6], even[k]);
+    put(x[(4 * k + 3) % 6], odd[k]);
+  });
+}
+
+/// The split radix: the even outputs are a four-point transform, and the odd ones share a factor.
+template <class Real, int Sign>
+MZLES_KERNEL void eight_point_butterfly(Legs<Real, 8>& x) {
+  Legs<Real, 4> even{x[0] + x[4], x[1] + x[5], x[2] + x[6], x[3] + x[7]};
+  Legs<Real, 4> odd;
+  plus_minus_i<Sign>(x[0] - x[4], x[2] - x[6], odd[0], odd[2]);
+  plus_minus_i<Sign>(x[1] - x[5], x[3] - x[7], odd[1], odd[3]);
+  butterfly<Real, Sign, 4>(even);
+  unrolled<4>([&](auto k) __attribute__((always_inline)) { put(x[2 * k], even[k]); });
+
+  constexpr Real half_root = root_cosine<Real, 1, 8>;
+  Pack<Real> first;
+  Pack<Real> third;
+  Pack<Real> unused;
+  plus_minus_i<Sign>(odd[1], odd[1], first, unused);
+  plus_minus_i<Sign>(odd[3], odd[3], unused, third);
+  put(x[1], odd[0] + half_root * first);
+  put(x[5], odd[0] - half_root * first);
+  put(x[3], odd[2] - half_root * third);
+  put(x[7], odd[2] + half_root * third);
+}
+
+template <class Real, int Sign, int Radix>
+MZLES_KERNEL void butterfly(Legs<Real, Radix>& x) {
+  if constexpr (Radix == 2) {
+    const Pack<Real> difference = x[0] - x[1];
+    put(x[0], x[0] + x[1]);
+    put(x[1], difference);
+  } else if constexpr (Radix == 4) {
+    const Pack<Real> sum = x[0] + x[2];
+    const Pack<Real> difference = x[0] - x[2];
+    const Pack<Real> odd_sum = x[1] + x[3];
+    const Pack<Real> odd_difference = x[1] - x[3];
+    put(x[0], sum + odd_sum);
+    put(x[2], sum - odd_sum);
+    plus_minus_i<Sign>(difference, odd_difference, x[1], x[3]);
+  } else if constexpr (Radix == 3 || Radix == 5) {
+    prime_butterfly<Real, Sign, Radix>(x);
+  } else if constexpr (Radix == 8) {
+    eight_point_butterfly<Real, Sign>(x);
+  } else if constexpr (Radix == 6) {
+    six_point_butterfly<Real, Sign>(x);
+  }
+}
+
+}  // namespace mzles::cpu

@@ -1,0 +1,180 @@
+// The CPU back end. docs/architecture.md lists what a back end offers.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "kernels/cpu/grid.hpp"
+#include "kernels/spectrum.hpp"
+
+namespace mzles::cpu {
+
+template <class RealType>
+class Device : public Context {
+ public:
+  using Real = RealType;
+  using Grid = cpu::Grid<Real>;
+
+  /// Work is done when a call returns, so looking at the clocks costs nothing.
+  static constexpr Index steps_between_looks = 1;
+
+  /// A sequence of calls that is made many times.
+  struct Graph {};
+
+  /// Names a phase for a profiler.
+  struct Range {
+    explicit Range(const char* /*name*/) {}
+  };
+
+  /// A buffer on its way to or from the host.
+  template <class T>
+  class Transfer {
+   public:
+    Transfer(Device& /*device*/, const Buffer<T>& buffer, Index count)
+        : buffer_(buffer), values_(static_cast<std::size_t>(count)) {}
+
+    void upload(const std::vector<T>& values) { std::ranges::copy(values, buffer_.data()); }
+    void start_download() { std::copy_n(buffer_.data(), values_.size(), values_.data()); }
+    const T* finish_download() const { return values_.data(); }
+
+   private:
+    Buffer<T> buffer_;
+    std::vector<T> values_;
+  };
+
+  /// A field on its way to or from the host.
+  class FieldTransfer {
+   public:
+    FieldTransfer(Device& device, const Field<Real>& field)
+        : field_(field), members_(device.members()) {}
+
+    void upload(Index member, const Spectrum& spectrum) {
+      each_lane(member, spectrum, [](const Complex<double>& value, Pack<Real>& pack, Index lane) {
+        pack.re[lane] = Real(value.re);
+        pack.im[lane] = Real(value.im);
+      });
+    }
+
+    void start_download() {
+      spectra_.clear();
+      for (Index member = 0; member < members_; ++member) {
+        each_lane(member, spectra_.emplace_back(field_.components, field_.band),
+                  [](Complex<double>& value, const Pack<Real>& pack, Index lane) {
+                    value = {pack.re[lane], pack.im[lane]};
+                  });
+      }
+    }
+
+    /// Once for each member and download.
+    Spectrum finish_download(Index member) {
+      return std::move(spectra_[static_cast<std::size_t>(member)]);
+    }
+
+   private:
+    template <class Host, class Visit>
+    void each_lane(Index member, Host& spectrum, const Visit& visit) const {
+      const FieldView<Real> view = field_.view();
+      for_each_index(view.band, [&](Index nx, Index ny, Index nz) {
+        for (int component = 0; component < view.components; ++component) {
+          visit(spectrum.at(component, nx, ny, nz),
+                pack_at(view, member, component, nx, ny, nz / lanes<Real>), nz % lanes<Real>);
+        }
+      });
+    }
+
+    Field<Real> field_;
+    Index members_;
+    std::vector<Spectrum> spectra_;
+  };
+
+  Device(const Geometry& geometry, Index members, int threads)
+      : Context(geometry, members, threads > 0 ? threads : default_threads()) {
+    reserve_partials(members * Strip<Real>::per_member(geometry.resolved()));
+    reserve_partials(members * shell_groups() * geometry.shell_count());
+  }
+
+  Field<Real> field(int components, const Band& band) {
+    const Index packs = Strip<Real>::per_member(band) * Strip<Real>::length(band);
+    return {buffer<Real>(members() * components * packs * 2 * lanes<Real>), band, components};
+  }
+
+  template <class Calls>
+  void replay(Graph& /*graph*/, const Calls& calls) {
+    calls();
+  }
+
+  template <class Functor>
+  void for_each_member(const Functor& functor) {
+    for (Index member = 0; member < members(); ++member) {
+      functor(member);
+    }
+  }
+
+  template <class Functor>
+  void for_each_mode(const Band& band, const Functor& functor) {
+    each_strip(band, [&](Index index, int /*thread*/) __attribute__((flatten)) {
+      const Functor local = functor;
+      Strip<Real>(band, index).for_each(geometry().spacing, local);
+    });
+  }
+
+  /// Sums terms(mode) over a part of the resolved band.
+  template <class Terms, std::size_t Count>
+  void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
+    each_strip(band, [&](Index index, int /*thread*/) __attribute__((flatten)) {
+      sum_strip<Count>(*this, band, Strip<Real>(band, index), Terms(terms));
+    });
+    add_partials(Strip<Real>::per_member(band), sums);
+  }
+
+  /// Sums terms(mode) over each shell of the resolved band, into sums[member][shell].
+  template <class Terms, std::size_t Count>
+  void reduce_shells(const Terms& terms, Sums<Count>* sums) {
+    static_assert(Count <= max_sums);
+    const Band band = geometry().resolved();
+    const Index shells = geometry().shell_count();
+    const Index groups = shell_groups();
+    const Index strips = Strip<Real>::per_member(band) / groups;
+    auto* partial = reinterpret_cast<Sums<Count>*>(partials());
+    const auto sum_group = [&](Index group, int /*thread*/) {
+      std::fill_n(partial + group * shells, shells, Sums<Count>{});
+      for (Index index = group * strips; index < (group + 1) * strips; ++index) {
+        Strip<Real>(band, index).for_each(geometry().spacing, [&](const Mode<Real>& mode) {
+          add_to_shells(mode, band, terms(mode), partial + group * shells);
+        });
+      }
+    };
+    share_out(threads(), members() * groups, strips * Strip<Real>::length(band), sum_group);
+
+    std::fill_n(sums, members() * shells, Sums<Count>{});
+    for (Index entry = 0; entry < members() * groups * shells; ++entry) {
+      for (std::size_t i = 0; i < Count; ++i) {
+        sums[entry / (groups * shells) * shells + entry % shells][i] += partial[entry][i];
+      }
+    }
+  }
+
+ private:
+  /// Into how many runs of strips a member's shell sums are split.
+  Index shell_groups() const { return geometry().resolved().count_y(); }
+
+  void each_strip(const Band& band, Callback<void(Index, int)> work) const {
+    share_out(threads(), members() * Strip<Real>::per_member(band), Strip<Real>::length(band),
+              work);
+  }
+
+  template <std::size_t Count>
+  void add_to_shells(const Mode<Real>& mode, const Band& band,
+                     const std::array<Vector<Real>, Count>& terms, Sums<Count>* shells) const {
+    const Vector<Real> weight = mode.weight(band);
+    for (int lane = 0; lane < lanes<Real> && weight[lane] > 0; ++lane) {
+      const Index nz = mode.block * lanes<Real> + lane;
+      Sums<Count>& shell = shells[geometry().shell(geometry().wavevector(mode.nx, mode.ny, nz))];
+      for (std::size_t i = 0; i < Count; ++i) {
+        shell[i] += weight[lane] * terms[i][lane];
+      }
+    }
+  }
+};
+
+}  // namespace mzles::cpu

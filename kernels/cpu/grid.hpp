@@ -1,0 +1,121 @@
+// The moves of a convolution on the CPU: each inlines its functor into one loop of the pipeline.
+#pragma once
+
+#include <cstddef>
+#include <numeric>
+
+#include "kernels/cpu/pipeline.hpp"
+
+namespace mzles::cpu {
+
+/// Sums terms(mode) over a strip, in double precision, into the strip's partial sums.
+template <std::size_t Count, class Real, class Terms>
+MZLES_KERNEL void sum_strip(const Context& context, const Band& band, const Strip<Real>& strip,
+                            const Terms& terms) {
+  static_assert(Count <= max_sums);
+  std::array<std::array<double, lanes<Real>>, Count> totals{};
+  strip.for_each(context.geometry().spacing, [&](const Mode<Real>& mode) {
+    const auto values = terms(mode);
+    for (std::size_t i = 0; i < Count; ++i) {
+      const Vector<Real> weighted = mode.weight(band) * values[i];
+      for (int lane = 0; lane < lanes<Real>; ++lane) {
+        totals[i][lane] += weighted[lane];
+      }
+    }
+  });
+  double* partial = context.partials() + strip.index() * max_sums;
+  for (std::size_t i = 0; i < Count; ++i) {
+    partial[i] = std::accumulate(totals[i].begin(), totals[i].end(), 0.0);
+  }
+}
+
+template <class Real>
+class Grid : public Pipeline<Real> {
+  using Base = Pipeline<Real>;
+  using Move = typename Base::Move;
+  using Slots = typename Base::Slots;
+
+ public:
+  using Base::Base;
+  using Operand = typename Base::Operand;
+
+  template <class Load>
+  void lift(const Operand& operand, const Load& load) const {
+    visit_modes(operand, Move::lift, [load](const Mode<Real>& mode, const Slots& slots) {
+      scatter(mode, slots, load(mode));
+    });
+  }
+
+  template <class Relay>
+  void relay(const Operand& operand, const Relay& turn) const {
+    visit_modes(operand, Move::relay, [turn](const Mode<Real>& mode, const Slots& slots) {
+      scatter(mode, slots, turn(mode, gather<Relay::inputs>(mode, slots)));
+    });
+  }
+
+  template <class Store>
+  void lower(const Operand& operand, const Store& store, std::nullptr_t /*sums*/) const {
+    visit_modes(operand, Move::lower, [store](const Mode<Real>& mode, const Slots& slots) {
+      store(mode, gather<Store::inputs>(mode, slots));
+    });
+  }
+
+  template <class Store, std::size_t Count>
+  void lower(const Operand& operand, const Store& store, Sums<Count>* sums) const {
+    const Band& band = operand.fields.band;
+    const auto visit = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
+      sum_strip<Count>(this->context(), band, strip, [store, slots](const Mode<Real>& mode) {
+        return store(mode, gather<Store::inputs>(mode, slots));
+      });
+    };
+    this->visit_strips(operand, Move::lower, visit);
+    this->context().add_partials(Strip<Real>::per_member(band), sums);
+  }
+
+  template <class Product, class Peaks>
+  void multiply(const Product& product, const Operand& first, const Operand& kept,
+                const Operand& out, Peaks peaks) const {
+    const auto along_row = [&](Vector<Real>* values, Index stride, Index count) {
+      const Product local = product;
+      Vector<Real> peak{};
+      for (Vector<Real>* point = values; point < values + count; ++point) {
+        std::array<Vector<Real>, Product::inputs> in{};
+        unrolled<Product::inputs>([&](auto i) { in[i] = point[i * stride]; });
+        if constexpr (!std::is_null_pointer_v<Peaks>) {
+          peak = larger(peak, local.peak(in));
+        }
+        const auto result = local(in);
+        unrolled<Product::outputs>([&](auto i) { point[i * stride] = result[i]; });
+      }
+      return peak;
+    };
+    this->multiply_planes(first, kept, Product::inputs, out, along_row, peaks);
+  }
+
+ private:
+  template <std::size_t Count>
+  MZLES_KERNEL static Coefficients<Vector<Real>, Count> gather(const Mode<Real>& mode,
+                                                               const Slots& slots) {
+    Coefficients<Vector<Real>, Count> values{};
+    unrolled<Count>([&](auto i) { put(values[i], slots.at(mode, i)); });
+    return values;
+  }
+
+  template <std::size_t Count>
+  MZLES_KERNEL static void scatter(const Mode<Real>& mode, const Slots& slots,
+                                   const Coefficients<Vector<Real>, Count>& values) {
+    unrolled<Count>([&](auto i) { put(slots.at(mode, i), values[i]); });
+  }
+
+  /// Local copies of the functor and the slots stay in registers across the loop's stores.
+  template <class Visit>
+  void visit_modes(const Operand& operand, Move move, const Visit& visit) const {
+    const auto& spacing = this->context().geometry().spacing;
+    const auto along = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
+      strip.for_each(spacing, [visit, slots](const Mode<Real>& mode) { visit(mode, slots); });
+    };
+    this->visit_strips(operand, move, along);
+  }
+};
+
+}  // namespace mzles::cpu

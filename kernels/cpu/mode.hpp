@@ -1,0 +1,116 @@
+// What a functor sees on the CPU: `lanes` modes that differ only in nz.
+//
+// A field is ordered (member, block of nz, ny, nx, component), so a line along x is contiguous.
+// Lanes beyond a field's band hold zero.
+#pragma once
+
+#include "kernels/cpu/simd.hpp"
+#include "kernels/storage.hpp"
+
+namespace mzles::cpu {
+
+template <class Real>
+MZLES_KERNEL Pack<Real>& pack_at(const FieldView<Real>& field, Index member, int component,
+                                 Index nx, Index ny, Index block) {
+  const Band& band = field.band;
+  const Index row = (member * blocks_for<Real>(band.z) + block) * band.count_y() + ny + band.y;
+  const Index mode = row * band.count_x() + nx + band.x;
+  return reinterpret_cast<Pack<Real>*>(field.data)[mode * field.components + component];
+}
+
+template <class Real>
+struct Mode {
+  using Value = Vector<Real>;
+
+  Wavevector<Value> k;
+  Value nz;
+  Index member;
+  Index nx;
+  Index ny;
+  Index block;
+
+  /// The sharp filter: 1 inside the band and 0 outside.
+  MZLES_KERNEL Value inside(const Band& band) const {
+    return band.contains(nx, ny, 0) ? lanes_within(band) : Value{};
+  }
+
+  /// Zero outside the field's band.
+  MZLES_KERNEL Pack<Real> read(const FieldView<Real>& field, int component) const {
+    return touches(field.band) ? get(pack_at(field, member, component, nx, ny, block))
+                               : Pack<Real>{};
+  }
+
+  /// Does nothing outside the field's band.
+  MZLES_KERNEL void write(const FieldView<Real>& field, int component,
+                          const Pack<Real>& value) const {
+    if (touches(field.band)) {
+      put(pack_at(field, member, component, nx, ny, block), lanes_within(field.band) * value);
+    }
+  }
+
+  /// How many modes a lane stands for in a sum: itself and, off the plane nz = 0, its conjugate.
+  MZLES_KERNEL Value weight(const Band& band) const {
+    return nz == 0 ? Value{} + 1 : 2 * lanes_within(band);
+  }
+
+ private:
+  MZLES_KERNEL bool touches(const Band& band) const {
+    return band.contains(nx, ny, block * lanes<Real>);
+  }
+  MZLES_KERNEL Value lanes_within(const Band& band) const {
+    return nz <= static_cast<Real>(band.z) ? Value{} + 1 : Value{};
+  }
+};
+
+/// The unit of work over modes: a line along x or, in one dimension, a member's whole spectrum.
+template <class Real>
+class Strip {
+ public:
+  static Index per_member(const Band& band) {
+    return band.is_line() ? 1 : blocks_for<Real>(band.z) * band.count_y();
+  }
+
+  /// In packs.
+  static Index length(const Band& band) {
+    return band.is_line() ? blocks_for<Real>(band.z) : band.count_x();
+  }
+
+  Strip(const Band& band, Index index)
+      : band_(band),
+        index_(index),
+        member_(index / per_member(band)),
+        ny_(index % band.count_y() - band.y),
+        block_(index % per_member(band) / band.count_y()) {}
+
+  Index index() const { return index_; }
+  Index member() const { return member_; }
+
+  /// Calls visit(mode) for each pack of the strip.
+  template <class Visit>
+  MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit) const {
+    const Band band = band_;
+    const auto spacing_x = Real(spacing[0]);
+    Mode<Real> mode{{}, {}, member_, 0, ny_, block_};
+    mode.k[1] += Real(spacing[1]) * Real(ny_);
+    unrolled<lanes<Real>>([&](auto lane) { mode.nz[int{lane}] = Real(lane); });
+    mode.nz += Real(block_ * lanes<Real>);
+    const Index end = band.is_line() ? length(band) : block_ + 1;
+    for (; mode.block < end; ++mode.block, mode.nz += Real(lanes<Real>)) {
+      mode.k[2] = Real(spacing[2]) * mode.nz;
+      Vector<Real> nx = Vector<Real>{} - Real(band.x);
+      for (mode.nx = -band.x; mode.nx <= band.x; ++mode.nx, nx += 1) {
+        mode.k[0] = spacing_x * nx;
+        visit(mode);
+      }
+    }
+  }
+
+ private:
+  Band band_;
+  Index index_;
+  Index member_;
+  Index ny_;
+  Index block_;
+};
+
+}  // namespace mzles::cpu

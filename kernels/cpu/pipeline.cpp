@@ -1,0 +1,257 @@
+#include "kernels/cpu/pipeline.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace mzles::cpu {
+namespace {
+
+template <class V>
+MZLES_KERNEL void copy_packs(const Complex<V>* from, Index count, Complex<V>* to) {
+  for (Index i = 0; i < count; ++i) {
+    put(to[i], from[i]);
+  }
+}
+
+template <class V>
+Upcoming upcoming(const Complex<V>* first, Index stride, Index count) {
+  return {reinterpret_cast<const char*>(first), stride * Index{sizeof(*first)}, count};
+}
+
+}  // namespace
+
+/// One plane's way through y, z, the product and back.
+template <class Real>
+class Pipeline<Real>::PlaneVisit {
+ public:
+  PlaneVisit(const Pipeline& pipeline, Index plane, int thread)
+      : pipeline_(pipeline),
+        plane_(plane),
+        points_(pipeline.points_[1]),
+        rows_(pipeline.is_line() ? lanes<Real> : divide_up(points_, lanes<Real>) * lanes<Real>),
+        column_size_(pipeline.column_size_),
+        line_size_(RowTransform<Real>::line_size(pipeline.points_[2])),
+        lines_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
+        spare_(lines_ + pipeline.fields_ * line_size_),
+        columns_(spare_ + column_size_) {}
+
+  Vector<Real> run(const Operand& first, const Operand& kept, int inputs, const Operand& out,
+                   RowProduct product) const {
+    const auto each_input = [&](const auto& visit) {
+      const int count = first.fields.count;
+      each_field(first, count, columns_, lines_, visit);
+      each_field(kept, inputs - count, columns_ + count * field_size(first),
+                 lines_ + count * line_size_, visit);
+    };
+    const auto each_output = [&](const auto& visit) {
+      each_field(out, out.fields.count, columns_, lines_, visit);
+    };
+
+    each_input([&](const Place& field) { to_columns(field); });
+    Vector<Real> peak{};
+    for (Index row = 0; row < rows_; row += lanes<Real>) {
+      each_input([&](const Place& field) {
+        field.operand.transforms->z.to_grid(field.columns + row, column_size_, field.line);
+      });
+      const Vector<Real> row_peak = product(&lines_->re, 2 * line_size_, pipeline_.points_[2]);
+      peak = larger(peak, row_peak);
+      each_output([&](const Place& field) {
+        field.operand.transforms->z.to_modes(field.line, field.columns + row, column_size_);
+      });
+    }
+    each_output([&](const Place& field) { from_columns(field); });
+    return peak;
+  }
+
+ private:
+  /// Where one field of the plane is at each stage.
+  struct Place {
+    const Operand& operand;
+    Pack<Real>* resting;
+    Pack<Real>* columns;
+    Pack<Real>* line;
+  };
+
+  Index field_size(const Operand& operand) const {
+    return blocks_for<Real>(operand.fields.band.z) * column_size_;
+  }
+
+  template <class Visit>
+  void each_field(const Operand& operand, int count, Pack<Real>* columns, Pack<Real>* lines,
+                  const Visit& visit) const {
+    for (int field = 0; field < count; ++field) {
+      visit(Place{operand, pipeline_.plane(operand, field, plane_),
+                  columns + field * field_size(operand), lines + field * line_size_});
+    }
+  }
+
+  /// The column after this one: the field's next, or the first of the next field.
+  Upcoming next_column(const Place& field, Index block) const {
+    const Operand& operand = field.operand;
+    const bool is_last = block + 1 == blocks_for<Real>(operand.fields.band.z);
+    const Index offset =
+        is_last ? pipeline_.planes() * operand.plane_stride : (block + 1) * operand.rows;
+    return upcoming(field.resting + offset, 1, operand.rows);
+  }
+
+  void to_columns(const Place& field) const {
+    const Index highest = field.operand.fields.band.y;
+    const Index rows = field.operand.rows;
+    for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
+      Pack<Real>* resting = field.resting + block * rows;
+      Pack<Real>* column = field.columns + block * column_size_;
+      if (pipeline_.is_line()) {
+        copy_packs(resting, rows, column);
+        continue;
+      }
+      field.operand.transforms->y.to_grid(resting + highest, spare_, column, 1,
+                                          next_column(field, block));
+      std::fill(column + points_, column + rows_, Pack<Real>{});
+    }
+  }
+
+  void from_columns(const Place& field) const {
+    const Index highest = field.operand.fields.band.y;
+    const Index rows = field.operand.rows;
+    for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
+      Pack<Real>* resting = field.resting + block * rows;
+      Pack<Real>* column = field.columns + block * column_size_;
+      if (pipeline_.is_line()) {
+        copy_packs(column, rows, resting);
+        continue;
+      }
+      field.operand.transforms->y.to_modes(column, 1, spare_, resting + highest,
+                                           next_column(field, block));
+    }
+  }
+
+  const Pipeline& pipeline_;
+  Index plane_;
+  Index points_;  // along y
+  Index rows_;    // the same, rounded up to whole packs
+  Index column_size_;
+  Index line_size_;
+  Pack<Real>* lines_;
+  Pack<Real>* spare_;
+  Pack<Real>* columns_;
+};
+
+template <class Real>
+Pipeline<Real>::Pipeline(Context& context, const Extents& points)
+    : context_(&context),
+      points_(points),
+      column_size_((divide_up(points[1], lanes<Real>) | 1) * lanes<Real>) {
+  context.reserve_partials(planes() * lanes<Real>);
+}
+
+template <class Real>
+Index Pipeline<Real>::planes() const {
+  return is_line() ? divide_up(context_->members(), lanes<Real>) : context_->members() * points_[0];
+}
+
+template <class Real>
+Pack<Real>* Pipeline<Real>::plane(const Operand& operand, int field, Index index) const {
+  return static_cast<Pack<Real>*>(context_->work().memory.get()) + operand.offset +
+         (field * planes() + index) * operand.plane_stride;
+}
+
+template <class Real>
+auto Pipeline<Real>::place(const FieldSet& fields, Index offset) -> Operand {
+  const Band& band = fields.band;
+  const Index blocks = blocks_for<Real>(band.z);
+  const Index rows = is_line() ? lanes<Real> : band.count_y();
+  const Index plane_stride = (blocks * rows) | 1;  // odd, so a line along x uses every cache set
+  const double scale = 1 / static_cast<double>(points_[0] * points_[1] * points_[2]);
+
+  work_used_ = std::max(work_used_, offset + fields.count * planes() * plane_stride);
+  columns_ += fields.count * blocks;
+  fields_ += fields.count;
+  const Index plane_scratch =
+      fields_ * RowTransform<Real>::line_size(points_[2]) + (columns_ + 1) * column_size_;
+  context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
+  context_->reserve_scratch(bytes_of<Pack<Real>>(plane_scratch));
+  context_->reserve_scratch(bytes_of<Pack<Real>>(fields.count * band.count_x() + points_[0]));
+  context_->reserve_partials(context_->members() * Strip<Real>::per_member(band));
+  return {fields, offset, rows, plane_stride,
+          std::make_shared<const Transforms>(
+              Transforms{{points_[0], band.x}, {points_[1], band.y}, {points_[2], band.z, scale}})};
+}
+
+template <class Real>
+auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
+  return place(fields, work_used_);
+}
+
+template <class Real>
+auto Pipeline<Real>::operand_replacing(const Operand& spent, const FieldSet& fields) -> Operand {
+  // A plane is read whole before it is written, so operands with the same planes can coincide.
+  const bool is_last =
+      spent.offset + spent.fields.count * planes() * spent.plane_stride == work_used_;
+  const bool fits = fields.count <= spent.fields.count || is_last;
+  return place(fields, fits && fields.band == spent.fields.band ? spent.offset : work_used_);
+}
+
+template <class Real>
+void Pipeline<Real>::visit_strips(const Operand& operand, Move move, StripVisitor visit) const {
+  const Band& band = operand.fields.band;
+  const int fields = operand.fields.count;
+  const Index per_member = Strip<Real>::per_member(band);
+  const Index stride = operand.plane_stride;
+  const Index field_stride = planes() * stride;
+  const Index line_size = band.count_x();
+
+  const auto along_z = [&](Index member, int /*thread*/) {
+    Pack<Real>* first = plane(operand, 0, member / lanes<Real>) + member % lanes<Real>;
+    visit({band, member}, {first, field_stride, lanes<Real>});
+  };
+  const auto along_x = [&](Index index, int thread) {
+    auto* spare = static_cast<Pack<Real>*>(context_->scratch(thread));
+    Pack<Real>* lines = spare + points_[0] + band.x;
+    Pack<Real>* first = plane(operand, 0, index / per_member * points_[0]) + index % per_member;
+    const auto next_strip = [&](int field) {
+      return upcoming(first + field * field_stride + 1, stride, points_[0]);
+    };
+    for (int field = 0; field < fields && move != Move::lift; ++field) {
+      operand.transforms->x.to_modes(first + field * field_stride, stride, spare,
+                                     lines + field * line_size,
+                                     move == Move::lower ? next_strip(field) : Upcoming{});
+    }
+    visit({band, index}, {lines, line_size, 0});
+    for (int field = 0; field < fields && move != Move::lower; ++field) {
+      operand.transforms->x.to_grid(lines + field * line_size, spare, first + field * field_stride,
+                                    stride, next_strip(field));
+    }
+  };
+  const Index strips = context_->members() * per_member;
+  const Index packs = fields * Strip<Real>::length(band);
+  if (is_line()) {
+    share_out(context_->threads(), strips, packs, along_z);
+  } else {
+    share_out(context_->threads(), strips, packs, along_x);
+  }
+}
+
+template <class Real>
+void Pipeline<Real>::multiply_planes(const Operand& first, const Operand& kept, int inputs,
+                                     const Operand& out, RowProduct product, double* peaks) const {
+  double* lane_peaks = context_->partials();
+  const Index packs = (inputs + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
+  share_out(context_->threads(), planes(), packs, [&](Index index, int thread) {
+    const Vector<Real> peak =
+        PlaneVisit(*this, index, thread).run(first, kept, inputs, out, product);
+    for (int lane = 0; lane < lanes<Real>; ++lane) {
+      lane_peaks[index * lanes<Real> + lane] = peak[lane];
+    }
+  });
+  // A NaN anywhere in a field reaches every grid point, so it survives in a lane's maximum.
+  const Index per_member = is_line() ? 1 : points_[0] * lanes<Real>;
+  for (Index member = 0; peaks != nullptr && member < context_->members(); ++member) {
+    const double* own = lane_peaks + member * per_member;
+    peaks[member] = std::accumulate(own, own + per_member, 0.0, peak_with);
+  }
+}
+
+template class Pipeline<double>;
+template class Pipeline<float>;
+
+}  // namespace mzles::cpu

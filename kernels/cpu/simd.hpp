@@ -1,0 +1,128 @@
+// The compiler's vector types, as wide as the target's registers.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <utility>
+
+#include "kernels/complex.hpp"
+
+namespace mzles::cpu {
+
+#if defined(__AVX512F__)
+inline constexpr int vector_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr int vector_bytes = 32;
+#else
+inline constexpr int vector_bytes = 16;
+#endif
+
+inline constexpr int cache_line = 64;
+
+template <class Real>
+struct VectorOf;
+template <>
+struct VectorOf<double> {
+  using Type = double __attribute__((vector_size(vector_bytes)));
+};
+template <>
+struct VectorOf<float> {
+  using Type = float __attribute__((vector_size(vector_bytes)));
+};
+
+template <class Real>
+using Vector = typename VectorOf<Real>::Type;
+
+/// One complex number in each lane, real and imaginary parts apart.
+template <class Real>
+using Pack = Complex<Vector<Real>>;
+
+template <class Real>
+inline constexpr int lanes = vector_bytes / sizeof(Real);
+
+/// How many packs hold the modes nz = 0 ... highest.
+template <class Real>
+constexpr Index blocks_for(Index highest) {
+  return divide_up(highest + 1, lanes<Real>);
+}
+
+/// Calls body(0) ... body(Count - 1), each with its index as a compile-time constant.
+template <int Count, class Body>
+MZLES_KERNEL void unrolled(const Body& body) {
+  [&]<int... I>(std::integer_sequence<int, I...>) __attribute__((always_inline)) {
+    (body(std::integral_constant<int, I>{}), ...);
+  }(std::make_integer_sequence<int, Count>{});
+}
+
+/// Interleaves runs of `Run` lanes from the low or the high half of each group of `Group` lanes.
+template <int Run, int Group, bool High, class V, int... Lane>
+MZLES_KERNEL V interleave(V a, V b, std::integer_sequence<int, Lane...> /*lanes*/) {
+  constexpr int width = sizeof...(Lane);
+  return __builtin_shufflevector(
+      a, b,
+      (Lane / Group * Group + (High ? Group / 2 : 0) + Lane % Group / (2 * Run) * Run + Lane % Run +
+       Lane / Run % 2 * width)...);
+}
+
+/// Transposes a square of lanes: first within 16-byte groups, where shuffles are cheapest, then
+/// the groups among themselves.
+template <class Real, int Step = 1>
+MZLES_KERNEL void transpose(std::array<Vector<Real>, lanes<Real>>& rows) {
+  constexpr int width = lanes<Real>;
+  constexpr int narrow = 16 / sizeof(Real);
+  constexpr auto each_lane = std::make_integer_sequence<int, width>{};
+  constexpr bool within = Step < narrow;
+  constexpr int run = within ? 1 : Step;
+  constexpr int group = within ? narrow : 2 * Step;
+  const auto old = rows;
+  unrolled<width / 2>([&](auto pair) __attribute__((always_inline)) {
+    constexpr int base = pair / (group / 2) * group;
+    constexpr int offset = pair % (group / 2);
+    constexpr int low = within ? base + 2 * offset : base + offset;
+    const auto a = old[base + offset];
+    const auto b = old[base + offset + group / 2];
+    rows[low] = interleave<run, group, false>(a, b, each_lane);
+    rows[low + run] = interleave<run, group, true>(a, b, each_lane);
+  });
+  if constexpr (2 * Step < width) {
+    transpose<Real, 2 * Step>(rows);
+  }
+}
+
+/// Transposes `lanes` packs at `from` into `lanes` packs at `to`.
+template <class Real>
+MZLES_KERNEL void transpose_packs(const Pack<Real>* from, Pack<Real>* to) {
+  std::array<Vector<Real>, lanes<Real>> re;
+  std::array<Vector<Real>, lanes<Real>> im;
+  unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { re[i] = from[i].re; });
+  transpose<Real>(re);
+  unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { to[i].re = re[i]; });
+  unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { im[i] = from[i].im; });
+  transpose<Real>(im);
+  unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { to[i].im = im[i]; });
+}
+
+/// Copies part by part: a compiler's own copy of a pack may use narrower moves.
+template <class V>
+MZLES_KERNEL void put(Complex<V>& to, const Complex<V>& from) {
+  to.re = from.re;
+  to.im = from.im;
+}
+
+template <class V>
+MZLES_KERNEL Complex<V> get(const Complex<V>& from) {
+  return {from.re, from.im};
+}
+
+/// The same value, computed once. Left alone, GCC repeats loads and products to save registers.
+template <class V>
+MZLES_KERNEL Complex<V> settled(const Complex<V>& value) {
+  V re = value.re;
+  V im = value.im;
+#ifdef __x86_64__
+  asm("" : "+v"(re), "+v"(im));
+#endif
+  return {re, im};
+}
+
+}  // namespace mzles::cpu

@@ -1,0 +1,83 @@
+// The CUDA back end. docs/architecture.md lists what a back end offers.
+#pragma once
+
+#include <nvtx3/nvToolsExt.h>
+
+#include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/shells.cuh"
+
+namespace mzles::cuda {
+
+template <class Functor>
+struct OverMembers : EqualGroups {
+  Functor functor;
+
+  MZLES_KERNEL void operator()(Index /*group*/, Index member) const { functor(member); }
+};
+
+template <class RealType>
+class Device : public Context {
+ public:
+  using Real = RealType;
+  using Grid = cuda::Grid<Real>;
+  using Graph = cuda::Graph;
+  using FieldTransfer = cuda::FieldTransfer<Real>;
+  template <class T>
+  using Transfer = cuda::Transfer<T>;
+
+  static constexpr Index steps_between_looks = 16;
+
+  /// Names a phase for Nsight Systems.
+  struct Range {
+    explicit Range(const char* name) { nvtxRangePushA(name); }
+    Range(const Range&) = delete;
+    Range& operator=(const Range&) = delete;
+    ~Range() { nvtxRangePop(); }
+  };
+
+  Device(const Geometry& geometry, Index members, int device)
+      : Context(geometry, members, device), shells_(*this) {}
+
+  Field<Real> field(int components, const Band& band) {
+    return {buffer<Real>(2 * members() * components * band.count()), band, components};
+  }
+
+  void allocate() {
+    Context::allocate();
+    shells_.upload();
+  }
+
+  /// The calls are made once, with their arguments frozen, and launched as one from then on.
+  template <class Calls>
+  void replay(Graph& graph, const Calls& calls) {
+    if (!graph) {
+      graph = record(stream(), calls);
+    }
+    check(cudaGraphLaunch(graph.get(), stream()), "launch a step");
+  }
+
+  template <class Functor>
+  void for_each_member(const Functor& functor) {
+    for_each_item(stream(), 1, OverMembers<Functor>{{members()}, functor});
+  }
+
+  template <class Functor>
+  void for_each_mode(const Band& band, const Functor& functor) {
+    for_each_item(stream(), members(), OverModes<Real, Functor>(band, geometry(), functor));
+  }
+
+  template <class Terms, std::size_t Count>
+  void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
+    combine<Add>(OverModes<Real, Terms>(band, geometry(), terms), sums);
+  }
+
+  template <class Terms, std::size_t Count>
+  void reduce_shells(const Terms& terms, Sums<Count>* sums) {
+    shells_.sum(OverModes<Real, Terms>(geometry().resolved(), geometry(), terms), sums);
+  }
+
+ private:
+  Shells shells_;
+};
+
+}  // namespace mzles::cuda

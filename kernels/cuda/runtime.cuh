@@ -1,0 +1,71 @@
+// Checked calls and owned handles for the CUDA runtime and cuFFT.
+#pragma once
+
+#include <cuda_runtime.h>
+#include <cufft.h>
+
+#include <memory>
+#include <string>
+#include <type_traits>
+
+#include "kernels/storage.hpp"
+#include "mzles/error.hpp"
+
+namespace mzles::cuda {
+
+inline void check(cudaError_t status, const char* doing) {
+  if (status != cudaSuccess) {
+    throw RunError(std::string("CUDA failed to ") + doing + ": " + cudaGetErrorString(status));
+  }
+}
+
+inline void check(cufftResult status, const char* doing) {
+  if (status == CUFFT_ALLOC_FAILED) {
+    throw InputError(std::string("cuFFT had too little GPU memory to ") + doing +
+                     "; lower flow.modes or use --precision single");
+  }
+  if (status != CUFFT_SUCCESS) {
+    throw RunError(std::string("cuFFT failed to ") + doing + ", with cufftResult " +
+                   std::to_string(static_cast<int>(status)));
+  }
+}
+
+/// A destructor cannot throw, and a release fails only after an error that was reported already.
+template <auto Release>
+struct Releaser {
+  template <class Handle>
+  void operator()(Handle handle) const {
+    static_cast<void>(Release(handle));
+  }
+};
+
+template <class Handle, auto Release>
+using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, Releaser<Release>>;
+
+using Stream = Owned<cudaStream_t, cudaStreamDestroy>;
+using Event = Owned<cudaEvent_t, cudaEventDestroy>;
+using Recording = Owned<cudaGraph_t, cudaGraphDestroy>;
+using Graph = Owned<cudaGraphExec_t, cudaGraphExecDestroy>;
+using PinnedMemory = Owned<void*, cudaFreeHost>;
+
+/// Records what calls() puts on the stream, without running it.
+template <class Calls>
+Graph record(cudaStream_t stream, const Calls& calls) {
+  check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal), "start a graph");
+  cudaGraph_t captured = nullptr;
+  try {
+    calls();
+  } catch (...) {
+    static_cast<void>(
+        cudaStreamEndCapture(stream, &captured));  // the first error is the one to tell
+    const Recording abandoned(captured);
+    throw;
+  }
+  check(cudaStreamEndCapture(stream, &captured), "finish a graph");
+  const Recording recording(captured);
+  cudaGraphExec_t graph = nullptr;
+  check(cudaGraphInstantiate(&graph, captured, 0), "instantiate a graph");
+  return Graph(graph);
+}
+
+}  // namespace mzles::cuda

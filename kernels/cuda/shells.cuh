@@ -1,0 +1,68 @@
+// Sums over shells of |k|. A list of each shell's modes lets one block sum it in a fixed order.
+#pragma once
+
+#include <numeric>
+#include <vector>
+
+#include "kernels/cuda/transfer.cuh"
+
+namespace mzles::cuda {
+
+/// A group is one shell of one member.
+template <class Modes>
+struct OverShells {
+  Modes modes;
+  Index shells;
+  const Index* list;  // where each shell starts in the list, then the offsets of the modes
+
+  MZLES_KERNEL Index count(Index group) const {
+    return list[group % shells + 1] - list[group % shells];
+  }
+  MZLES_KERNEL auto operator()(Index group, Index item) const {
+    return modes(group / shells, list[list[group % shells] + item]);
+  }
+};
+
+class Shells {
+ public:
+  explicit Shells(Context& context)
+      : context_(&context),
+        count_(context.geometry().shell_count()),
+        list_(context.buffer<Index>(count_ + 1 + context.geometry().resolved().count())) {}
+
+  void upload() const {
+    const Geometry& geometry = context_->geometry();
+    const Band band = geometry.resolved();
+    const auto shell_at = [&](Index offset) {
+      const Mode<double> mode(geometry.spacing, 0, band, offset);
+      return geometry.shell(mode.k);
+    };
+    Transfer<Index> transfer(*context_, list_, list_.size());
+    transfer.upload_part(0, list_.size(), [&](Index* list) {
+      std::fill_n(list, count_ + 1, 0);
+      list[0] = count_ + 1;
+      for (Index offset = 0; offset < band.count(); ++offset) {
+        ++list[shell_at(offset) + 1];
+      }
+      std::partial_sum(list, list + count_ + 1, list);
+      std::vector<Index> next(list, list + count_);
+      for (Index offset = 0; offset < band.count(); ++offset) {
+        list[next[static_cast<std::size_t>(shell_at(offset))]++] = offset;
+      }
+    });
+    check(cudaStreamSynchronize(context_->stream()), "upload the shells");
+  }
+
+  template <class Modes, class Total>
+  void sum(const Modes& modes, Total* sums) const {
+    launch(context_->stream(), context_->members() * count_,
+           combine_items<OverShells<Modes>, Total, Add>, {modes, count_, list_.data()}, 1, sums);
+  }
+
+ private:
+  Context* context_;
+  Index count_;
+  Buffer<Index> list_;
+};
+
+}  // namespace mzles::cuda

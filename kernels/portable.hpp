@@ -1,0 +1,90 @@
+// What lets one formula serve both back ends.
+//
+// A functor is written for a `Value`: one real on the GPU, a SIMD vector of reals on the CPU.
+// Arithmetic, comparisons and `?:` work on both; the functions here add the rest.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <type_traits>
+
+#ifdef __CUDACC__
+#define MZLES_KERNEL __host__ __device__ __forceinline__
+#else
+#define MZLES_KERNEL inline __attribute__((always_inline))
+#endif
+
+namespace mzles {
+
+using Index = std::int64_t;
+
+MZLES_KERNEL constexpr Index divide_up(Index count, Index size) {
+  return (count + size - 1) / size;
+}
+
+/// Gives `b` where either is NaN, as the SIMD instruction does.
+template <class Value>
+MZLES_KERNEL Value larger(Value a, Value b) {
+  return a > b ? a : b;
+}
+
+template <class Value>
+MZLES_KERNEL Value smaller(Value a, Value b) {
+  return a < b ? a : b;
+}
+
+template <class Value>
+MZLES_KERNEL Value absolute(Value x) {
+  return larger(x, -x);
+}
+
+inline constexpr auto inverse_factorials = [] {
+  std::array<double, 15> inverses{1};
+  for (std::size_t n = 1; n < inverses.size(); ++n) {
+    inverses[n] = inverses[n - 1] / static_cast<double>(n);
+  }
+  return inverses;
+}();
+
+/// exp(x) - 1 for x <= 0 in every lane: x = n ln 2 + r, then Taylor's series in r.
+template <class Vector>
+inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
+  using Real = std::remove_cvref_t<decltype(x[0])>;
+  using Bits = decltype(x < Real(0));
+  constexpr bool wide = sizeof(Real) == sizeof(double);
+  constexpr int mantissa = wide ? 52 : 23;
+  constexpr int bias = wide ? 1023 : 127;
+  constexpr std::size_t terms = wide ? 14 : 8;
+  // Adding this rounds to an integer and leaves it in the low bits.
+  constexpr Real rounder = Real(1.5) * Real(Index{1} << mantissa);
+
+  x = larger(Vector{} - 80, x);
+  const Vector shifted = x * std::numbers::log2e_v<Real> + rounder;
+  const Vector n = shifted - rounder;
+  const Vector r = x - n * std::numbers::ln2_v<Real>;
+  // (exp(r) - 1) / r, with the even and the odd powers in separate chains to halve the latency.
+  Vector even{};
+  Vector odd{};
+  for (std::size_t term = terms; term > 0; term -= 2) {
+    even = even * (r * r) + Real(inverse_factorials[term - 1]);
+    odd = odd * (r * r) + Real(inverse_factorials[term]);
+  }
+  const Vector series = even + r * odd;
+  const auto power = std::bit_cast<Vector>((std::bit_cast<Bits>(shifted) + bias) << mantissa);
+  return power * (series * r) + (power - 1);
+}
+
+/// exp(x) - 1 for x <= 0. Unlike exp(x), it keeps a slow decay in single precision.
+template <class Value>
+MZLES_KERNEL Value exp_minus_one(Value x) {
+  if constexpr (std::is_floating_point_v<Value>) {
+    return std::expm1(x);
+  } else {
+    return lanewise_expm1(x);
+  }
+}
+
+}  // namespace mzles
