@@ -1,0 +1,40 @@
+# Turns CUDA on if there is an nvcc.
+if(NOT MZLES_CUDA)
+  return()
+endif()
+find_program(MZLES_NVCC nvcc HINTS ENV CUDA_HOME ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin)
+if(NOT CMAKE_CUDA_COMPILER AND DEFINED ENV{CUDACXX})
+  set(CMAKE_CUDA_COMPILER $ENV{CUDACXX})
+elseif(NOT CMAKE_CUDA_COMPILER AND MZLES_NVCC)
+  set(CMAKE_CUDA_COMPILER ${MZLES_NVCC})
+endif()
+if(NOT CMAKE_CUDA_COMPILER)
+  message(STATUS "nvcc was not found: building the CPU back end alone")
+  return()
+endif()
+
+# Machine code for Turing to Blackwell, and PTX for what comes after.
+if(NOT CMAKE_CUDA_ARCHITECTURES)
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known_codes)
+  foreach(architecture 75 80 86 89 90 100 120)
+    if(known_codes MATCHES "sm_${architecture}")
+      list(APPEND CMAKE_CUDA_ARCHITECTURES ${architecture}-real)
+      set(newest ${architecture})
+    endif()
+  endforeach()
+  list(APPEND CMAKE_CUDA_ARCHITECTURES ${newest}-virtual)
+endif()
+
+enable_language(CUDA)
+# CMake 3.25.1 does not know nvcc's flag for C++20.
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA_STANDARD 20)
+find_package(CUDAToolkit 12.0 REQUIRED)
+
+set(nvcc_flags --expt-relaxed-constexpr --threads=0 -Werror=cross-execution-space-call
+  -Xptxas=--warn-on-spills -Xcompiler=-Wall,-Wextra)
+if(MZLES_WERROR)
+  list(APPEND nvcc_flags -Werror=all-warnings -Xptxas=--warning-as-error -Xcompiler=-Werror)
+endif()
+target_compile_options(mzles_settings INTERFACE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_flags}>")

@@ -1,0 +1,34 @@
+#include <spdlog/fmt/fmt.h>
+
+#include <iostream>
+
+#include "kernels/storage.hpp"
+#include "mzles/simulation.hpp"
+#include "src/cli/commands.hpp"
+#include "src/starts/starts.hpp"
+
+namespace mzles::cli {
+
+/// What it prints is a valid case file: the notes are comments.
+Action define_check(CLI::App& /*command*/) {
+  return [](const Common& common) {
+    const Case spec = common.load();
+    const Placement placement = choose_backend(common.hardware);
+    std::cout << to_toml(spec)
+              << fmt::format("\n# back end: {}, because {}\n", placement.description,
+                             placement.reason)
+              << std::flush;
+    const MemoryNeed need = memory_need(spec, placement);
+    std::cout << "# memory: ";
+    if (need.gpu > 0) {
+      std::cout << format_bytes(need.gpu) << " on the GPU and ";
+    }
+    std::cout << format_bytes(need.host) << " on the host\n" << std::flush;
+    if (spec.initial.path) {
+      std::cout << fmt::format("# energy at the start: {:.9g}\n", starting_field(spec).energy());
+    }
+    return exit_status::done;
+  };
+}
+
+}  // namespace mzles::cli

@@ -1,0 +1,50 @@
+// The program's commands. Each adds its options to the parser and gives what carries it out.
+#pragma once
+
+#include <CLI/App.hpp>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mzles/case.hpp"
+#include "mzles/hardware.hpp"
+
+namespace mzles::cli {
+
+namespace exit_status {
+inline constexpr int done = 0;
+inline constexpr int failed = 1;
+inline constexpr int bad_input = 2;
+inline constexpr int stopped = 3;
+}  // namespace exit_status
+
+/// The options that all commands share.
+struct Common {
+  std::string case_file;
+  std::optional<std::string> out;
+  std::vector<std::string> overrides;
+  std::optional<std::string> precision;
+  Hardware hardware;
+  bool quiet = false;
+
+  /// With --precision as the last of them.
+  std::vector<std::string> all_overrides() const {
+    std::vector<std::string> all = overrides;
+    if (precision) {
+      all.push_back("compute.precision=" + *precision);
+    }
+    return all;
+  }
+
+  Case load() const { return load_case(case_file, all_overrides()); }
+};
+
+using Action = std::function<int(const Common&)>;
+
+Action define_run(CLI::App& command);
+Action define_check(CLI::App& command);
+Action define_bench(CLI::App& command);
+Action define_selftest(CLI::App& command);
+
+}  // namespace mzles::cli

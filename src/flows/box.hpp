@@ -1,0 +1,77 @@
+// Incompressible Navier-Stokes in a periodic box:
+//
+//   du/dt = B(u,u) - nu k^2 u      B(a,b) = the divergence-free part of -div(ab + ba) / 2
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "kernels/complex.hpp"
+#include "kernels/geometry.hpp"
+
+namespace mzles {
+
+struct Box {
+  static constexpr std::string_view name = "box";
+  static constexpr int components = 3;
+  static constexpr int fluxes = 5;
+  static constexpr int factors = 6;
+
+  /// The divergence-free part, (delta - kk / k^2) f. The mean is kept.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 3> project(const Wavevector<Value>& k,
+                                                     const Coefficients<Value, 3>& f) {
+    const Value k2 = squared(k);
+    const Value inverse = 1 / (k2 > 0 ? k2 : Value{} + 1);
+    const Complex<Value> along = inverse * (k[0] * f[0] + k[1] * f[1] + k[2] * f[2]);
+    return {f[0] - k[0] * along, f[1] - k[1] * along, f[2] - k[2] * along};
+  }
+
+  /// Flux form: 2 B(a,b) = force(flux(a,b)). The entries xx, yy, xy, xz and yz of ab + ba, after
+  /// its zz entry has gone into the pressure (Basdevant, 1983).
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, fluxes> flux(const std::array<Value, 3>& a,
+                                                     const std::array<Value, 3>& b) {
+    const Value zz = a[2] * b[2];
+    return {2 * (a[0] * b[0] - zz), 2 * (a[1] * b[1] - zz), a[0] * b[1] + a[1] * b[0],
+            a[0] * b[2] + a[2] * b[0], a[1] * b[2] + a[2] * b[1]};
+  }
+
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 3> force(const Wavevector<Value>& k,
+                                                   const Coefficients<Value, fluxes>& flux) {
+    const auto& [xx, yy, xy, xz, yz] = flux;
+    return project<Value>(k, {times_minus_i(k[0] * xx + k[1] * xy + k[2] * xz),
+                              times_minus_i(k[0] * xy + k[1] * yy + k[2] * yz),
+                              times_minus_i(k[0] * xz + k[1] * yz)});
+  }
+
+  /// Advective form: B(u,u) = acceleration(advection(advection_factors(u))). The factors are u
+  /// and its curl.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, factors> advection_factors(
+      const Wavevector<Value>& k, const Coefficients<Value, 3>& u) {
+    return {u[0],
+            u[1],
+            u[2],
+            times_i(k[1] * u[2] - k[2] * u[1]),
+            times_i(k[2] * u[0] - k[0] * u[2]),
+            times_i(k[0] * u[1] - k[1] * u[0])};
+  }
+
+  /// u x curl u
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, 3> advection(const std::array<Value, factors>& values) {
+    const auto& [u, v, w, curl_x, curl_y, curl_z] = values;
+    return {v * curl_z - w * curl_y, w * curl_x - u * curl_z, u * curl_y - v * curl_x};
+  }
+
+  /// The mean of u x curl u is round-off, and is dropped so that momentum is exact.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 3> acceleration(const Wavevector<Value>& k,
+                                                          const Coefficients<Value, 3>& advection) {
+    return scaled(squared(k) > 0 ? Value{} + 1 : Value{}, project(k, advection));
+  }
+};
+
+}  // namespace mzles

@@ -1,0 +1,58 @@
+// Burgers' equation on a periodic line, which lies along the last axis:
+//
+//   du/dt = B(u,u) - nu k^2 u      B(a,b) = -d(ab)/dx / 2
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "kernels/complex.hpp"
+#include "kernels/geometry.hpp"
+
+namespace mzles {
+
+struct Burgers {
+  static constexpr std::string_view name = "burgers";
+  static constexpr int components = 1;
+  static constexpr int fluxes = 1;
+  static constexpr int factors = 1;
+
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 1> project(const Wavevector<Value>& /*k*/,
+                                                     const Coefficients<Value, 1>& f) {
+    return f;
+  }
+
+  /// Flux form: 2 B(a,b) = force(flux(a,b)).
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, 1> flux(const std::array<Value, 1>& a,
+                                                const std::array<Value, 1>& b) {
+    return {a[0] * b[0]};
+  }
+
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 1> force(const Wavevector<Value>& k,
+                                                   const Coefficients<Value, 1>& flux) {
+    return {times_minus_i(k[2] * flux[0])};
+  }
+
+  /// With one product either way, the advective form is the flux form.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 1> advection_factors(const Wavevector<Value>& /*k*/,
+                                                               const Coefficients<Value, 1>& u) {
+    return u;
+  }
+
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, 1> advection(const std::array<Value, 1>& u) {
+    return {flux(u, u)[0] / 2};
+  }
+
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 1> acceleration(const Wavevector<Value>& k,
+                                                          const Coefficients<Value, 1>& advection) {
+    return force(k, advection);
+  }
+};
+
+}  // namespace mzles

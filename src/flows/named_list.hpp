@@ -1,0 +1,24 @@
+// A list of types that a case file chooses from by name.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace mzles {
+
+template <class... Entries>
+struct NamedList {
+  static std::vector<std::string> names() { return {std::string(Entries::name)...}; }
+
+  /// Calls use(entry) with the entry of that name.
+  template <class Use>
+  static void with(std::string_view name, const Use& use) {
+    if (!((name == Entries::name && (use(Entries{}), true)) || ...)) {
+      throw std::invalid_argument("nothing is called " + std::string(name));
+    }
+  }
+};
+
+}  // namespace mzles

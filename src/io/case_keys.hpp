@@ -1,0 +1,72 @@
+// The keys of a case file, each listed once for reading, writing and comparing.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "mzles/case.hpp"
+#include "mzles/error.hpp"
+
+namespace mzles {
+
+/// Calls visit(key, value) for each key, in the order of a written file.
+template <class Spec, class Visit>
+void for_each_key(Spec& spec, const Visit& visit) {
+  visit("flow.type", spec.flow.type);
+  visit("flow.modes", spec.flow.modes);
+  visit("flow.length", spec.flow.length);
+  visit("flow.viscosity", spec.flow.viscosity);
+  visit("initial.type", spec.initial.type);
+  visit("initial.path", spec.initial.path);
+  visit("initial.seed", spec.initial.seed);
+  visit("initial.energy", spec.initial.energy);
+  visit("initial.peak_wavenumber", spec.initial.peak_wavenumber);
+  visit("initial.slope", spec.initial.slope);
+  visit("closure.type", spec.closure.type);
+  visit("time.start", spec.time.start);
+  visit("time.end", spec.time.end);
+  visit("time.dt", spec.time.dt);
+  visit("time.cfl", spec.time.cfl);
+  visit("time.scheme", spec.time.scheme);
+  visit("output.every", spec.output.every);
+  visit("output.fields_every", spec.output.fields_every);
+  visit("output.checkpoint_every", spec.output.checkpoint_every);
+  visit("compute.precision", spec.compute.precision);
+}
+
+inline constexpr std::array<std::string_view, 5> required_keys{
+    "flow.type", "flow.modes", "flow.viscosity", "initial.type", "time.end"};
+
+/// The version of the case format. A file may state it, and the ones that mzles writes do.
+inline constexpr int case_format_version = 1;
+
+/// A fault in one key's value. The reader adds the file and the line.
+class KeyError : public InputError {
+ public:
+  KeyError(std::string_view key, const std::string& problem)
+      : InputError(std::string(key) + " " + problem), key_(key) {}
+
+  const std::string& key() const { return key_; }
+
+ private:
+  std::string key_;
+};
+
+/// Each key with its value in TOML; the value is empty where the case has none.
+std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec);
+
+/// load_case() for text. `file` names it in errors and anchors its paths.
+Case parse_case(const std::string& text, const std::filesystem::path& file,
+                const std::vector<std::string>& overrides = {});
+
+/// "did you mean ...?" if a choice is close to `word`, and else the list of choices.
+std::string advice_on(std::string_view word, const std::vector<std::string>& choices);
+
+/// The first line of a case file that mzles wrote.
+inline constexpr std::string_view written_case_heading =
+    "# An mzles case, with its defaults filled in.";
+
+}  // namespace mzles

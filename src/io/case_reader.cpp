@@ -1,0 +1,233 @@
+// From a TOML file and --set overrides to a Case, with errors that say where.
+#include <spdlog/fmt/fmt.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "src/io/case_keys.hpp"
+#include "src/io/text.hpp"
+
+namespace mzles {
+namespace {
+
+[[noreturn]] void refuse(std::string_view key, const toml::node& node, std::string_view wanted) {
+  std::ostringstream shown;
+  node.visit([&](const auto& value) { shown << value; });
+  throw KeyError(key, fmt::format("must be {}, not {}", wanted, shown.str()));
+}
+
+void read_value(std::string_view key, const toml::node& node, std::string& value) {
+  if (!node.is_string()) {
+    refuse(key, node, "text in quotes");
+  }
+  value = node.as_string()->get();
+}
+
+void read_value(std::string_view key, const toml::node& node, std::filesystem::path& value) {
+  std::string text;
+  read_value(key, node, text);
+  value = text;
+}
+
+void read_value(std::string_view key, const toml::node& node, double& value) {
+  const auto number =
+      node.is_string() ? parse_quantity(node.as_string()->get()) : node.value<double>();
+  if (!number) {
+    refuse(key, node, R"(a number, or text like "4pi/3" or "1/1600")");
+  }
+  value = *number;
+}
+
+void read_value(std::string_view key, const toml::node& node, std::int64_t& value) {
+  const auto number = node.is_number() ? node.value<std::int64_t>() : std::nullopt;
+  if (!number) {
+    refuse(key, node, "a whole number");
+  }
+  value = *number;
+}
+
+template <class T>
+void read_value(std::string_view key, const toml::node& node, std::vector<T>& values) {
+  if (!node.is_array()) {
+    read_value(key, node, values.emplace_back());
+    return;
+  }
+  for (const toml::node& entry : *node.as_array()) {
+    read_value(key, entry, values.emplace_back());
+  }
+}
+
+template <class T>
+void read_value(std::string_view key, const toml::node& node, std::optional<T>& value) {
+  read_value(key, node, value.emplace());
+}
+
+/// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
+toml::table parse_override(const std::string& text, bool is_list) {
+  try {
+    toml::table table = toml::parse("value = " + text);
+    if (table.size() == 1) {
+      return table;
+    }
+  } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it is one of the others
+  }
+  if (!is_list) {
+    return toml::table{{"value", text}};
+  }
+  const bool has_brackets = text.starts_with('[') && text.ends_with(']');
+  std::istringstream entries(has_brackets ? text.substr(1, text.size() - 2) : text);
+  toml::array list;
+  for (std::string entry; std::getline(entries, entry, ',');) {
+    parse_override(entry, false).at("value").visit([&](const auto& node) { list.push_back(node); });
+  }
+  return toml::table{{"value", list}};
+}
+
+class CaseReader {
+ public:
+  CaseReader(const std::string& text, std::filesystem::path file) : file_(std::move(file)) {
+    toml::table document;
+    try {
+      document = toml::parse(text);
+    } catch (const toml::parse_error& error) {
+      throw InputError(fmt::format("{}: this is not valid TOML: {}", place(error.source()),
+                                   error.description()));
+    }
+    take_version(document);
+    for (const auto& [section, node] : document) {
+      take_section(std::string(section.str()), node);
+    }
+  }
+
+  void set(const std::string& assignment) {
+    const std::string origin = fmt::format("{} with --set {}", file_.string(), assignment);
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) {
+      throw InputError(origin + ": write it as KEY=VALUE, such as flow.viscosity=0.01");
+    }
+    const std::string key = assignment.substr(0, equals);
+    const std::string value = assignment.substr(equals + 1);
+    require_known(key, origin);
+    entries_.erase(key);
+    if (value.empty()) {
+      return;
+    }
+    // Either way to choose the step replaces the file's.
+    const auto rival = entries_.find(key == "time.dt"    ? "time.cfl"
+                                     : key == "time.cfl" ? "time.dt"
+                                                         : "");
+    if (rival != entries_.end() && !rival->second.is_override) {
+      entries_.erase(rival);
+    }
+    entries_[key] = {parse_override(value, key == "flow.modes" || key == "flow.length"), origin,
+                     true};
+  }
+
+  Case read() const {
+    try {
+      Case spec;
+      for_each_key(spec, [&](std::string_view key, auto& value) {
+        if (const auto entry = entries_.find(key); entry != entries_.end()) {
+          read_value(key, entry->second.holder.at("value"), value);
+        } else if (std::ranges::count(required_keys, key) > 0) {
+          throw KeyError(key, fmt::format("is missing; add it under [{}]", section_of(key)));
+        }
+      });
+      if (spec.initial.path) {
+        spec.initial.path = anchored(*spec.initial.path);
+      }
+      return completed(spec);
+    } catch (const KeyError& error) {
+      const auto entry = entries_.find(error.key());
+      throw InputError(fmt::format(
+          "{}: {}", entry != entries_.end() ? entry->second.origin : file_.string(), error.what()));
+    }
+  }
+
+ private:
+  struct Entry {
+    toml::table holder;  // of one node, "value"
+    std::string origin;
+    bool is_override = false;
+  };
+
+  static std::string_view section_of(std::string_view key) { return key.substr(0, key.find('.')); }
+
+  std::string place(const toml::source_region& source) const {
+    return fmt::format("{}:{}", file_.string(), source.begin.line);
+  }
+
+  void take_version(toml::table& document) const {
+    const toml::node* version = document.get("format_version");
+    if (version != nullptr && version->value<int>() != case_format_version) {
+      throw InputError(fmt::format("{}: this mzles reads format_version {}; update mzles",
+                                   place(version->source()), case_format_version));
+    }
+    document.erase("format_version");
+  }
+
+  void take_section(const std::string& section, const toml::node& node) {
+    const toml::table* table = node.as_table();
+    if (table == nullptr || table->empty()) {
+      const auto has_it = [&](const auto& known) { return section_of(known.first) == section; };
+      if (table == nullptr || std::ranges::none_of(settings_of({}), has_it)) {
+        throw InputError(fmt::format("{}: {} is not a section; keys go under headings like [flow]",
+                                     place(node.source()), section));
+      }
+      return;
+    }
+    for (const auto& [name, value] : *table) {
+      const std::string key = fmt::format("{}.{}", section, name.str());
+      Entry& entry = entries_[key];
+      entry.origin = place(value.source());
+      require_known(key, entry.origin);
+      value.visit([&](const auto& typed) { entry.holder.insert("value", typed); });
+    }
+  }
+
+  static void require_known(const std::string& key, const std::string& origin) {
+    std::vector<std::string> all;
+    std::vector<std::string> neighbours;
+    for (const auto& [known, value] : settings_of({})) {
+      all.push_back(known);
+      if (section_of(known) == section_of(key)) {
+        neighbours.push_back(known);
+      }
+    }
+    if (std::ranges::count(all, key) == 0) {
+      throw InputError(fmt::format("{}: unknown key {}; {}", origin, key,
+                                   advice_on(key, neighbours.empty() ? all : neighbours)));
+    }
+  }
+
+  /// Beside the case file. A path from the command line may also start at the working folder.
+  std::filesystem::path anchored(const std::filesystem::path& path) const {
+    const std::filesystem::path beside = file_.parent_path() / path;
+    std::error_code ignored;
+    const bool is_local =
+        entries_.at("initial.path").is_override && !std::filesystem::exists(beside, ignored);
+    return is_local ? path : beside;
+  }
+
+  std::filesystem::path file_;
+  std::map<std::string, Entry, std::less<>> entries_;
+};
+
+}  // namespace
+
+Case parse_case(const std::string& text, const std::filesystem::path& file,
+                const std::vector<std::string>& overrides) {
+  CaseReader reader(text, file);
+  for (const std::string& assignment : overrides) {
+    reader.set(assignment);
+  }
+  return reader.read();
+}
+
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return parse_case(read_text(file, "case file"), file, overrides);
+}
+
+}  // namespace mzles

@@ -1,0 +1,192 @@
+// The defaults of a case, and the values that it may not have.
+#include <spdlog/fmt/fmt.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "src/closures/closures.hpp"
+#include "src/flows/flows.hpp"
+#include "src/io/case_keys.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+namespace {
+
+constexpr std::int64_t most_modes_an_axis = 1 << 24;
+constexpr double most_modes = 1e12;
+constexpr double most_steps = 1e12;
+constexpr double most_outputs = 1e8;
+constexpr double default_cfl = 0.5;
+
+/// Levenshtein's distance.
+std::size_t edits_between(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+void require_choice(std::string_view key, const std::string& value,
+                    const std::vector<std::string>& choices) {
+  if (std::ranges::count(choices, value) == 0) {
+    throw KeyError(
+        key, fmt::format("cannot be \"{}\"; choose from {}", value, fmt::join(choices, ", ")));
+  }
+}
+
+void require_positive(std::string_view key, std::optional<double> value) {
+  if (value && !(std::isfinite(*value) && *value > 0)) {
+    throw KeyError(key, fmt::format("must be a finite number above 0, not {}", *value));
+  }
+}
+
+void require_not_negative(std::string_view key, std::optional<double> value) {
+  if (value && !(std::isfinite(*value) && *value >= 0)) {
+    throw KeyError(key, fmt::format("must be a finite number, 0 or above, not {}", *value));
+  }
+}
+
+/// A key that only some types use: it gets its default there, and is dropped elsewhere.
+template <class T>
+void settle(std::string_view key, std::optional<T>& value, const std::string& type, bool is_used,
+            const std::type_identity_t<std::optional<T>>& fallback) {
+  if (!is_used && value) {
+    spdlog::warn("{} has no effect with type \"{}\"", key, type);
+    value.reset();
+  } else if (is_used && !value) {
+    if (!fallback) {
+      throw KeyError(key, fmt::format("is missing; type \"{}\" needs it", type));
+    }
+    value = fallback;
+  }
+}
+
+/// One value stands for every axis.
+template <class T>
+void spread_over_axes(std::string_view key, std::vector<T>& values, const Case::Flow& flow) {
+  const auto axes = static_cast<std::size_t>(components_of(flow));
+  if (values.size() == 1) {
+    values.resize(axes, T{values.front()});
+  }
+  if (values.size() != axes) {
+    throw KeyError(key, fmt::format("has {} values; flow type \"{}\" takes {}", values.size(),
+                                    flow.type, axes));
+  }
+}
+
+void complete(Case::Flow& flow) {
+  require_choice("flow.type", flow.type, Flows::names());
+  if (flow.length.empty()) {
+    flow.length = {2 * std::numbers::pi};
+  }
+  spread_over_axes("flow.modes", flow.modes, flow);
+  spread_over_axes("flow.length", flow.length, flow);
+  double total = 1;
+  for (const std::int64_t modes : flow.modes) {
+    if (modes < 1) {
+      throw KeyError("flow.modes", fmt::format("must be 1 or more on each axis, not {}", modes));
+    }
+    total *= static_cast<double>(modes);
+  }
+  const std::int64_t longest = std::ranges::max(flow.modes);
+  if (longest < 3) {
+    throw KeyError("flow.modes", "leaves only the mean; give an axis 3 modes or more");
+  }
+  if (total > most_modes || longest > most_modes_an_axis) {
+    throw KeyError(
+        "flow.modes",
+        fmt::format("is too large for the memory; use at most {} an axis and {:g} in all",
+                    most_modes_an_axis, most_modes));
+  }
+  for (const double length : flow.length) {
+    require_positive("flow.length", length);
+  }
+  require_not_negative("flow.viscosity", flow.viscosity);
+}
+
+void complete(Case::Initial& initial, const Case::Flow& flow) {
+  const std::string wave = flow.type == Burgers::name ? "sine" : "taylor-green";
+  require_choice("initial.type", initial.type, {wave, "rogallo", "file"});
+  if (initial.type == wave && std::ranges::min(flow.modes) < 3) {
+    throw KeyError("flow.modes",
+                   fmt::format("must be 3 or more on each axis to hold \"{}\"", wave));
+  }
+  const bool is_rogallo = initial.type == "rogallo";
+  settle("initial.path", initial.path, initial.type, initial.type == "file", std::nullopt);
+  settle("initial.seed", initial.seed, initial.type, is_rogallo, 1);
+  settle("initial.energy", initial.energy, initial.type, is_rogallo, 1.5);
+  settle("initial.peak_wavenumber", initial.peak_wavenumber, initial.type, is_rogallo, 5.0);
+  settle("initial.slope", initial.slope, initial.type, is_rogallo, 4.0);
+  require_not_negative("initial.energy", initial.energy);
+  require_positive("initial.peak_wavenumber", initial.peak_wavenumber);
+  require_positive("initial.slope", initial.slope);
+  if (initial.path) {
+    if (initial.path->empty()) {
+      throw KeyError("initial.path", "is empty; name a file");
+    }
+    initial.path = std::filesystem::absolute(*initial.path);
+  }
+}
+
+void require_cadence(std::string_view key, std::optional<double> spacing, const Case::Time& time,
+                     double most) {
+  require_positive(key, spacing);
+  if (spacing && time.end / *spacing > most) {
+    throw KeyError(key, fmt::format("fits over {:g} times into time.end; make it larger", most));
+  }
+}
+
+void complete(Case::Time& time) {
+  require_not_negative("time.start", time.start);
+  if (!(std::isfinite(time.end) && time.end >= time.start)) {
+    throw KeyError("time.end",
+                   fmt::format("must be a finite number, {} (the start) or above, not {}",
+                               time.start, time.end));
+  }
+  if (time.dt && time.cfl) {
+    throw KeyError("time.cfl", "and time.dt are both given; keep dt for a fixed step, or cfl");
+  }
+  if (!time.dt && !time.cfl) {
+    time.cfl = default_cfl;
+  }
+  require_cadence("time.dt", time.dt, time, most_steps);
+  require_positive("time.cfl", time.cfl);
+  std::vector<std::string> names;
+  names.reserve(schemes.size());
+  for (const Scheme& scheme : schemes) {
+    names.emplace_back(scheme.name);
+  }
+  require_choice("time.scheme", time.scheme, names);
+}
+
+}  // namespace
+
+std::string advice_on(std::string_view word, const std::vector<std::string>& choices) {
+  const auto distance = [&](const std::string& choice) { return edits_between(word, choice); };
+  const std::string nearest = std::ranges::min(choices, {}, distance);
+  return distance(nearest) <= 2 ? fmt::format("did you mean {}?", nearest)
+                                : fmt::format("choose from {}", fmt::join(choices, ", "));
+}
+
+Case completed(Case spec) {
+  complete(spec.flow);
+  complete(spec.initial, spec.flow);
+  require_choice("closure.type", spec.closure.type, Closures::names());
+  complete(spec.time);
+  require_cadence("output.every", spec.output.every, spec.time, most_outputs);
+  require_cadence("output.fields_every", spec.output.fields_every, spec.time, most_outputs);
+  require_cadence("output.checkpoint_every", spec.output.checkpoint_every, spec.time, most_outputs);
+  require_choice("compute.precision", spec.compute.precision, {"double", "single"});
+  return spec;
+}
+
+}  // namespace mzles

@@ -1,0 +1,74 @@
+#include "src/io/checkpoint.hpp"
+
+#include "src/flows/flows.hpp"
+#include "src/io/case_keys.hpp"
+#include "src/io/text.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+namespace {
+
+template <class AnyClock, class Visit>
+void for_each_entry(AnyClock& clock, const Visit& visit) {
+  visit("time", clock.time);
+  visit("step", clock.step);
+  visit("dt", clock.dt);
+  visit("earlier_dt", clock.earlier_dt);
+  visit("allowed_dt", clock.allowed_dt);
+  visit("unmet_rate", clock.unmet_rate);
+  visit("sample_count", clock.samples);
+  visit("unresolved_stages", clock.unresolved_stages);
+  visit("negative_stages", clock.negative_stages);
+  visit("stiff_stages", clock.stiff_stages);
+}
+
+Shape shape_of(const Spectrum& spectrum) {
+  const Band& band = spectrum.band();
+  return {spectrum.components(), band.count_x(), band.count_y(), band.count_z(), 2};
+}
+
+void write_spectrum(Hdf5File& file, const std::string& name, const Spectrum& spectrum) {
+  if (spectrum.components() > 0) {
+    file.write(name, shape_of(spectrum), &spectrum.values().data()->re);
+  }
+}
+
+Spectrum read_spectrum(const Hdf5File& file, const std::string& name, int components,
+                       const Band& band) {
+  Spectrum spectrum(components, band);
+  if (components > 0) {
+    file.read(name, shape_of(spectrum), &spectrum.values().data()->re);
+  }
+  return spectrum;
+}
+
+}  // namespace
+
+void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,
+                      const Provenance& provenance) {
+  Hdf5File file = Hdf5File::create(draft_of(path), "checkpoint", provenance);
+  for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
+  write_spectrum(file, "velocity", checkpoint.velocity);
+  write_spectrum(file, "samples", checkpoint.samples);
+  file.close();
+  publish(path);
+}
+
+Checkpoint read_checkpoint(const Hdf5File& file) {
+  const Case spec = case_in(file);
+  const int components = components_of(spec.flow);
+  const Band band = geometry_of(spec.flow).resolved();
+  Checkpoint checkpoint;
+  for_each_entry(checkpoint.clock,
+                 [&]<class T>(const char* name, T& value) { value = file.get<T>(name); });
+  checkpoint.velocity = read_spectrum(file, "velocity", components, band);
+  checkpoint.samples =
+      read_spectrum(file, "samples", scheme_named(spec.time.scheme).depth * components, band);
+  return checkpoint;
+}
+
+Case case_in(const Hdf5File& file) {
+  return parse_case(file.get<std::string>("case"), file.path());
+}
+
+}  // namespace mzles

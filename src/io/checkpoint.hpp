@@ -1,0 +1,26 @@
+// All that a run needs to go on with the same bits.
+#pragma once
+
+#include "kernels/case_state.hpp"
+#include "kernels/spectrum.hpp"
+#include "mzles/case.hpp"
+#include "src/io/hdf5_file.hpp"
+
+namespace mzles {
+
+struct Checkpoint {
+  Clock clock;
+  Spectrum velocity;
+  Spectrum samples;  // of Adams-Bashforth; none under Runge-Kutta
+};
+
+/// Replaces the file only once the new one is whole.
+void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,
+                      const Provenance& provenance);
+
+Checkpoint read_checkpoint(const Hdf5File& file);
+
+/// The case that wrote a file of any kind.
+Case case_in(const Hdf5File& file);
+
+}  // namespace mzles

@@ -1,0 +1,25 @@
+// A scalar field on the points x_i = i L / N, for input and output. FFTW serves here, as a file's
+// grid can have any size.
+#pragma once
+
+#include <vector>
+
+#include "kernels/spectrum.hpp"
+
+namespace mzles {
+
+struct GridValues {
+  Extents points{1, 1, 1};
+  /// Which axis varies fastest: x in a snapshot and in Fortran's order, z in C's order.
+  bool x_is_fastest = false;
+  std::vector<double> values;
+};
+
+/// Sets a component to the modes that the grid resolves, |n| < N/2, within the spectrum's band.
+void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid);
+
+/// The grid must resolve the spectrum's band.
+GridValues on_grid(const Spectrum& spectrum, int component, const Extents& points,
+                   bool x_is_fastest);
+
+}  // namespace mzles

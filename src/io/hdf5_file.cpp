@@ -1,0 +1,245 @@
+#include "src/io/hdf5_file.hpp"
+
+#include <hdf5.h>
+#include <spdlog/fmt/fmt.h>
+
+#include <functional>
+#include <numeric>
+#include <utility>
+
+#include "mzles/error.hpp"
+#include "mzles/version.hpp"
+#include "src/io/text.hpp"
+
+namespace mzles {
+
+class Hdf5File::Handle {
+ public:
+  explicit Handle(hid_t id) : id_(id) {}
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  ~Handle() { H5Idec_ref(id_); }
+
+  operator hid_t() const { return id_; }
+
+ private:
+  hid_t id_;
+};
+
+namespace {
+
+std::vector<hsize_t> sizes_of(const Shape& shape) {
+  return {shape.begin(), shape.end()};
+}
+
+hid_t new_space(const Shape& shape, const hsize_t* limits = nullptr) {
+  return H5Screate_simple(static_cast<int>(shape.size()), sizes_of(shape).data(), limits);
+}
+
+/// Without locks, so that a reader of spectra.h5 cannot stop the run that appends to it.
+hid_t new_access() {
+  // After a write that failed, HDF5's own clean-up at exit would crash on the unclosed file.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  return access;
+}
+
+template <class T>
+hid_t new_type() {
+  if constexpr (std::is_same_v<T, std::string>) {
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, H5T_VARIABLE);
+    H5Tset_cset(type, H5T_CSET_UTF8);
+    return type;
+  } else {
+    return H5Tcopy(std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64);
+  }
+}
+
+}  // namespace
+
+Hdf5File::Hdf5File(std::filesystem::path path, bool is_writing)
+    : path_(std::move(path)), is_writing_(is_writing) {}
+
+Hdf5File::Hdf5File(Hdf5File&& other) noexcept
+    : path_(std::move(other.path_)),
+      is_writing_(other.is_writing_),
+      id_(std::exchange(other.id_, -1)) {}
+
+Hdf5File::~Hdf5File() {
+  if (id_ >= 0) {
+    H5Fclose(id_);
+  }
+}
+
+void Hdf5File::close() {
+  checked(H5Fclose(std::exchange(id_, -1)), "the file");
+}
+
+std::int64_t Hdf5File::checked(std::int64_t result, const std::string& what) const {
+  if (result >= 0) {
+    return result;
+  }
+  if (is_writing_) {
+    throw RunError(fmt::format("{}: cannot write {}; check the disk's space and permissions",
+                               path_.string(), what));
+  }
+  throw InputError(fmt::format("{}: cannot read {}; use a whole HDF5 file that mzles wrote",
+                               path_.string(), what));
+}
+
+Hdf5File Hdf5File::create(const std::filesystem::path& path, const std::string& format,
+                          const Provenance& provenance) {
+  Hdf5File file(path, true);
+  const Handle access(new_access());
+  file.id_ = file.checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), "the file");
+  file.set("format", format);
+  file.set("format_version", hdf5_format_version);
+  file.set("program_version", std::string(version));
+  file.set("backend", provenance.backend);
+  file.set("case", provenance.case_text);
+  return file;
+}
+
+Hdf5File Hdf5File::open_as(const std::filesystem::path& path, bool is_writing) {
+  require_readable(path, "file");
+  Hdf5File file(path, is_writing);
+  const Handle access(new_access());
+  const unsigned mode = is_writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY;
+  file.id_ = file.checked(H5Fopen(path.c_str(), mode, access), "the file");
+  const auto found = file.get<Index>("format_version");
+  if (found > hdf5_format_version) {
+    throw InputError(
+        fmt::format("{}: its format version is {} and this mzles reads up to {}; update mzles",
+                    path.string(), found, hdf5_format_version));
+  }
+  return file;
+}
+
+Hdf5File Hdf5File::open(const std::filesystem::path& path) {
+  return open_as(path, false);
+}
+
+Hdf5File Hdf5File::open_to_write(const std::filesystem::path& path) {
+  return open_as(path, true);
+}
+
+template <class T>
+void Hdf5File::set(const std::string& name, const T& value) {
+  const Handle type(new_type<T>());
+  const Handle space(H5Screate(H5S_SCALAR));
+  if (H5Aexists(id_, name.c_str()) > 0) {
+    checked(H5Adelete(id_, name.c_str()), name);
+  }
+  const Handle attribute(
+      checked(H5Acreate2(id_, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT), name));
+  if constexpr (std::is_same_v<T, std::string>) {
+    const char* text = value.c_str();
+    checked(H5Awrite(attribute, type, static_cast<const void*>(&text)), name);
+  } else {
+    checked(H5Awrite(attribute, type, &value), name);
+  }
+}
+
+template <class T>
+T Hdf5File::get(const std::string& name) const {
+  const std::string what = "the attribute " + name;
+  const Handle type(new_type<T>());
+  const Handle attribute(checked(H5Aopen(id_, name.c_str(), H5P_DEFAULT), what));
+  checked(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) == 1 ? 0 : -1, what);
+  T value{};
+  if constexpr (std::is_same_v<T, std::string>) {
+    char* text = nullptr;
+    checked(H5Aread(attribute, type, static_cast<void*>(&text)), what);
+    value = text != nullptr ? text : "";
+    H5free_memory(text);
+  } else {
+    checked(H5Aread(attribute, type, &value), what);
+  }
+  return value;
+}
+
+template void Hdf5File::set(const std::string&, const double&);
+template void Hdf5File::set(const std::string&, const Index&);
+template void Hdf5File::set(const std::string&, const std::string&);
+template double Hdf5File::get(const std::string&) const;
+template Index Hdf5File::get(const std::string&) const;
+template std::string Hdf5File::get(const std::string&) const;
+
+Hdf5File::Handle Hdf5File::dataset_named(const std::string& name) const {
+  return Handle(checked(H5Dopen2(id_, name.c_str(), H5P_DEFAULT), "the dataset " + name));
+}
+
+bool Hdf5File::has(const std::string& dataset) const {
+  return H5Lexists(id_, dataset.c_str(), H5P_DEFAULT) > 0;
+}
+
+Shape Hdf5File::shape(const std::string& dataset) const {
+  const Handle space(H5Dget_space(dataset_named(dataset)));
+  std::vector<hsize_t> sizes(
+      static_cast<std::size_t>(checked(H5Sget_simple_extent_ndims(space), dataset)));
+  H5Sget_simple_extent_dims(space, sizes.data(), nullptr);
+  return {sizes.begin(), sizes.end()};
+}
+
+void Hdf5File::write(const std::string& dataset, const Shape& shape, const double* values) {
+  const Handle space(new_space(shape));
+  const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT,
+                                       H5P_DEFAULT, H5P_DEFAULT),
+                            dataset));
+  checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), dataset);
+}
+
+void Hdf5File::read(const std::string& dataset, const Shape& expected, double* values) const {
+  checked(shape(dataset) == expected ? 0 : -1,
+          fmt::format("{} with the shape ({})", dataset, fmt::join(expected, ", ")));
+  checked(H5Dread(dataset_named(dataset), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values),
+          dataset);
+}
+
+std::vector<double> Hdf5File::read(const std::string& dataset) const {
+  const Shape sizes = shape(dataset);
+  std::vector<double> values(static_cast<std::size_t>(
+      std::accumulate(sizes.begin(), sizes.end(), Index{1}, std::multiplies{})));
+  read(dataset, sizes, values.data());
+  return values;
+}
+
+void Hdf5File::create_table(const std::string& dataset, const Shape& row) {
+  Shape shape{0};
+  shape.insert(shape.end(), row.begin(), row.end());
+  std::vector<hsize_t> limits = sizes_of(shape);
+  std::vector<hsize_t> chunk = limits;
+  limits[0] = H5S_UNLIMITED;
+  chunk[0] = row.empty() ? 256 : 4;
+  const Handle space(new_space(shape, limits.data()));
+  const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
+  checked(H5Pset_chunk(layout, static_cast<int>(chunk.size()), chunk.data()), dataset);
+  const Handle data(checked(
+      H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT, layout, H5P_DEFAULT),
+      dataset));
+}
+
+void Hdf5File::resize_table(const std::string& dataset, Index rows) {
+  Shape sizes = shape(dataset);
+  sizes.at(0) = rows;
+  checked(H5Dset_extent(dataset_named(dataset), sizes_of(sizes).data()), dataset);
+}
+
+void Hdf5File::append_row(const std::string& dataset, std::span<const double> row) {
+  std::vector<hsize_t> count = sizes_of(shape(dataset));
+  std::vector<hsize_t> start(count.size());
+  start.at(0) = std::exchange(count.at(0), 1);
+  resize_table(dataset, static_cast<Index>(start[0]) + 1);
+  const Handle data = dataset_named(dataset);
+  const Handle place(H5Dget_space(data));
+  const Handle source(new_space({std::ssize(row)}));
+  checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
+          dataset);
+  checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, row.data()), dataset);
+  checked(H5Dflush(data), dataset);
+}
+
+}  // namespace mzles

@@ -1,0 +1,32 @@
+// The two files that gain a row at each output time: history.csv and spectra.h5.
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "mzles/statistics.hpp"
+#include "src/io/hdf5_file.hpp"
+
+namespace mzles {
+
+class History {
+ public:
+  explicit History(const std::filesystem::path& folder)
+      : table_(folder / "history.csv"), spectra_(folder / "spectra.h5") {}
+
+  const std::filesystem::path& table() const { return table_; }
+  const std::filesystem::path& spectra() const { return spectra_; }
+
+  void create(const std::vector<double>& k, const Provenance& provenance) const;
+
+  /// Drops the rows after `time`, which a resumed run will write again.
+  void resume_at(double time, const Provenance& provenance) const;
+
+  void append(const Statistics& row) const;
+
+ private:
+  std::filesystem::path table_;
+  std::filesystem::path spectra_;
+};
+
+}  // namespace mzles

@@ -1,0 +1,37 @@
+// The folder of velocity snapshots, and the XDMF index that ParaView opens.
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "kernels/spectrum.hpp"
+#include "mzles/case.hpp"
+#include "src/io/hdf5_file.hpp"
+
+namespace mzles {
+
+class Snapshots {
+ public:
+  Snapshots(std::filesystem::path folder, Case::Flow flow, Provenance provenance);
+
+  /// Takes over the snapshots up to `time`, and removes the later ones.
+  void resume_at(double time);
+
+  void write(const Spectrum& velocity, Index step, double time);
+
+  /// Removes the snapshots and the index, and no other file.
+  static void remove_all(const std::filesystem::path& folder);
+
+ private:
+  void write_index() const;
+
+  std::filesystem::path folder_;
+  Case::Flow flow_;
+  Provenance provenance_;
+  std::map<Index, double> times_;  // by the number in the file's name
+};
+
+/// The velocity in a snapshot of a flow, cut or padded to the band.
+Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Band& band);
+
+}  // namespace mzles

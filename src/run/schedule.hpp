@@ -1,0 +1,20 @@
+// When a run writes what.
+#pragma once
+
+#include "mzles/case.hpp"
+
+namespace mzles {
+
+struct Outputs {
+  double time = 0;
+  bool statistics = false;
+  bool snapshot = false;
+  bool checkpoint = false;
+};
+
+Outputs first_outputs(const Case& spec);
+
+/// Outputs that all but coincide are merged, so that no sliver of a step lies between them.
+Outputs outputs_after(const Case& spec, double time);
+
+}  // namespace mzles

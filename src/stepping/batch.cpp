@@ -1,0 +1,133 @@
+#include "src/stepping/batch.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+
+#include "mzles/error.hpp"
+#include "src/stepping/backends.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+namespace {
+
+/// Exact for a fixed step, and otherwise a guess from the last one.
+double expected_steps(const CaseState& state) {
+  if (state.fixed_dt > 0) {
+    return static_cast<double>(state.steps_left);
+  }
+  const Clock& clock = state.clock;
+  return clock.allowed_dt > 0 ? steps_within(state.target - clock.time, clock.allowed_dt) : 1;
+}
+
+}  // namespace
+
+Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
+    : engine_(make_engine(cases.front(), std::ssize(cases), placement)),
+      depth_(scheme_named(cases.front().time.scheme).depth) {
+  engine_->allocate();
+  for (const Case& spec : cases) {
+    CaseState& state = states_.emplace_back();
+    state.viscosity = spec.flow.viscosity;
+    state.fixed_dt = spec.time.dt.value_or(0);
+    state.cfl = spec.time.cfl.value_or(0);
+    state.clock.time = spec.time.start;
+    state.target = spec.time.start;
+  }
+}
+
+void Batch::set_clock(Index member, const Clock& clock) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  state.clock = clock;
+  state.target = clock.time;
+  states_changed_ = true;
+}
+
+void Batch::aim_at(Index member, double time) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  Clock& clock = state.clock;
+  const double span = time - clock.time;
+  state.target = time;
+  if (state.fixed_dt > 0) {
+    state.steps_left = static_cast<Index>(steps_within(span, state.fixed_dt));
+  }
+  // Two outputs close together leave two samples too close to extrapolate from: start afresh.
+  constexpr double largest_growth = 10;
+  if (largest_growth * clock.dt < std::min(span, clock.allowed_dt)) {
+    clock.samples = 0;
+  }
+  states_changed_ = true;
+}
+
+bool Batch::is_due() const {
+  return std::ranges::any_of(states_, &CaseState::is_due);
+}
+
+void Batch::send_states() {
+  if (states_changed_) {
+    engine_->set_states(states_);
+    states_changed_ = false;
+  }
+}
+
+void Batch::launch() {
+  send_states();
+  double steps = 0;
+  Index missing_samples = 0;
+  for (const CaseState& state : states_) {
+    if (state.is_due()) {
+      steps = std::max(steps, expected_steps(state));
+      missing_samples = std::max(missing_samples, depth_ - state.clock.samples);
+    }
+  }
+  const auto burst =
+      static_cast<Index>(std::min(steps, static_cast<double>(engine_->steps_between_looks())));
+  for (Index step = 0; step < burst; ++step) {
+    if (depth_ == 0 || step < missing_samples) {
+      engine_->runge_kutta_step();
+    } else {
+      engine_->adams_bashforth_step();
+    }
+  }
+}
+
+void Batch::look() {
+  send_states();
+  engine_->look(states_);
+}
+
+void Batch::advance_to(double time) {
+  for (Index member = 0; member < std::ssize(states_); ++member) {
+    aim_at(member, time);
+  }
+  while (is_due()) {
+    launch();
+    look();
+  }
+}
+
+void Batch::start_measuring() {
+  send_states();
+  engine_->start_measuring();
+}
+
+void throw_fault(const CaseState& state, Fault fault) {
+  const Clock& clock = state.clock;
+  std::string cause;
+  if (clock.step == 0) {
+    cause = "The starting field is likely too large; scale it down";
+  } else if (state.fixed_dt == 0) {
+    cause = "The flow likely blew up; lower time.cfl, or raise flow.viscosity or flow.modes";
+  } else {
+    cause = fmt::format(
+        "The fixed step is likely too long for the flow's speed (the CFL limit){}; lower time.dt "
+        "from {}, or remove it for an adaptive step",
+        clock.stiff_stages > 0 ? " or the closure's stiffness" : "", state.fixed_dt);
+  }
+  throw RunError(fmt::format(
+      "{} at step {}, time {:.6g}. {}",
+      fault == Fault::stalled ? "the time step shrank to nothing" : "the field is not finite",
+      clock.step, clock.time, cause));
+}
+
+}  // namespace mzles

@@ -1,0 +1,55 @@
+// The host's side of stepping: it sets each case a target time, launches steps in bursts, and looks
+// at the clocks between them.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "mzles/case.hpp"
+#include "mzles/hardware.hpp"
+#include "src/stepping/engine.hpp"
+
+namespace mzles {
+
+class Batch {
+ public:
+  /// The cases are complete, and share their grid, closure, scheme and precision.
+  Batch(const std::vector<Case>& cases, const Placement& placement);
+
+  Engine& engine() { return *engine_; }
+
+  /// As of the last look.
+  const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }
+
+  /// These two need the device at rest: call them before launch() or after look().
+  void set_clock(Index member, const Clock& clock);
+  void aim_at(Index member, double time);
+
+  /// Whether any case is short of its target.
+  bool is_due() const;
+
+  /// Starts a burst of steps, and on a GPU returns at once.
+  void launch();
+
+  /// Waits for the burst.
+  void look();
+
+  /// Takes all cases to `time`, or to their faults.
+  void advance_to(double time);
+
+  /// Starts to measure all cases; the engine hands over the results.
+  void start_measuring();
+
+ private:
+  void send_states();
+
+  std::unique_ptr<Engine> engine_;
+  Index depth_;
+  std::vector<CaseState> states_;
+  bool states_changed_ = true;
+};
+
+/// Throws a RunError that gives the step, the time and the likely cause.
+[[noreturn]] void throw_fault(const CaseState& state, Fault fault);
+
+}  // namespace mzles

@@ -1,0 +1,50 @@
+// A batch of cases on a device, as the host sees it. Calls are carried out in order, but only
+// look() and the finish_ calls wait for them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "kernels/case_state.hpp"
+#include "kernels/shell_terms.hpp"
+#include "kernels/spectrum.hpp"
+
+namespace mzles {
+
+/// The terms b and w are those of the last measurement.
+enum class FieldName : std::uint8_t { velocity, samples, b, w };
+
+struct Measurement {
+  std::vector<ShellSums> shells;
+  Strength strength;
+};
+
+class Engine {
+ public:
+  Engine() = default;
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  virtual ~Engine() = default;
+
+  /// The device memory that allocate() will take. Nothing else may be called before allocate().
+  virtual std::size_t bytes() = 0;
+  virtual void allocate() = 0;
+
+  virtual void upload(FieldName name, Index member, const Spectrum& spectrum) = 0;
+  virtual void set_states(const std::vector<CaseState>& states) = 0;
+
+  virtual void runge_kutta_step() = 0;
+  virtual void adams_bashforth_step() = 0;
+
+  virtual Index steps_between_looks() const = 0;
+  virtual void look(std::vector<CaseState>& states) = 0;
+
+  virtual void start_measuring() = 0;
+  virtual Measurement finish_measuring(Index member) = 0;
+
+  virtual void start_download(FieldName name) = 0;
+  virtual Spectrum finish_download(FieldName name, Index member) = 0;
+};
+
+}  // namespace mzles

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "kernels/stage_update.hpp"
+#include "kernels/step_control.hpp"
+
+namespace mzles {
+
+/// Carpenter and Kennedy's five-stage, fourth-order scheme (NASA TM 109112, 1994, solution 3).
+inline constexpr std::array<RungeKuttaStage, 5> runge_kutta_stages = [] {
+  constexpr std::array keep{0.0, -567301805773.0 / 1357537059087, -2404267990393.0 / 2016746695238,
+                            -3550918686646.0 / 2091501179385, -1275806237668.0 / 842570457699};
+  constexpr std::array weight{1432997174477.0 / 9575080441755, 5161836677717.0 / 13612068292357,
+                              1720146321549.0 / 2090206949498, 3134564353537.0 / 4481467310338,
+                              2277821191437.0 / 14882151754819};
+  // A stage's time is what the scheme makes of dt/dt = 1.
+  std::array<RungeKuttaStage, 5> stages{};
+  double rate = 0;
+  double time = 0;
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    rate = keep[i] * rate + 1;
+    stages[i] = {keep[i], weight[i], time, time + weight[i] * rate};
+    time = stages[i].end;
+  }
+  stages.back().end = 1;
+  return stages;
+}();
+
+struct Scheme {
+  std::string_view name;
+  /// Earlier right-hand sides that a step uses. Runge-Kutta steps gather the first ones.
+  int depth;
+  Stability stability;
+};
+
+/// AB2 is never quite stable for pure advection; at 0.3 the fastest mode grows 0.2% a step.
+inline constexpr std::array<Scheme, 3> schemes{
+    {{"rk4", 0, {3.34, 4.65}}, {"ab2", 1, {0.3, 1.0}}, {"ab3", 2, {0.72, 0.545}}}};
+
+inline const Scheme& scheme_named(std::string_view name) {
+  for (const Scheme& scheme : schemes) {
+    if (scheme.name == name) {
+      return scheme;
+    }
+  }
+  throw std::invalid_argument("no scheme is called " + std::string(name));
+}
+
+}  // namespace mzles
