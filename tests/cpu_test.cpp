@@ -1,0 +1,98 @@
+// What only the CPU back end promises.
+#include <atomic>
+#include <cmath>
+#include <cstdlib>
+#include <new>
+
+#include "kernels/cpu/simd.hpp"
+#include "src/run/sample_cases.hpp"
+#include "tests/support/cases.hpp"
+
+namespace {
+std::atomic<long> allocations = 0;
+}
+
+[[gnu::noinline]] void* operator new(std::size_t bytes) {
+  ++allocations;
+  void* memory = std::malloc(bytes > 0 ? bytes : 1);
+  return memory != nullptr ? memory : throw std::bad_alloc();
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+  std::free(memory);
+}
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
+  std::free(memory);
+}
+
+namespace mzles {
+namespace {
+
+/// Large enough that every loop is shared among threads.
+std::vector<Case> threaded_cases() {
+  std::vector<Case> cases = sample_cases();
+  std::erase_if(
+      cases, [](const Case& spec) { return spec.flow.type != "box" || spec.time.scheme != "ab3"; });
+  for (Case& spec : cases) {
+    spec.flow.modes = {40, 33, 36};
+    spec.initial.peak_wavenumber = 8;
+  }
+  return cases;
+}
+
+TEST(Cpu, AnyThreadCountGivesTheSameBits) {
+  for (Case spec : threaded_cases()) {
+    for (const char* precision : {"double", "single"}) {
+      spec.compute.precision = precision;
+      const auto outcome = [&](int threads) {
+        Simulation simulation(spec, {Backend::cpu, threads});
+        simulation.advance_to(0.01);
+        return std::pair(simulation.velocity(), simulation.statistics().spectra.sgs_transfer);
+      };
+      const auto on_one = outcome(1);
+      EXPECT_TRUE(outcome(2) == on_one) << to_toml(spec);
+      EXPECT_TRUE(outcome(5) == on_one) << to_toml(spec);
+    }
+  }
+}
+
+TEST(Cpu, AStepAllocatesNothing) {
+  std::vector<Case> cases = sample_cases();
+  cases.push_back(threaded_cases().back());
+  for (const Case& spec : cases) {
+    const long at_first = allocations;
+    Simulation simulation(spec, {Backend::cpu, 2});
+    const long before = allocations;
+    simulation.advance_to(0.03);
+    EXPECT_EQ(allocations, before) << to_toml(spec);
+    EXPECT_GT(before, at_first) << "allocations are not being counted";
+  }
+}
+
+template <class Real>
+void expect_accurate_decay() {
+  for (int step = 0; step < 400; ++step) {
+    const auto x = static_cast<Real>(-1e-12 * std::pow(1.1, step));
+    const Real value = exp_minus_one(cpu::Vector<Real>{} + x)[0];
+    EXPECT_NEAR(value / std::expm1(static_cast<double>(x)), 1,
+                3 * std::numeric_limits<Real>::epsilon())
+        << x;
+  }
+}
+
+TEST(Cpu, TheVectorExponentialIsAccurate) {
+  expect_accurate_decay<double>();
+  expect_accurate_decay<float>();
+}
+
+TEST(Cpu, ADnsWith342CubedModesFitsIn8GB) {
+  try {
+    EXPECT_LT(
+        memory_need(random_case({342, 342, 342}, "none"), choose_backend({Backend::cpu, 2})).host,
+        8e9);
+  } catch (const std::runtime_error& too_little_here) {
+    GTEST_SKIP() << too_little_here.what();
+  }
+}
+
+}  // namespace
+}  // namespace mzles

@@ -1,0 +1,128 @@
+// The part of the CUDA runtime that mzles calls, for the host compiler.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <tuple>
+#include <type_traits>
+
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming, performance-enum-size)
+#define __global__
+#define __shared__ static
+#define __launch_bounds__(threads)
+
+struct dim3 {
+  unsigned x;
+  unsigned y;
+  unsigned z;
+
+  constexpr dim3(unsigned first = 1, unsigned second = 1, unsigned third = 1) noexcept
+      : x(first), y(second), z(third) {}
+};
+
+inline dim3 blockIdx;
+inline dim3 threadIdx;
+void __syncthreads();
+
+enum cudaError_t {
+  cudaSuccess = 0,
+  cudaErrorInvalidValue = 1,
+  cudaErrorMemoryAllocation = 2,
+  cudaErrorInvalidConfiguration = 9,
+  cudaErrorInsufficientDriver = 35,
+  cudaErrorNoDevice = 100,
+  cudaErrorInvalidDevice = 101,
+  cudaErrorInvalidResourceHandle = 400,
+  cudaErrorLaunchFailure = 719,
+  cudaErrorStreamCaptureUnsupported = 900,
+};
+enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost = 2 };
+enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
+inline constexpr unsigned cudaStreamNonBlocking = 1;
+inline constexpr unsigned cudaEventDisableTiming = 2;
+
+using cudaStream_t = struct EmulatedStream*;
+using cudaEvent_t = struct EmulatedEvent*;
+using cudaGraph_t = struct EmulatedGraph*;
+using cudaGraphExec_t = struct EmulatedGraph*;
+
+struct cudaDeviceProp {
+  const char* name;
+  int major;
+  int minor;
+};
+
+struct cudaLaunchConfig_t {
+  dim3 gridDim;
+  dim3 blockDim;
+  cudaStream_t stream;
+};
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming, performance-enum-size)
+
+// NOLINTBEGIN(readability-identifier-naming)
+const char* cudaGetErrorString(cudaError_t status);
+cudaError_t cudaGetLastError();
+cudaError_t cudaGetDeviceCount(int* count);
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+cudaError_t cudaSetDevice(int device);
+
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
+cudaError_t cudaMalloc(void** memory, std::size_t bytes);
+cudaError_t cudaFree(void* memory);
+cudaError_t cudaMallocHost(void** memory, std::size_t bytes);
+cudaError_t cudaFreeHost(void* memory);
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream);
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
+cudaError_t cudaStreamSynchronize(cudaStream_t stream);
+cudaError_t cudaStreamDestroy(cudaStream_t stream);
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned flags);
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
+cudaError_t cudaEventSynchronize(cudaEvent_t event);
+cudaError_t cudaEventDestroy(cudaEvent_t event);
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
+cudaError_t cudaGraphInstantiate(cudaGraphExec_t* runnable, cudaGraph_t graph, std::uint64_t flags);
+cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream);
+cudaError_t cudaGraphDestroy(cudaGraph_t graph);
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph);
+
+namespace emulator {
+
+struct Span {
+  const void* first = nullptr;
+  std::size_t bytes = 0;
+
+  bool holds(const void* start, std::size_t size) const {
+    const auto offset =
+        reinterpret_cast<std::uintptr_t>(start) - reinterpret_cast<std::uintptr_t>(first);
+    return offset <= bytes && size <= bytes - offset;
+  }
+};
+
+/// Each thread calls thread(call), where `call` is a copy of the kernel and its arguments.
+cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*),
+                   std::shared_ptr<const void> call, std::size_t call_bytes);
+
+}  // namespace emulator
+
+template <class... Parameters, class... Arguments>
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
+                               const Arguments&... arguments) {
+  static_assert((std::is_trivially_copyable_v<Parameters> && ...), "arguments are copied as bytes");
+  struct Call {
+    void (*function)(Parameters...);
+    std::tuple<Parameters...> values;
+  };
+  const auto thread = [](const void* frozen) {
+    const auto* call = static_cast<const Call*>(frozen);
+    std::apply(call->function, call->values);
+  };
+  return emulator::launch(*config, thread, std::make_shared<Call>(Call{kernel, {arguments...}}),
+                          sizeof(Call));
+}
+// NOLINTEND(readability-identifier-naming)

@@ -1,0 +1,127 @@
+// What the CUDA back end asks of the device, by the emulator's counts.
+#include <gmock/gmock.h>
+
+#include <iostream>
+
+#include "mzles/error.hpp"
+#include "mzles/run.hpp"
+#include "src/run/sample_cases.hpp"
+#include "src/starts/starts.hpp"
+#include "tests/emulator/emulator.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/files.hpp"
+
+namespace mzles {
+namespace {
+
+using emulator::counts;
+using testing::HasSubstr;
+
+const Hardware gpu{Backend::cuda};
+
+class Leanness : public testing::Test {
+  void SetUp() override { emulator::settings() = {}; }
+  void TearDown() override { emulator::settings() = {}; }
+};
+
+TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
+  Case spec = random_case({64, 64, 64}, "dynamic-tau");
+  spec.time = {.dt = 1e-3, .cfl = {}, .scheme = "ab2"};
+  Batch batch = started_batch({spec}, gpu);
+  // With a sample at hand, the first step is a single stage.
+  batch.set_clock(0, {.dt = 1e-3, .allowed_dt = 1e-3, .samples = 1});
+  batch.look();
+  emulator::settings().trace = true;
+  counts() = {};
+  batch.advance_to(1e-3);
+
+  std::cout << counts().kernels << " kernels, " << counts().transforms << " transforms, "
+            << counts().traffic / 1e9 << " GB, " << 100 * counts().scattered / counts().accesses
+            << "% of accesses scattered\n";
+  ASSERT_EQ(batch.state(0).clock.step, 1);
+  EXPECT_LE(counts().kernels + counts().transforms, 30);
+  EXPECT_LE(counts().traffic, 2.2e9);
+  EXPECT_GT(counts().accesses, 1e7);
+  EXPECT_LT(counts().scattered / counts().accesses, 0.01);
+}
+
+TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
+  for (Case spec : sample_cases()) {
+    SCOPED_TRACE(to_toml(spec));
+    spec.flow.modes.assign(spec.flow.modes.size(), 6);
+    for (const bool is_fixed : {true, false}) {
+      spec.time.dt = is_fixed ? std::optional(0.001) : std::nullopt;
+      spec.time.cfl = is_fixed ? std::nullopt : std::optional(0.004);
+      Batch batch = started_batch({spec}, gpu);
+      batch.advance_to(0.005);
+      const Index first = batch.state(0).clock.step;
+      counts() = {};
+      batch.advance_to(0.055);
+      const Index steps = batch.state(0).clock.step - first;
+      ASSERT_GT(steps, 16);
+      EXPECT_EQ(counts().graph_launches, steps);
+      EXPECT_EQ(counts().waits, divide_up(steps, 16));
+      EXPECT_EQ(counts().copies_to_host, counts().waits);
+      EXPECT_EQ(counts().plain_launches + counts().allocations, 0);
+    }
+  }
+}
+
+TEST_F(Leanness, OutputIsCollectedWhileLaterStepsAreStillQueued) {
+  const Case spec = random_case({16}, "dynamic-tau");
+  Batch batch = started_batch({spec}, gpu);
+  batch.start_measuring();
+  batch.engine().start_download(FieldName::velocity);
+  batch.aim_at(0, 1);
+  batch.launch();
+  EXPECT_EQ(distance(batch.engine().finish_download(FieldName::velocity, 0), starting_field(spec)),
+            0);
+  EXPECT_FALSE(batch.engine().finish_measuring(0).shells.empty());
+  counts() = {};
+  batch.look();
+  EXPECT_GT(counts().kernels, 0);
+}
+
+TEST_F(Leanness, TheOrderOfBlocksAndThreadsChangesNoBit) {
+  for (const Case& spec : sample_cases()) {
+    const auto velocity = [&](unsigned seed) {
+      emulator::settings().shuffle = seed;
+      return velocity_at(0.03, spec, gpu);
+    };
+    EXPECT_EQ(velocity(0), velocity(7)) << to_toml(spec);
+  }
+}
+
+TEST_F(Leanness, TooLittleMemoryIsRefusedWithBothFigures) {
+  emulator::settings().memory = 50'000'000;
+  counts() = {};
+  EXPECT_THAT([] { Simulation(random_case({64, 64, 64}, "dynamic-tau"), gpu); },
+              testing::ThrowsMessage<InputError>(
+                  testing::ContainsRegex("needs [0-9.]+ MB of GPU memory and 50.0 MB is free")));
+  EXPECT_EQ(counts().allocations, 0);
+}
+
+TEST_F(Leanness, SimulationsOnTwoDevicesCanTakeTurns) {
+  emulator::settings().gpus = 2;
+  const Case spec = random_case({16}, "dynamic-tau");
+  Simulation first(spec, {Backend::cuda, 0, 0});
+  Simulation second(spec, {Backend::cuda, 0, 1});
+  first.advance_to(0.1);
+  second.advance_to(0.1);
+  EXPECT_EQ(first.velocity(), second.velocity());
+  EXPECT_THAT([&] { Simulation(spec, {Backend::cuda, 0, 2}); },
+              testing::ThrowsMessage<InputError>(HasSubstr("choose from 0 to 1")));
+}
+
+TEST_F(Leanness, RangesNameThePhasesOfARun) {
+  Case spec = random_case({16}, "none");
+  spec.time = {.end = 0.1, .dt = 0.01, .cfl = {}, .scheme = "ab2"};
+  const TemporaryFolder folder;
+  counts() = {};
+  run(spec, {folder / "run", IfUsed::refuse, gpu});
+  EXPECT_THAT(counts().ranges, testing::IsSupersetOf({"Runge-Kutta step", "Adams-Bashforth step",
+                                                      "measure", "download a field"}));
+}
+
+}  // namespace
+}  // namespace mzles

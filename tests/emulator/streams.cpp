@@ -1,0 +1,253 @@
+// Devices, streams, events and graphs. A stream runs only when the host waits for it, and only as
+// far as it waits, so a missing wait gives a wrong answer.
+#include <nvtx3/nvToolsExt.h>
+
+#include <cstdlib>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "tests/emulator/emulator.hpp"
+
+struct EmulatedGraph {
+  std::vector<std::function<void()>> nodes;
+};
+
+struct EmulatedStream {
+  int device = 0;
+  std::deque<std::function<void()>> queue;
+  std::size_t done = 0;
+  std::optional<EmulatedGraph> capture;
+
+  std::size_t end() const { return done + queue.size(); }
+
+  void run_until(std::size_t place) {
+    if (done < place) {
+      const emulator::DeviceAccess access;
+      for (; done < place; ++done, queue.pop_front()) {
+        queue.front()();
+      }
+    }
+  }
+};
+
+struct EmulatedEvent {
+  cudaStream_t stream = nullptr;
+  std::size_t place = 0;
+};
+
+namespace emulator {
+namespace {
+
+struct Driver {
+  EmulatedStream default_stream;
+  std::set<cudaStream_t> streams{&default_stream};
+  int device = 0;
+  int captures = 0;
+  std::string fault;
+  bool is_fault_new = false;
+};
+
+Driver& driver() {
+  static Driver instance;
+  return instance;
+}
+
+template <class T>
+void read_setting(const char* name, T& value) {
+  if (const char* text = std::getenv(name)) {  // NOLINT(concurrency-mt-unsafe)
+    value = static_cast<T>(std::stod(text));
+  }
+}
+
+cudaError_t wait_for(cudaStream_t stream, std::size_t place) {
+  if (is_capturing()) {
+    return cudaErrorStreamCaptureUnsupported;
+  }
+  ++counts().waits;
+  stream->run_until(place);
+  return std::exchange(driver().is_fault_new, false) ? cudaErrorLaunchFailure : cudaSuccess;
+}
+
+template <class Object>
+cudaError_t destroy(Object* object) {
+  delete object;
+  return cudaSuccess;
+}
+
+}  // namespace
+
+Settings& settings() {
+  static Settings instance = [] {
+    Settings given;
+    read_setting("MZLES_EMULATED_GPUS", given.gpus);
+    read_setting("MZLES_EMULATED_MEMORY", given.memory);
+    read_setting("MZLES_EMULATED_FFT_ERROR", given.fft_error);
+    read_setting("MZLES_EMULATED_SHUFFLE", given.shuffle);
+    return given;
+  }();
+  return instance;
+}
+
+Counts& counts() {
+  static Counts instance;
+  return instance;
+}
+
+cudaError_t enqueue(cudaStream_t stream, std::function<void()> work) {
+  if (stream == nullptr) {
+    stream = &driver().default_stream;
+  } else if (!driver().streams.contains(stream) || stream->device != driver().device) {
+    return cudaErrorInvalidResourceHandle;
+  }
+  if (stream->capture) {
+    stream->capture->nodes.push_back(std::move(work));
+  } else {
+    stream->queue.push_back(std::move(work));
+  }
+  return cudaSuccess;
+}
+
+void finish_all_streams() {
+  for (cudaStream_t stream : driver().streams) {
+    stream->run_until(stream->end());
+  }
+}
+
+bool is_capturing() {
+  return driver().captures > 0;
+}
+
+void raise_fault(const std::string& message) {
+  if (!std::exchange(driver().is_fault_new, true)) {
+    driver().fault = message;
+  }
+}
+
+}  // namespace emulator
+
+using emulator::driver;
+
+const char* cudaGetErrorString(cudaError_t status) {
+  switch (status) {
+    case cudaErrorLaunchFailure:
+      return driver().fault.c_str();
+    case cudaErrorInvalidConfiguration:
+      return "the launch is beyond the device's limits";
+    case cudaErrorStreamCaptureUnsupported:
+      return "the call is not allowed during a capture";
+    case cudaErrorInvalidResourceHandle:
+      return "the stream is not one of the current device";
+    default:
+      return "invalid argument";
+  }
+}
+
+cudaError_t cudaGetLastError() {
+  return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceCount(int* count) {
+  if (emulator::settings().gpus == 0) {
+    return cudaErrorInsufficientDriver;  // and, like the real one, leaves the count unwritten
+  }
+  *count = emulator::settings().gpus;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
+  *properties = {"emulated on the CPU", 7, 5};
+  return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device) {
+  if (device < 0 || device >= emulator::settings().gpus) {
+    return cudaErrorInvalidDevice;
+  }
+  driver().device = device;
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
+  *stream = new EmulatedStream;
+  (*stream)->device = driver().device;
+  driver().streams.insert(*stream);
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  return emulator::wait_for(stream, stream->end());
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  stream->run_until(stream->end());
+  driver().streams.erase(stream);
+  return emulator::destroy(stream);
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
+  *event = new EmulatedEvent{&driver().default_stream, 0};
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  *event = {stream, stream->end()};
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  return emulator::wait_for(event->stream, event->place);
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  return emulator::destroy(event);
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
+  stream->capture.emplace();
+  ++driver().captures;
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
+  if (!stream->capture) {
+    return cudaErrorInvalidValue;
+  }
+  *graph = new EmulatedGraph(std::move(*stream->capture));
+  stream->capture.reset();
+  --driver().captures;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphInstantiate(cudaGraphExec_t* runnable, cudaGraph_t graph,
+                                 std::uint64_t /*flags*/) {
+  *runnable = new EmulatedGraph(*graph);
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream) {
+  ++emulator::counts().graph_launches;
+  return emulator::enqueue(stream, [nodes = graph->nodes] {
+    for (const auto& node : nodes) {
+      node();
+    }
+  });
+}
+
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+  return emulator::destroy(graph);
+}
+
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) {
+  return emulator::destroy(graph);
+}
+
+int nvtxRangePushA(const char* name) {
+  emulator::counts().ranges.insert(name);
+  return 0;
+}
+
+int nvtxRangePop() {
+  return 0;
+}

@@ -1,0 +1,166 @@
+// Whole runs against exact solutions, published values and conservation laws.
+#include <cmath>
+#include <numbers>
+
+#include "src/flows/flows.hpp"
+#include "src/run/sample_cases.hpp"
+#include "src/starts/starts.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mzles {
+namespace {
+
+using std::numbers::pi;
+
+MZLES_SUITE_ON_EACH_BACKEND(Solutions);
+
+Spectrum velocity_of(Batch& batch) {
+  batch.engine().start_download(FieldName::velocity);
+  return batch.engine().finish_download(FieldName::velocity, 0);
+}
+
+/// From a separate, literal implementation in NumPy, converged in the step.
+struct Reference {
+  const char* closure;
+  std::array<double, 3> burgers;  // energy at t = 2, 5 and 15
+  std::array<double, 3> burgers_tau;
+  double taylor_green;  // energy at t = 4
+  double taylor_green_tau;
+};
+
+constexpr std::array references{
+    Reference{"none", {0.22275548, 0.15452696, 0.07294406}, {}, 0.1217030759, 0},
+    Reference{"dynamic-tau",
+              {0.16023715, 0.04537338, 0.00696163},
+              {0.601955, 1.373982, 3.107745},
+              0.1191609676,
+              0.8243195},
+};
+
+TEST_P(Solutions, BurgersGivesTheReferenceEnergies) {
+  constexpr std::array times{2.0, 5.0, 15.0};
+  for (const Reference& reference : references) {
+    SCOPED_TRACE(reference.closure);
+    Simulation simulation(burgers_case(reference.closure, 0.01), hardware());
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      simulation.advance_to(times[i]);
+      const Statistics row = simulation.statistics();
+      EXPECT_NEAR(row.energy, reference.burgers[i], 2e-8);
+      EXPECT_NEAR(row.tau, reference.burgers_tau[i], 1e-6);
+    }
+  }
+}
+
+TEST_P(Solutions, TaylorGreenGivesTheReferenceEnergies) {
+  for (const Reference& reference : references) {
+    SCOPED_TRACE(reference.closure);
+    Simulation simulation(taylor_green_case(reference.closure, 0.05), hardware());
+    simulation.advance_to(4);
+    const Statistics row = simulation.statistics();
+    EXPECT_NEAR(row.energy, reference.taylor_green, 2e-9);
+    EXPECT_NEAR(row.tau, reference.taylor_green_tau, 1e-6);
+  }
+}
+
+// The 512^3 run of the International Workshop on High-Order CFD Methods.
+TEST_P(Solutions, TaylorGreenStartsLikeThePublicDns) {
+  Simulation simulation(taylor_green_case("none", 0.01), hardware());
+  simulation.advance_to(0.1);
+  const Statistics row = simulation.statistics();
+  EXPECT_NEAR(row.energy, 0.124953117517, 1e-11);
+  EXPECT_NEAR(row.dissipation * 1600 / 2, 0.375249931114, 1e-11);
+  EXPECT_DOUBLE_EQ(row.re_lambda, row.energy * std::sqrt(20 * 1600 / (3 * row.dissipation)));
+  EXPECT_DOUBLE_EQ(row.kolmogorov_time, std::sqrt(1 / (1600 * row.dissipation)));
+  EXPECT_DOUBLE_EQ(row.kmax_eta, 8 * std::pow(std::pow(1600, -3) / row.dissipation, 0.25));
+}
+
+// Basdevant et al., Computers & Fluids 14 (1986). Their x = 0 is the middle of this domain.
+TEST_P(Solutions, BurgersGivesBasdevantsSlope) {
+  Case spec = burgers_case("none", 1e-4);
+  spec.flow = {"burgers", {1536}, {2}, 0.01 / pi};
+  Batch batch = started_batch({spec}, hardware());
+  batch.advance_to(1.6037 / pi);
+  const Spectrum u = velocity_of(batch);
+  double slope = 0;
+  for (Index n = 1; n <= u.band().z; ++n) {
+    slope -= 2 * pi * static_cast<double>(n % 2 == 0 ? n : -n) * u.at(0, 0, 0, n).im;
+  }
+  EXPECT_NEAR(slope, -152.00516, 1e-5);
+}
+
+TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
+  for (const char* scheme : {"rk4", "ab2", "ab3"}) {
+    for (const double viscosity : {1e-6, 0.01, 1.0, 1e4}) {
+      Case spec = random_case({5, 4, 8}, "none");
+      spec.flow.viscosity = viscosity;
+      spec.time = {.dt = 0.5, .scheme = scheme};
+      Batch batch = started_batch({spec}, hardware());
+      Spectrum shear(3, geometry_of(spec.flow).resolved());
+      shear.at(1, 2, 0, 1) = {1e-3, 0};
+      batch.engine().upload(FieldName::velocity, 0, shear);
+      batch.advance_to(2);
+      EXPECT_NEAR(velocity_of(batch).at(1, 2, 0, 1).re, 1e-3 * std::exp(-10 * viscosity), 1e-17);
+    }
+  }
+}
+
+TEST_P(Solutions, TheEnergyBudgetCloses) {
+  for (Case spec : sample_cases()) {
+    if (spec.time.scheme != "rk4") {
+      continue;
+    }
+    SCOPED_TRACE(to_toml(spec));
+    Simulation simulation(spec, hardware());
+    constexpr double spacing = 1e-3;
+    std::vector<Statistics> rows;
+    for (int i = 0; i < 5; ++i) {
+      simulation.advance_to(0.1 + i * spacing);
+      rows.push_back(simulation.statistics());
+    }
+    const double rate =
+        (rows[0].energy - 8 * rows[1].energy + 8 * rows[3].energy - rows[4].energy) /
+        (12 * spacing);
+    EXPECT_NEAR(-rate, rows[2].dissipation + rows[2].sgs_dissipation, 1e-6);
+    EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");
+  }
+}
+
+TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
+  for (const Case& spec : sample_cases()) {
+    if (spec.flow.type == "box") {
+      Batch batch = started_batch({spec}, hardware());
+      batch.advance_to(0.1);
+      const Spectrum u = velocity_of(batch);
+      EXPECT_LT(divergence(u, geometry_of(spec.flow)), 1e-15) << to_toml(spec);
+      EXPECT_EQ(u.resized({}).energy(), 0) << to_toml(spec);
+    }
+  }
+}
+
+TEST_P(Solutions, AZeroFieldStaysZero) {
+  for (Case spec : sample_cases()) {
+    spec.initial.energy = 0;
+    Simulation simulation(spec, hardware());
+    for (const double time : {1, 2, 3, 4}) {
+      simulation.advance_to(time);
+    }
+    const Statistics row = simulation.statistics();
+    EXPECT_EQ(row.energy, 0) << to_toml(spec);
+    EXPECT_EQ(row.sgs_dissipation + row.re_lambda + row.kmax_eta, 0) << to_toml(spec);
+    EXPECT_EQ(row.step, 4);
+  }
+}
+
+TEST_P(Solutions, EachPrecisionAgreesWithTheCpuInDouble) {
+  for (Case spec : sample_cases()) {
+    const std::vector<double> reference = velocity_at(0.1, spec, {Backend::cpu, 2});
+    EXPECT_LT(distance(velocity_at(0.1, spec, hardware()), reference), 1e-11) << to_toml(spec);
+    spec.compute.precision = "single";
+    const double error = distance(velocity_at(0.1, spec, hardware()), reference);
+    EXPECT_LT(error, 1e-4) << to_toml(spec);
+    EXPECT_GT(error, 1e-9) << "this was not single precision";
+  }
+}
+
+}  // namespace
+}  // namespace mzles

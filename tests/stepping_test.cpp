@@ -1,0 +1,212 @@
+// The schemes, the step size and the batch.
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "mzles/error.hpp"
+#include "src/stepping/schemes.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mzles {
+namespace {
+
+MZLES_SUITE_ON_EACH_BACKEND(Stepping);
+
+/// With `uneven`, outputs make each step 0.6, 1 or 1.4 times the mean.
+double observed_order(const std::string& scheme, bool uneven, const Hardware& hardware) {
+  Case spec = burgers_case("dynamic-tau", 1e-3);
+  spec.flow.viscosity = 0.05;
+  spec.flow.modes = {6};  // so that c is smooth from the start
+  const std::vector<double> reference = velocity_at(0.9, spec, hardware);
+  spec.time = {.dt = 1, .scheme = scheme};
+  const auto error = [&](int steps) {
+    Simulation simulation(spec, hardware);
+    for (int step = 1; step <= steps; ++step) {
+      simulation.advance_to(0.9 * (step - (uneven && step % 3 > 0 ? 0.4 : 0)) / steps);
+    }
+    return distance(simulation.velocity(), reference);
+  };
+  return std::log2(error(48) / error(96));
+}
+
+TEST_P(Stepping, EachSchemeHasItsOrderOnEvenAndUnevenSteps) {
+  for (const bool uneven : {false, true}) {
+    EXPECT_NEAR(observed_order("rk4", uneven, hardware()), 4, 0.15);
+    EXPECT_NEAR(observed_order("ab3", uneven, hardware()), 3, 0.15);
+    EXPECT_NEAR(observed_order("ab2", uneven, hardware()), 2, 0.15);
+  }
+}
+
+TEST_P(Stepping, AFixedStepCutsASpanIntoEqualSteps) {
+  Simulation simulation(burgers_case("none", 0.1), hardware());
+  for (const auto& [time, step, dt] :
+       {std::tuple{0.3, 3, 0.1}, {0.55, 6, 0.25 / 3}, {0.56, 7, 0.01}, {4.56, 47, 0.1}}) {
+    simulation.advance_to(time);
+    const Statistics row = simulation.statistics();
+    EXPECT_EQ(row.time, time);
+    EXPECT_EQ(row.step, step);
+    EXPECT_NEAR(row.dt, dt, 1e-14);
+  }
+}
+
+TEST_P(Stepping, OutputsCloseTogetherDoNotUpsetAdamsBashforth) {
+  Case spec = burgers_case("none", 0.01);
+  spec.time.scheme = "ab3";
+  spec.compute.precision = "single";
+  Simulation simulation(spec, hardware());
+  for (const double time : {0.5, 0.5 + 1e-9, 1.0}) {
+    simulation.advance_to(time);
+  }
+  EXPECT_LT(distance(simulation.velocity(), velocity_at(1, spec, hardware())), 1e-5);
+}
+
+TEST_P(Stepping, AnAdaptiveStepHonoursTheCflNumber) {
+  Case spec = taylor_green_case("none", 1);
+  spec.time = {.cfl = 0.3};
+  Batch batch = started_batch({spec}, hardware());
+  batch.advance_to(1e-3);
+  // The largest |u| + |v| is 1.
+  EXPECT_NEAR(batch.state(0).clock.allowed_dt, 0.3 * 2 * std::numbers::pi / 16, 1e-14);
+}
+
+TEST_P(Stepping, AnAdaptiveStepStaysStableWhateverCflIsAsked) {
+  for (const Scheme& scheme : schemes) {
+    Case spec = burgers_case("dynamic-tau", 1);
+    spec.flow.modes = {64};
+    spec.time = {.cfl = 0.1};
+    const std::vector<double> reference = velocity_at(3, spec, hardware());
+    spec.time = {.cfl = 50, .scheme = std::string(scheme.name)};
+    EXPECT_LT(distance(velocity_at(3, spec, hardware()), reference), 2e-3) << scheme.name;
+  }
+}
+
+TEST_P(Stepping, ABlowUpNamesTheStepTheTimeAndTheCause) {
+  Case spec = burgers_case("none", 0.5);
+  spec.flow = {"burgers", {256}, {}, 0};
+  EXPECT_THAT([&] { velocity_at(100, spec, hardware()); },
+              testing::ThrowsMessage<RunError>(testing::ContainsRegex(
+                  "not finite at step [0-9], time [0-9.]+.*lower time.dt from 0.5")));
+}
+
+/// Members differ in field, viscosity and step; the last one blows up.
+std::vector<Case> varied(const std::vector<std::int64_t>& modes, int members) {
+  std::vector<Case> cases;
+  for (int member = 0; member < members; ++member) {
+    Case& spec = cases.emplace_back(random_case(modes, "dynamic-tau"));
+    spec.initial.seed = member;
+    spec.flow.viscosity = 0.01 * (member + 1);
+    spec.time = member % 2 == 0 ? Case::Time{.dt = 0.02 / (member + 1)} : Case::Time{.cfl = 0.2};
+    spec.time.scheme = "ab3";
+  }
+  cases.back().initial.energy = 1e30;
+  return cases;
+}
+
+TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
+  for (const std::vector<Case>& cases : {varied({20}, 11), varied({6, 9, 8}, 3)}) {
+    Batch together = started_batch(cases, hardware());
+    together.advance_to(0.1);
+    together.start_measuring();
+    together.engine().start_download(FieldName::velocity);
+    EXPECT_EQ(together.state(std::ssize(cases) - 1).fault, Fault::not_finite);
+    for (Index member = 0; member + 1 < std::ssize(cases); ++member) {
+      Batch alone = started_batch({cases[static_cast<std::size_t>(member)]}, hardware());
+      alone.advance_to(0.1);
+      alone.start_measuring();
+      alone.engine().start_download(FieldName::velocity);
+      EXPECT_EQ(together.state(member).clock.step, alone.state(0).clock.step);
+      EXPECT_LT(distance(together.engine().finish_download(FieldName::velocity, member),
+                         alone.engine().finish_download(FieldName::velocity, 0)),
+                1e-14);
+      EXPECT_NEAR(together.engine().finish_measuring(member).shells.at(1)[shell::square],
+                  alone.engine().finish_measuring(0).shells.at(1)[shell::square], 1e-14);
+    }
+  }
+}
+
+/// The growth a step of du/dt = z u, by running the scheme.
+double growth(const Scheme& scheme, std::complex<double> z) {
+  std::complex<double> u = 1;
+  if (scheme.depth == 0) {
+    std::complex<double> q = 0;
+    for (const RungeKuttaStage& stage : runge_kutta_stages) {
+      q = stage.keep * q + z * u;
+      u += stage.weight * q;
+    }
+    return std::abs(u);
+  }
+  const auto weights =
+      scheme.depth == 1 ? std::array{1.5, -0.5, 0.0} : std::array{23.0 / 12, -16.0 / 12, 5.0 / 12};
+  std::array<std::complex<double>, 2> earlier{};
+  constexpr int steps = 1000;
+  for (int step = 0; step < steps; ++step) {
+    const auto change = z * (weights[0] * u + weights[1] * earlier[0] + weights[2] * earlier[1]);
+    earlier = {u, earlier[0]};
+    u += change;
+  }
+  return std::pow(std::abs(u), 1.0 / steps);
+}
+
+TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
+  for (const Scheme& scheme : schemes) {
+    for (const double damping : {0.0, 0.3, 0.7, 1.0, 2.0, 5.0, 30.0}) {
+      CaseState state{.cfl = 100, .target = 1e6};
+      const double rate = 1;
+      const Strength strength{.coefficient = damping, .stiffness = 1};
+      StageControl{&state, &rate, &strength, scheme.stability, 0, false, true, 1}(0);
+      const auto z = state.clock.dt * std::complex(-damping, rate);
+      EXPECT_LT(growth(scheme, z), scheme.name == "ab2" ? 1.002 : 1) << scheme.name << z;
+      EXPECT_GT(growth(scheme, 3.0 * z), 1.01) << scheme.name << z;
+    }
+  }
+}
+
+/// One case's scalar work in a Runge-Kutta step, with lambda = 10 and rho = 50.
+class Pole : public testing::Test {
+ protected:
+  void stage(double coefficient, bool is_first) {
+    const double rate = 10;
+    const Strength strength{.coefficient = coefficient, .stiffness = 50};
+    StageControl{&state, &rate, &strength, stability, 0, false, is_first, 1}(0);
+  }
+
+  const Stability stability = scheme_named("rk4").stability;
+  CaseState state{.cfl = 0.5, .target = 1000};
+};
+
+TEST_F(Pole, StiffnessShortensAnAdaptiveStep) {
+  stage(0, true);
+  EXPECT_DOUBLE_EQ(state.clock.allowed_dt, 0.5 * std::numbers::pi / 10);
+  stage(10, true);
+  EXPECT_LT(state.clock.dt * 500, stability.diffusion);
+  EXPECT_GT(state.clock.dt * 500, 0.8 * stability.diffusion);
+  EXPECT_EQ(state.coefficient, 10);
+  EXPECT_EQ(state.clock.stiff_stages, 0);
+}
+
+TEST_F(Pole, AnAdaptiveStepCapsCountsAndShortensTheNext) {
+  stage(0.01, true);
+  const double first_dt = state.clock.dt;
+  stage(1e12, false);
+  EXPECT_DOUBLE_EQ(state.coefficient * 50 * first_dt, stability.diffusion);
+  EXPECT_EQ(state.clock.stiff_stages, 1);
+  stage(0.01, true);
+  EXPECT_LT(state.clock.dt, first_dt / 10);
+  EXPECT_GT(state.clock.dt, first_dt / 200);
+  stage(0.01, true);
+  EXPECT_NEAR(state.clock.dt, first_dt, 1e-3);
+}
+
+TEST_F(Pole, AFixedStepCountsAndLeavesTheCoefficientAlone) {
+  state.fixed_dt = 0.1;
+  state.steps_left = 10'000;
+  stage(1e3, true);
+  EXPECT_EQ(state.coefficient, 1e3);
+  EXPECT_EQ(state.clock.stiff_stages, 1);
+  EXPECT_DOUBLE_EQ(state.clock.dt, 0.1);
+}
+
+}  // namespace
+}  // namespace mzles

@@ -1,0 +1,117 @@
+#include "tests/support/cases.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "src/analysis/statistics.hpp"
+#include "src/flows/flows.hpp"
+#include "src/starts/starts.hpp"
+
+namespace mzles {
+
+void OnEachBackend::SetUp() {
+  const Placement found = choose_backend({});
+  if (GetParam() == Backend::cuda && found.hardware.backend != Backend::cuda) {
+    GTEST_SKIP() << found.reason;
+  }
+}
+
+Case random_case(const std::vector<std::int64_t>& modes, const std::string& closure,
+                 const std::vector<double>& length) {
+  Case spec;
+  spec.flow = {modes.size() == 1 ? "burgers" : "box", modes, length, 0.01};
+  spec.initial.type = "rogallo";
+  spec.initial.energy = 0.5;
+  spec.initial.slope = 1;
+  spec.initial.peak_wavenumber = static_cast<double>(std::ranges::max(modes)) / 5;
+  spec.closure.type = closure;
+  return completed(spec);
+}
+
+Case burgers_case(const std::string& closure, double dt) {
+  Case spec;
+  spec.flow = {"burgers", {16}, {}, 0.005};
+  spec.initial.type = "sine";
+  spec.closure.type = closure;
+  spec.time.dt = dt;
+  return spec;
+}
+
+Case taylor_green_case(const std::string& closure, double dt) {
+  Case spec = burgers_case(closure, dt);
+  spec.flow = {"box", {16, 16, 16}, {}, 1.0 / 1600};
+  spec.initial.type = "taylor-green";
+  return spec;
+}
+
+Batch started_batch(std::vector<Case> cases, const Hardware& hardware) {
+  std::ranges::transform(cases, cases.begin(), completed);
+  Batch batch(cases, choose_backend(hardware));
+  for (std::size_t member = 0; member < cases.size(); ++member) {
+    batch.engine().upload(FieldName::velocity, static_cast<Index>(member),
+                          starting_field(cases[member]));
+  }
+  return batch;
+}
+
+std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware) {
+  Simulation simulation(spec, hardware);
+  simulation.advance_to(time);
+  return simulation.velocity();
+}
+
+Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardware) {
+  Batch batch({completed(spec)}, choose_backend(hardware));
+  Engine& engine = batch.engine();
+  engine.upload(FieldName::velocity, 0, u);
+  batch.start_measuring();
+  const auto download = [&](FieldName name) {
+    engine.start_download(name);
+    return engine.finish_download(name, 0);
+  };
+  const Measurement measurement = engine.finish_measuring(0);
+  return {download(FieldName::b), spec.closure.type == "none" ? Spectrum{} : download(FieldName::w),
+          measurement.strength, statistics_of(measurement, batch.state(0), geometry_of(spec.flow))};
+}
+
+double inner_product(const Spectrum& a, const Spectrum& b) {
+  double sum = 0;
+  for_each_index(a.band(), [&](Index nx, Index ny, Index nz) {
+    for (int i = 0; i < a.components() && b.band().contains(nx, ny, nz); ++i) {
+      sum += (nz == 0 ? 1 : 2) * inner(a.at(i, nx, ny, nz), b.at(i, nx, ny, nz));
+    }
+  });
+  return sum;
+}
+
+double distance(const std::vector<double>& a, const std::vector<double>& b) {
+  EXPECT_EQ(a.size(), b.size());
+  double largest = 0;
+  for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) {
+    largest = peak_with(largest, std::abs(a[i] - b[i]));
+  }
+  return largest;
+}
+
+double distance(const Spectrum& a, const Spectrum& b) {
+  const auto parts = [](const Spectrum& spectrum) {
+    std::vector<double> all;
+    for (const Complex<double>& value : spectrum.values()) {
+      all.insert(all.end(), {value.re, value.im});
+    }
+    return all;
+  };
+  return distance(parts(a), parts(b));
+}
+
+double divergence(const Spectrum& u, const Geometry& geometry) {
+  double largest = 0;
+  for_each_index(u.band(), [&](Index nx, Index ny, Index nz) {
+    const auto [kx, ky, kz] = geometry.wavevector(nx, ny, nz);
+    const auto sum = kx * u.at(0, nx, ny, nz) + ky * u.at(1, nx, ny, nz) + kz * u.at(2, nx, ny, nz);
+    largest = peak_with(largest, std::hypot(sum.re, sum.im));
+  });
+  return largest;
+}
+
+}  // namespace mzles

@@ -1,0 +1,60 @@
+// Cases for tests, and the fixture that runs a test on each back end.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
+#include "mzles/simulation.hpp"
+#include "src/stepping/batch.hpp"
+
+namespace mzles {
+
+/// The CUDA back end is the real one in mzles-tests and the emulated one in mzles-tests-emulated.
+class OnEachBackend : public testing::TestWithParam<Backend> {
+ protected:
+  void SetUp() override;
+  static Hardware hardware() { return {GetParam(), 1}; }
+};
+
+#define MZLES_SUITE_ON_EACH_BACKEND(suite)                                          \
+  class suite : public OnEachBackend {};                                            \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values(Backend::cpu, Backend::cuda), \
+                           testing::PrintToStringParamName())
+
+inline std::ostream& operator<<(std::ostream& stream, Backend backend) {
+  return stream << (backend == Backend::cuda ? "cuda" : "cpu");
+}
+
+/// Burgers for one count of modes and the box for three, with energy in every mode.
+Case random_case(const std::vector<std::int64_t>& modes, const std::string& closure,
+                 const std::vector<double>& length = {});
+
+/// The two standard problems: sin x with nu = 0.005, and the vortex at Re = 1600; 16 modes an axis.
+Case burgers_case(const std::string& closure, double dt);
+Case taylor_green_case(const std::string& closure, double dt);
+
+Batch started_batch(std::vector<Case> cases, const Hardware& hardware);
+std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware);
+
+struct Evaluation {
+  Spectrum b;
+  Spectrum w;
+  Strength strength;
+  Statistics statistics;
+};
+
+Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardware);
+
+/// <a,b>, over the band that both have.
+double inner_product(const Spectrum& a, const Spectrum& b);
+
+/// The largest difference; infinite if there is a NaN.
+double distance(const Spectrum& a, const Spectrum& b);
+double distance(const std::vector<double>& a, const std::vector<double>& b);
+
+/// The largest |k . u|.
+double divergence(const Spectrum& u, const Geometry& geometry);
+
+}  // namespace mzles
