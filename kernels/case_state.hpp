@@ -42,7 +42,7 @@ struct CaseState {
   double fixed_dt = 0;  // 0 for an adaptive step
   double cfl = 0;
 
-  Clock clock;
+  Clock clock = {};
   double target = 0;     // the case idles once it is here
   Index steps_left = 0;  // to the target
   Fault fault = Fault::none;

@@ -29,7 +29,6 @@ target_link_libraries(mzles-emulated PRIVATE mzles_cli mzles_core mzles_emulator
 add_library(mzles_test_settings INTERFACE)
 target_link_libraries(mzles_test_settings INTERFACE
   mzles_settings mzles_dependencies GTest::gmock GTest::gtest_main)
-target_compile_options(mzles_test_settings INTERFACE -Wno-missing-field-initializers)
 string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
 set_source_files_properties(emulator/blocks.cpp emulator/cufft.cpp emulator/memory.cpp
   support/direct_sums.cpp PROPERTIES COMPILE_OPTIONS -O2)

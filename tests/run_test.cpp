@@ -18,7 +18,8 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-MZLES_SUITE_ON_EACH_BACKEND(Runs);
+class Runs : public OnEachBackend {};
+MZLES_ON_EACH_BACKEND(Runs);
 
 Case short_case(double end, const Case::Output& output) {
   Case spec = burgers_case("dynamic-tau", 0.03);

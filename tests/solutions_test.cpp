@@ -12,7 +12,8 @@ namespace {
 
 using std::numbers::pi;
 
-MZLES_SUITE_ON_EACH_BACKEND(Solutions);
+class Solutions : public OnEachBackend {};
+MZLES_ON_EACH_BACKEND(Solutions);
 
 Spectrum velocity_of(Batch& batch) {
   batch.engine().start_download(FieldName::velocity);
@@ -105,7 +106,7 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
 }
 
 TEST_P(Solutions, TheEnergyBudgetCloses) {
-  for (Case spec : sample_cases()) {
+  for (const Case& spec : sample_cases()) {
     if (spec.time.scheme != "rk4") {
       continue;
     }

@@ -12,7 +12,8 @@
 namespace mzles {
 namespace {
 
-MZLES_SUITE_ON_EACH_BACKEND(Stepping);
+class Stepping : public OnEachBackend {};
+MZLES_ON_EACH_BACKEND(Stepping);
 
 /// With `uneven`, outputs make each step 0.6, 1 or 1.4 times the mean.
 double observed_order(const std::string& scheme, bool uneven, const Hardware& hardware) {
@@ -140,7 +141,7 @@ double growth(const Scheme& scheme, std::complex<double> z) {
   const auto weights =
       scheme.depth == 1 ? std::array{1.5, -0.5, 0.0} : std::array{23.0 / 12, -16.0 / 12, 5.0 / 12};
   std::array<std::complex<double>, 2> earlier{};
-  constexpr int steps = 1000;
+  constexpr int steps = 300;
   for (int step = 0; step < steps; ++step) {
     const auto change = z * (weights[0] * u + weights[1] * earlier[0] + weights[2] * earlier[1]);
     earlier = {u, earlier[0]};

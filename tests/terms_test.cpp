@@ -17,7 +17,8 @@ namespace {
 
 using std::numbers::pi;
 
-MZLES_SUITE_ON_EACH_BACKEND(Terms);
+class Terms : public OnEachBackend {};
+MZLES_ON_EACH_BACKEND(Terms);
 
 /// A random field with a mean.
 Spectrum field_of(const Case& spec) {

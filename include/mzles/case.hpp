@@ -11,19 +11,19 @@ namespace mzles {
 
 struct Case {
   struct Flow {
-    std::string type;
-    std::vector<std::int64_t> modes;
-    std::vector<double> length;  // empty for 2 pi on each axis
+    std::string type = {};
+    std::vector<std::int64_t> modes = {};
+    std::vector<double> length = {};  // empty for 2 pi on each axis
     double viscosity = 0;
   } flow;
 
   struct Initial {
-    std::string type;
-    std::optional<std::filesystem::path> path;
-    std::optional<std::int64_t> seed;
-    std::optional<double> energy;
-    std::optional<double> peak_wavenumber;
-    std::optional<double> slope;
+    std::string type = {};
+    std::optional<std::filesystem::path> path = {};
+    std::optional<std::int64_t> seed = {};
+    std::optional<double> energy = {};
+    std::optional<double> peak_wavenumber = {};
+    std::optional<double> slope = {};
   } initial;
 
   struct Closure {
@@ -33,15 +33,15 @@ struct Case {
   struct Time {
     double start = 0;
     double end = 0;
-    std::optional<double> dt;
-    std::optional<double> cfl;
+    std::optional<double> dt = {};
+    std::optional<double> cfl = {};
     std::string scheme = "rk4";
   } time;
 
   struct Output {
-    std::optional<double> every;
-    std::optional<double> fields_every;
-    std::optional<double> checkpoint_every;
+    std::optional<double> every = {};
+    std::optional<double> fields_every = {};
+    std::optional<double> checkpoint_every = {};
   } output;
 
   struct Compute {

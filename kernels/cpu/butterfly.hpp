@@ -75,26 +75,33 @@ MZLES_KERNEL void six_point_butterfly(Legs<Real, 6>& x) {
   });
 }
 
-/// The split radix: the even outputs are a four-point transform, and the odd ones share a factor.
-template <class Real, int Sign>
-MZLES_KERNEL void eight_point_butterfly(Legs<Real, 8>& x) {
-  Legs<Real, 4> even{x[0] + x[4], x[1] + x[5], x[2] + x[6], x[3] + x[7]};
-  Legs<Real, 4> odd;
-  plus_minus_i<Sign>(x[0] - x[4], x[2] - x[6], odd[0], odd[2]);
-  plus_minus_i<Sign>(x[1] - x[5], x[3] - x[7], odd[1], odd[3]);
-  butterfly<Real, Sign, 4>(even);
-  unrolled<4>([&](auto k) __attribute__((always_inline)) { put(x[2 * k], even[k]); });
+/// The split radix, between load(leg) and store(leg, value). It loads the odd legs twice and stores
+/// the even ones early, which keeps it within 16 registers, in place or not.
+template <class Real, int Sign, class Load, class Store>
+MZLES_KERNEL void eight_point_butterfly(const Load& load, const Store& store) {
+  Legs<Real, 4> x{load(0), load(2), load(4), load(6)};
+  butterfly<Real, Sign, 4>(x);
+  const auto finish = [&](int leg, const Pack<Real>& plus, const Pack<Real>& minus)
+                          __attribute__((always_inline)) {
+                            store(leg, plus);
+                            store(leg + 4, minus);
+                          };
+  Pack<Real> a;
+  Pack<Real> b;
+  const Pack<Real> first_sum = load(1) + load(5);
+  const Pack<Real> second_sum = load(3) + load(7);
+  plus_minus_i<Sign>(x[2], first_sum - second_sum, a, b);
+  finish(2, a, b);
+  const Pack<Real> sum = first_sum + second_sum;
+  finish(0, x[0] + sum, x[0] - sum);
 
   constexpr Real half_root = root_cosine<Real, 1, 8>;
-  Pack<Real> first;
-  Pack<Real> third;
   Pack<Real> unused;
-  plus_minus_i<Sign>(odd[1], odd[1], first, unused);
-  plus_minus_i<Sign>(odd[3], odd[3], unused, third);
-  put(x[1], odd[0] + half_root * first);
-  put(x[5], odd[0] - half_root * first);
-  put(x[3], odd[2] - half_root * third);
-  put(x[7], odd[2] + half_root * third);
+  plus_minus_i<Sign>(load(1) - load(5), load(3) - load(7), a, b);
+  plus_minus_i<Sign>(get(a), get(a), a, unused);
+  plus_minus_i<Sign>(get(b), get(b), unused, b);
+  finish(1, x[1] + half_root * a, x[1] - half_root * a);
+  finish(3, x[3] - half_root * b, x[3] + half_root * b);
 }
 
 template <class Real, int Sign, int Radix>
@@ -113,8 +120,6 @@ MZLES_KERNEL void butterfly(Legs<Real, Radix>& x) {
     plus_minus_i<Sign>(difference, odd_difference, x[1], x[3]);
   } else if constexpr (Radix == 3 || Radix == 5) {
     prime_butterfly<Real, Sign, Radix>(x);
-  } else if constexpr (Radix == 8) {
-    eight_point_butterfly<Real, Sign>(x);
   } else if constexpr (Radix == 6) {
     six_point_butterfly<Real, Sign>(x);
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <ranges>
 #include <stdexcept>
 
 namespace mzles::cpu {
@@ -19,10 +20,10 @@ struct Radix {
 constexpr std::array<Radix, 7> radices{{{1, 2.0, 2.0},
                                         {2, 2.4, 2.1},
                                         {3, 3.1, 2.3},
-                                        {4, 3.1, 2.4},
+                                        {4, 3.1, 2.5},
                                         {5, 4.7, 3.6},
                                         {6, 4.1, 3.5},
-                                        {8, 5.6, 3.7}}};
+                                        {8, 5.3, 3.5}}};
 
 struct Factoring {
   std::vector<int> passes;
@@ -33,8 +34,7 @@ struct Factoring {
 Factoring cheapest_factoring(Index points) {
   Factoring best;
   // Of equally cheap orders, the one with the largest radix first is pruned best.
-  for (auto larger_first = radices.rbegin(); larger_first != radices.rend(); ++larger_first) {
-    const Radix& radix = *larger_first;
+  for (const Radix& radix : radices | std::views::reverse) {
     Factoring option;
     if (points == radix.size) {
       option = {{radix.size}, radix.plain_cost};
@@ -111,7 +111,7 @@ LineTransform<Real>::LineTransform(Index points, Index highest)
       }
     };
     // The bands of the 3/2 grid and of the 2N grid get passes of their own.
-    keep_if_enough(radix);
+    keep_if_enough(std::integral_constant<int, (all + 1) / 2>{});
     keep_if_enough(std::integral_constant<int, (all + 2) / 3>{});
     keep_if_enough(std::integral_constant<int, (all + 3) / 4>{});
   });

@@ -29,6 +29,17 @@ struct Upcoming {
 template <class Real, int Sign, int Radix, bool Twiddled, class Load, class Store>
 MZLES_KERNEL void twiddled_butterfly(const Complex<Real>* twiddles, const Load& load,
                                      const Store& store) {
+  const auto put_turned = [&](int leg, const Pack<Real>& value) __attribute__((always_inline)) {
+    if (Sign > 0 && Twiddled && leg > 0) {
+      store(leg, rotated(settled(value), twiddles[leg - 1].re, twiddles[leg - 1].im));
+    } else {
+      store(leg, value);
+    }
+  };
+  if constexpr (Radix == 8 && (Sign > 0 || !Twiddled)) {
+    eight_point_butterfly<Real, Sign>(load, put_turned);
+    return;
+  }
   Legs<Real, Radix> x;
   unrolled<Radix>([&](auto leg) __attribute__((always_inline)) {
     if constexpr (Sign < 0 && Twiddled && leg > 0) {
@@ -37,14 +48,13 @@ MZLES_KERNEL void twiddled_butterfly(const Complex<Real>* twiddles, const Load& 
       put(x[leg], load(leg));
     }
   });
-  butterfly<Real, Sign, Radix>(x);
-  unrolled<Radix>([&](auto leg) __attribute__((always_inline)) {
-    if constexpr (Sign > 0 && Twiddled && leg > 0) {
-      store(leg, rotated(settled(x[leg]), twiddles[leg - 1].re, twiddles[leg - 1].im));
-    } else {
-      store(leg, x[leg]);
-    }
-  });
+  if constexpr (Radix == 8) {
+    eight_point_butterfly<Real, Sign>(
+        [&](int leg) __attribute__((always_inline)) { return get(x[leg]); }, put_turned);
+  } else {
+    butterfly<Real, Sign, Radix>(x);
+    unrolled<Radix>([&](auto leg) __attribute__((always_inline)) { put_turned(leg, x[leg]); });
+  }
 }
 
 template <class Real>
@@ -65,14 +75,14 @@ void pruned_pass(Pack<Real>* modes, Index highest, Pack<Real>* line, Index point
   Upcoming ahead = upcoming;
   const Index span = points / Radix;
   Pack<Real> outside{};
-  for (Index j = 0; j < span; ++j, twiddles += Radix - 1) {
+  const auto one_butterfly = [&](Index j, auto is_checked) __attribute__((always_inline)) {
     const auto place = [&](int leg) __attribute__((always_inline)) {
       const Index slot = j + leg * span;
       const bool is_negative = 2 * leg + 1 == Radix ? 2 * slot > points : 2 * leg >= Radix;
       const Index n = is_negative ? slot - points : slot;
-      return (is_negative ? -n : n) <= highest ? modes + n : &outside;
+      return !is_checked || (is_negative ? -n : n) <= highest ? modes + n : &outside;
     };
-    const auto is_live = [](int leg) { return leg < Live || leg >= Radix - Live; };
+    const auto is_live = [](int leg) { return smaller(leg, Radix - 1 - leg) < Live; };
     const auto load = [&](int leg) __attribute__((always_inline)) {
       return is_live(leg) ? settled(*place(leg)) : Pack<Real>{};
     };
@@ -82,11 +92,21 @@ void pruned_pass(Pack<Real>* modes, Index highest, Pack<Real>* line, Index point
       }
     };
     ahead.fetch<Real, (Radix + 1) / 3>();
+    const Strided<Real> legs{line + j, span};
     if constexpr (Sign > 0) {
-      twiddled_butterfly<Real, Sign, Radix, true>(twiddles, load, Strided<Real>{line + j, span});
+      twiddled_butterfly<Real, Sign, Radix, true>(twiddles + j * (Radix - 1), load, legs);
     } else {
-      twiddled_butterfly<Real, Sign, Radix, true>(twiddles, Strided<Real>{line + j, span}, store);
+      twiddled_butterfly<Real, Sign, Radix, true>(twiddles + j * (Radix - 1), legs, store);
     }
+  };
+  // Between these two, every live leg is within the band.
+  const Index first = smaller(span, larger<Index>(0, Live * span - highest));
+  const Index end = larger(first, smaller(span, highest + 1 - (Live - 1) * span));
+  for (Index j = first; j < end; ++j) {
+    one_butterfly(j, std::false_type{});
+  }
+  for (Index j = end; j < span + first; ++j) {
+    one_butterfly(j < span ? j : j - span, std::true_type{});
   }
   upcoming = ahead;
 }

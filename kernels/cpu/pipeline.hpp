@@ -58,7 +58,7 @@ class Pipeline {
   Operand operand_replacing(const Operand& spent, const FieldSet& fields);
 
  protected:
-  enum class Move { lift, relay, lower };
+  enum class Move : std::uint8_t { lift, relay, lower };
 
   /// Visits each strip of the operand in spectral space: before the transform along x (lift),
   /// after the transform back (lower), or between the two (relay).

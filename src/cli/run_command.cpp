@@ -43,7 +43,7 @@ int run_case(const Common& common, IfUsed if_used) {
     spdlog::warn("stopped at step {}, time {:.6g}; add --resume to go on", last.step, last.time);
     return exit_status::stopped;
   }
-  double updates = static_cast<double>(result.steps_taken);
+  auto updates = static_cast<double>(result.steps_taken);
   for (const std::int64_t modes : spec.flow.modes) {
     updates *= static_cast<double>(modes);
   }

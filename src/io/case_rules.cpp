@@ -44,13 +44,13 @@ void require_choice(std::string_view key, const std::string& value,
 }
 
 void require_positive(std::string_view key, std::optional<double> value) {
-  if (value && !(std::isfinite(*value) && *value > 0)) {
+  if (value && (!std::isfinite(*value) || *value <= 0)) {
     throw KeyError(key, fmt::format("must be a finite number above 0, not {}", *value));
   }
 }
 
 void require_not_negative(std::string_view key, std::optional<double> value) {
-  if (value && !(std::isfinite(*value) && *value >= 0)) {
+  if (value && (!std::isfinite(*value) || *value < 0)) {
     throw KeyError(key, fmt::format("must be a finite number, 0 or above, not {}", *value));
   }
 }
@@ -147,7 +147,7 @@ void require_cadence(std::string_view key, std::optional<double> spacing, const 
 
 void complete(Case::Time& time) {
   require_not_negative("time.start", time.start);
-  if (!(std::isfinite(time.end) && time.end >= time.start)) {
+  if (!std::isfinite(time.end) || time.end < time.start) {
     throw KeyError("time.end",
                    fmt::format("must be a finite number, {} (the start) or above, not {}",
                                time.start, time.end));

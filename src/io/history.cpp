@@ -81,7 +81,7 @@ void History::resume_at(double time, const Provenance& provenance) const {
   const std::string kept = rows_until(table_, time);
   const std::vector<double> times = Hdf5File::open(spectra_).read("time");
   // Times rise, but a row that a crash cut short can end the list with a zero.
-  const auto rising = std::is_sorted_until(times.begin(), times.end(), std::less_equal{});
+  const auto rising = std::ranges::is_sorted_until(times, std::less_equal{});
   const Index rows = std::upper_bound(times.begin(), rising, time) - times.begin();
 
   Hdf5File file = Hdf5File::open_to_write(spectra_);

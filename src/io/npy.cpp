@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstring>
 #include <fstream>
+#include <ranges>
 #include <string>
 
 #include "kernels/storage.hpp"
@@ -95,8 +96,8 @@ class NpyFile {
     const bool is_first_version = take(magic.size() + 2)[magic.size()] == 1;
     const std::string little_endian = take(is_first_version ? 2 : 4);
     std::size_t length = 0;
-    for (auto byte = little_endian.rbegin(); byte != little_endian.rend(); ++byte) {
-      length = 256 * length + static_cast<unsigned char>(*byte);
+    for (const char byte : little_endian | std::views::reverse) {
+      length = 256 * length + static_cast<unsigned char>(byte);
     }
     header_ = take(length);
     std::erase(header_, ' ');
@@ -129,7 +130,7 @@ class NpyFile {
   void read_shape() {
     const std::string text = between("'shape':(", ')');
     std::vector<Index> shape;
-    double bytes = static_cast<double>(encoding_.size);
+    auto bytes = static_cast<double>(encoding_.size);
     for (const char* at = text.data(); at < text.data() + text.size();) {
       at = std::from_chars(at, text.data() + text.size(), shape.emplace_back()).ptr + 1;
       bytes *= static_cast<double>(shape.back());

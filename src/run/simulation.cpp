@@ -68,7 +68,7 @@ MemoryNeed memory_need(const Case& spec, const Placement& placement) {
 
   // Output holds a checkpoint's spectra, and one component on either side of a transform.
   const Geometry geometry = geometry_of(whole.flow);
-  const Index stored = components_of(whole.flow) * (1 + scheme_named(whole.time.scheme).depth);
+  const int stored = components_of(whole.flow) * (1 + scheme_named(whole.time.scheme).depth);
   const std::size_t checkpoint = bytes_of<Complex<double>>(stored * geometry.resolved().count());
   const auto [x, y, z] = geometry.modes;
   constexpr std::size_t program = 30'000'000;

@@ -5,6 +5,8 @@
 #include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
 
+// A complete case has each key that its type uses.
+// NOLINTBEGIN(bugprone-unchecked-optional-access)
 namespace mzles {
 namespace {
 
@@ -64,3 +66,4 @@ Spectrum starting_field(const Case& spec) {
 }
 
 }  // namespace mzles
+// NOLINTEND(bugprone-unchecked-optional-access)

@@ -17,8 +17,8 @@
 #include "tests/emulator/emulator.hpp"
 
 // The bounds of the program's own image, which holds shared memory and constants.
-extern "C" const char __executable_start,
-    _end;  // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
+extern "C" const char __executable_start, _end;
 
 namespace emulator {
 namespace {

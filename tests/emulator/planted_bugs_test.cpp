@@ -108,8 +108,7 @@ TEST_F(PlantedBug, ACopyToPageableMemoryIsRefused) {
 }
 
 TEST_F(PlantedBug, TheHostCannotReadDeviceMemory) {
-  EXPECT_EXIT(std::exit(data()[0] > 0 ? 1 : 0), testing::KilledBySignal(SIGSEGV),
-              "");  // NOLINT(concurrency-mt-unsafe)
+  EXPECT_EXIT(std::exit(data()[0] > 0 ? 1 : 0), testing::KilledBySignal(SIGSEGV), "");
 }
 
 TEST_F(PlantedBug, AKernelCannotLeaveItsAllocation) {

@@ -56,7 +56,7 @@ Driver& driver() {
 
 template <class T>
 void read_setting(const char* name, T& value) {
-  if (const char* text = std::getenv(name)) {  // NOLINT(concurrency-mt-unsafe)
+  if (const char* text = std::getenv(name)) {
     value = static_cast<T>(std::stod(text));
   }
 }

@@ -18,8 +18,7 @@ class OnEachBackend : public testing::TestWithParam<Backend> {
   static Hardware hardware() { return {GetParam(), 1}; }
 };
 
-#define MZLES_SUITE_ON_EACH_BACKEND(suite)                                          \
-  class suite : public OnEachBackend {};                                            \
+#define MZLES_ON_EACH_BACKEND(suite)                                                \
   INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values(Backend::cpu, Backend::cuda), \
                            testing::PrintToStringParamName())
 
