@@ -29,8 +29,9 @@ inline constexpr auto root_sine = Real(cosine_of_turns(1.0L * Step / Radix - 0.2
 
 /// a + Sign i b and a - Sign i b, with no negation.
 template <int Sign, class V>
-MZLES_KERNEL void plus_minus_i(const Complex<V>& a, const Complex<V>& b, Complex<V>& plus,
+MZLES_KERNEL void plus_minus_i(const Complex<V>& a, const Complex<V>& turned, Complex<V>& plus,
                                Complex<V>& minus) {
+  const Complex<V> b = settled(turned);
   put(Sign > 0 ? plus : minus, {a.re - b.im, a.im + b.re});
   put(Sign > 0 ? minus : plus, {a.re + b.im, a.im - b.re});
 }

@@ -23,7 +23,7 @@ constexpr std::array<Radix, 7> radices{{{1, 2.0, 2.0},
                                         {4, 3.1, 2.5},
                                         {5, 4.7, 3.6},
                                         {6, 4.1, 3.5},
-                                        {8, 5.3, 3.5}}};
+                                        {8, 5.1, 3.1}}};
 
 struct Factoring {
   std::vector<int> passes;

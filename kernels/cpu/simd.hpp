@@ -114,7 +114,7 @@ MZLES_KERNEL Complex<V> get(const Complex<V>& from) {
   return {from.re, from.im};
 }
 
-/// The same value, computed once. Left alone, GCC repeats loads and products to save registers.
+/// The same value, computed once. Left alone, GCC repeats loads, products and differences.
 template <class V>
 MZLES_KERNEL Complex<V> settled(const Complex<V>& value) {
   V re = value.re;
