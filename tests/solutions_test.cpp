@@ -75,7 +75,7 @@ TEST_P(Solutions, TaylorGreenStartsLikeThePublicDns) {
   EXPECT_DOUBLE_EQ(row.kmax_eta, 8 * std::pow(std::pow(1600, -3) / row.dissipation, 0.25));
 }
 
-// Basdevant et al., Computers & Fluids 14 (1986). Their x = 0 is the middle of this domain.
+// Basdevant et al. (1986). Their x = 0 is the middle of this domain.
 TEST_P(Solutions, BurgersGivesBasdevantsSlope) {
   Case spec = burgers_case("none", 1e-4);
   spec.flow = {"burgers", {1536}, {2}, 0.01 / pi};

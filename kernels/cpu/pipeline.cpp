@@ -32,8 +32,7 @@ class Pipeline<Real>::PlaneVisit {
         column_size_(pipeline.column_size_),
         line_size_(RowTransform<Real>::line_size(pipeline.points_[2])),
         lines_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
-        spare_(lines_ + pipeline.fields_ * line_size_),
-        columns_(spare_ + column_size_) {}
+        columns_(lines_ + pipeline.fields_ * line_size_) {}
 
   Vector<Real> run(const Operand& first, const Operand& kept, int inputs, const Operand& out,
                    RowProduct product) const {
@@ -104,7 +103,7 @@ class Pipeline<Real>::PlaneVisit {
         copy_packs(resting, rows, column);
         continue;
       }
-      field.operand.transforms->y.to_grid(resting + highest, spare_, column, 1,
+      field.operand.transforms->y.to_grid(resting + highest, column, column, 1,
                                           next_column(field, block));
       std::fill(column + points_, column + rows_, Pack<Real>{});
     }
@@ -120,7 +119,7 @@ class Pipeline<Real>::PlaneVisit {
         copy_packs(column, rows, resting);
         continue;
       }
-      field.operand.transforms->y.to_modes(column, 1, spare_, resting + highest,
+      field.operand.transforms->y.to_modes(column, 1, column, resting + highest,
                                            next_column(field, block));
     }
   }
@@ -132,7 +131,6 @@ class Pipeline<Real>::PlaneVisit {
   Index column_size_;
   Index line_size_;
   Pack<Real>* lines_;
-  Pack<Real>* spare_;
   Pack<Real>* columns_;
 };
 
@@ -167,7 +165,7 @@ auto Pipeline<Real>::place(const FieldSet& fields, Index offset) -> Operand {
   columns_ += fields.count * blocks;
   fields_ += fields.count;
   const Index plane_scratch =
-      fields_ * RowTransform<Real>::line_size(points_[2]) + (columns_ + 1) * column_size_;
+      fields_ * RowTransform<Real>::line_size(points_[2]) + columns_ * column_size_;
   context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
   context_->reserve_scratch(bytes_of<Pack<Real>>(plane_scratch));
   context_->reserve_scratch(bytes_of<Pack<Real>>(fields.count * band.count_x() + points_[0]));

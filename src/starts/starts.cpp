@@ -30,7 +30,7 @@ Spectrum taylor_green(const Geometry& geometry) {
   return u;
 }
 
-/// E(k) ~ k^s exp(-s/2 (k/kp)^2) (Rogallo, NASA TM 81315, 1981), scaled to the energy asked for.
+/// E(k) ~ k^s exp(-s/2 (k/kp)^2) (Rogallo, 1981), scaled to the energy asked for.
 Spectrum rogallo(const Geometry& geometry, int components, const Case::Initial& initial) {
   const double peak = initial.peak_wavenumber.value();
   const double slope = initial.slope.value();

@@ -10,7 +10,7 @@
 
 namespace mzles {
 
-/// Carpenter and Kennedy's five-stage, fourth-order scheme (NASA TM 109112, 1994, solution 3).
+/// Carpenter and Kennedy's five-stage, fourth-order scheme with two registers (1994).
 inline constexpr std::array<RungeKuttaStage, 5> runge_kutta_stages = [] {
   constexpr std::array keep{0.0, -567301805773.0 / 1357537059087, -2404267990393.0 / 2016746695238,
                             -3550918686646.0 / 2091501179385, -1275806237668.0 / 842570457699};
