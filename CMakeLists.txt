@@ -28,6 +28,7 @@ add_library(mzles_core OBJECT
   kernels/cpu/row_transform.cpp
   kernels/cpu/threads.cpp
   src/analysis/statistics.cpp
+  src/closures/memory_closure.cpp
   src/io/case_reader.cpp
   src/io/case_rules.cpp
   src/io/case_writer.cpp
@@ -37,7 +38,9 @@ add_library(mzles_core OBJECT
   src/io/history.cpp
   src/io/npy.cpp
   src/io/snapshots.cpp
+  src/io/spectrum_table.cpp
   src/io/text.cpp
+  src/io/vortices.cpp
   src/run/run.cpp
   src/run/run_folder.cpp
   src/run/sample_cases.cpp
@@ -85,6 +88,9 @@ if(MZLES_TESTS)
   add_executable(mzles-benchmarks bench/stage_cost.cpp)
   target_link_libraries(mzles-benchmarks PRIVATE
     mzles mzles_settings mzles_dependencies benchmark::benchmark)
+
+  add_executable(kuramoto-sivashinsky examples/kuramoto_sivashinsky.cpp)
+  target_link_libraries(kuramoto-sivashinsky PRIVATE mzles::mzles mzles_settings)
 
   enable_testing()
   add_subdirectory(tests)

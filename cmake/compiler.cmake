@@ -6,8 +6,8 @@ if(MZLES_WERROR)
   list(APPEND host_flags -Werror)
 endif()
 
-# Fused multiply-adds, and dropping the zeros of a pruned transform. NaN keeps its meaning.
-list(APPEND host_flags -ffp-contract=fast -fno-signed-zeros)
+# Fused multiply-adds, vector square roots and no sums of zeros in a pruned transform. NaN keeps its meaning.
+list(APPEND host_flags -ffp-contract=fast -fno-signed-zeros -fno-math-errno)
 
 if(MZLES_NATIVE)
   check_cxx_compiler_flag(-march=native MZLES_HAS_MARCH_NATIVE)

@@ -15,11 +15,26 @@ enum class Clipping : std::uint8_t { none, unresolved, negative };
 struct Strength {
   double coefficient = 0;  // c
   double stiffness = 0;    // rho: c w damps no faster than c rho
+  double frequency = 0;    // of any waves that the closure adds
   double tau = 0;          // the memory length, for a closure that has one
   double numerator = 0;    // of a dynamic coefficient, before any clipping
   double denominator = 0;
   Clipping clipping = Clipping::none;
+  bool has_pole = false;  // c can be arbitrarily large for a moment, and may then be capped
 };
+
+/// c = numerator / denominator, or 0 where that is negative or the denominator is noise.
+MZLES_KERNEL Strength dynamic_strength(double numerator, double denominator, double noise) {
+  Strength strength{.numerator = numerator, .denominator = denominator};
+  if (!(denominator > noise)) {
+    strength.clipping = Clipping::unresolved;
+  } else if (numerator < 0) {
+    strength.clipping = Clipping::negative;
+  } else {
+    strength.coefficient = numerator / denominator;
+  }
+  return strength;
+}
 
 /// How far a case has come. With its fields, this is all that a checkpoint needs.
 struct Clock {
@@ -39,6 +54,8 @@ enum class Fault : std::uint8_t { none, not_finite, stalled };
 
 struct CaseState {
   double viscosity = 0;
+  double closure_constant = 0;  // its coefficient or its tau
+  double forcing_power = 0;
   double fixed_dt = 0;  // 0 for an adaptive step
   double cfl = 0;
 

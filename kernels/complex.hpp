@@ -70,6 +70,30 @@ MZLES_KERNEL Coefficients<Value, Count> scaled(const Factor& factor,
   return result;
 }
 
+template <class Value, std::size_t Count>
+MZLES_KERNEL Coefficients<Value, Count> operator+(Coefficients<Value, Count> a,
+                                                  const Coefficients<Value, Count>& b) {
+  for (std::size_t i = 0; i < Count; ++i) {
+    a[i] = a[i] + b[i];
+  }
+  return a;
+}
+
+template <class Value, std::size_t Count>
+MZLES_KERNEL Coefficients<Value, Count> operator-(Coefficients<Value, Count> a,
+                                                  const Coefficients<Value, Count>& b) {
+  for (std::size_t i = 0; i < Count; ++i) {
+    a[i] = a[i] - b[i];
+  }
+  return a;
+}
+
+/// For values at a point of the grid.
+template <class Value>
+MZLES_KERNEL Value inner(const Value& a, const Value& b) {
+  return a * b;
+}
+
 /// Re(conj(a) b): one mode's share of the inner product <a,b>.
 template <class Value>
 MZLES_KERNEL Value inner(const Complex<Value>& a, const Complex<Value>& b) {

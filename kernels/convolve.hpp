@@ -21,20 +21,31 @@
 
 namespace mzles {
 
-/// The smallest 2^a 3^b 5^c >= least that is even, and a multiple of 4 beyond 8. The odd and the
-/// nearly odd sizes cost more than their next neighbours.
-inline Index fast_size(Index least) {
-  for (Index size = std::max<Index>(least, 2);; ++size) {
+/// The smallest 2^a 3^b 5^c >= least that is a multiple of `unit`.
+inline Index smooth_size(Index least, Index unit) {
+  for (Index size = divide_up(least, unit) * unit;; size += unit) {
     Index rest = size;
     for (const Index prime : {2, 3, 5}) {
       while (rest % prime == 0) {
         rest /= prime;
       }
     }
-    if (rest == 1 && size % (size > 8 ? 4 : 2) == 0) {
+    if (rest == 1) {
       return size;
     }
   }
+}
+
+/// The odd and the nearly odd sizes cost more than their next neighbours.
+inline Index fast_size(Index least) {
+  return smooth_size(least, least > 8 ? 4 : 2);
+}
+
+/// 3N/2 points an axis, or the next even size that can be transformed. A product that is not a
+/// polynomial aliases on any grid, so its grid is part of its definition.
+inline Extents three_halves_grid(const Extents& modes) {
+  const auto along = [](Index count) { return smooth_size(divide_up(3 * count, 2), 2); };
+  return {modes[0] > 2 ? along(modes[0]) : 1, modes[1] > 2 ? along(modes[1]) : 1, along(modes[2])};
 }
 
 /// The smallest fast grid on which the product of bands a and b has no alias in `out`.
@@ -64,7 +75,12 @@ template <class Device>
 class Convolution {
  public:
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs)
-      : grid_(device, alias_free_grid(inputs.band, inputs.band, outputs.band)),
+      : Convolution(device, inputs, outputs,
+                    alias_free_grid(inputs.band, inputs.band, outputs.band)) {}
+
+  Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs,
+              const Extents& points)
+      : grid_(device, points),
         inputs_(grid_.operand(inputs)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 

@@ -35,7 +35,8 @@ struct Band {
   /// The modes |n| < N / (2 ratio) of an axis with N modes.
   static Band of(const Extents& modes, double ratio = 1) {
     const auto highest = [ratio](Index count) {
-      return static_cast<Index>(std::ceil(static_cast<double>(count) / (2 * ratio) - 1e-9)) - 1;
+      const double limit = static_cast<double>(count) / (2 * ratio);
+      return std::max<Index>(0, static_cast<Index>(std::ceil(limit - 1e-9)) - 1);
     };
     return {highest(modes[0]), highest(modes[1]), highest(modes[2])};
   }
@@ -98,6 +99,35 @@ struct Geometry {
   Wavevector<Real> cutoff() const {
     const auto twice = wavevector(modes[0], modes[1], modes[2]);
     return {Real(twice[0] / 2), Real(twice[1] / 2), Real(twice[2] / 2)};
+  }
+
+  /// Delta: the geometric mean of L / N over the axes along which the flow can vary.
+  double grid_width() const {
+    double volume = 1;
+    double axes = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (modes[axis] > 2) {
+        volume *= std::numbers::pi / cutoff<double>()[axis];
+        axes += 1;
+      }
+    }
+    return std::pow(volume, 1 / axes);
+  }
+
+  /// The same domain with at most `count` modes an axis.
+  Geometry coarsened(Index count) const {
+    return {{std::min(modes[0], count), std::min(modes[1], count), std::min(modes[2], count)},
+            spacing};
+  }
+
+  /// The smallest band that holds all resolved modes with |k| <= radius.
+  Band band_within(double radius) const {
+    const auto highest = [radius](Index resolved, double step) {
+      return step * static_cast<double>(resolved) <= radius ? resolved
+                                                            : static_cast<Index>(radius / step);
+    };
+    const Band all = resolved();
+    return {highest(all.x, spacing[0]), highest(all.y, spacing[1]), highest(all.z, spacing[2])};
   }
 
   double shell_width() const { return std::max({spacing[0], spacing[1], spacing[2]}); }

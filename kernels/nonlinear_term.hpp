@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 
-#include "kernels/storage.hpp"
+#include "kernels/convolve.hpp"
 
 namespace mzles {
 
@@ -54,6 +54,12 @@ struct SelfFlux : AdvectiveRate<Flow, Real> {
   }
 };
 
+/// B(u,u) at a mode, from the output of SelfFlux.
+template <class Flow, class Real, class Mode, class Flux>
+MZLES_KERNEL auto nonlinear_term(const Mode& mode, const Flux& flux) {
+  return scaled(Real(0.5), Flow::force(mode.k, flux));
+}
+
 template <class Flow, class Real>
 struct StoreNonlinearTerm {
   static constexpr int inputs = Flow::fluxes;
@@ -61,8 +67,26 @@ struct StoreNonlinearTerm {
 
   template <class Mode, class Flux>
   MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
-    write(mode, b, scaled(Real(0.5), Flow::force(mode.k, flux)));
+    write(mode, b, nonlinear_term<Flow, Real>(mode, flux));
   }
+};
+
+/// The convolution whose product is SelfFlux, from one band to another.
+template <class Device, class Flow>
+class FluxConvolution {
+ public:
+  FluxConvolution(Device& device, const Band& from, const Band& to)
+      : product_{{device.geometry().template cutoff<typename Device::Real>()}},
+        convolution_(device, {Flow::components, from}, {Flow::fluxes, to}) {}
+
+  template <class Load, class Store, class Peaks, class Total = std::nullptr_t>
+  void convolve(const Load& load, const Store& store, Peaks rates, Total sums = nullptr) {
+    convolution_.convolve(load, product_, store, rates, sums);
+  }
+
+ private:
+  SelfFlux<Flow, typename Device::Real> product_;
+  Convolution<Device> convolution_;
 };
 
 }  // namespace mzles

@@ -11,9 +11,11 @@
 
 namespace mzles {
 
-/// PLQL damps no faster than this times lambda^2. Power iterations along runs give 0.06 to 0.5 in
-/// the box and 0.2 to 0.45 for Burgers.
-inline constexpr double plql_stiffness = 0.5;
+/// The fastest rate at which PLQL damps, from the advective rate. Power iterations along runs give
+/// 0.06 to 0.5 of lambda^2 in the box, and 0.2 to 0.45 for Burgers.
+MZLES_KERNEL double plql_stiffness(double rate) {
+  return rate * rate / 2;
+}
 
 template <class Flow, class Real>
 struct LoadAdvectionFactors {
@@ -60,6 +62,34 @@ struct CrossFlux {
   MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& in) const {
     constexpr std::size_t count = Flow::components;
     return Flow::flux(slice<0, count>(in), slice<count, count>(in));
+  }
+};
+
+/// <u',b>, <u',w>, |u|^2 and |b|^2, where u' is u under the test filter.
+using PlqlSums = Sums<4>;
+
+/// Stores w, and gives the terms of PlqlSums.
+template <class Flow, class Real>
+struct StorePlql {
+  static constexpr int inputs = Flow::fluxes;
+  FieldView<Real> u;
+  FieldView<Real> b;
+  FieldView<Real> w;
+  Band test;
+
+  template <class Mode, class Flux>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Flux& cross_flux) const {
+    return keep(mode, Flow::force(mode.k, cross_flux));
+  }
+
+  template <class Mode, class Term>
+  MZLES_KERNEL auto keep(const Mode& mode, const Term& plql) const {
+    write(mode, w, plql);
+    const auto velocity = read<Flow::components>(mode, u);
+    const auto resolved = read<Flow::components>(mode, b);
+    const auto filter = mode.inside(test);
+    return std::array{filter * inner(velocity, resolved), filter * inner(velocity, plql),
+                      inner(velocity, velocity), inner(resolved, resolved)};
   }
 };
 

@@ -41,6 +41,19 @@ MZLES_KERNEL Value absolute(Value x) {
   return larger(x, -x);
 }
 
+template <class Value>
+MZLES_KERNEL Value square_root(Value x) {
+  if constexpr (std::is_floating_point_v<Value>) {
+    return std::sqrt(x);
+  } else {
+    Value root{};
+    for (std::size_t lane = 0; lane < sizeof(x) / sizeof(x[0]); ++lane) {
+      root[lane] = std::sqrt(x[lane]);  // the compiler makes one instruction of this loop
+    }
+    return root;
+  }
+}
+
 inline constexpr auto inverse_factorials = [] {
   std::array<double, 15> inverses{1};
   for (std::size_t n = 1; n < inverses.size(); ++n) {

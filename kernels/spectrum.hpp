@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "kernels/complex.hpp"
@@ -41,6 +42,13 @@ class Spectrum {
       });
     }
     return result;
+  }
+
+  /// The leading components, or all of them followed by zeros.
+  Spectrum with_components(int components) && {
+    components_ = components;
+    values_.resize(static_cast<std::size_t>(components * band_.count()));
+    return std::move(*this);
   }
 
   /// Half the domain mean of the square.

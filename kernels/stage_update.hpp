@@ -11,6 +11,7 @@ namespace mzles {
 template <class Real>
 struct StageFields {
   const CaseState* states;
+  int velocities;  // the leading components of u; any others are a closure's memory
   FieldView<Real> u;
   FieldView<Real> b;
   FieldView<Real> w;        // has no components where there is no closure
@@ -19,7 +20,7 @@ struct StageFields {
   template <class Mode>
   MZLES_KERNEL auto tendency(const Mode& mode, int component, Real c) const {
     auto sum = mode.read(b, component);
-    if (w.components > 0) {
+    if (component < w.components) {
       sum = sum + c * mode.read(w, component);
     }
     return sum;
@@ -43,6 +44,12 @@ struct ViscousDecay {
   template <class Real>
   MZLES_KERNEL ViscousDecay(const Wavevector<Value>& k, Real viscosity_times_dt)
       : loss(exp_minus_one(-viscosity_times_dt * squared(k))) {}
+
+  MZLES_KERNEL ViscousDecay only_if(bool is_viscous) const {
+    ViscousDecay decay = *this;
+    decay.loss = is_viscous ? loss : Value{};
+    return decay;
+  }
 
   MZLES_KERNEL Complex<Value> operator()(const Complex<Value>& a) const { return a + loss * a; }
 };
@@ -70,14 +77,16 @@ struct RungeKuttaUpdate {
     const auto dt = Real(state.clock.dt);
     const auto c = Real(state.coefficient);
     const double spread = state.viscosity * state.clock.dt;
-    const ViscousDecay decay(mode.k, Real(spread * (stage.end - stage.start)));
+    const ViscousDecay viscous(mode.k, Real(spread * (stage.end - stage.start)));
     for (int i = 0; i < fields.u.components; ++i) {
+      const auto decay = viscous.only_if(i < fields.velocities);
       const auto tendency = fields.tendency(mode, i, c);
       auto change = dt * tendency;
       if (stage.start > 0) {
         change = change + Real(stage.keep) * mode.read(q, i);
       } else if (fields.samples.components > 0) {
-        fields.remember(mode, i, tendency, ViscousDecay(mode.k, Real(spread)));
+        fields.remember(mode, i, tendency,
+                        ViscousDecay(mode.k, Real(spread)).only_if(i < fields.velocities));
       }
       mode.write(fields.u, i, decay(mode.read(fields.u, i) + Real(stage.weight) * change));
       if (stage.end < 1) {
@@ -98,8 +107,9 @@ struct AdamsBashforthUpdate {
       return;
     }
     const int components = fields.u.components;
-    const ViscousDecay decay(mode.k, Real(state.viscosity * state.clock.dt));
+    const ViscousDecay viscous(mode.k, Real(state.viscosity * state.clock.dt));
     for (int i = 0; i < components; ++i) {
+      const auto decay = viscous.only_if(i < fields.velocities);
       const auto tendency = fields.tendency(mode, i, Real(state.coefficient));
       auto change =
           Real(state.weights[0]) * tendency + Real(state.weights[1]) * mode.read(fields.samples, i);

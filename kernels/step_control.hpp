@@ -48,8 +48,9 @@ struct StageControl {
                                   const Strength& strength) const {
     const double damping =
         larger(strength.coefficient * strength.stiffness, state.clock.unmet_rate);
-    const double advective = rate / stability.advection;
-    const double diffusive = smaller(damping / stability.diffusion, deepest_cut * advective);
+    const double advective = (rate + strength.frequency) / stability.advection;
+    const double needed = damping / stability.diffusion;
+    const double diffusive = strength.has_pole ? smaller(needed, deepest_cut * advective) : needed;
     const double inverse =
         larger(rate / (state.cfl * std::numbers::pi), std::hypot(advective, diffusive) / safety);
     return inverse > 0 ? 1 / inverse : std::numeric_limits<double>::max();
@@ -109,7 +110,7 @@ struct StageControl {
     const double bearable = stability.diffusion / clock.dt;
     if (damping > bearable) {
       ++clock.stiff_stages;
-      if (state.fixed_dt == 0) {
+      if (state.fixed_dt == 0 && strength.has_pole) {
         state.coefficient = bearable / strength.stiffness;
         clock.unmet_rate = larger(clock.unmet_rate, damping);
       }

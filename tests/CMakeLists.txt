@@ -38,17 +38,26 @@ add_library(mzles_solver_tests OBJECT
   support/cases.cpp
   support/direct_sums.cpp
   support/files.cpp
+  support/plain_smagorinsky.cpp
+  closures_test.cpp
   run_test.cpp
   solutions_test.cpp
   stepping_test.cpp
   terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 
-add_executable(mzles-tests case_test.cpp cpu_test.cpp program_test.cpp starts_test.cpp)
+add_executable(mzles-tests
+  case_test.cpp
+  cpu_test.cpp
+  memory_closure_test.cpp
+  program_test.cpp
+  spectrum_table_test.cpp
+  starts_test.cpp
+  study_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
-set_source_files_properties(program_test.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(program_test.cpp study_test.cpp PROPERTIES COMPILE_DEFINITIONS
   "MZLES_PROGRAM=\"${PROJECT_BINARY_DIR}/mzles\";MZLES_CASES=\"${PROJECT_SOURCE_DIR}/cases\"")
-add_dependencies(mzles-tests mzles_program mzles-emulated)
+add_dependencies(mzles-tests mzles_program mzles-emulated kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
 add_executable(mzles-tests-emulated emulator/leanness_test.cpp emulator/planted_bugs_test.cpp)

@@ -102,6 +102,23 @@ TEST(CaseFile, AFaultInTheFileNamesItsLine) {
               ThrowsMessage<InputError>(HasSubstr("update mzles")));
 }
 
+TEST(CaseFile, AClosureTakesItsOwnKeys) {
+  EXPECT_EQ(parsed("", {"closure.type=t-model"}).closure.coefficient, 1);
+  EXPECT_EQ(parsed("", {"closure.type=smagorinsky"}).closure.coefficient, 0.17);
+  const Case::Closure dynamic = parsed("[closure]\ntype = 'dynamic-tau'\ntau = 1").closure;
+  EXPECT_EQ(dynamic.test_ratio, 2);
+  EXPECT_EQ(dynamic.exponent, 1.5);
+  EXPECT_EQ(dynamic.derivative, "exact");
+  EXPECT_EQ(dynamic.tau, std::nullopt);
+  for (const std::string setting :
+       {"closure.test_ratio=1", "closure.exponent=nan", "closure.derivative=guess"}) {
+    EXPECT_THAT(([&] { parsed("", {"closure.type=dynamic-tau", setting}); }),
+                ThrowsMessage<InputError>(HasSubstr(setting)));
+  }
+  EXPECT_THAT([] { parsed("", {"closure.type=finite-memory"}); },
+              ThrowsMessage<InputError>(HasSubstr("closure.tau is missing")));
+}
+
 TEST(CaseFile, AnImpossibleValueNamesItsKey) {
   for (const std::string setting : {"flow.type=pipe",
                                     "flow.modes=[8,8]",
@@ -128,6 +145,12 @@ TEST(CaseFile, AnImpossibleValueNamesItsKey) {
                                     "output.every=0",
                                     "output.fields_every=1e-12",
                                     "compute.precision=half",
+                                    "forcing.power=-1",
+                                    "forcing.wavenumber=2",
+                                    "time.until_re_lambda=0",
+                                    "output.filtered_modes=17",
+                                    "output.filtered_modes=4,4",
+                                    "output.extra_fields=pressure",
                                     "flow.colour=red",
                                     "time.end"}) {
     EXPECT_THAT([&] { parsed("", {setting}); },

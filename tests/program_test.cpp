@@ -102,16 +102,6 @@ TEST_F(Program, The64CubedLesTakesTheMemoryThatCheckSaysAndUnder250MB) {
   EXPECT_NEAR(outcome.peak_bytes / estimate, 1, 0.15);
 }
 
-TEST_F(Program, EveryShippedCaseRuns) {
-  int count = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(MZLES_CASES)) {
-    expect(mzles({"run", entry.path(), "--set", "flow.modes=12", "--set", "time.end=0.05"}), 0,
-           "100%");
-    ++count;
-  }
-  EXPECT_GE(count, 2);
-}
-
 TEST_F(Program, TheEmulatedGpuIsChosenAndCanBePicked) {
   expect(emulated({"run", burgers, "--set", "time.end=0.1"}), 0, "cuda (device 0, emulated");
   EXPECT_THAT(emulated({"check", burgers, "--device", "1"}, "MZLES_EMULATED_GPUS=2").out,

@@ -36,7 +36,7 @@ void expect_same_results(const std::string& a, const std::string& b) {
   EXPECT_EQ(content_of(a + "/history.csv"), content_of(b + "/history.csv"));
   EXPECT_EQ(dataset(a + "/spectra.h5", "energy"), dataset(b + "/spectra.h5", "energy"));
   EXPECT_EQ(dataset(a + "/spectra.h5", "time"), dataset(b + "/spectra.h5", "time"));
-  EXPECT_EQ(dataset(a + "/checkpoint.h5", "velocity"), dataset(b + "/checkpoint.h5", "velocity"));
+  EXPECT_EQ(dataset(a + "/checkpoint.h5", "state"), dataset(b + "/checkpoint.h5", "state"));
   EXPECT_EQ(content_of(a + "/fields/fields.xdmf"), content_of(b + "/fields/fields.xdmf"));
 }
 
@@ -100,7 +100,7 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     SCOPED_TRACE(to_toml(spec));
     const TemporaryFolder folder;
     spec.flow.modes.assign(spec.flow.modes.size(), 6);
-    spec.output = {0.05, 0.04};
+    spec.output = {0.05, 0.04, {}, {4}};
     spec.time.cfl = 0.005;
     if (spec.time.scheme == "ab2") {
       spec.time = {.end = 0.1, .dt = 0.0021, .scheme = "ab2"};
@@ -115,6 +115,8 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     options.keep_going = nullptr;
     EXPECT_TRUE(run(spec, options).finished);
     EXPECT_EQ(run(spec, options).steps_taken, 0);
+    EXPECT_EQ(content_of(folder / "whole/filtered-4/history.csv"),
+              content_of(folder / "split/filtered-4/history.csv"));
     expect_same_results(folder / "whole", folder / "split");
   }
 }
@@ -156,7 +158,7 @@ TEST_P(Runs, ABlowUpLeavesOnlyFiniteResults) {
   EXPECT_THROW(run(spec, {folder / "run", IfUsed::refuse, hardware()}), RunError);
   const Checkpoint last = read_checkpoint(Hdf5File::open(folder / "run/checkpoint.h5"));
   EXPECT_GT(last.clock.step, 0);
-  EXPECT_TRUE(std::isfinite(last.velocity.energy()));
+  EXPECT_TRUE(std::isfinite(last.state.energy()));
 }
 
 TEST(RunFolder, NothingIsLostOrOverwritten) {

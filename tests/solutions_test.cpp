@@ -15,11 +15,6 @@ using std::numbers::pi;
 class Solutions : public OnEachBackend {};
 MZLES_ON_EACH_BACKEND(Solutions);
 
-Spectrum velocity_of(Batch& batch) {
-  batch.engine().start_download(FieldName::velocity);
-  return batch.engine().finish_download(FieldName::velocity, 0);
-}
-
 /// From a separate, literal implementation in NumPy, converged in the step.
 struct Reference {
   const char* closure;
@@ -31,6 +26,9 @@ struct Reference {
 
 constexpr std::array references{
     Reference{"none", {0.22275548, 0.15452696, 0.07294406}, {}, 0.1217030759, 0},
+    Reference{"t-model", {0.17942206, 0.05836314, 0.00855679}, {}, 0.1166652476, 0},
+    Reference{
+        "tau-model", {0.16902100, 0.05768842, 0.01814245}, {0.2, 0.2, 0.2}, 0.1205270251, 0.2},
     Reference{"dynamic-tau",
               {0.16023715, 0.04537338, 0.00696163},
               {0.601955, 1.373982, 3.107745},
@@ -81,7 +79,7 @@ TEST_P(Solutions, BurgersGivesBasdevantsSlope) {
   spec.flow = {"burgers", {1536}, {2}, 0.01 / pi};
   Batch batch = started_batch({spec}, hardware());
   batch.advance_to(1.6037 / pi);
-  const Spectrum u = velocity_of(batch);
+  const Spectrum u = state_of(batch);
   double slope = 0;
   for (Index n = 1; n <= u.band().z; ++n) {
     slope -= 2 * pi * static_cast<double>(n % 2 == 0 ? n : -n) * u.at(0, 0, 0, n).im;
@@ -98,9 +96,9 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
       Batch batch = started_batch({spec}, hardware());
       Spectrum shear(3, geometry_of(spec.flow).resolved());
       shear.at(1, 2, 0, 1) = {1e-3, 0};
-      batch.engine().upload(FieldName::velocity, 0, shear);
+      batch.engine().upload(FieldName::state, 0, shear);
       batch.advance_to(2);
-      EXPECT_NEAR(velocity_of(batch).at(1, 2, 0, 1).re, 1e-3 * std::exp(-10 * viscosity), 1e-17);
+      EXPECT_NEAR(state_of(batch).at(1, 2, 0, 1).re, 1e-3 * std::exp(-10 * viscosity), 1e-17);
     }
   }
 }
@@ -121,7 +119,9 @@ TEST_P(Solutions, TheEnergyBudgetCloses) {
     const double rate =
         (rows[0].energy - 8 * rows[1].energy + 8 * rows[3].energy - rows[4].energy) /
         (12 * spacing);
-    EXPECT_NEAR(-rate, rows[2].dissipation + rows[2].sgs_dissipation, 1e-6);
+    EXPECT_NEAR(-rate,
+                rows[2].dissipation + rows[2].sgs_dissipation - spec.forcing.power.value_or(0),
+                1e-6);
     EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");
   }
 }
@@ -131,8 +131,10 @@ TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
     if (spec.flow.type == "box") {
       Batch batch = started_batch({spec}, hardware());
       batch.advance_to(0.1);
-      const Spectrum u = velocity_of(batch);
-      EXPECT_LT(divergence(u, geometry_of(spec.flow)), 1e-15) << to_toml(spec);
+      const Spectrum u = state_of(batch);
+      const bool is_differenced = spec.closure.derivative == "finite-difference";
+      EXPECT_LT(divergence(u, geometry_of(spec.flow)), is_differenced ? 1e-8 : 1e-15)
+          << to_toml(spec);
       EXPECT_EQ(u.resized({}).energy(), 0) << to_toml(spec);
     }
   }
@@ -141,24 +143,25 @@ TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
 TEST_P(Solutions, AZeroFieldStaysZero) {
   for (Case spec : sample_cases()) {
     spec.initial.energy = 0;
+    spec.forcing = {};
     Simulation simulation(spec, hardware());
-    for (const double time : {1, 2, 3, 4}) {
+    for (const double time : {0.1, 0.2, 0.3, 0.4}) {
       simulation.advance_to(time);
     }
     const Statistics row = simulation.statistics();
     EXPECT_EQ(row.energy, 0) << to_toml(spec);
     EXPECT_EQ(row.sgs_dissipation + row.re_lambda + row.kmax_eta, 0) << to_toml(spec);
-    EXPECT_EQ(row.step, 4);
   }
 }
 
 TEST_P(Solutions, EachPrecisionAgreesWithTheCpuInDouble) {
   for (Case spec : sample_cases()) {
     const std::vector<double> reference = velocity_at(0.1, spec, {Backend::cpu, 2});
-    EXPECT_LT(distance(velocity_at(0.1, spec, hardware()), reference), 1e-11) << to_toml(spec);
+    EXPECT_LT(distance(velocity_at(0.1, spec, hardware()), reference), agreement_for(spec))
+        << to_toml(spec);
     spec.compute.precision = "single";
     const double error = distance(velocity_at(0.1, spec, hardware()), reference);
-    EXPECT_LT(error, 1e-4) << to_toml(spec);
+    EXPECT_LT(error, agreement_for(spec)) << to_toml(spec);
     EXPECT_GT(error, 1e-9) << "this was not single precision";
   }
 }

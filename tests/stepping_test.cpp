@@ -110,16 +110,16 @@ TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
     Batch together = started_batch(cases, hardware());
     together.advance_to(0.1);
     together.start_measuring();
-    together.engine().start_download(FieldName::velocity);
+    together.engine().start_download(FieldName::state);
     EXPECT_EQ(together.state(std::ssize(cases) - 1).fault, Fault::not_finite);
     for (Index member = 0; member + 1 < std::ssize(cases); ++member) {
       Batch alone = started_batch({cases[static_cast<std::size_t>(member)]}, hardware());
       alone.advance_to(0.1);
       alone.start_measuring();
-      alone.engine().start_download(FieldName::velocity);
+      alone.engine().start_download(FieldName::state);
       EXPECT_EQ(together.state(member).clock.step, alone.state(0).clock.step);
-      EXPECT_LT(distance(together.engine().finish_download(FieldName::velocity, member),
-                         alone.engine().finish_download(FieldName::velocity, 0)),
+      EXPECT_LT(distance(together.engine().finish_download(FieldName::state, member),
+                         alone.engine().finish_download(FieldName::state, 0)),
                 1e-14);
       EXPECT_NEAR(together.engine().finish_measuring(member).shells.at(1)[shell::square],
                   alone.engine().finish_measuring(0).shells.at(1)[shell::square], 1e-14);
@@ -169,7 +169,7 @@ class Pole : public testing::Test {
  protected:
   void stage(double coefficient, bool is_first) {
     const double rate = 10;
-    const Strength strength{.coefficient = coefficient, .stiffness = 50};
+    const Strength strength{.coefficient = coefficient, .stiffness = 50, .has_pole = true};
     StageControl{&state, &rate, &strength, stability, 0, false, is_first, 1}(0);
   }
 

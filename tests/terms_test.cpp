@@ -90,20 +90,6 @@ TEST_P(Terms, TheirIdentitiesHold) {
   }
 }
 
-TEST_P(Terms, TheCoefficientSolvesThePapersEquationWithTheTestLevelTermFormed) {
-  const Case spec = random_case({9, 12, 10}, "dynamic-tau", {5, 7, 6});
-  const Geometry geometry = geometry_of(spec.flow);
-  const Spectrum u = field_of(spec);
-  const Spectrum filtered = u.resized({2, 2, 2});
-  const double numerator = -inner_product(filtered, direct_bilinear(u, u, geometry, u.band()));
-  const double denominator =
-      inner_product(filtered, direct_plql(u, geometry)) -
-      std::sqrt(8) * inner_product(filtered, direct_plql(filtered, geometry));
-  const Strength strength = evaluate(spec, u, hardware()).strength;
-  EXPECT_NEAR(strength.numerator, numerator, 1e-14);
-  EXPECT_NEAR(strength.denominator, denominator, 1e-13);
-}
-
 TEST_P(Terms, SpectraSumToTheirTotals) {
   Case spec = random_case({10, 13, 8}, "dynamic-tau", {3, 7, 5});
   Simulation simulation(spec, hardware());

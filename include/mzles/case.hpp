@@ -24,11 +24,24 @@ struct Case {
     std::optional<double> energy = {};
     std::optional<double> peak_wavenumber = {};
     std::optional<double> slope = {};
+    std::optional<std::int64_t> column = {};
+    std::optional<double> k_factor = {};
+    std::optional<double> energy_factor = {};
   } initial;
 
   struct Closure {
     std::string type = "none";
+    std::optional<double> coefficient = {};
+    std::optional<double> tau = {};
+    std::optional<double> test_ratio = {};
+    std::optional<double> exponent = {};
+    std::optional<std::string> derivative = {};
   } closure;
+
+  struct Forcing {
+    std::optional<double> power = {};
+    std::optional<double> wavenumber = {};
+  } forcing;
 
   struct Time {
     double start = 0;
@@ -36,12 +49,15 @@ struct Case {
     std::optional<double> dt = {};
     std::optional<double> cfl = {};
     std::string scheme = "rk4";
+    std::optional<double> until_re_lambda = {};
   } time;
 
   struct Output {
     std::optional<double> every = {};
     std::optional<double> fields_every = {};
     std::optional<double> checkpoint_every = {};
+    std::vector<std::int64_t> filtered_modes = {};
+    std::vector<std::string> extra_fields = {};
   } output;
 
   struct Compute {

@@ -26,10 +26,15 @@ struct Statistics {
   double re_lambda = 0;
   double kolmogorov_time = 0;
   double kmax_eta = 0;
+  double sgs_magnitude = 0;
+  double sgs_rms = 0;
+  double closure_coefficient = 0;
   std::int64_t unresolved_stages = 0;
   std::int64_t negative_stages = 0;
   std::int64_t stiff_stages = 0;
   Spectra spectra;
+  /// For each of output.filtered_modes: the filtered field, with the exact subgrid term.
+  std::vector<Statistics> filtered;
 };
 
 }  // namespace mzles

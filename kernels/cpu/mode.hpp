@@ -40,6 +40,13 @@ struct Mode {
                                : Pack<Real>{};
   }
 
+  /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
+  MZLES_KERNEL Pack<Real> read_mirrored(const FieldView<Real>& field, int component) const {
+    const Pack<Real> own = read(field, component);
+    const Pack<Real> other = Mode{k, nz, member, -nx, -ny, block}.read(field, component);
+    return {nz == 0 ? other.re : own.re, nz == 0 ? -other.im : own.im};
+  }
+
   /// Does nothing outside the field's band.
   MZLES_KERNEL void write(const FieldView<Real>& field, int component,
                           const Pack<Real>& value) const {

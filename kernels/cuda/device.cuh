@@ -36,7 +36,9 @@ class Device : public Context {
   };
 
   Device(const Geometry& geometry, Index members, int device)
-      : Context(geometry, members, device), shells_(*this) {}
+      : Context(geometry, members, device), shells_(*this) {
+    reserve_partials(geometry.resolved().count());
+  }
 
   Field<Real> field(int components, const Band& band) {
     return {buffer<Real>(2 * members() * components * band.count()), band, components};

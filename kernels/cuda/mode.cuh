@@ -44,6 +44,12 @@ struct Mode {
     return is_in(field.band) ? at(field, component) : Complex<Real>{};
   }
 
+  /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
+  MZLES_KERNEL Complex<Real> read_mirrored(const FieldView<Real>& field, int component) const {
+    return nz == 0 ? conjugate(Mode({}, member, -nx, -ny, 0).read(field, component))
+                   : read(field, component);
+  }
+
   /// Does nothing outside the field's band.
   MZLES_KERNEL void write(const FieldView<Real>& field, int component,
                           const Complex<Real>& value) const {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include "src/stepping/batch.hpp"
+#include "src/flows/flows.hpp"
 
 namespace mzles {
 namespace {
@@ -19,14 +19,46 @@ double lowest_cutoff(const Geometry& geometry) {
   return lowest;
 }
 
-/// With epsilon the whole dissipation: in an LES the closure carries much of it.
+/// From the resolved viscous dissipation, as Parish and Duraisamy do for a filtered field.
 void add_turbulence_scales(Statistics& row, double viscosity, const Geometry& geometry) {
-  const double epsilon = row.dissipation + row.sgs_dissipation;
-  if (viscosity > 0 && epsilon > 0) {
-    row.re_lambda = row.energy / std::sqrt(epsilon) * std::sqrt(20 / (3 * viscosity));
-    row.kolmogorov_time = std::sqrt(viscosity) / std::sqrt(epsilon);
+  if (row.dissipation > 0) {
+    row.re_lambda = row.energy / std::sqrt(row.dissipation) * std::sqrt(20 / (3 * viscosity));
+    row.kolmogorov_time = std::sqrt(viscosity) / std::sqrt(row.dissipation);
     row.kmax_eta = lowest_cutoff(geometry) * std::sqrt(viscosity * row.kolmogorov_time);
   }
+}
+
+/// The row of a field on this geometry, whose subgrid term is c times the w of the sums.
+Statistics row_of(const std::vector<ShellSums>& shells, double c, const CaseState& state,
+                  const Geometry& geometry) {
+  const double width = geometry.shell_width();
+  Statistics row;
+  row.step = state.clock.step;
+  row.time = state.clock.time;
+  row.dt = state.clock.dt;
+  row.spectra.k = shell_wavenumbers(geometry);
+  ShellSums total{};
+  for (std::size_t number = 0; number < row.spectra.k.size(); ++number) {
+    const ShellSums& sums = shells[number];
+    for (std::size_t i = 0; i < shell::count; ++i) {
+      total[i] += sums[i];
+    }
+    row.spectra.energy.push_back(sums[shell::square] / (2 * width));
+    row.spectra.transfer.push_back(sums[shell::transfer] / width);
+    row.spectra.sgs_transfer.push_back(c * sums[shell::subgrid] / width);
+  }
+  const Band band = geometry.resolved();
+  const auto modes = static_cast<double>(band.count_x() * band.count_y() * (2 * band.z + 1));
+  row.energy = total[shell::square] / 2;
+  row.dissipation = state.viscosity * total[shell::gradient];
+  row.sgs_dissipation = -c * total[shell::subgrid];
+  row.sgs_rms = c * std::sqrt(total[shell::subgrid_square]);
+  row.sgs_magnitude = c * total[shell::subgrid_absolute] / modes;
+  if (!std::isfinite(row.energy + row.dissipation + row.sgs_rms + total[shell::transfer])) {
+    throw_fault(state, Fault::not_finite);
+  }
+  add_turbulence_scales(row, state.viscosity, geometry);
+  return row;
 }
 
 }  // namespace
@@ -39,35 +71,25 @@ std::vector<double> shell_wavenumbers(const Geometry& geometry) {
   return k;
 }
 
-Statistics statistics_of(const Measurement& measurement, const CaseState& state,
-                         const Geometry& geometry) {
-  const Clock& clock = state.clock;
-  const double width = geometry.shell_width();
-  const double c = measurement.strength.coefficient;
-  Statistics row;
-  row.step = clock.step;
-  row.time = clock.time;
-  row.dt = clock.dt;
-  row.tau = measurement.strength.tau;
-  row.unresolved_stages = clock.unresolved_stages;
-  row.negative_stages = clock.negative_stages;
-  row.stiff_stages = clock.stiff_stages;
-  row.spectra.k = shell_wavenumbers(geometry);
-  double transfer = 0;
-  for (const ShellSums& sums : measurement.shells) {
-    row.energy += sums[shell::square] / 2;
-    row.dissipation += state.viscosity * sums[shell::gradient];
-    row.sgs_dissipation -= c * sums[shell::subgrid];
-    transfer += sums[shell::transfer];
-    row.spectra.energy.push_back(sums[shell::square] / (2 * width));
-    row.spectra.transfer.push_back(sums[shell::transfer] / width);
-    row.spectra.sgs_transfer.push_back(c * sums[shell::subgrid] / width);
+Statistics statistics_of(const Measurement& measurement, const CaseState& state, const Case& spec) {
+  const Geometry geometry = geometry_of(spec.flow);
+  const Strength& strength = measurement.strength;
+  Statistics row = row_of(measurement.shells, strength.coefficient, state, geometry);
+  row.tau = strength.tau;
+  row.closure_coefficient = strength.coefficient;
+  row.unresolved_stages = state.clock.unresolved_stages;
+  row.negative_stages = state.clock.negative_stages;
+  row.stiff_stages = state.clock.stiff_stages;
+  for (std::size_t i = 0; i < measurement.filtered.size(); ++i) {
+    row.filtered.push_back(row_of(measurement.filtered[i], 1, state,
+                                  geometry.coarsened(spec.output.filtered_modes[i])));
   }
-  if (!std::isfinite(row.energy + row.dissipation + row.sgs_dissipation + transfer)) {
-    throw_fault(state, Fault::not_finite);
-  }
-  add_turbulence_scales(row, state.viscosity, geometry);
   return row;
+}
+
+Statistics batch_statistics(Batch& batch, const Case& spec) {
+  batch.start_measuring();
+  return statistics_of(batch.engine().finish_measuring(0), batch.state(0), spec);
 }
 
 }  // namespace mzles

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mzles/statistics.hpp"
-#include "src/stepping/engine.hpp"
+#include "src/stepping/batch.hpp"
 
 namespace mzles {
 
@@ -9,7 +9,9 @@ namespace mzles {
 std::vector<double> shell_wavenumbers(const Geometry& geometry);
 
 /// From the device's sums over shells. Throws a RunError if they are not finite.
-Statistics statistics_of(const Measurement& measurement, const CaseState& state,
-                         const Geometry& geometry);
+Statistics statistics_of(const Measurement& measurement, const CaseState& state, const Case& spec);
+
+/// Measures the first member of a batch, and waits for the result.
+Statistics batch_statistics(Batch& batch, const Case& spec);
 
 }  // namespace mzles

@@ -24,7 +24,7 @@ Action define_check(CLI::App& /*command*/) {
       std::cout << format_bytes(need.gpu) << " on the GPU and ";
     }
     std::cout << format_bytes(need.host) << " on the host\n" << std::flush;
-    if (spec.initial.path) {
+    if (spec.initial.path || spec.forcing.power) {
       std::cout << fmt::format("# energy at the start: {:.9g}\n", starting_field(spec).energy());
     }
     return exit_status::done;

@@ -40,15 +40,21 @@ bool agrees(const Case& spec, const Hardware& gpu, const Hardware& cpu) {
   const Outcome reference = outcome_of(spec, cpu);
   const Spectra& spectra = tested.statistics.spectra;
   const Spectra& expected = reference.statistics.spectra;
-  const std::array differences{difference(tested.velocity, reference.velocity),
-                               difference(spectra.energy, expected.energy),
-                               difference(spectra.transfer, expected.transfer),
-                               difference(spectra.sgs_transfer, expected.sgs_transfer)};
-  const double tolerance = spec.compute.precision == "double" ? 1e-11 : 2e-4;
+  const std::array differences{
+      difference(tested.velocity, reference.velocity), difference(spectra.energy, expected.energy),
+      difference(spectra.transfer, expected.transfer),
+      difference(spectra.sgs_transfer, expected.sgs_transfer),
+      difference(tested.statistics.filtered.at(0).spectra.sgs_transfer,
+                 reference.statistics.filtered.at(0).spectra.sgs_transfer)};
+  const std::string label =
+      fmt::format("{}{}{}", spec.closure.type,
+                  spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
+                  spec.forcing.power ? ", forced" : "");
+  const double tolerance = agreement_for(spec);
   const bool is_close = std::ranges::max(differences) <= tolerance;
-  std::cout << fmt::format("{:8} {:20} {:6} {:9} {:9.1e} {:9.0e}  {}\n", spec.flow.type,
-                           spec.closure.type, spec.time.scheme, spec.compute.precision,
-                           fmt::join(differences, " "), tolerance, is_close ? "ok" : "MISMATCH")
+  std::cout << fmt::format("{:8} {:30} {:6} {:9} {:9.1e} {:9.0e}  {}\n", spec.flow.type, label,
+                           spec.time.scheme, spec.compute.precision, fmt::join(differences, " "),
+                           tolerance, is_close ? "ok" : "MISMATCH")
             << std::flush;
   return is_close;
 }
@@ -60,9 +66,9 @@ int selftest(const Common& common) {
   }
   const Placement cpu = choose_backend({Backend::cpu, common.hardware.threads});
   std::cout << fmt::format("Relative differences of {} from {}\n", gpu.description, cpu.description)
-            << fmt::format("{:8} {:20} {:6} {:9} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "flow",
+            << fmt::format("{:8} {:30} {:6} {:9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "flow",
                            "closure", "scheme", "precision", "velocity", "spectrum", "transfer",
-                           "subgrid", "limit");
+                           "subgrid", "filtered", "limit");
   int mismatches = 0;
   for (const std::string precision : {"double", "single"}) {
     for (Case spec : sample_cases()) {

@@ -3,7 +3,6 @@
 
 #include <string_view>
 
-#include "kernels/convolve.hpp"
 #include "kernels/nonlinear_term.hpp"
 #include "src/closures/right_hand_side.hpp"
 
@@ -11,27 +10,25 @@ namespace mzles {
 
 struct NoClosure {
   static constexpr std::string_view name = "none";
+  static constexpr ClosureTraits traits{};
 
   template <class Device, class Flow>
   class Model : public RightHandSide<Device> {
     using Real = typename Device::Real;
 
    public:
-    explicit Model(Device& device)
+    Model(Device& device, const Case::Closure& /*settings*/)
         : RightHandSide<Device>(device, Flow::components, 0),
-          flux_{{device.geometry().template cutoff<Real>()}},
-          convolution_(device, {Flow::components, device.geometry().resolved()},
-                       {Flow::fluxes, device.geometry().resolved()}) {}
+          flux_(device, this->b().band, this->b().band) {}
 
-    void evaluate(const FieldView<Real>& u) override {
+    void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
       // b = P B(u,u), on the 3/2 grid
-      convolution_.convolve(LoadVelocity<Flow, Real>{u}, flux_,
-                            StoreNonlinearTerm<Flow, Real>{this->b().view()}, this->rates().data());
+      flux_.convolve(LoadVelocity<Flow, Real>{u}, StoreNonlinearTerm<Flow, Real>{this->b().view()},
+                     this->rates().data());
     }
 
    private:
-    SelfFlux<Flow, Real> flux_;
-    Convolution<Device> convolution_;
+    FluxConvolution<Device, Flow> flux_;
   };
 };
 

@@ -1,19 +1,34 @@
 // du/dt = b + c w - nu k^2 u: the resolved term b = P B(u,u), and a closure's term w and scalar c.
 #pragma once
 
+#include <optional>
+
 #include "kernels/case_state.hpp"
 #include "kernels/storage.hpp"
+#include "mzles/case.hpp"
 
 namespace mzles {
 
-/// A closure forms b as well as w, since the two share transforms.
+/// What the rest of the program needs to know of a closure: the keys it reads, and its state.
+struct ClosureTraits {
+  std::optional<double> coefficient = {};  // the default, if it takes one
+  bool takes_tau = false;
+  bool takes_test_filter = false;
+  bool takes_derivative = false;
+  /// It has a field of its own, which is stepped as further components of u, without viscosity.
+  bool has_memory = false;
+};
+
+/// A closure forms b as well as w, since the two often share transforms.
 template <class Device>
 class RightHandSide {
  public:
   using Real = typename Device::Real;
 
+  /// b has a component for each one that is stepped.
   RightHandSide(Device& device, int b_components, int w_components)
-      : b_(device.field(b_components, device.geometry().resolved())),
+      : device_(&device),
+        b_(device.field(b_components, device.geometry().resolved())),
         w_(device.field(w_components, device.geometry().resolved())),
         rates_(device.template buffer<double>(device.members())),
         strengths_(device.template buffer<Strength>(device.members())) {}
@@ -22,8 +37,9 @@ class RightHandSide {
   virtual ~RightHandSide() = default;
 
   /// Fills all of the below, for every member.
-  virtual void evaluate(const FieldView<Real>& u) = 0;
+  virtual void evaluate(const FieldView<Real>& u, const CaseState* states) = 0;
 
+  Device& device() const { return *device_; }
   const Field<Real>& b() const { return b_; }
   const Field<Real>& w() const { return w_; }
   /// lambda = max over x of sum_i |u_i| pi / dx_i
@@ -31,6 +47,7 @@ class RightHandSide {
   const Buffer<Strength>& strengths() const { return strengths_; }
 
  private:
+  Device* device_;
   Field<Real> b_;
   Field<Real> w_;
   Buffer<double> rates_;

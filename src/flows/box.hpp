@@ -46,6 +46,30 @@ struct Box {
                               times_minus_i(k[0] * xz + k[1] * yz)});
   }
 
+  /// Twice the rate of strain, with its entries laid out like a flux.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, fluxes> strain(const Wavevector<Value>& k,
+                                                         const Coefficients<Value, 3>& u) {
+    const Complex<Value> zz = (2 * k[2]) * u[2];
+    return {times_i((2 * k[0]) * u[0] - zz), times_i((2 * k[1]) * u[1] - zz),
+            times_i(k[0] * u[1] + k[1] * u[0]), times_i(k[0] * u[2] + k[2] * u[0]),
+            times_i(k[1] * u[2] + k[2] * u[1])};
+  }
+
+  /// a:b for the traceless parts of two fluxes, at a point or at a mode.
+  template <class Entry>
+  MZLES_KERNEL static auto contract(const std::array<Entry, fluxes>& a,
+                                    const std::array<Entry, fluxes>& b) {
+    const auto diagonal = inner(a[0], b[0]) + inner(a[1], b[1]) + inner(a[0] - a[1], b[0] - b[1]);
+    return diagonal / 3 + 2 * (inner(a[2], b[2]) + inner(a[3], b[3]) + inner(a[4], b[4]));
+  }
+
+  /// |S|^2 = 2 S:S
+  template <class Value>
+  MZLES_KERNEL static Value strain_rate_squared(const std::array<Value, fluxes>& strain) {
+    return contract(strain, strain) / 2;
+  }
+
   /// Advective form: B(u,u) = acceleration(advection(advection_factors(u))). The factors are u
   /// and its curl.
   template <class Value>

@@ -36,6 +36,23 @@ struct Burgers {
     return {times_minus_i(k[2] * flux[0])};
   }
 
+  /// du/dx
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, 1> strain(const Wavevector<Value>& k,
+                                                    const Coefficients<Value, 1>& u) {
+    return {times_i(k[2] * u[0])};
+  }
+
+  template <class Entry>
+  MZLES_KERNEL static auto contract(const std::array<Entry, 1>& a, const std::array<Entry, 1>& b) {
+    return inner(a[0], b[0]);
+  }
+
+  template <class Value>
+  MZLES_KERNEL static Value strain_rate_squared(const std::array<Value, 1>& slope) {
+    return contract(slope, slope);
+  }
+
   /// With one product either way, the advective form is the flux form.
   template <class Value>
   MZLES_KERNEL static Coefficients<Value, 1> advection_factors(const Wavevector<Value>& /*k*/,

@@ -25,15 +25,28 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.energy", spec.initial.energy);
   visit("initial.peak_wavenumber", spec.initial.peak_wavenumber);
   visit("initial.slope", spec.initial.slope);
+  visit("initial.column", spec.initial.column);
+  visit("initial.k_factor", spec.initial.k_factor);
+  visit("initial.energy_factor", spec.initial.energy_factor);
   visit("closure.type", spec.closure.type);
+  visit("closure.coefficient", spec.closure.coefficient);
+  visit("closure.tau", spec.closure.tau);
+  visit("closure.test_ratio", spec.closure.test_ratio);
+  visit("closure.exponent", spec.closure.exponent);
+  visit("closure.derivative", spec.closure.derivative);
+  visit("forcing.power", spec.forcing.power);
+  visit("forcing.wavenumber", spec.forcing.wavenumber);
   visit("time.start", spec.time.start);
   visit("time.end", spec.time.end);
   visit("time.dt", spec.time.dt);
   visit("time.cfl", spec.time.cfl);
   visit("time.scheme", spec.time.scheme);
+  visit("time.until_re_lambda", spec.time.until_re_lambda);
   visit("output.every", spec.output.every);
   visit("output.fields_every", spec.output.fields_every);
   visit("output.checkpoint_every", spec.output.checkpoint_every);
+  visit("output.filtered_modes", spec.output.filtered_modes);
+  visit("output.extra_fields", spec.output.extra_fields);
   visit("compute.precision", spec.compute.precision);
 }
 

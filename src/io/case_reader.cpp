@@ -64,6 +64,11 @@ void read_value(std::string_view key, const toml::node& node, std::optional<T>& 
   read_value(key, node, value.emplace());
 }
 
+bool takes_list(std::string_view key) {
+  return key == "flow.modes" || key == "flow.length" || key == "output.filtered_modes" ||
+         key == "output.extra_fields";
+}
+
 /// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
 toml::table parse_override(const std::string& text, bool is_list) {
   try {
@@ -121,8 +126,7 @@ class CaseReader {
     if (rival != entries_.end() && !rival->second.is_override) {
       entries_.erase(rival);
     }
-    entries_[key] = {parse_override(value, key == "flow.modes" || key == "flow.length"), origin,
-                     true};
+    entries_[key] = {parse_override(value, takes_list(key)), origin, true};
   }
 
   Case read() const {

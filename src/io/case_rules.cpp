@@ -115,17 +115,27 @@ void complete(Case::Flow& flow) {
 
 void complete(Case::Initial& initial, const Case::Flow& flow) {
   const std::string wave = flow.type == Burgers::name ? "sine" : "taylor-green";
-  require_choice("initial.type", initial.type, {wave, "rogallo", "file"});
+  require_choice("initial.type", initial.type, {wave, "rogallo", "spectrum", "file"});
   if (initial.type == wave && std::ranges::min(flow.modes) < 3) {
     throw KeyError("flow.modes",
                    fmt::format("must be 3 or more on each axis to hold \"{}\"", wave));
   }
   const bool is_rogallo = initial.type == "rogallo";
-  settle("initial.path", initial.path, initial.type, initial.type == "file", std::nullopt);
-  settle("initial.seed", initial.seed, initial.type, is_rogallo, 1);
+  const bool is_table = initial.type == "spectrum";
+  settle("initial.path", initial.path, initial.type, is_table || initial.type == "file",
+         std::nullopt);
+  settle("initial.seed", initial.seed, initial.type, is_rogallo || is_table, 1);
   settle("initial.energy", initial.energy, initial.type, is_rogallo, 1.5);
   settle("initial.peak_wavenumber", initial.peak_wavenumber, initial.type, is_rogallo, 5.0);
   settle("initial.slope", initial.slope, initial.type, is_rogallo, 4.0);
+  settle("initial.column", initial.column, initial.type, is_table, 2);
+  settle("initial.k_factor", initial.k_factor, initial.type, is_table, 1.0);
+  settle("initial.energy_factor", initial.energy_factor, initial.type, is_table, 1.0);
+  require_positive("initial.k_factor", initial.k_factor);
+  require_positive("initial.energy_factor", initial.energy_factor);
+  if (initial.column.value_or(2) < 2) {
+    throw KeyError("initial.column", "must be 2 or more; k is in column 1");
+  }
   require_not_negative("initial.energy", initial.energy);
   require_positive("initial.peak_wavenumber", initial.peak_wavenumber);
   require_positive("initial.slope", initial.slope);
@@ -134,6 +144,41 @@ void complete(Case::Initial& initial, const Case::Flow& flow) {
       throw KeyError("initial.path", "is empty; name a file");
     }
     initial.path = std::filesystem::absolute(*initial.path);
+  }
+}
+
+void complete(Case::Closure& closure) {
+  const std::string& type = closure.type;
+  require_choice("closure.type", type, Closures::names());
+  const ClosureTraits traits = traits_of(closure);
+  settle("closure.coefficient", closure.coefficient, type, traits.coefficient.has_value(),
+         traits.coefficient);
+  settle("closure.tau", closure.tau, type, traits.takes_tau, std::nullopt);
+  settle("closure.test_ratio", closure.test_ratio, type, traits.takes_test_filter,
+         DynamicTau::default_test_ratio);
+  settle("closure.exponent", closure.exponent, type, traits.takes_test_filter,
+         DynamicTau::default_exponent);
+  settle("closure.derivative", closure.derivative, type, traits.takes_derivative, "exact");
+  require_not_negative("closure.coefficient", closure.coefficient);
+  require_positive("closure.tau", closure.tau);
+  require_not_negative("closure.exponent", closure.exponent);
+  require_positive("closure.test_ratio", closure.test_ratio);
+  if (closure.test_ratio.value_or(2) <= 1) {
+    throw KeyError("closure.test_ratio",
+                   "must be above 1: it is the cutoff over the test filter's");
+  }
+  require_choice("closure.derivative", closure.derivative.value_or("exact"),
+                 {"exact", "finite-difference"});
+}
+
+void complete(Case::Forcing& forcing, const Case::Flow& flow) {
+  require_not_negative("forcing.power", forcing.power);
+  require_positive("forcing.wavenumber", forcing.wavenumber);
+  if (forcing.wavenumber && !forcing.power) {
+    throw KeyError("forcing.power", "is missing; forcing.wavenumber needs it");
+  }
+  if (forcing.power && !forcing.wavenumber) {
+    forcing.wavenumber = 2.5 * geometry_of(flow).shell_width();
   }
 }
 
@@ -159,6 +204,7 @@ void complete(Case::Time& time) {
     time.cfl = default_cfl;
   }
   require_cadence("time.dt", time.dt, time, most_steps);
+  require_positive("time.until_re_lambda", time.until_re_lambda);
   require_positive("time.cfl", time.cfl);
   std::vector<std::string> names;
   names.reserve(schemes.size());
@@ -166,6 +212,29 @@ void complete(Case::Time& time) {
     names.emplace_back(scheme.name);
   }
   require_choice("time.scheme", time.scheme, names);
+}
+
+void complete(Case::Output& output, const Case::Flow& flow, const Case::Time& time) {
+  if (time.until_re_lambda && !output.every && time.end > time.start) {
+    output.every = (time.end - time.start) / 200;  // Re_lambda is checked at each row
+  }
+  require_cadence("output.every", output.every, time, most_outputs);
+  require_cadence("output.fields_every", output.fields_every, time, most_outputs);
+  require_cadence("output.checkpoint_every", output.checkpoint_every, time, most_outputs);
+  const std::int64_t finest = std::ranges::max(flow.modes);
+  for (const std::int64_t modes : output.filtered_modes) {
+    if (modes < 3 || modes > finest || std::ranges::count(output.filtered_modes, modes) > 1) {
+      throw KeyError("output.filtered_modes",
+                     fmt::format("cannot have {}; list each size once, from 3 to the flow's {}",
+                                 modes, finest));
+    }
+  }
+  for (const std::string& name : output.extra_fields) {
+    require_choice("output.extra_fields", name, {"vorticity", "q-criterion"});
+    if (flow.type == Burgers::name) {
+      throw KeyError("output.extra_fields", "needs three dimensions; remove it for Burgers");
+    }
+  }
 }
 
 }  // namespace
@@ -180,11 +249,13 @@ std::string advice_on(std::string_view word, const std::vector<std::string>& cho
 Case completed(Case spec) {
   complete(spec.flow);
   complete(spec.initial, spec.flow);
-  require_choice("closure.type", spec.closure.type, Closures::names());
+  complete(spec.closure);
+  complete(spec.forcing, spec.flow);
   complete(spec.time);
-  require_cadence("output.every", spec.output.every, spec.time, most_outputs);
-  require_cadence("output.fields_every", spec.output.fields_every, spec.time, most_outputs);
-  require_cadence("output.checkpoint_every", spec.output.checkpoint_every, spec.time, most_outputs);
+  complete(spec.output, spec.flow, spec.time);
+  if (spec.time.until_re_lambda && spec.flow.viscosity == 0) {
+    throw KeyError("time.until_re_lambda", "needs a flow.viscosity above 0");
+  }
   require_choice("compute.precision", spec.compute.precision, {"double", "single"});
   return spec;
 }

@@ -1,6 +1,6 @@
 #include "src/io/checkpoint.hpp"
 
-#include "src/flows/flows.hpp"
+#include "src/closures/closures.hpp"
 #include "src/io/case_keys.hpp"
 #include "src/io/text.hpp"
 #include "src/stepping/schemes.hpp"
@@ -48,7 +48,7 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
                       const Provenance& provenance) {
   Hdf5File file = Hdf5File::create(draft_of(path), "checkpoint", provenance);
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
-  write_spectrum(file, "velocity", checkpoint.velocity);
+  write_spectrum(file, "state", checkpoint.state);
   write_spectrum(file, "samples", checkpoint.samples);
   file.close();
   publish(path);
@@ -56,12 +56,12 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 
 Checkpoint read_checkpoint(const Hdf5File& file) {
   const Case spec = case_in(file);
-  const int components = components_of(spec.flow);
+  const int components = stepped_components(spec);
   const Band band = geometry_of(spec.flow).resolved();
   Checkpoint checkpoint;
   for_each_entry(checkpoint.clock,
                  [&]<class T>(const char* name, T& value) { value = file.get<T>(name); });
-  checkpoint.velocity = read_spectrum(file, "velocity", components, band);
+  checkpoint.state = read_spectrum(file, "state", components, band);
   checkpoint.samples =
       read_spectrum(file, "samples", scheme_named(spec.time.scheme).depth * components, band);
   return checkpoint;

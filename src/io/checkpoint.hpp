@@ -10,7 +10,7 @@ namespace mzles {
 
 struct Checkpoint {
   Clock clock;
-  Spectrum velocity;
+  Spectrum state;    // the velocity, then any memory of the closure
   Spectrum samples;  // of Adams-Bashforth; none under Runge-Kutta
 };
 

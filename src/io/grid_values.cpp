@@ -78,10 +78,15 @@ void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid) {
 
 GridValues on_grid(const Spectrum& spectrum, int component, const Extents& points,
                    bool x_is_fastest) {
+  return on_grid(spectrum.band(), points, x_is_fastest,
+                 [&](Index nx, Index ny, Index nz) { return spectrum.at(component, nx, ny, nz); });
+}
+
+GridValues on_grid(const Band& band, const Extents& points, bool x_is_fastest,
+                   const std::function<Complex<double>(Index, Index, Index)>& mode) {
   HalfSpectrum modes(points, x_is_fastest);
-  for_each_index(spectrum.band(), [&](Index nx, Index ny, Index nz) {
-    modes.at(nx, ny, nz) = spectrum.at(component, nx, ny, nz);
-  });
+  for_each_index(band,
+                 [&](Index nx, Index ny, Index nz) { modes.at(nx, ny, nz) = mode(nx, ny, nz); });
   GridValues grid{points, x_is_fastest,
                   std::vector<double>(static_cast<std::size_t>(points[0] * points[1] * points[2]))};
   modes.to_grid(grid.values.data());

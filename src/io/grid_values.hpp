@@ -2,6 +2,7 @@
 // grid can have any size.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "kernels/spectrum.hpp"
@@ -21,5 +22,9 @@ void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid);
 /// The grid must resolve the spectrum's band.
 GridValues on_grid(const Spectrum& spectrum, int component, const Extents& points,
                    bool x_is_fastest);
+
+/// The same for the field whose coefficients in the band are mode(nx, ny, nz).
+GridValues on_grid(const Band& band, const Extents& points, bool x_is_fastest,
+                   const std::function<Complex<double>(Index, Index, Index)>& mode);
 
 }  // namespace mzles

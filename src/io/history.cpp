@@ -23,6 +23,9 @@ void for_each_column(const Statistics& row, const Visit& visit) {
   visit("re_lambda", row.re_lambda);
   visit("kolmogorov_time", row.kolmogorov_time);
   visit("kmax_eta", row.kmax_eta);
+  visit("sgs_magnitude", row.sgs_magnitude);
+  visit("sgs_rms", row.sgs_rms);
+  visit("closure_coefficient", row.closure_coefficient);
   visit("unresolved_stages", row.unresolved_stages);
   visit("negative_stages", row.negative_stages);
   visit("stiff_stages", row.stiff_stages);
@@ -75,6 +78,11 @@ void History::create(const std::vector<double>& k, const Provenance& provenance)
     file.create_table(name, {std::ssize(k)});
   });
   file.close();
+}
+
+void History::remove() const {
+  std::filesystem::remove(table_);
+  std::filesystem::remove(spectra_);
 }
 
 void History::resume_at(double time, const Provenance& provenance) const {

@@ -14,10 +14,9 @@ class History {
   explicit History(const std::filesystem::path& folder)
       : table_(folder / "history.csv"), spectra_(folder / "spectra.h5") {}
 
-  const std::filesystem::path& table() const { return table_; }
-  const std::filesystem::path& spectra() const { return spectra_; }
-
   void create(const std::vector<double>& k, const Provenance& provenance) const;
+
+  void remove() const;
 
   /// Drops the rows after `time`, which a resumed run will write again.
   void resume_at(double time, const Provenance& provenance) const;

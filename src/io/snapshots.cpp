@@ -2,6 +2,7 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <utility>
@@ -9,13 +10,15 @@
 #include "src/flows/flows.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/io/text.hpp"
+#include "src/io/vortices.hpp"
 
 namespace mzles {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array component_names{"u", "v", "w"};
+constexpr std::array field_names{"u",           "v",           "w",          "vorticity_x",
+                                 "vorticity_y", "vorticity_z", "q_criterion"};
 constexpr std::array axis_names{"x", "y", "z"};
 constexpr auto index_name = "fields.xdmf";
 
@@ -42,13 +45,15 @@ Shape shape_of(const Case::Flow& flow) {
   return {flow.modes.rbegin(), flow.modes.rend()};
 }
 
-std::string data_item(const std::string& dimensions, const std::string& file, const char* dataset) {
+std::string data_item(const std::string& dimensions, const std::string& file,
+                      const std::string& dataset) {
   return fmt::format(
       R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:/{}</DataItem>)",
       dimensions, file, dataset);
 }
 
-std::string xdmf_grid(const Case::Flow& flow, Index number, double time) {
+std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
+                      const std::vector<std::string>& datasets) {
   const std::string file = name_of(number);
   Shape points = flow.modes;
   points.resize(3, 1);
@@ -64,20 +69,23 @@ std::string xdmf_grid(const Case::Flow& flow, Index number, double time) {
                         data_item(std::to_string(points[axis]), file, axis_names[axis]));
   }
   text += "        </Geometry>\n";
-  for (std::size_t i = 0; i < flow.modes.size(); ++i) {
+  for (const std::string& dataset : datasets) {
     text += fmt::format(R"(        <Attribute Name="{}" AttributeType="Scalar" Center="Node">
           {}
         </Attribute>
 )",
-                        component_names[i], data_item(dimensions, file, component_names[i]));
+                        dataset, data_item(dimensions, file, dataset));
   }
   return text + "      </Grid>\n";
 }
 
 }  // namespace
 
-Snapshots::Snapshots(fs::path folder, Case::Flow flow, Provenance provenance)
-    : folder_(std::move(folder)), flow_(std::move(flow)), provenance_(std::move(provenance)) {}
+Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
+    : folder_(std::move(folder)),
+      flow_(spec.flow),
+      extra_fields_(spec.output.extra_fields),
+      provenance_(std::move(provenance)) {}
 
 void Snapshots::remove_all(const fs::path& folder) {
   for (const Index number : numbers_in(folder)) {
@@ -86,21 +94,27 @@ void Snapshots::remove_all(const fs::path& folder) {
   fs::remove(folder / index_name);
 }
 
+Snapshots::Entry Snapshots::entry_of(const Hdf5File& file) {
+  Entry entry{file.get<double>("time"), {field_names.begin(), field_names.end()}};
+  std::erase_if(entry.datasets, [&](const std::string& name) { return !file.has(name); });
+  return entry;
+}
+
 void Snapshots::resume_at(double time) {
   for (const Index number : numbers_in(folder_)) {
-    times_[number] = Hdf5File::open(folder_ / name_of(number)).get<double>("time");
+    entries_[number] = entry_of(Hdf5File::open(folder_ / name_of(number)));
   }
-  const auto removed = std::erase_if(times_, [&](const auto& entry) {
-    return entry.second > time && fs::remove(folder_ / name_of(entry.first));
+  const auto removed = std::erase_if(entries_, [&](const auto& entry) {
+    return entry.second.time > time && fs::remove(folder_ / name_of(entry.first));
   });
   if (removed > 0) {
     write_index();
   }
 }
 
-void Snapshots::write(const Spectrum& velocity, Index step, double time) {
+void Snapshots::write(const Spectrum& state, Index step, double time) {
   fs::create_directories(folder_);
-  const Index number = times_.empty() ? 0 : times_.rbegin()->first + 1;
+  const Index number = entries_.empty() ? 0 : entries_.rbegin()->first + 1;
   const fs::path path = folder_ / name_of(number);
   Hdf5File file = Hdf5File::create(draft_of(path), "field", provenance_);
   file.set("time", time);
@@ -113,20 +127,29 @@ void Snapshots::write(const Spectrum& velocity, Index step, double time) {
     }
     file.write(axis_names[axis], {std::ssize(places)}, places.data());
   }
-  for (int i = 0; i < velocity.components(); ++i) {
-    file.write(component_names[static_cast<std::size_t>(i)], shape_of(flow_),
-               on_grid(velocity, i, geometry_of(flow_).modes, true).values.data());
+  const Geometry geometry = geometry_of(flow_);
+  const auto store = [&](int field, const GridValues& grid) {
+    file.write(field_names[static_cast<std::size_t>(field)], shape_of(flow_), grid.values.data());
+  };
+  for (int i = 0; i < components_of(flow_); ++i) {
+    store(i, on_grid(state, i, geometry.modes, true));
+    if (std::ranges::count(extra_fields_, "vorticity") > 0) {
+      store(3 + i, vorticity(state, i, geometry));
+    }
   }
+  if (std::ranges::count(extra_fields_, "q-criterion") > 0) {
+    store(6, q_criterion(state, geometry));
+  }
+  entries_[number] = entry_of(file);
   file.close();
   publish(path);
-  times_[number] = time;
   write_index();
 }
 
 void Snapshots::write_index() const {
   std::string grids;
-  for (const auto& [number, time] : times_) {
-    grids += xdmf_grid(flow_, number, time);
+  for (const auto& [number, entry] : entries_) {
+    grids += xdmf_grid(flow_, number, entry.time, entry.datasets);
   }
   replace_text(folder_ / index_name, fmt::format(R"(<?xml version="1.0" encoding="utf-8"?>
 <Xdmf Version="2.0">
@@ -144,7 +167,7 @@ Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Band&
   GridValues grid{geometry_of(flow).modes, true, {}};
   grid.values.resize(static_cast<std::size_t>(grid.points[0] * grid.points[1] * grid.points[2]));
   for (int i = 0; i < velocity.components(); ++i) {
-    file.read(component_names[static_cast<std::size_t>(i)], shape_of(flow), grid.values.data());
+    file.read(field_names[static_cast<std::size_t>(i)], shape_of(flow), grid.values.data());
     set_from_grid(velocity, i, grid);
   }
   return velocity;

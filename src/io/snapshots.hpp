@@ -12,23 +12,31 @@ namespace mzles {
 
 class Snapshots {
  public:
-  Snapshots(std::filesystem::path folder, Case::Flow flow, Provenance provenance);
+  Snapshots(std::filesystem::path folder, const Case& spec, Provenance provenance);
 
   /// Takes over the snapshots up to `time`, and removes the later ones.
   void resume_at(double time);
 
-  void write(const Spectrum& velocity, Index step, double time);
+  /// The velocity is the leading components of `state`.
+  void write(const Spectrum& state, Index step, double time);
 
   /// Removes the snapshots and the index, and no other file.
   static void remove_all(const std::filesystem::path& folder);
 
  private:
+  struct Entry {
+    double time = 0;
+    std::vector<std::string> datasets;
+  };
+
+  static Entry entry_of(const Hdf5File& file);
   void write_index() const;
 
   std::filesystem::path folder_;
   Case::Flow flow_;
+  std::vector<std::string> extra_fields_;
   Provenance provenance_;
-  std::map<Index, double> times_;  // by the number in the file's name
+  std::map<Index, Entry> entries_;  // by the number in the file's name
 };
 
 /// The velocity in a snapshot of a flow, cut or padded to the band.

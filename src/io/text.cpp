@@ -1,6 +1,7 @@
 #include "src/io/text.hpp"
 
 #include <fcntl.h>
+#include <iconv.h>
 #include <spdlog/fmt/fmt.h>
 #include <unistd.h>
 
@@ -32,6 +33,35 @@ void write_text(const std::filesystem::path& file, std::string_view text, std::i
   if (!stream) {
     fail_to_write(file);
   }
+}
+
+/// Drops a byte-order mark, and decodes the UTF-16 that Windows tools write after one.
+std::string as_utf8(const std::string& bytes) {
+  if (!bytes.starts_with("\xFF\xFE") && !bytes.starts_with("\xFE\xFF")) {
+    return bytes.starts_with("\xEF\xBB\xBF") ? bytes.substr(3) : bytes;
+  }
+  std::string source = bytes;
+  std::string text(2 * source.size(), '\0');
+  char* in = source.data();
+  char* out = text.data();
+  std::size_t in_left = source.size();
+  std::size_t out_left = text.size();
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  if (reinterpret_cast<std::intptr_t>(converter) != -1) {
+    iconv(converter, &in, &in_left, &out, &out_left);
+    iconv_close(converter);
+  }
+  return in_left == 0 ? text.substr(0, text.size() - out_left) : bytes;
+}
+
+std::string with_plain_line_ends(const std::string& text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] != '\r' || text[i + 1] != '\n') {
+      plain += text[i] == '\r' ? '\n' : text[i];
+    }
+  }
+  return plain;
 }
 
 bool take(std::string_view& text, std::string_view prefix) {
@@ -69,7 +99,7 @@ std::string read_text(const std::filesystem::path& file, std::string_view what) 
   require_readable(file, what);
   std::ostringstream text;
   text << std::ifstream(file, std::ios::binary).rdbuf();
-  return text.str();
+  return with_plain_line_ends(as_utf8(text.str()));
 }
 
 std::filesystem::path draft_of(const std::filesystem::path& file) {

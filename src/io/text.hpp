@@ -11,6 +11,7 @@ namespace mzles {
 /// Throws an InputError unless `file` is a file that can be read. `what` names its role.
 void require_readable(const std::filesystem::path& file, std::string_view what);
 
+/// In UTF-8 with \n at the ends of lines, however it was saved.
 std::string read_text(const std::filesystem::path& file, std::string_view what);
 
 /// The name under which a file is written, until publish() gives it its own.

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include "kernels/storage.hpp"
 #include "mzles/simulation.hpp"
@@ -28,50 +29,72 @@ class Run {
         has_samples_(scheme_named(spec.time.scheme).depth > 0) {}
 
   RunResult carry_out() {
-    Outputs due = options_.if_used == IfUsed::resume ? resume() : begin();
+    const bool resumes = options_.if_used == IfUsed::resume;
+    Outputs due = resumes ? resume() : begin();
     const auto started = std::chrono::steady_clock::now();
     const Index first_step = state().clock.step;
-    bool goes_on = report() && due.time < spec_.time.end;
-    due.checkpoint |= !goes_on;
-    while (goes_on) {
+    bool goes_on = report();
+    bool is_finished = ends_here();
+    while (goes_on && !is_finished) {
       // The outputs leave the device first, and reach the disk while the next steps run.
       const CaseState then = start_outputs(due);
       const Outputs next = outputs_after(spec_, due.time);
       batch_.aim_at(0, next.time);
       batch_.launch();
       finish_outputs(due, then);
-      goes_on = step_to_target() && next.time < spec_.time.end;
+      goes_on = step_to_target();
       due = batch_.is_due() ? Outputs{state().clock.time} : next;
-      due.checkpoint |= !goes_on;
+      is_finished = ends_here();
     }
+    const Index steps = state().clock.step - first_step;
+    due.snapshot |= is_finished && (steps > 0 || !resumes);
+    due.checkpoint = true;
     finish_outputs(due, start_outputs(due));
     report();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
-    return {due.time >= spec_.time.end, progress_, progress_.step - first_step, elapsed.count()};
+    return {is_finished, progress_, steps, elapsed.count()};
   }
 
  private:
   const CaseState& state() const { return batch_.state(0); }
 
   Outputs begin() {
-    const Spectrum velocity = starting_field(spec_);
+    Spectrum velocity = starting_field(spec_);
     progress_.energy = velocity.energy();
-    batch_.engine().upload(FieldName::velocity, 0, velocity);
+    batch_.start_from(0, std::move(velocity));
     folder_.begin();
     return first_outputs(spec_);
   }
 
   Outputs resume() {
-    const Checkpoint checkpoint = folder_.load_checkpoint();
-    progress_.energy = checkpoint.velocity.energy();
-    batch_.engine().upload(FieldName::velocity, 0, checkpoint.velocity);
+    Checkpoint checkpoint = folder_.load_checkpoint();
+    batch_.engine().upload(FieldName::state, 0, checkpoint.state);
     if (has_samples_) {
       batch_.engine().upload(FieldName::samples, 0, checkpoint.samples);
     }
     batch_.set_clock(0, checkpoint.clock);
+    progress_.energy =
+        std::move(checkpoint.state).with_components(components_of(spec_.flow)).energy();
     folder_.resume_at(checkpoint.clock.time);
     spdlog::info("resuming at step {}, time {}", checkpoint.clock.step, checkpoint.clock.time);
     return {checkpoint.clock.time};
+  }
+
+  /// At time.end, or at a row of the history where Re_lambda has fallen far enough.
+  bool ends_here() {
+    const double time = state().clock.time;
+    const std::optional<double>& goal = spec_.time.until_re_lambda;
+    if (!goal || !has_row_at(spec_, time)) {
+      return time >= spec_.time.end;
+    }
+    const double re_lambda = batch_statistics(batch_, spec_).re_lambda;
+    if (re_lambda <= *goal) {
+      spdlog::info("Re_lambda is down to {:.4g} at time {}", re_lambda, time);
+    } else if (time >= spec_.time.end) {
+      spdlog::warn("Re_lambda is still {:.4g}, above {}; raise time.end and add --resume",
+                   re_lambda, *goal);
+    }
+    return re_lambda <= *goal || time >= spec_.time.end;
   }
 
   /// Gives whether the caller wants the run to go on.
@@ -111,7 +134,7 @@ class Run {
       batch_.start_measuring();
     }
     if (due.snapshot || due.checkpoint) {
-      batch_.engine().start_download(FieldName::velocity);
+      batch_.engine().start_download(FieldName::state);
     }
     if (due.checkpoint && has_samples_) {
       batch_.engine().start_download(FieldName::samples);
@@ -123,20 +146,19 @@ class Run {
   void finish_outputs(const Outputs& due, const CaseState& then) {
     Engine& engine = batch_.engine();
     if (due.statistics) {
-      const Statistics row =
-          statistics_of(engine.finish_measuring(0), then, geometry_of(spec_.flow));
-      folder_.history().append(row);
+      const Statistics row = statistics_of(engine.finish_measuring(0), then, spec_);
+      folder_.append(row);
       progress_.energy = row.energy;
     }
     if (!due.snapshot && !due.checkpoint) {
       return;
     }
-    Checkpoint checkpoint{then.clock, engine.finish_download(FieldName::velocity, 0), {}};
-    if (!std::isfinite(checkpoint.velocity.energy())) {
+    Checkpoint checkpoint{then.clock, engine.finish_download(FieldName::state, 0), {}};
+    if (!std::isfinite(checkpoint.state.energy())) {
       throw_fault(then, Fault::not_finite);
     }
     if (due.snapshot) {
-      folder_.snapshots().write(checkpoint.velocity, then.clock.step, then.clock.time);
+      folder_.snapshots().write(checkpoint.state, then.clock.step, then.clock.time);
     }
     if (due.checkpoint) {
       if (has_samples_) {

@@ -3,6 +3,8 @@
 #include <spdlog/fmt/fmt.h>
 #include <unistd.h>
 
+#include <charconv>
+
 #include "src/analysis/statistics.hpp"
 #include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
@@ -16,7 +18,8 @@ namespace fs = std::filesystem;
 /// The start is in the checkpoint, so its file may have moved.
 bool may_change_on_resume(std::string_view key) {
   return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
-         key.starts_with("output.");
+         key == "time.until_re_lambda" ||
+         (key.starts_with("output.") && key != "output.filtered_modes");
 }
 
 }  // namespace
@@ -30,7 +33,7 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
       spec_(spec),
       provenance_{backend, to_toml(spec)},
       history_(path),
-      snapshots_(fields_, spec.flow, provenance_) {
+      snapshots_(fields_, spec, provenance_) {
   std::error_code error;
   const bool exists = fs::exists(path, error);
   if (path.empty() ||
@@ -102,6 +105,23 @@ Checkpoint RunFolder::load_checkpoint() const {
   return checkpoint;
 }
 
+fs::path RunFolder::filtered_folder(Index modes) const {
+  return path_ / fmt::format("filtered-{}", modes);
+}
+
+void RunFolder::remove_filtered_folders() const {
+  for (const fs::directory_entry& entry : fs::directory_iterator(path_)) {
+    const std::string name = entry.path().filename().string();
+    Index modes = 0;
+    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
+    if (entry.is_directory() && entry.path() == filtered_folder(modes)) {
+      History(entry.path()).remove();
+      std::error_code holds_other_files;
+      fs::remove(entry.path(), holds_other_files);
+    }
+  }
+}
+
 void RunFolder::begin() {
   std::error_code error;
   fs::create_directories(path_, error);
@@ -113,12 +133,28 @@ void RunFolder::begin() {
   Snapshots::remove_all(fields_);
   replace_text(case_file_, provenance_.case_text);
   history_.create(shell_wavenumbers(geometry_of(spec_.flow)), provenance_);
+  remove_filtered_folders();
+  for (const Index modes : spec_.output.filtered_modes) {
+    fs::create_directory(filtered_folder(modes));
+    History(filtered_folder(modes))
+        .create(shell_wavenumbers(geometry_of(spec_.flow).coarsened(modes)), provenance_);
+  }
 }
 
 void RunFolder::resume_at(double time) {
   history_.resume_at(time, provenance_);
+  for (const Index modes : spec_.output.filtered_modes) {
+    History(filtered_folder(modes)).resume_at(time, provenance_);
+  }
   snapshots_.resume_at(time);
   replace_text(case_file_, provenance_.case_text);
+}
+
+void RunFolder::append(const Statistics& row) const {
+  history_.append(row);
+  for (std::size_t i = 0; i < row.filtered.size(); ++i) {
+    History(filtered_folder(spec_.output.filtered_modes[i])).append(row.filtered[i]);
+  }
 }
 
 void RunFolder::save(const Checkpoint& checkpoint) const {

@@ -23,11 +23,13 @@ class RunFolder {
   /// Drops what was written after the checkpoint.
   void resume_at(double time);
 
-  const History& history() const { return history_; }
+  void append(const Statistics& row) const;
   Snapshots& snapshots() { return snapshots_; }
   void save(const Checkpoint& checkpoint) const;
 
  private:
+  std::filesystem::path filtered_folder(Index modes) const;
+  void remove_filtered_folders() const;
   void require_safe_to_overwrite() const;
   void require_own_case_file() const;
 

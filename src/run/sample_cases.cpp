@@ -2,30 +2,53 @@
 
 #include "src/closures/closures.hpp"
 #include "src/flows/flows.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
+
+namespace {
+
+Case sample_of(const std::string& flow, const std::string& closure, std::string_view scheme) {
+  Case spec;
+  spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
+  if (components_of(spec.flow) == 1) {
+    spec.flow = {flow, {27}, {7}, 0.01};
+  }
+  spec.initial.type = "rogallo";
+  spec.initial.peak_wavenumber = 3;
+  spec.closure.type = closure;
+  if (traits_of(spec.closure).takes_tau) {
+    spec.closure.tau = 0.05;
+  }
+  spec.time.end = 0.1;
+  spec.time.scheme = scheme;
+  spec.output.filtered_modes = {5};
+  return completed(spec);
+}
+
+}  // namespace
 
 std::vector<Case> sample_cases() {
   std::vector<Case> cases;
   for (const std::string& flow : Flows::names()) {
     for (const std::string& closure : Closures::names()) {
-      for (const Scheme& scheme : schemes) {
-        Case spec;
-        spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
-        if (components_of(spec.flow) == 1) {
-          spec.flow = {flow, {27}, {7}, 0.01};
-        }
-        spec.initial.type = "rogallo";
-        spec.initial.peak_wavenumber = 3;
-        spec.closure.type = closure;
-        spec.time.end = 0.1;
-        spec.time.scheme = scheme.name;
-        cases.push_back(completed(spec));
-      }
+      cases.push_back(sample_of(flow, closure, "rk4"));
+      cases.push_back(sample_of(flow, closure, "ab3"));
     }
+    cases.push_back(sample_of(flow, "dynamic-tau", "ab2"));
+    cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
+    cases.back().closure.derivative = "finite-difference";
+    cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
+    cases.back().forcing = {0.5, 2.5};
   }
   return cases;
+}
+
+double agreement_for(const Case& spec) {
+  const bool is_double = spec.compute.precision == "double";
+  if (spec.closure.derivative == "finite-difference") {
+    return is_double ? 1e-6 : 1e-2;
+  }
+  return is_double ? 1e-11 : 1e-4;
 }
 
 }  // namespace mzles

@@ -62,4 +62,12 @@ Outputs outputs_after(const Case& spec, double time) {
   return owed.time > time ? owed : outputs_beyond(spec, time);
 }
 
+bool has_row_at(const Case& spec, double time) {
+  if (time == spec.time.start) {
+    return true;
+  }
+  const Outputs outputs = outputs_after(spec, std::nextafter(time, 0));
+  return outputs.time == time && outputs.statistics;
+}
+
 }  // namespace mzles

@@ -17,4 +17,6 @@ Outputs first_outputs(const Case& spec);
 /// Outputs that all but coincide are merged, so that no sliver of a step lies between them.
 Outputs outputs_after(const Case& spec, double time);
 
+bool has_row_at(const Case& spec, double time);
+
 }  // namespace mzles

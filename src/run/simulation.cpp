@@ -2,12 +2,13 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "kernels/storage.hpp"
 #include "mzles/error.hpp"
 #include "src/analysis/statistics.hpp"
-#include "src/flows/flows.hpp"
+#include "src/closures/closures.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/backends.hpp"
@@ -20,7 +21,7 @@ Simulation::Simulation(const Case& spec, const Hardware& hardware) : spec_(compl
   const Placement placement = choose_backend(hardware);
   memory_need(spec_, placement);
   batch_ = std::make_unique<Batch>(std::vector{spec_}, placement);
-  batch_->engine().upload(FieldName::velocity, 0, starting_field(spec_));
+  batch_->start_from(0, starting_field(spec_));
 }
 
 Simulation::Simulation(Simulation&&) noexcept = default;
@@ -43,19 +44,17 @@ void Simulation::advance_to(double time) {
 }
 
 Statistics Simulation::statistics() {
-  batch_->start_measuring();
-  return statistics_of(batch_->engine().finish_measuring(0), batch_->state(0),
-                       geometry_of(spec_.flow));
+  return batch_statistics(*batch_, spec_);
 }
 
 std::vector<double> Simulation::velocity() {
-  batch_->engine().start_download(FieldName::velocity);
-  const Spectrum spectrum = batch_->engine().finish_download(FieldName::velocity, 0);
+  batch_->engine().start_download(FieldName::state);
+  const Spectrum spectrum = batch_->engine().finish_download(FieldName::state, 0);
   if (!std::isfinite(spectrum.energy())) {
     throw_fault(batch_->state(0), Fault::not_finite);
   }
   std::vector<double> values;
-  for (int i = 0; i < spectrum.components(); ++i) {
+  for (int i = 0; i < components_of(spec_.flow); ++i) {
     const GridValues grid = on_grid(spectrum, i, geometry_of(spec_.flow).modes, false);
     values.insert(values.end(), grid.values.begin(), grid.values.end());
   }
@@ -66,13 +65,15 @@ MemoryNeed memory_need(const Case& spec, const Placement& placement) {
   const Case whole = completed(spec);
   const std::size_t fields = make_engine(whole, 1, placement)->bytes();
 
-  // Output holds a checkpoint's spectra, and one component on either side of a transform.
+  // Output holds a checkpoint's spectra, and one field on either side of a transform, or four for
+  // Q.
   const Geometry geometry = geometry_of(whole.flow);
-  const int stored = components_of(whole.flow) * (1 + scheme_named(whole.time.scheme).depth);
+  const int stored = stepped_components(whole) * (1 + scheme_named(whole.time.scheme).depth);
   const std::size_t checkpoint = bytes_of<Complex<double>>(stored * geometry.resolved().count());
   const auto [x, y, z] = geometry.modes;
   constexpr std::size_t program = 30'000'000;
-  const std::size_t output = program + checkpoint + bytes_of<double>(2 * x * y * (z + 1));
+  const Index grids = std::ranges::count(whole.output.extra_fields, "q-criterion") > 0 ? 4 : 2;
+  const std::size_t output = program + checkpoint + bytes_of<double>(grids * x * y * (z + 1));
 
   const MemoryNeed need = placement.hardware.backend == Backend::cuda
                               ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy

@@ -35,7 +35,7 @@ Case case_of(const Workload& workload, const std::string& precision) {
 SteppingWork::SteppingWork(const Workload& workload, const std::string& precision,
                            const Placement& placement)
     : spec_(case_of(workload, precision)), batch_({spec_}, placement) {
-  batch_.engine().upload(FieldName::velocity, 0, starting_field(spec_));
+  batch_.start_from(0, starting_field(spec_));
   time_a_stage();  // touches the memory, or records the graph
 }
 

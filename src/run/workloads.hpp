@@ -17,7 +17,8 @@ struct Workload {
   Index yardstick;  // the side of the transform that it is measured against
 };
 
-inline constexpr std::array<Workload, 2> workloads{{{"dynamic-tau", 64, 128}, {"none", 128, 192}}};
+inline constexpr std::array<Workload, 3> workloads{
+    {{"dynamic-tau", 64, 128}, {"dynamic-smagorinsky", 64, 128}, {"none", 128, 192}}};
 
 /// Runge-Kutta steps of decaying turbulence.
 class SteppingWork {

@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "src/flows/flows.hpp"
+#include "src/flows/forcing.hpp"
 #include "src/io/case_keys.hpp"
+#include "src/io/spectrum_table.hpp"
 
 // A complete case has each key that its type uses.
 // NOLINTBEGIN(bugprone-unchecked-optional-access)
@@ -48,9 +50,35 @@ Spectrum rogallo(const Geometry& geometry, int components, const Case::Initial& 
   return u;
 }
 
-}  // namespace
+Spectrum from_table(const Geometry& geometry, int components, const Case::Initial& initial) {
+  const SpectrumTable table(initial.path.value(), initial.column.value());
+  Spectrum u = random_field(geometry, components, initial.seed.value(), [&](double k) {
+    return initial.energy_factor.value() * table.at(k / initial.k_factor.value());
+  });
+  if (!std::isnormal(u.energy())) {
+    throw InputError(initial.path->string() +
+                     ": the table has no energy at the case's wavenumbers; check initial.column, "
+                     "initial.k_factor and flow.length");
+  }
+  return u;
+}
 
-Spectrum starting_field(const Case& spec) {
+/// The force is proportional to the forced modes, so it cannot start them from nothing.
+void require_forced_energy(const Spectrum& u, const Geometry& geometry, double wavenumber) {
+  double forced = 0;
+  for_each_index(geometry.band_within(2 * wavenumber), [&](Index nx, Index ny, Index nz) {
+    const double k2 = squared(geometry.wavevector(nx, ny, nz));
+    for (int i = 0; i < u.components() && k2 > 0 && k2 <= forced_limit(wavenumber); ++i) {
+      forced += inner(u.at(i, nx, ny, nz), u.at(i, nx, ny, nz));
+    }
+  });
+  if (forced <= 1e-10 * u.energy()) {
+    throw KeyError("forcing.wavenumber",
+                   "takes in no mode in which the start has energy; raise it");
+  }
+}
+
+Spectrum field_of_type(const Case& spec) {
   const Geometry geometry = geometry_of(spec.flow);
   const std::string& type = spec.initial.type;
   if (type == "sine") {
@@ -62,7 +90,20 @@ Spectrum starting_field(const Case& spec) {
   if (type == "rogallo") {
     return rogallo(geometry, components_of(spec.flow), spec.initial);
   }
+  if (type == "spectrum") {
+    return from_table(geometry, components_of(spec.flow), spec.initial);
+  }
   return field_from_file(spec.initial.path.value(), spec.flow);
+}
+
+}  // namespace
+
+Spectrum starting_field(const Case& spec) {
+  Spectrum u = field_of_type(spec);
+  if (spec.forcing.power > 0) {
+    require_forced_energy(u, geometry_of(spec.flow), spec.forcing.wavenumber.value());
+  }
+  return u;
 }
 
 }  // namespace mzles

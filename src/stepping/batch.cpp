@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "mzles/error.hpp"
+#include "src/closures/closures.hpp"
 #include "src/stepping/backends.hpp"
 #include "src/stepping/schemes.hpp"
 
@@ -24,16 +25,23 @@ double expected_steps(const CaseState& state) {
 
 Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
     : engine_(make_engine(cases.front(), std::ssize(cases), placement)),
-      depth_(scheme_named(cases.front().time.scheme).depth) {
+      depth_(scheme_named(cases.front().time.scheme).depth),
+      components_(stepped_components(cases.front())) {
   engine_->allocate();
   for (const Case& spec : cases) {
     CaseState& state = states_.emplace_back();
     state.viscosity = spec.flow.viscosity;
+    state.closure_constant = spec.closure.tau.value_or(spec.closure.coefficient.value_or(0));
+    state.forcing_power = spec.forcing.power.value_or(0);
     state.fixed_dt = spec.time.dt.value_or(0);
     state.cfl = spec.time.cfl.value_or(0);
     state.clock.time = spec.time.start;
     state.target = spec.time.start;
   }
+}
+
+void Batch::start_from(Index member, Spectrum velocity) {
+  engine_->upload(FieldName::state, member, std::move(velocity).with_components(components_));
 }
 
 void Batch::set_clock(Index member, const Clock& clock) {

@@ -13,13 +13,17 @@ namespace mzles {
 
 class Batch {
  public:
-  /// The cases are complete, and share their grid, closure, scheme and precision.
+  /// The cases are complete, and share all but their viscosity, start, step, forcing power and
+  /// closure coefficient or tau.
   Batch(const std::vector<Case>& cases, const Placement& placement);
 
   Engine& engine() { return *engine_; }
 
   /// As of the last look.
   const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }
+
+  /// Sets a case's velocity, with any memory of the closure at zero.
+  void start_from(Index member, Spectrum velocity);
 
   /// These two need the device at rest: call them before launch() or after look().
   void set_clock(Index member, const Clock& clock);
@@ -45,6 +49,7 @@ class Batch {
 
   std::unique_ptr<Engine> engine_;
   Index depth_;
+  int components_;
   std::vector<CaseState> states_;
   bool states_changed_ = true;
 };

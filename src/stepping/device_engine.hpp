@@ -6,8 +6,6 @@
 #include <memory>
 
 #include "mzles/case.hpp"
-#include "src/closures/closures.hpp"
-#include "src/flows/flows.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/stepping/stepper.hpp"
 
@@ -19,17 +17,18 @@ class DeviceEngine final : public Engine {
   /// `placement` is the back end's own: a thread count, or the number of a GPU.
   DeviceEngine(const Case& spec, Index members, int placement)
       : device_(geometry_of(spec.flow), members, placement),
-        terms_(make_terms(device_, spec)),
-        stepper_(device_, *terms_, scheme_named(spec.time.scheme)),
+        equation_(make_equation(device_, spec)),
+        stepper_(device_, *equation_, scheme_named(spec.time.scheme)),
         shell_count_(device_.geometry().shell_count()),
-        shells_(device_.template buffer<ShellSums>(members * shell_count_)),
+        levels_(1 + std::ssize(spec.output.filtered_modes)),
+        shells_(device_.template buffer<ShellSums>(levels_ * members * shell_count_)),
         state_transfer_(device_, stepper_.states(), members),
-        strength_transfer_(device_, terms_->strengths(), members),
-        shell_transfer_(device_, shells_, members * shell_count_),
-        field_transfers_{{{device_, stepper_.velocity()},
+        strength_transfer_(device_, equation_->terms().strengths(), members),
+        shell_transfer_(device_, shells_, shells_.size()),
+        field_transfers_{{{device_, stepper_.state()},
                           {device_, stepper_.samples()},
-                          {device_, terms_->b()},
-                          {device_, terms_->w()}}} {}
+                          {device_, equation_->terms().b()},
+                          {device_, equation_->terms().w()}}} {}
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -60,17 +59,20 @@ class DeviceEngine final : public Engine {
 
   void start_measuring() override {
     const Range range("measure");
-    const FieldView<Real> u = stepper_.velocity().view();
-    terms_->evaluate(u);
-    device_.reduce_shells(ShellTerms<Real>{u, terms_->b().view(), terms_->w().view()},
-                          shells_.data());
+    equation_->measure(stepper_.state().view(), stepper_.states().data(), shells_.data());
     strength_transfer_.start_download();
     shell_transfer_.start_download();
   }
 
   Measurement finish_measuring(Index member) override {
     const ShellSums* shells = shell_transfer_.finish_download() + member * shell_count_;
-    return {{shells, shells + shell_count_}, strength_transfer_.finish_download()[member]};
+    Measurement measurement{
+        {shells, shells + shell_count_}, strength_transfer_.finish_download()[member], {}};
+    for (Index level = 1; level < levels_; ++level) {
+      shells += device_.members() * shell_count_;
+      measurement.filtered.emplace_back(shells, shells + shell_count_);
+    }
+    return measurement;
   }
 
   void start_download(FieldName name) override {
@@ -83,30 +85,20 @@ class DeviceEngine final : public Engine {
   }
 
  private:
-  using Real = typename Device::Real;
   using Range = typename Device::Range;
   using FieldTransfer = typename Device::FieldTransfer;
   template <class T>
   using Transfer = typename Device::template Transfer<T>;
-
-  static std::unique_ptr<RightHandSide<Device>> make_terms(Device& device, const Case& spec) {
-    std::unique_ptr<RightHandSide<Device>> terms;
-    Flows::with(spec.flow.type, [&]<class Flow>(Flow) {
-      Closures::with(spec.closure.type, [&]<class Closure>(Closure) {
-        terms = std::make_unique<typename Closure::template Model<Device, Flow>>(device);
-      });
-    });
-    return terms;
-  }
 
   FieldTransfer& transfer_of(FieldName name) {
     return field_transfers_[static_cast<std::size_t>(name)];
   }
 
   Device device_;
-  std::unique_ptr<RightHandSide<Device>> terms_;
+  std::unique_ptr<Equation<Device>> equation_;
   Stepper<Device> stepper_;
   Index shell_count_;
+  Index levels_;
   Buffer<ShellSums> shells_;
   Transfer<CaseState> state_transfer_;
   Transfer<Strength> strength_transfer_;

@@ -12,12 +12,14 @@
 
 namespace mzles {
 
-/// The terms b and w are those of the last measurement.
-enum class FieldName : std::uint8_t { velocity, samples, b, w };
+/// The state is the velocity followed by any memory of the closure. The terms b and w are those of
+/// the last measurement.
+enum class FieldName : std::uint8_t { state, samples, b, w };
 
 struct Measurement {
   std::vector<ShellSums> shells;
   Strength strength;
+  std::vector<std::vector<ShellSums>> filtered;  // for each of output.filtered_modes
 };
 
 class Engine {

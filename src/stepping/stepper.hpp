@@ -2,7 +2,7 @@
 // is the same sequence every time and can be replayed as a graph.
 #pragma once
 
-#include "src/closures/right_hand_side.hpp"
+#include "src/stepping/equation.hpp"
 #include "src/stepping/schemes.hpp"
 
 namespace mzles {
@@ -12,16 +12,17 @@ class Stepper {
   using Real = typename Device::Real;
 
  public:
-  Stepper(Device& device, RightHandSide<Device>& terms, const Scheme& scheme)
+  Stepper(Device& device, Equation<Device>& equation, const Scheme& scheme)
       : device_(&device),
-        terms_(&terms),
+        equation_(&equation),
+        terms_(&equation.terms()),
         scheme_(scheme),
-        u_(device.field(terms.b().components, terms.b().band)),
+        u_(device.field(terms_->b().components, terms_->b().band)),
         q_(device.field(u_.components, u_.band)),
         samples_(device.field(scheme.depth * u_.components, u_.band)),
         states_(device.template buffer<CaseState>(device.members())) {}
 
-  const Field<Real>& velocity() const { return u_; }
+  const Field<Real>& state() const { return u_; }
   const Field<Real>& samples() const { return samples_; }
   const Buffer<CaseState>& states() const { return states_; }
 
@@ -41,12 +42,14 @@ class Stepper {
 
  private:
   StageFields<Real> fields() const {
-    return {states_.data(), u_.view(), terms_->b().view(), terms_->w().view(), samples_.view()};
+    return {states_.data(),     equation_->velocity_components(),
+            u_.view(),          terms_->b().view(),
+            terms_->w().view(), samples_.view()};
   }
 
   template <class Update>
   void run_stage(bool is_multistep, bool is_first, double end, const Update& update) {
-    terms_->evaluate(u_.view());
+    equation_->evaluate(u_.view(), states_.data());
     device_->for_each_member(StageControl{states_.data(), terms_->rates().data(),
                                           terms_->strengths().data(), scheme_.stability,
                                           scheme_.depth, is_multistep, is_first, end});
@@ -54,7 +57,8 @@ class Stepper {
   }
 
   Device* device_;
-  RightHandSide<Device>* terms_;
+  Equation<Device>* equation_;
+  const RightHandSide<Device>* terms_;
   Scheme scheme_;
   Field<Real> u_;
   Field<Real> q_;

@@ -71,11 +71,10 @@ TEST_F(Leanness, OutputIsCollectedWhileLaterStepsAreStillQueued) {
   const Case spec = random_case({16}, "dynamic-tau");
   Batch batch = started_batch({spec}, gpu);
   batch.start_measuring();
-  batch.engine().start_download(FieldName::velocity);
+  batch.engine().start_download(FieldName::state);
   batch.aim_at(0, 1);
   batch.launch();
-  EXPECT_EQ(distance(batch.engine().finish_download(FieldName::velocity, 0), starting_field(spec)),
-            0);
+  EXPECT_EQ(distance(batch.engine().finish_download(FieldName::state, 0), starting_field(spec)), 0);
   EXPECT_FALSE(batch.engine().finish_measuring(0).shells.empty());
   counts() = {};
   batch.look();

@@ -33,6 +33,9 @@ Case burgers_case(const std::string& closure, double dt) {
   spec.flow = {"burgers", {16}, {}, 0.005};
   spec.initial.type = "sine";
   spec.closure.type = closure;
+  if (closure == "tau-model") {
+    spec.closure.tau = 0.2;
+  }
   spec.time.dt = dt;
   return spec;
 }
@@ -48,10 +51,14 @@ Batch started_batch(std::vector<Case> cases, const Hardware& hardware) {
   std::ranges::transform(cases, cases.begin(), completed);
   Batch batch(cases, choose_backend(hardware));
   for (std::size_t member = 0; member < cases.size(); ++member) {
-    batch.engine().upload(FieldName::velocity, static_cast<Index>(member),
-                          starting_field(cases[member]));
+    batch.start_from(static_cast<Index>(member), starting_field(cases[member]));
   }
   return batch;
+}
+
+Spectrum state_of(Batch& batch) {
+  batch.engine().start_download(FieldName::state);
+  return batch.engine().finish_download(FieldName::state, 0);
 }
 
 std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware) {
@@ -61,9 +68,10 @@ std::vector<double> velocity_at(double time, const Case& spec, const Hardware& h
 }
 
 Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardware) {
-  Batch batch({completed(spec)}, choose_backend(hardware));
+  const Case whole = completed(spec);
+  Batch batch({whole}, choose_backend(hardware));
   Engine& engine = batch.engine();
-  engine.upload(FieldName::velocity, 0, u);
+  batch.start_from(0, u);
   batch.start_measuring();
   const auto download = [&](FieldName name) {
     engine.start_download(name);
@@ -71,7 +79,7 @@ Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardwar
   };
   const Measurement measurement = engine.finish_measuring(0);
   return {download(FieldName::b), spec.closure.type == "none" ? Spectrum{} : download(FieldName::w),
-          measurement.strength, statistics_of(measurement, batch.state(0), geometry_of(spec.flow))};
+          measurement.strength, statistics_of(measurement, batch.state(0), whole)};
 }
 
 double inner_product(const Spectrum& a, const Spectrum& b) {

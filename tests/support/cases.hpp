@@ -35,6 +35,7 @@ Case burgers_case(const std::string& closure, double dt);
 Case taylor_green_case(const std::string& closure, double dt);
 
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware);
+Spectrum state_of(Batch& batch);
 std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware);
 
 struct Evaluation {

@@ -1,0 +1,107 @@
+// The dynamic Smagorinsky model of Germano et al. (1991), with Lilly's least squares (1992):
+//
+//   C_s^2 = <L:M> / <M:M>, clipped at zero
+//
+//   L = (uu)' - u'u'      M = Delta^2 (4 e(u') - e(u)')      e(u) = -2 |S| S
+//
+// A prime is the sharp test filter of twice the width, and the means are over the 3/2 grid. They
+// are summed over modes: L has none beyond twice the test band, and the one term of M:M that has,
+// e(u'):e(u'), is formed on the grid.
+#pragma once
+
+#include <string_view>
+
+#include "src/closures/smagorinsky.hpp"
+
+namespace mzles {
+
+/// Stores L, from the flux of u' and the filtered flux of u. Either is twice the momentum flux.
+template <class Flow, class Real>
+struct StoreLeonardStress {
+  static constexpr int inputs = Flow::fluxes;
+  FieldView<Real> filtered_flux;
+  FieldView<Real> leonard;
+
+  template <class Mode, class Flux>
+  MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
+    write(mode, leonard, scaled(Real(0.5), read<inputs>(mode, filtered_flux) - flux));
+  }
+};
+
+/// Sums L:M / Delta^2 and M:M / Delta^4, from e(u') and its square.
+template <class Flow, class Real>
+struct GermanoSums {
+  static constexpr int inputs = Flow::fluxes + 1;
+  FieldView<Real> leonard;
+  FieldView<Real> filtered_eddy;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& outputs) const {
+    const auto coarse = scaled(Real(4), slice<0, Flow::fluxes>(outputs));
+    const auto fine = read<Flow::fluxes>(mode, filtered_eddy);
+    const auto coarse_square = 16 * mode.inside(Band{}) * outputs[Flow::fluxes].re;
+    return std::array{Flow::contract(read<Flow::fluxes>(mode, leonard), coarse - fine),
+                      coarse_square + Flow::contract(fine, fine - scaled(Real(2), coarse))};
+  }
+};
+
+struct DynamicSmagorinskyStrength {
+  const Sums<2>* sums;
+  EddyStiffness stiffness;
+  Strength* strengths;
+  double width_squared;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    strengths[member] = dynamic_strength(sums[member][0], width_squared * sums[member][1], 0);
+    strengths[member].stiffness = stiffness(member);
+  }
+};
+
+struct DynamicSmagorinsky {
+  static constexpr std::string_view name = "dynamic-smagorinsky";
+  static constexpr ClosureTraits traits{};
+
+  template <class Device, class Flow>
+  class Model : public EddyViscosityClosure<Device, Flow> {
+    using Real = typename Device::Real;
+
+   public:
+    Model(Device& device, const Case::Closure& /*settings*/)
+        : EddyViscosityClosure<Device, Flow>(device),
+          test_(Band::of(device.geometry().modes, 2)),
+          filtered_flux_(device.field(Flow::fluxes, test_)),
+          filtered_eddy_(device.field(Flow::fluxes, test_)),
+          leonard_(device.field(Flow::fluxes, test_ + test_)),
+          test_flux_(device, test_, test_ + test_),
+          test_eddy_(device, {Flow::fluxes, test_}, {Flow::fluxes + 1, test_ + test_},
+                     three_halves_grid(device.geometry().modes)),
+          sums_(device.template buffer<Sums<2>>(device.members())) {}
+
+    void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
+      // b, w, (uu)' and e(u)'
+      const EddyStiffness stiffness =
+          this->form_terms(u, filtered_flux_.view(), filtered_eddy_.view());
+      // L
+      test_flux_.convolve(LoadVelocity<Flow, Real>{u},
+                          StoreLeonardStress<Flow, Real>{filtered_flux_.view(), leonard_.view()},
+                          nullptr);
+      // <L:M> and <M:M>
+      test_eddy_.convolve(LoadStrain<Flow, Real>{u}, EddyFlux<Flow, true>{},
+                          GermanoSums<Flow, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
+                          sums_.data());
+      this->device().for_each_member(DynamicSmagorinskyStrength{
+          sums_.data(), stiffness, this->strengths().data(), this->width_squared()});
+    }
+
+   private:
+    Band test_;
+    Field<Real> filtered_flux_;
+    Field<Real> filtered_eddy_;
+    Field<Real> leonard_;
+    FluxConvolution<Device, Flow> test_flux_;
+    Convolution<Device> test_eddy_;
+    Buffer<Sums<2>> sums_;
+  };
+};
+
+}  // namespace mzles

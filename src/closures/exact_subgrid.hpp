@@ -1,0 +1,60 @@
+// What a closure on fewer modes should supply. With P' the coarse model's filter and u' = P' u:
+//
+//   s = P' (b + c w) - P' B(u',u')
+#pragma once
+
+#include "kernels/nonlinear_term.hpp"
+#include "kernels/shell_terms.hpp"
+#include "src/closures/right_hand_side.hpp"
+
+namespace mzles {
+
+template <class Flow, class Real>
+struct StoreExactSubgrid {
+  static constexpr int inputs = Flow::fluxes;
+  FieldView<Real> b;
+  FieldView<Real> w;
+  const Strength* strengths;
+  FieldView<Real> coarse_b;
+  FieldView<Real> subgrid;
+
+  template <class Mode, class Flux>
+  MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
+    const auto coarse = nonlinear_term<Flow, Real>(mode, flux);
+    auto missing = read<Flow::components>(mode, b) - coarse;
+    if (w.components > 0) {
+      missing = missing +
+                scaled(Real(strengths[mode.member].coefficient), read<Flow::components>(mode, w));
+    }
+    write(mode, coarse_b, coarse);
+    write(mode, subgrid, missing);
+  }
+};
+
+template <class Device, class Flow>
+class ExactSubgrid {
+  using Real = typename Device::Real;
+
+ public:
+  ExactSubgrid(Device& device, const Band& coarse)
+      : coarse_b_(device.field(Flow::components, coarse)),
+        subgrid_(device.field(Flow::components, coarse)),
+        flux_(device, coarse, coarse) {}
+
+  /// The coarse model's terms, with s in the place of w. `terms` has just evaluated u.
+  ShellTerms<Real> form(const FieldView<Real>& u, const RightHandSide<Device>& terms) {
+    flux_.convolve(
+        LoadVelocity<Flow, Real>{u},
+        StoreExactSubgrid<Flow, Real>{terms.b().view(), terms.w().view(), terms.strengths().data(),
+                                      coarse_b_.view(), subgrid_.view()},
+        nullptr);
+    return {Flow::components, u, coarse_b_.view(), subgrid_.view()};
+  }
+
+ private:
+  Field<Real> coarse_b_;
+  Field<Real> subgrid_;
+  FluxConvolution<Device, Flow> flux_;
+};
+
+}  // namespace mzles

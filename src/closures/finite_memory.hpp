@@ -1,0 +1,63 @@
+// Stinis's finite-memory model, to first order:
+//
+//   du/dt = P B(u,u) - nu k^2 u + m      dm/dt = -2 m / tau + 2 PLQL u      m(0) = 0
+#pragma once
+
+#include <cmath>
+#include <string_view>
+
+#include "src/closures/plql_term.hpp"
+
+namespace mzles {
+
+/// Turns PLQL u, which is in w, into dm/dt, and makes m the closure's term.
+template <class Flow, class Real>
+struct RelaxMemory {
+  const CaseState* states;
+  FieldView<Real> u;
+  FieldView<Real> b;
+  FieldView<Real> w;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const auto fading = Real(2 / states[mode.member].closure_constant);
+    for (int i = 0; i < Flow::components; ++i) {
+      const auto memory = mode.read(u, Flow::components + i);
+      mode.write(b, Flow::components + i, Real(2) * mode.read(w, i) - fading * memory);
+      mode.write(w, i, memory);
+    }
+  }
+};
+
+struct FiniteMemory {
+  static constexpr std::string_view name = "finite-memory";
+  static constexpr ClosureTraits traits{
+      .takes_tau = true, .takes_derivative = true, .has_memory = true};
+
+  /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
+    const double tau = state.closure_constant;
+    return {.coefficient = 1,
+            .stiffness = 2 / tau,
+            .frequency = std::sqrt(2 * plql_stiffness(rate)),
+            .tau = tau};
+  }
+
+  template <class Device, class Flow>
+  class Model : public PrescribedPlql<FiniteMemory, Device, Flow> {
+    using Base = PrescribedPlql<FiniteMemory, Device, Flow>;
+    using Real = typename Device::Real;
+
+   public:
+    Model(Device& device, const Case::Closure& settings)
+        : Base(device, settings, 2 * Flow::components) {}
+
+    void evaluate(const FieldView<Real>& u, const CaseState* states) override {
+      Base::evaluate(u, states);
+      this->device().for_each_mode(
+          u.band, RelaxMemory<Flow, Real>{states, u, this->b().view(), this->w().view()});
+    }
+  };
+};
+
+}  // namespace mzles

@@ -1,0 +1,27 @@
+// Chorin's t-model, in which the memory never fades:
+//
+//   du/dt = P B(u,u) - nu k^2 u + coefficient t PLQL u
+//
+// A coefficient other than 1 gives Stinis's renormalised model.
+#pragma once
+
+#include <string_view>
+
+#include "src/closures/plql_term.hpp"
+
+namespace mzles {
+
+struct TModel {
+  static constexpr std::string_view name = "t-model";
+  static constexpr ClosureTraits traits{.coefficient = 1.0, .takes_derivative = true};
+
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
+    return {.coefficient = state.closure_constant * state.clock.time,
+            .stiffness = plql_stiffness(rate)};
+  }
+
+  template <class Device, class Flow>
+  using Model = PrescribedPlql<TModel, Device, Flow>;
+};
+
+}  // namespace mzles

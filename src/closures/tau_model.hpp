@@ -1,0 +1,25 @@
+// The tau-model of Parish and Duraisamy (2017): one trapezoid over a memory of length tau.
+//
+//   du/dt = P B(u,u) - nu k^2 u + (tau / 2) PLQL u
+#pragma once
+
+#include <string_view>
+
+#include "src/closures/plql_term.hpp"
+
+namespace mzles {
+
+struct TauModel {
+  static constexpr std::string_view name = "tau-model";
+  static constexpr ClosureTraits traits{.takes_tau = true, .takes_derivative = true};
+
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
+    const double tau = state.closure_constant;
+    return {.coefficient = tau / 2, .stiffness = plql_stiffness(rate), .tau = tau};
+  }
+
+  template <class Device, class Flow>
+  using Model = PrescribedPlql<TauModel, Device, Flow>;
+};
+
+}  // namespace mzles

@@ -1,0 +1,14 @@
+// The fields that show vortices, on the grid of a snapshot of the box.
+#pragma once
+
+#include "src/io/grid_values.hpp"
+
+namespace mzles {
+
+/// One component of curl u.
+GridValues vorticity(const Spectrum& u, int component, const Geometry& geometry);
+
+/// Q = (|rotation|^2 - |strain|^2) / 2 = -(du_i/dx_j)(du_j/dx_i) / 2, exact at the grid's points.
+GridValues q_criterion(const Spectrum& u, const Geometry& geometry);
+
+}  // namespace mzles

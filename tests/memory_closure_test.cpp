@@ -1,0 +1,78 @@
+// The closures for a user's own equation.
+#include "mzles/memory_closure.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "mzles/error.hpp"
+
+namespace mzles {
+namespace {
+
+using Number = std::complex<double>;
+using State = std::vector<Number>;
+
+State burgers(const State& u) {
+  const int count = static_cast<int>(u.size());
+  const auto mode = [&](int n) { return n < 0 ? std::conj(u[-n]) : u[n]; };
+  State rate(u.size());
+  for (int n = 0; n < count; ++n) {
+    for (int p = n - count + 1; p < count; ++p) {
+      rate[n] += Number(0, -0.5 * n) * mode(p) * mode(n - p);
+    }
+    rate[n] -= 0.005 * n * n * u[n];
+  }
+  return rate;
+}
+
+TEST(MemoryClosure, ALinearSystemGivesItsKernelAtZeroLag) {
+  // dx/dt = -x + 2y and dy/dt = 3x - 4y give PLQL x = 2 * 3 x.
+  const MemoryClosure<double> closure(
+      [](const std::vector<double>& s) {
+        return std::vector{-s[0] + 2 * s[1], 3 * s[0] - 4 * s[1]};
+      },
+      {0, 1}, 0.5);
+  const auto is = [](double x) { return testing::ElementsAre(testing::DoubleNear(x, 1e-6), 0); };
+  EXPECT_THAT(closure.resolved_residual({0.5, 9}), is(-0.5));
+  EXPECT_THAT(closure.plql({0.5, 9}), is(3));
+  EXPECT_THAT(closure.t_model({0.5, 9}, 2, 0.25), is(1.5));
+  EXPECT_THAT(closure.tau_model({0.5, 9}, 4), is(6));
+  EXPECT_THAT(closure.plql({0, 0}), is(0));
+}
+
+TEST(MemoryClosure, BurgersResidualGivesTheReferenceCoefficient) {
+  std::vector<double> wavenumbers(16);
+  std::iota(wavenumbers.begin(), wavenumbers.end(), 0);
+  const MemoryClosure<Number> closure(burgers, wavenumbers, 8);
+  // Minus the reference field of terms_test.cpp, which turns the sign of c.
+  State u(16);
+  for (const auto& [n, amplitude, phase] :
+       {std::tuple{1, 1.0, 0}, {3, 0.5, 1}, {4, 0.3, 2}, {7, 0.2, 4}}) {
+    u[n] = Number(0, amplitude / 2) * std::polar(1.0, 1.0 * phase);
+  }
+  const auto [term, tau] = closure.dynamic_tau(u);
+  EXPECT_NEAR(tau, 2 * 0.06105261391891, 1e-7);
+  double square = 0;
+  for (const Number& value : term) {
+    square += 2 * std::norm(value);
+  }
+  EXPECT_NEAR(square / (tau * tau / 4), 12.405689625, 1e-5);
+
+  std::ranges::transform(u, u.begin(), std::negate{});
+  EXPECT_EQ(closure.dynamic_tau(u).tau, 0);
+  EXPECT_EQ(closure.dynamic_tau(State(16)).tau, 0);
+}
+
+TEST(MemoryClosure, MisuseIsRefused) {
+  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 2), InputError);
+  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 1, {1}), InputError);
+  const MemoryClosure<Number> closure([](const State&) { return State(3); }, {0, 1}, 1);
+  EXPECT_THROW(closure.plql(State(1)), InputError);
+  EXPECT_THROW(closure.plql(State(2)), InputError);
+  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 1).dynamic_tau(State(2), 1), InputError);
+}
+
+}  // namespace
+}  // namespace mzles
