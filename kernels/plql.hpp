@@ -11,12 +11,6 @@
 
 namespace mzles {
 
-/// The fastest rate at which PLQL damps, from the advective rate. Power iterations along runs give
-/// 0.06 to 0.5 of lambda^2 in the box, and 0.2 to 0.45 for Burgers.
-MZLES_KERNEL double plql_stiffness(double rate) {
-  return rate * rate / 2;
-}
-
 template <class Flow, class Real>
 struct LoadAdvectionFactors {
   FieldView<Real> u;
@@ -65,8 +59,17 @@ struct CrossFlux {
   }
 };
 
-/// <u',b>, <u',w>, |u|^2 and |b|^2, where u' is u under the test filter.
-using PlqlSums = Sums<4>;
+/// Where each quantity is among the sums that come with w. u' is u under the test filter.
+namespace plql {
+inline constexpr std::size_t test_b = 0;  // <u',b>
+inline constexpr std::size_t test_w = 1;  // <u',w>
+inline constexpr std::size_t u_w = 2;     // <u,w> = -|r|^2
+inline constexpr std::size_t u_square = 3;
+inline constexpr std::size_t b_square = 4;
+inline constexpr std::size_t w_square = 5;
+}  // namespace plql
+
+using PlqlSums = Sums<6>;
 
 /// Stores w, and gives the terms of PlqlSums.
 template <class Flow, class Real>
@@ -83,13 +86,33 @@ struct StorePlql {
   }
 
   template <class Mode, class Term>
-  MZLES_KERNEL auto keep(const Mode& mode, const Term& plql) const {
-    write(mode, w, plql);
+  MZLES_KERNEL auto keep(const Mode& mode, const Term& term) const {
+    write(mode, w, term);
     const auto velocity = read<Flow::components>(mode, u);
     const auto resolved = read<Flow::components>(mode, b);
     const auto filter = mode.inside(test);
-    return std::array{filter * inner(velocity, resolved), filter * inner(velocity, plql),
-                      inner(velocity, velocity), inner(resolved, resolved)};
+    return std::array{
+        filter * inner(velocity, resolved), filter * inner(velocity, term), inner(velocity, term),
+        inner(velocity, velocity),          inner(resolved, resolved),      inner(term, term)};
+  }
+};
+
+/// An estimate from above of rho, the fastest rate at which PLQL damps, at no cost.
+///
+/// By Lanczos iterations, rho is up to 2 (pi/dx)^2 |u|^2 in flows that fill the domain. In
+/// turbulent or localised ones it is 3 to 5.4 times the Rayleigh quotient |w|^2 / |r|^2, which
+/// also rises towards rho if the stiffest mode ever starts to grow.
+struct PlqlStiffness {
+  const PlqlSums* sums;
+  const double* rates;
+  double cutoff;   // the largest pi / dx
+  double ceiling;  // of rho / lambda^2
+
+  MZLES_KERNEL double operator()(Index member) const {
+    const PlqlSums& own = sums[member];
+    const double quotient = own[plql::u_w] < 0 ? -own[plql::w_square] / own[plql::u_w] : 0;
+    return smaller(larger(2.5 * cutoff * cutoff * own[plql::u_square], 6 * quotient),
+                   ceiling * rates[member] * rates[member]);
   }
 };
 

@@ -168,6 +168,31 @@ TEST_P(Closure, BothSmagorinskyModelsEqualAPlainImplementation) {
   }
 }
 
+/// The largest eigenvalue of -2 P B(u, 2 Q B(u, .)), by a power iteration on direct sums.
+double plql_rate(const Spectrum& u, const Geometry& geometry) {
+  Spectrum mode = random_field(geometry, u.components(), 5, [](double k) { return k * k; });
+  double rate = 0;
+  for (int iteration = 0; iteration < 40; ++iteration) {
+    const Spectrum whole = direct_bilinear(u, mode, geometry, u.band() + u.band());
+    const Spectrum leak = plus(whole, -1, whole.resized(u.band()).resized(whole.band()));
+    const Spectrum next = times(-4, direct_bilinear(u, leak, geometry, u.band()));
+    rate = std::sqrt(next.energy() / mode.energy());
+    mode = times(1 / rate, next);
+  }
+  return rate;
+}
+
+TEST_P(Closure, TheStiffnessOfPlqlIsBoundedClosely) {
+  for (const Case& spec : {random_case({32}, "dynamic-tau"), random_case({8, 8, 8}, "dynamic-tau"),
+                           completed(burgers_case("dynamic-tau", 0.01))}) {
+    const Spectrum u = developed(spec);
+    const double excess =
+        evaluate(spec, u, hardware()).strength.stiffness / plql_rate(u, geometry_of(spec.flow));
+    EXPECT_GT(excess, 1);
+    EXPECT_LT(excess, 4);
+  }
+}
+
 TEST_P(Closure, AnAdaptiveStepBearsAStiffClosure) {
   for (const Case::Closure& closure : {Case::Closure{.type = "t-model", .coefficient = 3},
                                        {.type = "tau-model", .tau = 5},

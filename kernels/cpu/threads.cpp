@@ -2,8 +2,6 @@
 
 #include <omp.h>
 
-#include <algorithm>
-
 namespace mzles::cpu {
 
 int default_threads() {
@@ -18,9 +16,9 @@ void share_out(int threads, Index items, Index packs, Callback<void(Index, int)>
     }
     return;
   }
-  // Runs of neighbouring items keep prefetches useful; several runs a thread even out the load.
-  const Index run = std::max<Index>(1, items / (Index{32} * threads));
-#pragma omp parallel for num_threads(threads) schedule(dynamic, run)
+  // Long runs of neighbouring items keep prefetches useful; short ones at the end even out the
+  // load.
+#pragma omp parallel for num_threads(threads) schedule(guided)
   for (Index item = 0; item < items; ++item) {
     work(item, omp_get_thread_num());
   }

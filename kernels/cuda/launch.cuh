@@ -27,8 +27,9 @@ void launch(cudaStream_t stream, Index blocks, void (*kernel)(Arguments...),
   check(cudaLaunchKernelEx(&config, kernel, arguments...), "launch a kernel");
 }
 
+// Without the 1 in the bounds, ptxas spills a few registers to fit more blocks on a processor.
 template <class Body>
-__global__ void __launch_bounds__(block_size) each_item(Body body, Index groups, Index items) {
+__global__ void __launch_bounds__(block_size, 1) each_item(Body body, Index groups, Index items) {
   const Index index = Index{blockIdx.x} * block_size + threadIdx.x;
   if (index < groups * items) {
     body(index / items, index % items);
@@ -37,7 +38,7 @@ __global__ void __launch_bounds__(block_size) each_item(Body body, Index groups,
 
 /// Each block combines its share of a group's items in a fixed order, with no atomics.
 template <class Body, class Total, class Combine>
-__global__ void __launch_bounds__(block_size)
+__global__ void __launch_bounds__(block_size, 1)
     combine_items(Body body, Index blocks_a_group, Total* totals) {
   using BlockReduce = cub::BlockReduce<Total, block_size>;
   __shared__ typename BlockReduce::TempStorage shared;

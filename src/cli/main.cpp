@@ -76,6 +76,9 @@ int parse_and_act(int count, char** arguments) {
                                  app.get_subcommands().front()->get_name()));
   }
   spdlog::set_level(common.quiet ? spdlog::level::warn : spdlog::level::info);
+  if (common.case_file.empty() && (common.out || !common.overrides.empty())) {
+    spdlog::warn("--out and --set have no effect on a command without a case");
+  }
   return actions.at(app.get_subcommands().front())(common);
 }
 

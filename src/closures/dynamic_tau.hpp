@@ -30,19 +30,20 @@ struct TestLevelLeak {
 };
 
 struct DynamicTauStrength {
-  const PlqlSums* sums;
+  PlqlStiffness stiffness;
   const Sums<1>* leaks;
-  const double* rates;
   Strength* strengths;
   double scale_factor;  // the test level's memory length over the grid level's
   double round_off;     // epsilon max k^2: D is noise below this times |u|^4
   double plql_noise;
 
   MZLES_KERNEL void operator()(Index member) const {
-    const auto& [resolved, subgrid, square, b_square] = sums[member];
-    Strength strength = dynamic_strength(-resolved, subgrid + scale_factor * leaks[member][0],
-                                         round_off * square * square + plql_noise * b_square);
-    strength.stiffness = plql_stiffness(rates[member]);
+    const PlqlSums& sums = stiffness.sums[member];
+    const double noise =
+        round_off * sums[plql::u_square] * sums[plql::u_square] + plql_noise * sums[plql::b_square];
+    Strength strength = dynamic_strength(
+        -sums[plql::test_b], sums[plql::test_w] + scale_factor * leaks[member][0], noise);
+    strength.stiffness = stiffness(member);
     strength.tau = 2 * strength.coefficient;
     strength.has_pole = true;
     strengths[member] = strength;
@@ -69,7 +70,7 @@ struct DynamicTau {
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
-      const PlqlSums* sums = this->form_plql(u, test_);
+      const PlqlStiffness stiffness = this->form_plql(u, test_);
       // |r'|^2, on the N grid
       test_level_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
                            TestLevelLeak<Flow>{test_}, nullptr, leaks_.data());
@@ -77,7 +78,7 @@ struct DynamicTau {
       const double round_off =
           std::numeric_limits<Real>::epsilon() * squared(this->device().geometry().corner());
       this->device().for_each_member(
-          DynamicTauStrength{sums, leaks_.data(), this->rates().data(), this->strengths().data(),
+          DynamicTauStrength{stiffness, leaks_.data(), this->strengths().data(),
                              std::pow(ratio_, exponent_), round_off, this->plql_noise()});
     }
 

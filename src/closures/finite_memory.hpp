@@ -35,12 +35,9 @@ struct FiniteMemory {
       .takes_tau = true, .takes_derivative = true, .has_memory = true};
 
   /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
-    return {.coefficient = 1,
-            .stiffness = 2 / tau,
-            .frequency = std::sqrt(2 * plql_stiffness(rate)),
-            .tau = tau};
+    return {.coefficient = 1, .stiffness = 2 / tau, .frequency = std::sqrt(2 * rho), .tau = tau};
   }
 
   template <class Device, class Flow>

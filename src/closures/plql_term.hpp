@@ -1,6 +1,7 @@
 // b = P B(u,u) and w = PLQL u, which all the Mori-Zwanzig closures rest on, by either route.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "kernels/finite_difference.hpp"
@@ -106,11 +107,13 @@ class PlqlClosure : public RightHandSide<Device> {
   }
 
  protected:
-  /// Fills b, w and the rates, and gives the sums for this test filter.
-  const PlqlSums* form_plql(const FieldView<Real>& u, const Band& test = {}) {
+  /// Fills b, w and the rates, and the sums for this test filter.
+  PlqlStiffness form_plql(const FieldView<Real>& u, const Band& test = {}) {
     route_->evaluate({u, this->b().view(), this->w().view(), test}, this->rates().data(),
                      sums_.data());
-    return sums_.data();
+    const auto cutoff = this->device().geometry().template cutoff<double>();
+    return {sums_.data(), this->rates().data(), std::max({cutoff[0], cutoff[1], cutoff[2]}),
+            Flow::plql_ceiling};
   }
 
   double plql_noise() const { return route_->noise(); }
@@ -120,15 +123,15 @@ class PlqlClosure : public RightHandSide<Device> {
   std::unique_ptr<PlqlRoute<Device, Flow>> route_;
 };
 
-/// Sets each member's strength to rule(state, lambda).
+/// Sets each member's strength to rule(state, rho).
 template <class Rule>
 struct ApplyRule {
   const CaseState* states;
-  const double* rates;
+  PlqlStiffness stiffness;
   Strength* strengths;
 
   MZLES_KERNEL void operator()(Index member) const {
-    strengths[member] = Rule::strength(states[member], rates[member]);
+    strengths[member] = Rule::strength(states[member], stiffness(member));
   }
 };
 
@@ -139,9 +142,8 @@ class PrescribedPlql : public PlqlClosure<Device, Flow> {
   using PlqlClosure<Device, Flow>::PlqlClosure;
 
   void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
-    this->form_plql(u);
     this->device().for_each_member(
-        ApplyRule<Rule>{states, this->rates().data(), this->strengths().data()});
+        ApplyRule<Rule>{states, this->form_plql(u), this->strengths().data()});
   }
 };
 

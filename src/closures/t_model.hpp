@@ -15,9 +15,8 @@ struct TModel {
   static constexpr std::string_view name = "t-model";
   static constexpr ClosureTraits traits{.coefficient = 1.0, .takes_derivative = true};
 
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
-    return {.coefficient = state.closure_constant * state.clock.time,
-            .stiffness = plql_stiffness(rate)};
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
+    return {.coefficient = state.closure_constant * state.clock.time, .stiffness = rho};
   }
 
   template <class Device, class Flow>

@@ -13,9 +13,9 @@ struct TauModel {
   static constexpr std::string_view name = "tau-model";
   static constexpr ClosureTraits traits{.takes_tau = true, .takes_derivative = true};
 
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rate) {
+  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
-    return {.coefficient = tau / 2, .stiffness = plql_stiffness(rate), .tau = tau};
+    return {.coefficient = tau / 2, .stiffness = rho, .tau = tau};
   }
 
   template <class Device, class Flow>

@@ -17,6 +17,9 @@ struct Box {
   static constexpr int fluxes = 5;
   static constexpr int factors = 6;
 
+  /// The most that PLQL was seen to damp, in lambda^2.
+  static constexpr double plql_ceiling = 0.8;
+
   /// The divergence-free part, (delta - kk / k^2) f. The mean is kept.
   template <class Value>
   MZLES_KERNEL static Coefficients<Value, 3> project(const Wavevector<Value>& k,

@@ -17,6 +17,9 @@ struct Burgers {
   static constexpr int fluxes = 1;
   static constexpr int factors = 1;
 
+  /// The most that PLQL was seen to damp, in lambda^2.
+  static constexpr double plql_ceiling = 0.5;
+
   template <class Value>
   MZLES_KERNEL static Coefficients<Value, 1> project(const Wavevector<Value>& /*k*/,
                                                      const Coefficients<Value, 1>& f) {

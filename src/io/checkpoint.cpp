@@ -67,6 +67,19 @@ Checkpoint read_checkpoint(const Hdf5File& file) {
   return checkpoint;
 }
 
+Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow, const Band& band) {
+  const Band stored = geometry_of(flow).resolved();
+  const Band kept{std::min(band.x, stored.x), std::min(band.y, stored.y),
+                  std::min(band.z, stored.z)};
+  Spectrum velocity(components_of(flow), kept);
+  file.read_block("state", {0, stored.x - kept.x, stored.y - kept.y, 0, 0}, shape_of(velocity),
+                  &velocity.values().data()->re);
+  if (kept != band) {
+    return velocity.resized(band);
+  }
+  return velocity;
+}
+
 Case case_in(const Hdf5File& file) {
   return parse_case(file.get<std::string>("case"), file.path());
 }

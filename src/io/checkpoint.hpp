@@ -20,6 +20,9 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 
 Checkpoint read_checkpoint(const Hdf5File& file);
 
+/// The velocity, cut or padded to the band. Only the modes that are kept are read.
+Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow, const Band& band);
+
 /// The case that wrote a file of any kind.
 Case case_in(const Hdf5File& file);
 

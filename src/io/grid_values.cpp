@@ -6,6 +6,8 @@
 #include <memory>
 #include <mutex>
 
+#include "kernels/storage.hpp"
+
 namespace mzles {
 namespace {
 
@@ -64,6 +66,12 @@ class HalfSpectrum {
 };
 
 }  // namespace
+
+GridValues blank_grid(const Extents& points, bool x_is_fastest) {
+  const Index count = points[0] * points[1] * points[2];
+  require_memory(bytes_of<double>(2 * count), free_host_memory(), "host");
+  return {points, x_is_fastest, std::vector<double>(static_cast<std::size_t>(count))};
+}
 
 void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid) {
   HalfSpectrum modes(grid.points, grid.x_is_fastest);

@@ -16,6 +16,9 @@ struct GridValues {
   std::vector<double> values;
 };
 
+/// Zeros to read a file into. Throws an InputError if they and their transform do not fit.
+GridValues blank_grid(const Extents& points, bool x_is_fastest);
+
 /// Sets a component to the modes that the grid resolves, |n| < N/2, within the spectrum's band.
 void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid);
 

@@ -199,6 +199,18 @@ void Hdf5File::read(const std::string& dataset, const Shape& expected, double* v
           dataset);
 }
 
+void Hdf5File::read_block(const std::string& dataset, const Shape& first, const Shape& block,
+                          double* values) const {
+  const Handle data = dataset_named(dataset);
+  const Handle place(H5Dget_space(data));
+  checked(shape(dataset).size() == block.size() ? 0 : -1, dataset);
+  checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, sizes_of(first).data(), nullptr,
+                              sizes_of(block).data(), nullptr),
+          dataset);
+  checked(H5Dread(data, H5T_NATIVE_DOUBLE, Handle(new_space(block)), place, H5P_DEFAULT, values),
+          dataset);
+}
+
 std::vector<double> Hdf5File::read(const std::string& dataset) const {
   const Shape sizes = shape(dataset);
   std::vector<double> values(static_cast<std::size_t>(

@@ -55,6 +55,10 @@ class Hdf5File {
   /// Throws unless the dataset has this shape.
   void read(const std::string& dataset, const Shape& expected, double* values) const;
 
+  /// The block of this shape that starts at `first`.
+  void read_block(const std::string& dataset, const Shape& first, const Shape& block,
+                  double* values) const;
+
   /// A dataset that grows by rows of this shape, which is empty for single numbers.
   void create_table(const std::string& dataset, const Shape& row);
   void append_row(const std::string& dataset, std::span<const double> row);

@@ -13,7 +13,6 @@
 #include <ranges>
 #include <string>
 
-#include "kernels/storage.hpp"
 #include "mzles/error.hpp"
 #include "src/io/grid_values.hpp"
 
@@ -50,9 +49,8 @@ class NpyFile {
   }
 
   GridValues read(int component) {
-    const auto count = static_cast<std::size_t>(points_[0] * points_[1] * points_[2]);
-    require_memory(2 * sizeof(double) * count, free_host_memory(), "host");
-    GridValues grid{points_, is_fortran_, std::vector<double>(count)};
+    GridValues grid = blank_grid(points_, is_fortran_);
+    const std::size_t count = grid.values.size();
     // In Fortran's order the components are interleaved.
     const std::size_t stride =
         encoding_.size * (is_fortran_ ? static_cast<std::size_t>(components_) : 1);

@@ -164,8 +164,7 @@ void Snapshots::write_index() const {
 
 Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Band& band) {
   Spectrum velocity(components_of(flow), band);
-  GridValues grid{geometry_of(flow).modes, true, {}};
-  grid.values.resize(static_cast<std::size_t>(grid.points[0] * grid.points[1] * grid.points[2]));
+  GridValues grid = blank_grid(geometry_of(flow).modes, true);
   for (int i = 0; i < velocity.components(); ++i) {
     file.read(field_names[static_cast<std::size_t>(i)], shape_of(flow), grid.values.data());
     set_from_grid(velocity, i, grid);

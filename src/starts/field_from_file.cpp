@@ -25,7 +25,7 @@ Spectrum read_own_file(const std::filesystem::path& path, const Case::Flow& flow
   }
   const Band band = geometry_of(flow).resolved();
   if (file.format() == "checkpoint") {
-    return read_checkpoint(file).state.with_components(components_of(flow)).resized(band);
+    return read_checkpoint_velocity(file, source, band);
   }
   if (file.format() != "field") {
     throw InputError(fmt::format("{}: it holds {} and no velocity; name a snapshot or a checkpoint",
