@@ -52,6 +52,8 @@ TEST_F(Table, WhatIsAmbiguousOrWrongIsRefusedWithItsLine) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"0,5 16\n4 1\n", "table.txt:1: \"0,5\" is not a number"},
            {"1\t1,5\n4\t1\n", "table.txt:1: \"1,5\" is not a number"},
+           {"k E\nn/a 20\n1 16\n4 1\n", "table.txt:2: \"n/a\" is not a number"},
+           {"k,E\n,20\n1,16\n4,1\n", "table.txt:2:"},
            {"1 16\n4 -1\n", "table.txt:2:"},
            {"1 16\n4 nan\n", "table.txt:2:"},
            {"1 16\nend\n", "table.txt:2:"},

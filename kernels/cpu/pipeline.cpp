@@ -46,7 +46,7 @@ class Pipeline<Real>::PlaneVisit {
       each_field(out, out.fields.count, columns_, lines_, visit);
     };
 
-    each_input([&](const Place& field) { to_columns(field); });
+    each_input([&](const Place& field) { move_columns(field, true); });
     Vector<Real> peak{};
     for (Index row = 0; row < rows_; row += lanes<Real>) {
       each_input([&](const Place& field) {
@@ -58,7 +58,7 @@ class Pipeline<Real>::PlaneVisit {
         field.operand.transforms->z.to_modes(field.line, field.columns + row, column_size_);
       });
     }
-    each_output([&](const Place& field) { from_columns(field); });
+    each_output([&](const Place& field) { move_columns(field, false); });
     return peak;
   }
 
@@ -93,34 +93,21 @@ class Pipeline<Real>::PlaneVisit {
     return upcoming(field.resting + offset, 1, operand.rows);
   }
 
-  void to_columns(const Place& field) const {
-    const Index highest = field.operand.fields.band.y;
+  /// The transform along y, between the operand at rest and the plane's columns.
+  void move_columns(const Place& field, bool to_grid) const {
     const Index rows = field.operand.rows;
+    const LineTransform<Real>& along_y = field.operand.transforms->y;
     for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
-      Pack<Real>* resting = field.resting + block * rows;
+      Pack<Real>* modes = field.resting + block * rows + field.operand.fields.band.y;
       Pack<Real>* column = field.columns + block * column_size_;
       if (pipeline_.is_line()) {
-        copy_packs(resting, rows, column);
-        continue;
+        copy_packs(to_grid ? modes : column, rows, to_grid ? column : modes);
+      } else if (to_grid) {
+        along_y.to_grid(modes, column, column, 1, next_column(field, block));
+        std::fill(column + points_, column + rows_, Pack<Real>{});
+      } else {
+        along_y.to_modes(column, 1, column, modes, next_column(field, block));
       }
-      field.operand.transforms->y.to_grid(resting + highest, column, column, 1,
-                                          next_column(field, block));
-      std::fill(column + points_, column + rows_, Pack<Real>{});
-    }
-  }
-
-  void from_columns(const Place& field) const {
-    const Index highest = field.operand.fields.band.y;
-    const Index rows = field.operand.rows;
-    for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
-      Pack<Real>* resting = field.resting + block * rows;
-      Pack<Real>* column = field.columns + block * column_size_;
-      if (pipeline_.is_line()) {
-        copy_packs(column, rows, resting);
-        continue;
-      }
-      field.operand.transforms->y.to_modes(column, 1, column, resting + highest,
-                                           next_column(field, block));
     }
   }
 

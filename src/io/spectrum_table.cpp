@@ -41,7 +41,7 @@ Cells cells_of(const std::string& line) {
     const auto is_whole = [](const std::string& cell) {
       return cell.find_first_of(" \t") == std::string::npos;
     };
-    if (cells.size() > 1 && !cells[0].empty() && std::ranges::all_of(cells, is_whole)) {
+    if (cells.size() > 1 && !line.starts_with('\t') && std::ranges::all_of(cells, is_whole)) {
       return cells;
     }
   }
@@ -58,17 +58,48 @@ bool starts_like_a_number(const std::string& cell) {
   return first != std::string::npos && cell[first] >= '0' && cell[first] <= '9';
 }
 
-}  // namespace
+struct Row {
+  int line;
+  Cells cells;
+};
 
-SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t column) {
-  std::istringstream lines(read_text(path, "spectrum table (initial.path)"));
-  const auto wanted = static_cast<std::size_t>(column);
-  std::size_t width = 0;
+/// Without comments, blank lines and the headings before the data.
+std::vector<Row> rows_of(const std::string& text) {
+  std::vector<Row> rows;
+  std::istringstream lines(text);
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
     ++number;
+    line = line.substr(0, line.find_first_of("#%"));
+    line.erase(line.find_last_not_of(" \t") + 1);
+    if (line.find_first_not_of(" \t,;\"") != std::string::npos) {
+      rows.push_back({number, cells_of(line)});
+    }
+  }
+  auto first =
+      std::ranges::find_if(rows, [](const Row& row) { return starts_like_a_number(row.cells[0]); });
+  // What has numbers in all other columns is no heading, but a row with a damaged k.
+  if (first != rows.begin() && first != rows.end()) {
+    const Cells& above = std::prev(first)->cells;
+    const auto values = std::ssize(first->cells) - 1;
+    if (std::ssize(above) > values &&
+        std::all_of(above.end() - values, above.end(),
+                    [](const auto& cell) { return number_in(cell).has_value(); })) {
+      --first;
+    }
+  }
+  return {first, rows.end()};
+}
+
+}  // namespace
+
+SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t column) {
+  const std::vector<Row> rows = rows_of(read_text(path, "spectrum table (initial.path)"));
+  const auto wanted = static_cast<std::size_t>(column);
+  for (const Row& row : rows) {
+    const Cells& cells = row.cells;
     const auto refuse = [&](const std::string& problem) {
-      throw InputError(fmt::format("{}:{}: {}", path.string(), number, problem));
+      throw InputError(fmt::format("{}:{}: {}", path.string(), row.line, problem));
     };
     const auto value_of = [&](const std::string& cell) {
       const double value = number_in(cell).value_or(-1);
@@ -79,24 +110,16 @@ SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t col
       }
       return value;
     };
-    line = line.substr(0, line.find_first_of("#%"));
-    line.erase(line.find_last_not_of(" \t") + 1);
-    const Cells cells = cells_of(line);
-    if (line.find_first_not_of(" \t,;\"") == std::string::npos ||
-        (width == 0 && !starts_like_a_number(cells[0]))) {
-      continue;  // a blank line or a heading
-    }
     const double k = value_of(cells[0]);
     // A row that is short of a column may lack any of them. Empty cells mark their gaps.
-    width = width > 0 ? width : cells.size();
-    const auto is_empty = [](const std::string& cell) { return cell.empty(); };
-    const auto common = static_cast<std::ptrdiff_t>(std::min(width, cells.size()));
-    if (cells.size() < width || !std::all_of(cells.begin() + common, cells.end(), is_empty)) {
+    const auto width = std::ssize(rows.front().cells);
+    if (std::ssize(cells) < width || !std::all_of(cells.begin() + width, cells.end(),
+                                                  [](const auto& cell) { return cell.empty(); })) {
       refuse(fmt::format("this row has {} columns and the first has {}; fill each gap with 0",
                          cells.size(), width));
     }
-    if (width < wanted) {
-      refuse(fmt::format("the table has no column {}; check initial.column", wanted));
+    if (width < column) {
+      refuse(fmt::format("the table has no column {}; check initial.column", column));
     }
     if (!cells[wanted - 1].empty() && !energies_.emplace(k, value_of(cells[wanted - 1])).second) {
       refuse(fmt::format("k = {} comes twice; remove one of the rows", k));
