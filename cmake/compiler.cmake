@@ -1,7 +1,7 @@
 # The include paths, warnings and code generation of every source file.
 include(CheckCXXCompilerFlag)
 
-set(host_flags -Wall -Wextra -Wpedantic -Wshadow)
+set(host_flags -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi)  # packs never cross a library boundary
 if(MZLES_WERROR)
   list(APPEND host_flags -Werror)
 endif()
