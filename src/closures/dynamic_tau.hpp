@@ -70,10 +70,11 @@ struct DynamicTau {
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
-      const PlqlStiffness stiffness = this->form_plql(u, test_);
       // |r'|^2, on the N grid
       test_level_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
                            TestLevelLeak<Flow>{test_}, nullptr, leaks_.data());
+      // b and w come last, so that they are still in cache for the update
+      const PlqlStiffness stiffness = this->form_plql(u, test_);
       // c = Pi / D
       const double round_off =
           std::numeric_limits<Real>::epsilon() * squared(this->device().geometry().corner());
