@@ -8,7 +8,8 @@
 //                         the grid is reported for each member
 //   store(mode, outputs)  writes fields. It may give terms, which are summed over all modes
 //
-// A back end's `Grid` supplies the moves: lift, multiply, relay and lower.
+// A back end's `Grid` supplies the moves: lift, multiply, relay and lower. multiply<Keeps, Reuses>
+// leaves its first `Keeps` inputs on the grid, and takes its last `Reuses` from there.
 #pragma once
 
 #include <algorithm>
@@ -89,7 +90,7 @@ class Convolution {
   void convolve(const Load& load, const Product& product, const Store& store, Peaks peaks,
                 Total sums = nullptr) {
     grid_.lift(inputs_, load);
-    grid_.multiply(product, inputs_, {}, outputs_, peaks);
+    grid_.template multiply<0, 0>(product, inputs_, {}, outputs_, peaks);
     grid_.lower(outputs_, store, sums);
   }
 
@@ -100,15 +101,16 @@ class Convolution {
 };
 
 /// Two products in a row. relay(mode, outputs) turns the first one's outputs into as many inputs
-/// of the second, which also sees the leading inputs of the first. The relayed fields, the widest
-/// that there are, never exist as a spectral field.
-template <class Device>
+/// of the second, which also sees the first one's leading `Kept` inputs: they stay on the grid.
+/// The relayed fields, the widest that there are, never exist as a spectral field.
+template <class Device, int Kept>
 class ChainedConvolution {
  public:
   ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
                      const FieldSet& outputs)
       : grid_(device, shared_grid(inputs.band, relayed.band, outputs.band)),
         inputs_(grid_.operand(inputs)),
+        kept_(grid_.kept_part(inputs_, Kept)),
         relayed_(grid_.operand(relayed)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
@@ -116,9 +118,9 @@ class ChainedConvolution {
   void convolve(const Load& load, const First& first, const Relay& relay, const Second& second,
                 const Store& store, double* peaks, Total sums) {
     grid_.lift(inputs_, load);
-    grid_.multiply(first, inputs_, {}, relayed_, peaks);
+    grid_.template multiply<Kept, 0>(first, inputs_, kept_, relayed_, peaks);
     grid_.relay(relayed_, relay);
-    grid_.multiply(second, relayed_, inputs_, outputs_, nullptr);
+    grid_.template multiply<0, Kept>(second, relayed_, kept_, outputs_, nullptr);
     grid_.lower(outputs_, store, sums);
   }
 
@@ -132,6 +134,7 @@ class ChainedConvolution {
 
   typename Device::Grid grid_;
   typename Device::Grid::Operand inputs_;
+  typename Device::Grid::Kept kept_;
   typename Device::Grid::Operand relayed_;
   typename Device::Grid::Operand outputs_;
 };

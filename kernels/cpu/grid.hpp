@@ -38,6 +38,7 @@ class Grid : public Pipeline<Real> {
  public:
   using Base::Base;
   using Operand = typename Base::Operand;
+  using Kept = typename Base::Kept;
 
   template <class Load>
   void lift(const Operand& operand, const Load& load) const {
@@ -72,15 +73,24 @@ class Grid : public Pipeline<Real> {
     this->context().add_partials(Strip<Real>::per_member(band), sums);
   }
 
-  template <class Product, class Peaks>
-  void multiply(const Product& product, const Operand& first, const Operand& kept,
-                const Operand& out, Peaks peaks) const {
-    const auto along_row = [&](Vector<Real>* values, Index stride, Index count) {
+  template <int Keeps, int Reuses, class Product, class Peaks>
+  void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
+                Peaks peaks) const {
+    const auto along_row = [&](Vector<Real>* values, Index stride, Index count,
+                               Vector<Real>* grid) {
+      constexpr int fresh = Product::inputs - Reuses;
       const Product local = product;
+      const bool streams = kept.is_large;
       Vector<Real> peak{};
-      for (Vector<Real>* point = values; point < values + count; ++point) {
+      for (Vector<Real>* point = values; point < values + count; ++point, grid += Keeps + Reuses) {
         std::array<Vector<Real>, Product::inputs> in{};
-        unrolled<Product::inputs>([&](auto i) { in[i] = point[i * stride]; });
+        unrolled<fresh>([&](auto i) { in[i] = point[i * stride]; });
+        unrolled<Reuses>([&](auto i) { in[fresh + i] = grid[i]; });
+        if (streams) {
+          unrolled<Keeps>([&](auto i) { stream(grid + i, in[i]); });
+        } else {
+          unrolled<Keeps>([&](auto i) { grid[i] = in[i]; });
+        }
         if constexpr (!std::is_null_pointer_v<Peaks>) {
           peak = larger(peak, local.peak(in));
         }
@@ -89,7 +99,7 @@ class Grid : public Pipeline<Real> {
       }
       return peak;
     };
-    this->multiply_planes(first, kept, Product::inputs, out, along_row, peaks);
+    this->multiply_planes(first, kept, Reuses > 0, out, along_row, peaks);
   }
 
  private:

@@ -148,17 +148,15 @@ void LineTransform<Real>::stages_to_modes(Pack<Real>* line, Upcoming& ahead) con
 }
 
 template <class Real>
-void LineTransform<Real>::to_grid(Pack<Real>* line) const {
-  Upcoming none;
-  stages_to_grid(line, none);
-  onto_grid_(line, line, 1, points_, none);
+void LineTransform<Real>::to_grid(Pack<Real>* line, Upcoming ahead) const {
+  stages_to_grid(line, ahead);
+  onto_grid_(line, line, 1, points_, ahead);
 }
 
 template <class Real>
-void LineTransform<Real>::to_modes(Pack<Real>* line) const {
-  Upcoming none;
-  from_grid_(line, line, 1, points_, none);
-  stages_to_modes(line, none);
+void LineTransform<Real>::to_modes(Pack<Real>* line, Upcoming ahead) const {
+  from_grid_(line, line, 1, points_, ahead);
+  stages_to_modes(line, ahead);
 }
 
 template <class Real>

@@ -16,17 +16,17 @@ class LineTransform {
   /// A whole line, in place, with its modes in wrapped order. `points` is 2^a 3^b 5^c.
   explicit LineTransform(Index points);
 
-  void to_grid(Pack<Real>* line) const;
-  void to_modes(Pack<Real>* line) const;
+  void to_grid(Pack<Real>* line, Upcoming ahead) const;
+  void to_modes(Pack<Real>* line, Upcoming ahead) const;
 
   /// A pruned line: only modes[-highest] ... modes[highest] exist.
   LineTransform(Index points, Index highest);
 
   /// To grid[0], grid[stride], ... by way of `spare`, a line of its own, which may be `grid`.
   void to_grid(Pack<Real>* modes, Pack<Real>* spare, Pack<Real>* grid, Index stride,
-               Upcoming ahead = {}) const;
+               Upcoming ahead) const;
   void to_modes(Pack<Real>* grid, Index stride, Pack<Real>* spare, Pack<Real>* modes,
-                Upcoming ahead = {}) const;
+                Upcoming ahead) const;
 
  private:
   struct Stage {

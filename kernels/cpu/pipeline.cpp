@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace mzles::cpu {
 namespace {
@@ -28,37 +29,37 @@ class Pipeline<Real>::PlaneVisit {
       : pipeline_(pipeline),
         plane_(plane),
         points_(pipeline.points_[1]),
-        rows_(pipeline.is_line() ? lanes<Real> : divide_up(points_, lanes<Real>) * lanes<Real>),
+        rows_(pipeline.row_groups() * lanes<Real>),
         column_size_(pipeline.column_size_),
         line_size_(RowTransform<Real>::line_size(pipeline.points_[2])),
         lines_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
         columns_(lines_ + pipeline.fields_ * line_size_) {}
 
-  Vector<Real> run(const Operand& first, const Operand& kept, int inputs, const Operand& out,
+  Vector<Real> run(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
                    RowProduct product) const {
-    const auto each_input = [&](const auto& visit) {
-      const int count = first.fields.count;
-      each_field(first, count, columns_, lines_, visit);
-      each_field(kept, inputs - count, columns_ + count * field_size(first),
-                 lines_ + count * line_size_, visit);
-    };
-    const auto each_output = [&](const auto& visit) {
-      each_field(out, out.fields.count, columns_, lines_, visit);
-    };
+    Pack<Real>* kept_row =
+        pipeline_.work(kept.offset + plane_ * pipeline_.row_groups() * kept.row_size);
+    // Each transform along z fetches its share of the next rows' kept values.
+    const Index share = reuses ? divide_up(kept.row_size, in.fields.count + out.fields.count) : 0;
 
-    each_input([&](const Place& field) { move_columns(field, true); });
+    each_field(in, [&](const Place& field) { move_columns(field, true); });
     Vector<Real> peak{};
-    for (Index row = 0; row < rows_; row += lanes<Real>) {
-      each_input([&](const Place& field) {
-        field.operand.transforms->z.to_grid(field.columns + row, column_size_, field.line);
+    for (Index row = 0; row < rows_; row += lanes<Real>, kept_row += kept.row_size) {
+      Pack<Real>* ahead = kept_row + kept.row_size;
+      const auto next_share = [&] {
+        return upcoming(std::exchange(ahead, ahead + share), 1, share);
+      };
+      each_field(in, [&](const Place& field) {
+        in.transforms->z.to_grid(field.columns + row, column_size_, field.line, next_share());
       });
-      const Vector<Real> row_peak = product(&lines_->re, 2 * line_size_, pipeline_.points_[2]);
-      peak = larger(peak, row_peak);
-      each_output([&](const Place& field) {
-        field.operand.transforms->z.to_modes(field.line, field.columns + row, column_size_);
+      peak =
+          larger(peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re));
+      each_field(out, [&](const Place& field) {
+        out.transforms->z.to_modes(field.line, field.columns + row, column_size_, next_share());
       });
     }
-    each_output([&](const Place& field) { move_columns(field, false); });
+    each_field(out, [&](const Place& field) { move_columns(field, false); });
+    finish_streaming();
     return peak;
   }
 
@@ -71,16 +72,12 @@ class Pipeline<Real>::PlaneVisit {
     Pack<Real>* line;
   };
 
-  Index field_size(const Operand& operand) const {
-    return blocks_for<Real>(operand.fields.band.z) * column_size_;
-  }
-
   template <class Visit>
-  void each_field(const Operand& operand, int count, Pack<Real>* columns, Pack<Real>* lines,
-                  const Visit& visit) const {
-    for (int field = 0; field < count; ++field) {
-      visit(Place{operand, pipeline_.plane(operand, field, plane_),
-                  columns + field * field_size(operand), lines + field * line_size_});
+  void each_field(const Operand& operand, const Visit& visit) const {
+    const Index field_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
+    for (int field = 0; field < operand.fields.count; ++field) {
+      visit(Place{operand, pipeline_.plane(operand, field, plane_), columns_ + field * field_size,
+                  lines_ + field * line_size_});
     }
   }
 
@@ -136,8 +133,22 @@ Index Pipeline<Real>::planes() const {
 
 template <class Real>
 Pack<Real>* Pipeline<Real>::plane(const Operand& operand, int field, Index index) const {
-  return static_cast<Pack<Real>*>(context_->work().memory.get()) + operand.offset +
-         (field * planes() + index) * operand.plane_stride;
+  return work(operand.offset + (field * planes() + index) * operand.plane_stride);
+}
+
+template <class Real>
+Pack<Real>* Pipeline<Real>::work(Index offset) const {
+  return static_cast<Pack<Real>*>(context_->work().memory.get()) + offset;
+}
+
+template <class Real>
+auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields) -> Kept {
+  const Index row_size = fields * points_[2] / 2;
+  const Index size = planes() * row_groups() * row_size;
+  const Index offset = std::exchange(work_used_, work_used_ + size);
+  context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
+  constexpr std::size_t cache_share = 8 << 20;
+  return {offset, row_size, bytes_of<Pack<Real>>(size) > cache_share};
 }
 
 template <class Real>
@@ -149,8 +160,8 @@ auto Pipeline<Real>::place(const FieldSet& fields, Index offset) -> Operand {
   const double scale = 1 / static_cast<double>(points_[0] * points_[1] * points_[2]);
 
   work_used_ = std::max(work_used_, offset + fields.count * planes() * plane_stride);
-  columns_ += fields.count * blocks;
-  fields_ += fields.count;
+  columns_ = std::max(columns_, fields.count * blocks);
+  fields_ = std::max(fields_, fields.count);
   const Index plane_scratch =
       fields_ * RowTransform<Real>::line_size(points_[2]) + columns_ * column_size_;
   context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
@@ -217,13 +228,13 @@ void Pipeline<Real>::visit_strips(const Operand& operand, Move move, StripVisito
 }
 
 template <class Real>
-void Pipeline<Real>::multiply_planes(const Operand& first, const Operand& kept, int inputs,
+void Pipeline<Real>::multiply_planes(const Operand& in, const Kept& kept, bool reuses,
                                      const Operand& out, RowProduct product, double* peaks) const {
   double* lane_peaks = context_->partials();
-  const Index packs = (inputs + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
+  const Index packs =
+      (in.fields.count + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
   share_out(context_->threads(), planes(), packs, [&](Index index, int thread) {
-    const Vector<Real> peak =
-        PlaneVisit(*this, index, thread).run(first, kept, inputs, out, product);
+    const Vector<Real> peak = PlaneVisit(*this, index, thread).run(in, kept, reuses, out, product);
     for (int lane = 0; lane < lanes<Real>; ++lane) {
       lane_peaks[index * lanes<Real> + lane] = peak[lane];
     }

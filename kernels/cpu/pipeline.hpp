@@ -2,8 +2,8 @@
 //
 // An operand rests half way to the grid: transformed along x only, with just its band of ny and
 // nz. `multiply` takes each plane of constant x through y, z, the product and back in one visit,
-// so the grid itself never exists. Repeating y and z for a kept input is faster than streaming
-// its grid values from memory. In one dimension a plane is `lanes` members, one a row.
+// so the grid itself never exists. Only an input that is kept for the next product has its grid
+// values written out. In one dimension a plane is `lanes` members, one a row.
 #pragma once
 
 #include <memory>
@@ -33,6 +33,14 @@ class Pipeline {
     std::shared_ptr<const Transforms> transforms;
   };
 
+  /// Grid values, ordered (plane, `lanes` rows, point, field), at `offset` packs into the work
+  /// area.
+  struct Kept {
+    Index offset = 0;
+    Index row_size = 0;     // of `lanes` rows, in packs
+    bool is_large = false;  // too large to stay in cache
+  };
+
   /// Where a strip's coefficients are, for each field. `first` is at nx = 0.
   struct Slots {
     Pack<Real>* first;
@@ -47,12 +55,15 @@ class Pipeline {
   using StripVisitor = Callback<void(const Strip<Real>&, const Slots&)>;
 
   /// Replaces the inputs by the outputs at `count` points, and gives each lane's peak. Field f
-  /// starts at values + f stride.
-  using RowProduct = Callback<Vector<Real>(Vector<Real>* values, Index stride, Index count)>;
+  /// starts at values + f stride, and `kept` is these points' share of the kept values.
+  using RowProduct =
+      Callback<Vector<Real>(Vector<Real>* values, Index stride, Index count, Vector<Real>* kept)>;
 
   Pipeline(Context& context, const Extents& points);
 
   Operand operand(const FieldSet& fields);
+
+  Kept kept_part(const Operand& operand, int fields);
 
   /// An operand that may overwrite `spent`, the operand of the product that makes it.
   Operand operand_replacing(const Operand& spent, const FieldSet& fields);
@@ -64,8 +75,8 @@ class Pipeline {
   /// after the transform back (lower), or between the two (relay).
   void visit_strips(const Operand& operand, Move move, StripVisitor visit) const;
 
-  /// The product's inputs are all of `first`, then the leading fields of `kept`.
-  void multiply_planes(const Operand& first, const Operand& kept, int inputs, const Operand& out,
+  /// The product reads the kept values if `reuses`, and otherwise writes them.
+  void multiply_planes(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
                        RowProduct product, double* peaks) const;
 
   const Context& context() const { return *context_; }
@@ -74,6 +85,8 @@ class Pipeline {
   class PlaneVisit;
 
   bool is_line() const { return points_[0] == 1 && points_[1] == 1; }
+  Index row_groups() const { return divide_up(points_[1], lanes<Real>); }
+  Pack<Real>* work(Index offset) const;
   Index planes() const;
   Pack<Real>* plane(const Operand& operand, int field, Index index) const;
   Operand place(const FieldSet& fields, Index offset);

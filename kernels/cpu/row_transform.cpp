@@ -35,7 +35,8 @@ RowTransform<Real>::RowTransform(Index points, Index highest, double scale)
 // With m = M/2 - n:  Z_n = s + t,  Z_m = conj(s - t),
 // where s = X_n + conj X_m  and  t = turn_n (X_n - conj X_m).
 template <class Real>
-void RowTransform<Real>::to_grid(const Pack<Real>* rows, Index stride, Pack<Real>* line) const {
+void RowTransform<Real>::to_grid(const Pack<Real>* rows, Index stride, Pack<Real>* line,
+                                 Upcoming ahead) const {
   const Index half = half_;
   const Index lone = lone_;
   const Complex<Real>* turns = turns_.data();
@@ -74,13 +75,14 @@ void RowTransform<Real>::to_grid(const Pack<Real>* rows, Index stride, Pack<Real
   // Z_0 = (1 + i) Re X_0: this drops the imaginary part that round-off leaves in X_0.
   const Vector<Real> mean = Real(0.5) * (line[0].re + line[half].re);
   put(line[0], {mean, mean});
-  complex_.to_grid(line);
+  complex_.to_grid(line, ahead);
 }
 
 // 2 X_n = s + t,  2 X_m = conj(s - t),
 // where s = Z_n + conj Z_m  and  t = conj(turn_n) (Z_n - conj Z_m).
 template <class Real>
-void RowTransform<Real>::to_modes(Pack<Real>* line, Pack<Real>* rows, Index stride) const {
+void RowTransform<Real>::to_modes(Pack<Real>* line, Pack<Real>* rows, Index stride,
+                                  Upcoming ahead) const {
   const Index half = half_;
   const Index lone = lone_;
   const Real scale = half_scale_;
@@ -94,7 +96,7 @@ void RowTransform<Real>::to_modes(Pack<Real>* line, Pack<Real>* rows, Index stri
     return scale * sum + turned;
   };
 
-  complex_.to_modes(line);
+  complex_.to_modes(line, ahead);
   put(line[half], line[0]);
   for (Index block = 0; block < fused_; ++block) {
     Legs<Real, lanes<Real>> modes;

@@ -21,10 +21,10 @@ class RowTransform {
 
   /// Row r has its modes in the lanes of rows[r], rows[r + stride], ... Afterwards lane r of
   /// `line` has its grid values, in a scrambled order.
-  void to_grid(const Pack<Real>* rows, Index stride, Pack<Real>* line) const;
+  void to_grid(const Pack<Real>* rows, Index stride, Pack<Real>* line, Upcoming ahead) const;
 
   /// The way back. It overwrites `line`, and gives zeros beyond the highest mode.
-  void to_modes(Pack<Real>* line, Pack<Real>* rows, Index stride) const;
+  void to_modes(Pack<Real>* line, Pack<Real>* rows, Index stride, Upcoming ahead) const;
 
  private:
   Index half_;

@@ -5,6 +5,10 @@
 #include <cstddef>
 #include <utility>
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 #include "kernels/complex.hpp"
 
 namespace mzles::cpu {
@@ -48,7 +52,7 @@ constexpr Index blocks_for(Index highest) {
 
 /// Calls body(0) ... body(Count - 1), each with its index as a compile-time constant.
 template <int Count, class Body>
-MZLES_KERNEL void unrolled(const Body& body) {
+MZLES_KERNEL void unrolled([[maybe_unused]] const Body& body) {
   [&]<int... I>(std::integer_sequence<int, I...>) __attribute__((always_inline)) {
     (body(std::integral_constant<int, I>{}), ...);
   }(std::make_integer_sequence<int, Count>{});
@@ -123,6 +127,27 @@ MZLES_KERNEL Complex<V> settled(const Complex<V>& value) {
   asm("" : "+v"(re), "+v"(im));
 #endif
   return {re, im};
+}
+
+/// A store that bypasses the cache, and so does not first read the line that it fills.
+template <class V>
+MZLES_KERNEL void stream(V* to, V value) {
+#if defined(__AVX512F__)
+  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(value));
+#elif defined(__AVX__)
+  _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(value));
+#elif defined(__x86_64__)
+  _mm_stream_si128(reinterpret_cast<__m128i*>(to), reinterpret_cast<__m128i>(value));
+#else
+  *to = value;
+#endif
+}
+
+/// Makes this thread's streamed stores visible to the others.
+MZLES_KERNEL void finish_streaming() {
+#ifdef __x86_64__
+  _mm_sfence();
+#endif
 }
 
 }  // namespace mzles::cpu

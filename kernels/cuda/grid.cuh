@@ -27,6 +27,10 @@ class Grid {
     std::size_t from_grid = 0;
   };
 
+  /// An operand's grid values stay where they are.
+  using Kept = Operand;
+  static Kept kept_part(const Operand& operand, int /*fields*/) { return operand; }
+
   Grid(Context& context, const Extents& points)
       : context_(&context), sizes_{points, context.members()} {
     context.reserve_partials(sizes_.plane() * points[2]);
@@ -75,16 +79,16 @@ class Grid {
     }
   }
 
-  template <class Product, class Peaks>
-  void multiply(const Product& product, const Operand& first, const Operand& kept,
-                const Operand& out, Peaks peaks) const {
+  template <int Keeps, int Reuses, class Product, class Peaks>
+  void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
+                Peaks peaks) const {
     constexpr bool wants_peaks = !std::is_null_pointer_v<Peaks>;
-    const Multiply<Real, Product, wants_peaks> body{{sizes_.plane() * sizes_.points[2]},
-                                                    product,
-                                                    values(first),
-                                                    static_cast<std::size_t>(first.fields.count),
-                                                    values(kept.area ? kept : first),
-                                                    values(out)};
+    const Multiply<Real, Product, Reuses, wants_peaks> body{{sizes_.plane() * sizes_.points[2]},
+                                                            product,
+                                                            values(first),
+
+                                                            values(Reuses > 0 ? kept : first),
+                                                            values(out)};
     if constexpr (wants_peaks) {
       context_->combine<Largest>(body, peaks);
     } else {

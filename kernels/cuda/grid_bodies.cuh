@@ -89,15 +89,16 @@ struct MakeFirstPlaneReal : EqualGroups {
 };
 
 /// The product at one point, which gives its peak if `Peaks`. `out` may be one of the inputs.
-template <class Real, class Product, bool Peaks>
+template <class Real, class Product, int Reuses, bool Peaks>
 struct Multiply : EqualGroups {
   Product product;
   Stack<Real> first;
-  std::size_t first_count;
+
   Stack<Real> kept;
   Stack<Real> out;
 
   MZLES_KERNEL auto operator()(Index member, Index item) const {
+    constexpr std::size_t first_count = Product::inputs - Reuses;
     const Index z = item / out.plane;
     const Index in_plane = item % out.plane;
     std::array<Real, Product::inputs> in{};

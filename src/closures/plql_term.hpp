@@ -45,7 +45,7 @@ class ExactPlql final : public PlqlRoute<Device, Flow> {
 
  private:
   Advection<Flow, Real> advection_;
-  ChainedConvolution<Device> chain_;
+  ChainedConvolution<Device, Flow::components> chain_;
 };
 
 template <class Device, class Flow>
