@@ -65,17 +65,17 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_mode(const Band& band, const Functor& functor) {
-    for_each_item(stream(), members(), OverModes<Real, Functor>(band, geometry(), functor));
+    for_each_item(stream(), members(), over_modes<Real>(band, geometry(), functor));
   }
 
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
-    combine<Add>(OverModes<Real, Terms>(band, geometry(), terms), sums);
+    combine<Add>(over_modes<Real>(band, geometry(), terms), sums);
   }
 
   template <class Terms, std::size_t Count>
   void reduce_shells(const Terms& terms, Sums<Count>* sums) {
-    shells_.sum(OverModes<Real, Terms>(geometry().resolved(), geometry(), terms), sums);
+    shells_.sum(over_modes<Real>(geometry().resolved(), geometry(), terms), sums);
   }
 
  private:

@@ -70,8 +70,8 @@ class Grid {
 
   template <class Store, class Total>
   void lower(const Operand& operand, const Store& store, Total sums) const {
-    const OverModes<Real, WithOutputs<Real, Store>> body(operand.fields.band, context_->geometry(),
-                                                         from_grid(operand, store));
+    const auto body =
+        over_modes<Real>(operand.fields.band, context_->geometry(), from_grid(operand, store));
     if constexpr (std::is_null_pointer_v<Total>) {
       for_each_item(context_->stream(), sizes_.members, body);
     } else {

@@ -83,9 +83,6 @@ struct OverModes {
   Wavevector<double> spacing;
   Functor functor;
 
-  OverModes(const Band& modes, const Geometry& geometry, const Functor& call)
-      : items(modes.count()), band(modes), spacing(geometry.spacing), functor(call) {}
-
   MZLES_KERNEL Index count(Index /*member*/) const { return items; }
 
   MZLES_KERNEL auto operator()(Index member, Index offset) const {
@@ -97,5 +94,11 @@ struct OverModes {
     }
   }
 };
+
+template <class Real, class Functor>
+OverModes<Real, Functor> over_modes(const Band& band, const Geometry& geometry,
+                                    const Functor& functor) {
+  return {band.count(), band, geometry.spacing, functor};
+}
 
 }  // namespace mzles::cuda
