@@ -22,21 +22,26 @@ include(cmake/cuda.cmake)
 # All but the CUDA back end, which is chosen when a program is linked.
 add_library(mzles_core OBJECT
   kernels/storage.cpp
+  kernels/channel/wall_solve.cpp
+  kernels/cpu/chebyshev_transform.cpp
   kernels/cpu/context.cpp
   kernels/cpu/line_transform.cpp
   kernels/cpu/pipeline.cpp
   kernels/cpu/row_transform.cpp
   kernels/cpu/threads.cpp
   src/analysis/statistics.cpp
+  src/analysis/channel_averages.cpp
   src/closures/memory_closure.cpp
   src/io/case_reader.cpp
   src/io/case_rules.cpp
   src/io/case_writer.cpp
   src/io/checkpoint.cpp
+  src/io/csv.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp
   src/io/history.cpp
   src/io/npy.cpp
+  src/io/profiles.cpp
   src/io/snapshots.cpp
   src/io/spectrum_table.cpp
   src/io/text.cpp
@@ -47,11 +52,13 @@ add_library(mzles_core OBJECT
   src/run/schedule.cpp
   src/run/simulation.cpp
   src/run/workloads.cpp
+  src/starts/channel_starts.cpp
   src/starts/field_from_file.cpp
   src/starts/random_field.cpp
   src/starts/starts.cpp
   src/stepping/backends.cpp
   src/stepping/batch.cpp
+  src/stepping/cpu_channel.cpp
   src/stepping/cpu_engine.cpp)
 target_link_libraries(mzles_core PUBLIC mzles_settings mzles_dependencies)
 
@@ -61,7 +68,7 @@ target_include_directories(mzles PUBLIC include)
 target_compile_features(mzles INTERFACE cxx_std_20)
 target_link_libraries(mzles PRIVATE mzles_core)
 if(CMAKE_CUDA_COMPILER AND MZLES_CUDA)
-  add_library(mzles_cuda OBJECT src/stepping/cuda_engine.cu)
+  add_library(mzles_cuda OBJECT src/stepping/cuda_channel.cu src/stepping/cuda_engine.cu)
   target_link_libraries(mzles_cuda PRIVATE mzles_settings)
   target_link_libraries(mzles PRIVATE mzles_cuda CUDA::cudart_static CUDA::cufft)
 else()

@@ -58,6 +58,9 @@ struct CaseState {
   double forcing_power = 0;
   double fixed_dt = 0;  // 0 for an adaptive step
   double cfl = 0;
+  double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
+  bool holds_flow_rate = false;
+  double statistics_from = 0;
 
   Clock clock = {};
   double target = 0;     // the case idles once it is here

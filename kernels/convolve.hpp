@@ -10,6 +10,10 @@
 //
 // A back end's `Grid` supplies the moves: lift, multiply, relay and lower. multiply<Keeps, Reuses>
 // leaves its first `Keeps` inputs on the grid, and takes its last `Reuses` from there.
+//
+// Fields with layers are convolved layer by layer, and peaks and sums then have an entry for each
+// slab, that is, for each layer of each member. A product may have on_layer(layer), which gives
+// the product to use there.
 #pragma once
 
 #include <algorithm>
@@ -71,6 +75,15 @@ MZLES_KERNEL double peak_with(double peak, double value) {
   return std::isnan(value) ? std::numeric_limits<double>::infinity() : larger(peak, value);
 }
 
+template <class Product>
+MZLES_KERNEL Product on_layer(const Product& product, [[maybe_unused]] Index layer) {
+  if constexpr (requires { product.on_layer(layer); }) {
+    return product.on_layer(layer);
+  } else {
+    return product;
+  }
+}
+
 /// One product of the inputs with themselves.
 template <class Device>
 class Convolution {
@@ -79,9 +92,12 @@ class Convolution {
       : Convolution(device, inputs, outputs,
                     alias_free_grid(inputs.band, inputs.band, outputs.band)) {}
 
+  /// An axis along which the inputs do not vary gets one point.
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs,
               const Extents& points)
-      : grid_(device, points),
+      : grid_(device,
+              {inputs.band.x > 0 ? points[0] : 1, inputs.band.y > 0 ? points[1] : 1, points[2]},
+              inputs.layers),
         inputs_(grid_.operand(inputs)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
@@ -89,9 +105,11 @@ class Convolution {
   template <class Load, class Product, class Store, class Peaks, class Total = std::nullptr_t>
   void convolve(const Load& load, const Product& product, const Store& store, Peaks peaks,
                 Total sums = nullptr) {
-    grid_.lift(inputs_, load);
-    grid_.template multiply<0, 0>(product, inputs_, {}, outputs_, peaks);
-    grid_.lower(outputs_, store, sums);
+    grid_.run([&](const auto& moves) {
+      moves.lift(inputs_, load);
+      moves.template multiply<0, 0>(product, inputs_, {}, outputs_, peaks);
+      moves.lower(outputs_, store, sums);
+    });
   }
 
  private:
@@ -108,7 +126,7 @@ class ChainedConvolution {
  public:
   ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
                      const FieldSet& outputs)
-      : grid_(device, shared_grid(inputs.band, relayed.band, outputs.band)),
+      : grid_(device, shared_grid(inputs.band, relayed.band, outputs.band), inputs.layers),
         inputs_(grid_.operand(inputs)),
         kept_(grid_.kept_part(inputs_, Kept)),
         relayed_(grid_.operand(relayed)),
@@ -117,11 +135,13 @@ class ChainedConvolution {
   template <class Load, class First, class Relay, class Second, class Store, class Total>
   void convolve(const Load& load, const First& first, const Relay& relay, const Second& second,
                 const Store& store, double* peaks, Total sums) {
-    grid_.lift(inputs_, load);
-    grid_.template multiply<Kept, 0>(first, inputs_, kept_, relayed_, peaks);
-    grid_.relay(relayed_, relay);
-    grid_.template multiply<0, Kept>(second, relayed_, kept_, outputs_, nullptr);
-    grid_.lower(outputs_, store, sums);
+    grid_.run([&](const auto& moves) {
+      moves.lift(inputs_, load);
+      moves.template multiply<Kept, 0>(first, inputs_, kept_, relayed_, peaks);
+      moves.relay(relayed_, relay);
+      moves.template multiply<0, Kept>(second, relayed_, kept_, outputs_, nullptr);
+      moves.lower(outputs_, store, sums);
+    });
   }
 
  private:

@@ -1,6 +1,8 @@
 // Which modes exist, and their wavenumbers.
 //
 // Fields are real, so only modes with nz >= 0 are stored. A one-dimensional flow lies along z.
+// Between walls, y has no Fourier modes: a field has layers instead, which are its Chebyshev
+// coefficients or its values on planes of constant y.
 #pragma once
 
 #include <algorithm>
@@ -81,6 +83,13 @@ struct Geometry {
   Extents modes{1, 1, 1};
   /// 2 pi / L on each axis; 0 on an axis that the flow lacks.
   Wavevector<double> spacing{};
+  /// The Chebyshev modes between walls, or 1 where there are no walls.
+  Index layers = 1;
+
+  bool has_walls() const { return layers > 1; }
+
+  /// Of the grid that files hold.
+  Extents points() const { return {modes[0], modes[1] * layers, modes[2]}; }
 
   Band resolved() const { return Band::of(modes); }
 
@@ -117,7 +126,8 @@ struct Geometry {
   /// The same domain with at most `count` modes an axis.
   Geometry coarsened(Index count) const {
     return {{std::min(modes[0], count), std::min(modes[1], count), std::min(modes[2], count)},
-            spacing};
+            spacing,
+            layers};
   }
 
   /// The smallest band that holds all resolved modes with |k| <= radius.

@@ -10,6 +10,7 @@
 #include <memory>
 #include <string>
 
+#include <vector>
 #include "kernels/complex.hpp"
 #include "kernels/geometry.hpp"
 
@@ -18,6 +19,7 @@ namespace mzles {
 struct Block {
   std::size_t bytes = 0;
   std::shared_ptr<void> memory;
+  std::vector<std::byte> initial = {};  // what it starts with, if not zeros
 
   void grow_to(std::size_t wanted) { bytes = std::max(bytes, wanted); }
 };
@@ -53,12 +55,12 @@ class MemoryPlan {
     return total;
   }
 
-  /// `allocator(bytes)` gives a shared pointer to that much memory.
+  /// `allocator(block)` gives a shared pointer to its memory, with its initial values.
   template <class Allocator>
   void allocate(const Allocator& allocator) {
     for (Block& block : blocks_) {
       if (block.bytes > 0) {
-        block.memory = allocator(block.bytes);
+        block.memory = allocator(block);
       }
     }
   }
@@ -83,6 +85,15 @@ class BatchContext {
     return Buffer<T>(plan_.reserve(bytes_of<T>(count)));
   }
 
+  /// A buffer that starts with these values.
+  template <class T>
+  Buffer<T> table(const std::vector<T>& values) {
+    const auto* first = reinterpret_cast<const std::byte*>(values.data());
+    Block& block = plan_.reserve(bytes_of<T>(std::ssize(values)));
+    block.initial.assign(first, first + block.bytes);
+    return Buffer<T>(block);
+  }
+
  protected:
   MemoryPlan& plan() { return plan_; }
 
@@ -98,6 +109,16 @@ struct FieldView {
   Real* data = nullptr;
   Band band;
   int components = 0;
+  Index layers = 1;
+};
+
+/// One mode of one component, in all layers.
+template <class Entry>
+struct Column {
+  Entry* first;
+  Index stride;
+
+  MZLES_KERNEL Entry& operator[](Index layer) const { return first[layer * stride]; }
 };
 
 /// A spectral field for every member of the batch.
@@ -106,14 +127,16 @@ struct Field {
   Buffer<Real> buffer;
   Band band;
   int components = 0;
+  Index layers = 1;
 
-  FieldView<Real> view() const { return {buffer.data(), band, components}; }
+  FieldView<Real> view() const { return {buffer.data(), band, components, layers}; }
 };
 
 /// `count` scalar fields that share a band: what goes into or comes out of a product.
 struct FieldSet {
   int count = 0;
   Band band;
+  Index layers = 1;
 };
 
 template <std::size_t Count, class Mode, class Real>

@@ -8,6 +8,7 @@ add_library(mzles_emulator OBJECT
   emulator/cufft.cpp
   emulator/memory.cpp
   emulator/streams.cpp
+  emulator/emulated_channel.cpp
   emulator/emulated_engine.cpp)
 target_include_directories(mzles_emulator PUBLIC emulator/include)
 target_link_libraries(mzles_emulator PUBLIC mzles_settings mzles_dependencies Boost::context)
@@ -20,7 +21,8 @@ else()
   set(watched -mllvm=-asan-instrumentation-with-call-threshold=0 -mllvm=-asan-stack=0
     -mllvm=-asan-globals=0)
 endif()
-set_source_files_properties(emulator/emulated_engine.cpp emulator/planted_bugs_test.cpp
+set_source_files_properties(emulator/emulated_channel.cpp emulator/emulated_engine.cpp
+  emulator/planted_bugs_test.cpp
   PROPERTIES COMPILE_OPTIONS "-O2;-fsanitize=kernel-address;${watched}")
 
 add_executable(mzles-emulated)
@@ -31,14 +33,17 @@ target_link_libraries(mzles_test_settings INTERFACE
   mzles_settings mzles_dependencies GTest::gmock GTest::gtest_main)
 string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
 set_source_files_properties(emulator/blocks.cpp emulator/cufft.cpp emulator/memory.cpp
-  support/direct_sums.cpp PROPERTIES COMPILE_OPTIONS -O2)
+  support/direct_sums.cpp support/plain_channel.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 # The solver's tests are compiled once and linked to both the real and the emulated CUDA back end.
 add_library(mzles_solver_tests OBJECT
   support/cases.cpp
   support/direct_sums.cpp
   support/files.cpp
+  support/plain_channel.cpp
   support/plain_smagorinsky.cpp
+  channel_flow_test.cpp
+  channel_terms_test.cpp
   closures_test.cpp
   run_test.cpp
   solutions_test.cpp

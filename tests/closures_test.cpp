@@ -147,9 +147,12 @@ TEST_P(Closure, AShortFiniteMemoryIsTheTauModelWithTwiceItsTau) {
 }
 
 TEST_P(Closure, BothSmagorinskyModelsEqualAPlainImplementation) {
-  for (Case spec : both_flows("dynamic-smagorinsky")) {
+  std::vector<Case> cases = both_flows("dynamic-smagorinsky");
+  cases.push_back(
+      random_case({4, 4, 24}, "dynamic-smagorinsky", {5, 7, 3}));  // the test band is a line
+  for (Case spec : cases) {
     const Geometry geometry = geometry_of(spec.flow);
-    Spectrum u = developed(spec);
+    Spectrum u = developed(spec);  // Both boxes have 384 modes.
     const double width = u.components() == 1 ? 5.0 / 20 : std::cbrt(5.0 * 7 * 3 / (8 * 12 * 4));
     // The reversed flow cascades the other way, so one of the two is not clipped.
     u = times(plain_smagorinsky(u, geometry, width).dynamic_coefficient > 0 ? 1 : -1, u);

@@ -30,11 +30,16 @@ namespace {
 /// Large enough that every loop is shared among threads.
 std::vector<Case> threaded_cases() {
   std::vector<Case> cases = sample_cases();
-  std::erase_if(
-      cases, [](const Case& spec) { return spec.flow.type != "box" || spec.time.scheme != "ab3"; });
+  std::erase_if(cases, [](const Case& spec) {
+    return spec.flow.type == "burgers" || spec.time.scheme == "rk4";
+  });
   for (Case& spec : cases) {
     spec.flow.modes = {40, 33, 36};
-    spec.initial.peak_wavenumber = 8;
+    if (spec.flow.type == "box") {
+      spec.initial.peak_wavenumber = 8;
+    } else {
+      spec.flow.modes = {24, 33, 20};
+    }
   }
   return cases;
 }

@@ -5,6 +5,7 @@
 
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
+#include "src/flows/flows.hpp"
 #include "src/io/checkpoint.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/run/schedule.hpp"
@@ -101,6 +102,10 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     const TemporaryFolder folder;
     spec.flow.modes.assign(spec.flow.modes.size(), 6);
     spec.output = {0.05, 0.04, {}, {4}};
+    if (has_walls(spec.flow)) {
+      spec.output.filtered_modes = {};
+      spec.output.statistics_from = 0.02;
+    }
     spec.time.cfl = 0.005;
     if (spec.time.scheme == "ab2") {
       spec.time = {.end = 0.1, .dt = 0.0021, .scheme = "ab2"};
@@ -115,8 +120,12 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     options.keep_going = nullptr;
     EXPECT_TRUE(run(spec, options).finished);
     EXPECT_EQ(run(spec, options).steps_taken, 0);
-    EXPECT_EQ(content_of(folder / "whole/filtered-4/history.csv"),
-              content_of(folder / "split/filtered-4/history.csv"));
+    using Names = std::vector<std::string>;
+    for (const std::string& name : has_walls(spec.flow) ? Names{"profiles.csv", "averages.csv"}
+                                                        : Names{"filtered-4/history.csv"}) {
+      EXPECT_THAT(content_of(folder / ("whole/" + name)), HasSubstr(","));
+      EXPECT_EQ(content_of(folder / ("whole/" + name)), content_of(folder / ("split/" + name)));
+    }
     expect_same_results(folder / "whole", folder / "split");
   }
 }

@@ -142,6 +142,9 @@ TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
 
 TEST_P(Solutions, AZeroFieldStaysZero) {
   for (Case spec : sample_cases()) {
+    if (has_walls(spec.flow)) {
+      continue;
+    }
     spec.initial.energy = 0;
     spec.forcing = {};
     Simulation simulation(spec, hardware());

@@ -74,6 +74,9 @@ TEST_P(Stepping, AnAdaptiveStepHonoursTheCflNumber) {
 
 TEST_P(Stepping, AnAdaptiveStepStaysStableWhateverCflIsAsked) {
   for (const Scheme& scheme : schemes) {
+    if (!scheme.is_for_periodic) {
+      continue;
+    }
     Case spec = burgers_case("dynamic-tau", 1);
     spec.flow.modes = {64};
     spec.time = {.cfl = 0.1};
@@ -152,6 +155,9 @@ double growth(const Scheme& scheme, std::complex<double> z) {
 
 TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
   for (const Scheme& scheme : schemes) {
+    if (!scheme.is_for_periodic) {
+      continue;
+    }
     for (const double damping : {0.0, 0.3, 0.7, 1.0, 2.0, 5.0, 30.0}) {
       CaseState state{.cfl = 100, .target = 1e6};
       const double rate = 1;

@@ -108,13 +108,15 @@ TEST(Study, EveryShippedCaseStatesItsMemoryAndRuns) {
   EXPECT_GE(files.size(), 15);
   for (const fs::path& file : files) {
     SCOPED_TRACE(file);
-    const Outcome small =
-        run_program(folder, {MZLES_PROGRAM, "run", file, "--set", "flow.modes=12", "--set",
-                             "time.end=0.1", "--set", "output.filtered_modes=6"});
+    const bool is_channel = file.filename().string().starts_with("channel");
+    const Outcome small = run_program(
+        folder, {MZLES_PROGRAM, "run", file, "--set", "flow.modes=12", "--set", "time.end=0.1",
+                 "--set", is_channel ? "output.every=0.05" : "output.filtered_modes=6"});
     EXPECT_EQ(small.status, 0) << small.err;
     // Too large for this machine or not, check gives the need. Without a start it is quick.
-    const Outcome need = run_program(folder, {MZLES_PROGRAM, "check", file, "--backend", "cpu",
-                                              "--threads", "2", "--set", "initial.type=rogallo"});
+    const Outcome need = run_program(
+        folder, {MZLES_PROGRAM, "check", file, "--backend", "cpu", "--threads", "2", "--set",
+                 is_channel ? "initial.type=laminar" : "initial.type=rogallo"});
     EXPECT_NEAR(size_in(need.out + need.err) / size_in(content_of(file)), 1, 0.15);
   }
 }

@@ -13,8 +13,10 @@ struct Case {
   struct Flow {
     std::string type = {};
     std::vector<std::int64_t> modes = {};
-    std::vector<double> length = {};  // empty for 2 pi on each axis
+    std::vector<double> length = {};  // empty for 2 pi on each periodic axis
     double viscosity = 0;
+    std::optional<double> re_tau = {};
+    std::optional<double> bulk_velocity = {};
   } flow;
 
   struct Initial {
@@ -36,6 +38,7 @@ struct Case {
     std::optional<double> test_ratio = {};
     std::optional<double> exponent = {};
     std::optional<std::string> derivative = {};
+    std::optional<bool> pressure = {};
   } closure;
 
   struct Forcing {
@@ -48,7 +51,7 @@ struct Case {
     double end = 0;
     std::optional<double> dt = {};
     std::optional<double> cfl = {};
-    std::string scheme = "rk4";
+    std::string scheme = "rk4";  // a channel takes "rk3" or "ab2"
     std::optional<double> until_re_lambda = {};
   } time;
 
@@ -58,6 +61,7 @@ struct Case {
     std::optional<double> checkpoint_every = {};
     std::vector<std::int64_t> filtered_modes = {};
     std::vector<std::string> extra_fields = {};
+    std::optional<double> statistics_from = {};
   } output;
 
   struct Compute {

@@ -4,7 +4,9 @@
 #include <memory>
 #include <vector>
 
+#include <optional>
 #include "mzles/case.hpp"
+#include "mzles/channel_averages.hpp"
 #include "mzles/hardware.hpp"
 #include "mzles/statistics.hpp"
 
@@ -28,7 +30,10 @@ class Simulation {
 
   Statistics statistics();
 
-  /// On the points x_i = i L / N, ordered like a .npy start: (component, x, y, z).
+  /// From output.statistics_from until now. None before that, or for another flow.
+  std::optional<ChannelAverages> channel_averages();
+
+  /// On the points of a .npy start, and ordered like one: (component, x, y, z).
   std::vector<double> velocity();
 
  private:

@@ -35,6 +35,10 @@ struct Statistics {
   Spectra spectra;
   /// For each of output.filtered_modes: the filtered field, with the exact subgrid term.
   std::vector<Statistics> filtered;
+  /// Of a channel, which leaves the scales of isotropic turbulence and the two sgs sizes at zero.
+  double re_tau = 0;
+  double bulk_velocity = 0;
+  double fluctuation_energy = 0;
 };
 
 }  // namespace mzles

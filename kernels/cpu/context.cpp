@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include <algorithm>
 #include "mzles/error.hpp"
 
 namespace mzles::cpu {
@@ -45,7 +46,11 @@ void* Context::scratch(int thread) const {
 
 void Context::allocate() {
   require_memory(bytes(), free_host_memory(), "host");
-  plan().allocate(map_pages);
+  plan().allocate([](const Block& block) {
+    std::shared_ptr<void> memory = map_pages(block.bytes);
+    std::ranges::copy(block.initial, static_cast<std::byte*>(memory.get()));
+    return memory;
+  });
 }
 
 }  // namespace mzles::cpu

@@ -8,6 +8,20 @@
 
 namespace mzles::cpu {
 
+/// Adds up the `per_slab` partial sums of each slab, in order.
+template <std::size_t Count>
+void add_partials(const double* partial, Index slabs, Index per_slab, Sums<Count>* sums) {
+  for (Index slab = 0; slab < slabs; ++slab) {
+    Sums<Count> total{};
+    for (Index item = 0; item < per_slab; ++item, partial += max_sums) {
+      for (std::size_t i = 0; i < Count; ++i) {
+        total[i] += partial[i];
+      }
+    }
+    sums[slab] = total;
+  }
+}
+
 class Context : public BatchContext {
  public:
   Context(const Geometry& geometry, Index members, int threads)
@@ -26,24 +40,9 @@ class Context : public BatchContext {
   void reserve_partials(Index items) { partials_->grow_to(bytes_of<double>(items * max_sums)); }
   double* partials() const { return static_cast<double*>(partials_->memory.get()); }
 
-  /// Adds up each member's `per_member` partial sums, in order.
-  template <std::size_t Count>
-  void add_partials(Index per_member, Sums<Count>* sums) const {
-    const double* partial = partials();
-    for (Index member = 0; member < members(); ++member) {
-      Sums<Count> total{};
-      for (Index item = 0; item < per_member; ++item, partial += max_sums) {
-        for (std::size_t i = 0; i < Count; ++i) {
-          total[i] += partial[i];
-        }
-      }
-      sums[member] = total;
-    }
-  }
-
   std::size_t bytes() { return plan().bytes(); }
 
-  /// Allocates all that was reserved, as zeros.
+  /// Allocates all that was reserved: tables with their values, and the rest as zeros.
   void allocate();
 
  private:

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "kernels/cpu/chebyshev_transform.hpp"
 #include "kernels/cpu/grid.hpp"
 #include "kernels/spectrum.hpp"
 
@@ -14,6 +15,7 @@ class Device : public Context {
  public:
   using Real = RealType;
   using Grid = cpu::Grid<Real>;
+  using ChebyshevTransform = cpu::ChebyshevTransform<Real>;
 
   /// Work is done when a call returns, so looking at the clocks costs nothing.
   static constexpr Index steps_between_looks = 1;
@@ -34,6 +36,12 @@ class Device : public Context {
         : buffer_(buffer), values_(static_cast<std::size_t>(count)) {}
 
     void upload(const std::vector<T>& values) { std::ranges::copy(values, buffer_.data()); }
+    /// fill(to) writes the `count` values that go to `first` and on.
+    template <class Fill>
+    void upload_part(Index first, Index /*count*/, const Fill& fill) {
+      fill(buffer_.data() + first);
+    }
+
     void start_download() { std::copy_n(buffer_.data(), values_.size(), values_.data()); }
     const T* finish_download() const { return values_.data(); }
 
@@ -58,7 +66,7 @@ class Device : public Context {
     void start_download() {
       spectra_.clear();
       for (Index member = 0; member < members_; ++member) {
-        each_lane(member, spectra_.emplace_back(field_.components, field_.band),
+        each_lane(member, spectra_.emplace_back(field_.components, field_.band, field_.layers),
                   [](Complex<double>& value, const Pack<Real>& pack, Index lane) {
                     value = {pack.re[lane], pack.im[lane]};
                   });
@@ -76,8 +84,10 @@ class Device : public Context {
       const FieldView<Real> view = field_.view();
       for_each_index(view.band, [&](Index nx, Index ny, Index nz) {
         for (int component = 0; component < view.components; ++component) {
-          visit(spectrum.at(component, nx, ny, nz),
-                pack_at(view, member, component, nx, ny, nz / lanes<Real>), nz % lanes<Real>);
+          Pack<Real>* column = &pack_at(view, member, component, nx, ny, nz / lanes<Real>);
+          for (Index layer = 0; layer < view.layers; ++layer) {
+            visit(spectrum.at(component, nx, ny + layer, nz), column[layer], nz % lanes<Real>);
+          }
         }
       });
     }
@@ -89,13 +99,15 @@ class Device : public Context {
 
   Device(const Geometry& geometry, Index members, int threads)
       : Context(geometry, members, threads > 0 ? threads : default_threads()) {
-    reserve_partials(members * Strip<Real>::per_member(geometry.resolved()));
+    reserve_partials(members * Strip<Real>::per_slab(geometry.resolved()));
     reserve_partials(members * shell_groups() * geometry.shell_count());
   }
 
-  Field<Real> field(int components, const Band& band) {
-    const Index packs = Strip<Real>::per_member(band) * Strip<Real>::length(band);
-    return {buffer<Real>(members() * components * packs * 2 * lanes<Real>), band, components};
+  Field<Real> field(int components, const Band& band, Index layers = 1) {
+    const Index strips = members() * Strip<Real>::per_slab(band);
+    const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
+    reserve_partials(strips);
+    return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers};
   }
 
   template <class Calls>
@@ -118,13 +130,22 @@ class Device : public Context {
     });
   }
 
-  /// Sums terms(mode) over a part of the resolved band.
+  template <class Functor>
+  void for_each_layer(const Band& band, Index layers, const Functor& functor) {
+    for_each_mode(band, [functor, layers](Mode<Real> mode) {
+      for (; mode.layer < layers; ++mode.layer) {
+        functor(mode);
+      }
+    });
+  }
+
+  /// Sums terms(mode) over a part of some field's band.
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
     each_strip(band, [&](Index index, int /*thread*/) __attribute__((flatten)) {
-      sum_strip<Count>(*this, band, Strip<Real>(band, index), Terms(terms));
+      sum_strip<Count>(*this, partials(), band, Strip<Real>(band, index), Terms(terms));
     });
-    add_partials(Strip<Real>::per_member(band), sums);
+    add_partials(partials(), members(), Strip<Real>::per_slab(band), sums);
   }
 
   /// Sums terms(mode) over each shell of the resolved band, into sums[member][shell].
@@ -134,7 +155,7 @@ class Device : public Context {
     const Band band = geometry().resolved();
     const Index shells = geometry().shell_count();
     const Index groups = shell_groups();
-    const Index strips = Strip<Real>::per_member(band) / groups;
+    const Index strips = Strip<Real>::per_slab(band) / groups;
     auto* partial = reinterpret_cast<Sums<Count>*>(partials());
     const auto sum_group = [&](Index group, int /*thread*/) {
       std::fill_n(partial + group * shells, shells, Sums<Count>{});
@@ -159,8 +180,8 @@ class Device : public Context {
   Index shell_groups() const { return geometry().resolved().count_y(); }
 
   void each_strip(const Band& band, Callback<void(Index, int)> work) const {
-    share_out(threads(), members() * Strip<Real>::per_member(band), Strip<Real>::length(band),
-              work);
+    share_out(threads(), members() * Strip<Real>::per_slab(band),
+              Strip<Real>::length(band) * geometry().layers, work);
   }
 
   template <std::size_t Count>

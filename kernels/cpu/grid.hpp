@@ -10,8 +10,8 @@ namespace mzles::cpu {
 
 /// Sums terms(mode) over a strip, in double precision, into the strip's partial sums.
 template <std::size_t Count, class Real, class Terms>
-MZLES_KERNEL void sum_strip(const Context& context, const Band& band, const Strip<Real>& strip,
-                            const Terms& terms) {
+MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band& band,
+                            const Strip<Real>& strip, const Terms& terms) {
   static_assert(Count <= max_sums);
   std::array<std::array<double, lanes<Real>>, Count> totals{};
   strip.for_each(context.geometry().spacing, [&](const Mode<Real>& mode) {
@@ -23,22 +23,23 @@ MZLES_KERNEL void sum_strip(const Context& context, const Band& band, const Stri
       }
     }
   });
-  double* partial = context.partials() + strip.index() * max_sums;
+  double* partial = partials + strip.index() * max_sums;
   for (std::size_t i = 0; i < Count; ++i) {
     partial[i] = std::accumulate(totals[i].begin(), totals[i].end(), 0.0);
   }
 }
 
+/// The moves for one part of the batch.
 template <class Real>
-class Grid : public Pipeline<Real> {
-  using Base = Pipeline<Real>;
-  using Move = typename Base::Move;
-  using Slots = typename Base::Slots;
+class Moves {
+  using Operand = typename Pipeline<Real>::Operand;
+  using Kept = typename Pipeline<Real>::Kept;
+  using Move = typename Pipeline<Real>::Move;
+  using Part = typename Pipeline<Real>::Part;
+  using Slots = typename Pipeline<Real>::Slots;
 
  public:
-  using Base::Base;
-  using Operand = typename Base::Operand;
-  using Kept = typename Base::Kept;
+  Moves(const Pipeline<Real>& pipeline, const Part& part) : pipeline_(&pipeline), part_(part) {}
 
   template <class Load>
   void lift(const Operand& operand, const Load& load) const {
@@ -64,22 +65,24 @@ class Grid : public Pipeline<Real> {
   template <class Store, std::size_t Count>
   void lower(const Operand& operand, const Store& store, Sums<Count>* sums) const {
     const Band& band = operand.fields.band;
+    double* partials = pipeline_->partials(part_);
     const auto visit = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
-      sum_strip<Count>(this->context(), band, strip, [store, slots](const Mode<Real>& mode) {
-        return store(mode, gather<Store::inputs>(mode, slots));
-      });
+      sum_strip<Count>(pipeline_->context(), partials, band, strip,
+                       [store, slots](const Mode<Real>& mode) {
+                         return store(mode, gather<Store::inputs>(mode, slots));
+                       });
     };
-    this->visit_strips(operand, Move::lower, visit);
-    this->context().add_partials(Strip<Real>::per_member(band), sums);
+    pipeline_->visit_strips(part_, operand, Move::lower, visit);
+    add_partials(partials, part_.count, Strip<Real>::per_slab(band), sums + part_.first);
   }
 
   template <int Keeps, int Reuses, class Product, class Peaks>
   void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
                 Peaks peaks) const {
-    const auto along_row = [&](Vector<Real>* values, Index stride, Index count,
-                               Vector<Real>* grid) {
+    const auto along_row = [&](Vector<Real>* values, Index stride, Index count, Vector<Real>* grid,
+                               Index layer) {
       constexpr int fresh = Product::inputs - Reuses;
-      const Product local = product;
+      const Product local = on_layer(product, layer);
       const bool streams = kept.is_large;
       Vector<Real> peak{};
       for (Vector<Real>* point = values; point < values + count; ++point, grid += Keeps + Reuses) {
@@ -99,7 +102,7 @@ class Grid : public Pipeline<Real> {
       }
       return peak;
     };
-    this->multiply_planes(first, kept, Reuses > 0, out, along_row, peaks);
+    pipeline_->multiply_planes(part_, first, kept, Reuses > 0, out, along_row, peaks);
   }
 
  private:
@@ -120,11 +123,27 @@ class Grid : public Pipeline<Real> {
   /// Local copies of the functor and the slots stay in registers across the loop's stores.
   template <class Visit>
   void visit_modes(const Operand& operand, Move move, const Visit& visit) const {
-    const auto& spacing = this->context().geometry().spacing;
+    const auto& spacing = pipeline_->context().geometry().spacing;
     const auto along = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
       strip.for_each(spacing, [visit, slots](const Mode<Real>& mode) { visit(mode, slots); });
     };
-    this->visit_strips(operand, move, along);
+    pipeline_->visit_strips(part_, operand, move, along);
+  }
+
+  const Pipeline<Real>* pipeline_;
+  Part part_;
+};
+
+template <class Real>
+class Grid : public Pipeline<Real> {
+ public:
+  using Pipeline<Real>::Pipeline;
+
+  /// Calls sequence(moves) for each part of the batch.
+  template <class Sequence>
+  void run(const Sequence& sequence) const {
+    this->for_each_part(
+        [&](const typename Pipeline<Real>::Part& part) { sequence(Moves<Real>(*this, part)); });
   }
 };
 

@@ -1,7 +1,7 @@
 // What a functor sees on the CPU: `lanes` modes that differ only in nz.
 //
-// A field is ordered (member, block of nz, ny, nx, component), so a line along x is contiguous.
-// Lanes beyond a field's band hold zero.
+// A field is ordered (member, block of nz, ny, nx, component, layer), so a line along x is
+// contiguous. Lanes beyond a field's band hold zero.
 #pragma once
 
 #include "kernels/cpu/simd.hpp"
@@ -9,13 +9,20 @@
 
 namespace mzles::cpu {
 
+/// The room that a column takes. It is odd, so that a layer uses every cache set.
+MZLES_KERNEL Index column_size(Index layers) {
+  return layers | 1;
+}
+
+/// In the first layer.
 template <class Real>
 MZLES_KERNEL Pack<Real>& pack_at(const FieldView<Real>& field, Index member, int component,
                                  Index nx, Index ny, Index block) {
   const Band& band = field.band;
   const Index row = (member * blocks_for<Real>(band.z) + block) * band.count_y() + ny + band.y;
   const Index mode = row * band.count_x() + nx + band.x;
-  return reinterpret_cast<Pack<Real>*>(field.data)[mode * field.components + component];
+  return reinterpret_cast<Pack<Real>*>(
+      field.data)[(mode * field.components + component) * column_size(field.layers)];
 }
 
 template <class Real>
@@ -28,22 +35,32 @@ struct Mode {
   Index nx;
   Index ny;
   Index block;
+  Index layer = 0;
 
   /// The sharp filter: 1 inside the band and 0 outside.
   MZLES_KERNEL Value inside(const Band& band) const {
     return band.contains(nx, ny, 0) ? lanes_within(band) : Value{};
   }
 
+  /// The mode must be in the field's band, and lanes beyond it must stay zero.
+  MZLES_KERNEL Column<Pack<Real>> column(const FieldView<Real>& field, int component) const {
+    return {&pack_at(field, member, component, nx, ny, block), 1};
+  }
+
+  /// The mode k = 0 of this member, in any layer.
+  MZLES_KERNEL Real mean(const FieldView<Real>& field, int component, Index of_layer) const {
+    return (&pack_at(field, member, component, 0, 0, 0))[of_layer].re[0];
+  }
+
   /// Zero outside the field's band.
   MZLES_KERNEL Pack<Real> read(const FieldView<Real>& field, int component) const {
-    return touches(field.band) ? get(pack_at(field, member, component, nx, ny, block))
-                               : Pack<Real>{};
+    return touches(field.band) ? get(column(field, component)[layer]) : Pack<Real>{};
   }
 
   /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
   MZLES_KERNEL Pack<Real> read_mirrored(const FieldView<Real>& field, int component) const {
     const Pack<Real> own = read(field, component);
-    const Pack<Real> other = Mode{k, nz, member, -nx, -ny, block}.read(field, component);
+    const Pack<Real> other = Mode{k, nz, member, -nx, -ny, block, layer}.read(field, component);
     return {nz == 0 ? other.re : own.re, nz == 0 ? -other.im : own.im};
   }
 
@@ -51,7 +68,7 @@ struct Mode {
   MZLES_KERNEL void write(const FieldView<Real>& field, int component,
                           const Pack<Real>& value) const {
     if (touches(field.band)) {
-      put(pack_at(field, member, component, nx, ny, block), lanes_within(field.band) * value);
+      put(column(field, component)[layer], lanes_within(field.band) * value);
     }
   }
 
@@ -60,20 +77,22 @@ struct Mode {
     return nz == 0 ? Value{} + 1 : 2 * lanes_within(band);
   }
 
- private:
+  /// Whether any of the modes is in the band.
   MZLES_KERNEL bool touches(const Band& band) const {
     return band.contains(nx, ny, block * lanes<Real>);
   }
+
+ private:
   MZLES_KERNEL Value lanes_within(const Band& band) const {
     return nz <= static_cast<Real>(band.z) ? Value{} + 1 : Value{};
   }
 };
 
-/// The unit of work over modes: a line along x or, in one dimension, a member's whole spectrum.
+/// The unit of work over modes: a line along x or, in one dimension, a slab's whole spectrum.
 template <class Real>
 class Strip {
  public:
-  static Index per_member(const Band& band) {
+  static Index per_slab(const Band& band) {
     return band.is_line() ? 1 : blocks_for<Real>(band.z) * band.count_y();
   }
 
@@ -82,22 +101,23 @@ class Strip {
     return band.is_line() ? blocks_for<Real>(band.z) : band.count_x();
   }
 
-  Strip(const Band& band, Index index)
+  /// `index` counts from the first strip of slab `first`.
+  Strip(const Band& band, Index index, Index first = 0, Index layers = 1)
       : band_(band),
         index_(index),
-        member_(index / per_member(band)),
+        member_((first + index / per_slab(band)) / layers),
+        layer_((first + index / per_slab(band)) % layers),
         ny_(index % band.count_y() - band.y),
-        block_(index % per_member(band) / band.count_y()) {}
+        block_(index % per_slab(band) / band.count_y()) {}
 
   Index index() const { return index_; }
-  Index member() const { return member_; }
 
   /// Calls visit(mode) for each pack of the strip.
   template <class Visit>
   MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit) const {
     const Band band = band_;
     const auto spacing_x = Real(spacing[0]);
-    Mode<Real> mode{{}, {}, member_, 0, ny_, block_};
+    Mode<Real> mode{{}, {}, member_, 0, ny_, block_, layer_};
     mode.k[1] += Real(spacing[1]) * Real(ny_);
     unrolled<lanes<Real>>([&](auto lane) { mode.nz[int{lane}] = Real(lane); });
     mode.nz += Real(block_ * lanes<Real>);
@@ -116,6 +136,7 @@ class Strip {
   Band band_;
   Index index_;
   Index member_;
+  Index layer_;
   Index ny_;
   Index block_;
 };

@@ -25,8 +25,9 @@ Upcoming upcoming(const Complex<V>* first, Index stride, Index count) {
 template <class Real>
 class Pipeline<Real>::PlaneVisit {
  public:
-  PlaneVisit(const Pipeline& pipeline, Index plane, int thread)
+  PlaneVisit(const Pipeline& pipeline, const Part& part, Index plane, int thread)
       : pipeline_(pipeline),
+        part_(part),
         plane_(plane),
         points_(pipeline.points_[1]),
         rows_(pipeline.row_groups() * lanes<Real>),
@@ -38,10 +39,11 @@ class Pipeline<Real>::PlaneVisit {
   Vector<Real> run(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
                    RowProduct product) const {
     Pack<Real>* kept_row =
-        pipeline_.work(kept.offset + plane_ * pipeline_.row_groups() * kept.row_size);
+        pipeline_.work(part_, kept.offset + plane_ * pipeline_.row_groups() * kept.row_size);
     // Each transform along z fetches its share of the next rows' kept values.
     const Index share = reuses ? divide_up(kept.row_size, in.fields.count + out.fields.count) : 0;
 
+    const Index layer = (part_.first + plane_) % pipeline_.layers_;
     each_field(in, [&](const Place& field) { move_columns(field, true); });
     Vector<Real> peak{};
     for (Index row = 0; row < rows_; row += lanes<Real>, kept_row += kept.row_size) {
@@ -52,8 +54,8 @@ class Pipeline<Real>::PlaneVisit {
       each_field(in, [&](const Place& field) {
         in.transforms->z.to_grid(field.columns + row, column_size_, field.line, next_share());
       });
-      peak =
-          larger(peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re));
+      peak = larger(
+          peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re, layer));
       each_field(out, [&](const Place& field) {
         out.transforms->z.to_modes(field.line, field.columns + row, column_size_, next_share());
       });
@@ -76,8 +78,8 @@ class Pipeline<Real>::PlaneVisit {
   void each_field(const Operand& operand, const Visit& visit) const {
     const Index field_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
     for (int field = 0; field < operand.fields.count; ++field) {
-      visit(Place{operand, pipeline_.plane(operand, field, plane_), columns_ + field * field_size,
-                  lines_ + field * line_size_});
+      visit(Place{operand, pipeline_.plane(part_, operand, field, plane_),
+                  columns_ + field * field_size, lines_ + field * line_size_});
     }
   }
 
@@ -95,9 +97,10 @@ class Pipeline<Real>::PlaneVisit {
     const Index rows = field.operand.rows;
     const LineTransform<Real>& along_y = field.operand.transforms->y;
     for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
-      Pack<Real>* modes = field.resting + block * rows + field.operand.fields.band.y;
+      Pack<Real>* modes =
+          field.resting + block * rows + pipeline_.highest_row(field.operand.fields.band);
       Pack<Real>* column = field.columns + block * column_size_;
-      if (pipeline_.is_line()) {
+      if (pipeline_.is_line_) {
         copy_packs(to_grid ? modes : column, rows, to_grid ? column : modes);
       } else if (to_grid) {
         along_y.to_grid(modes, column, column, 1, next_column(field, block));
@@ -109,6 +112,7 @@ class Pipeline<Real>::PlaneVisit {
   }
 
   const Pipeline& pipeline_;
+  Part part_;
   Index plane_;
   Index points_;  // along y
   Index rows_;    // the same, rounded up to whole packs
@@ -119,26 +123,51 @@ class Pipeline<Real>::PlaneVisit {
 };
 
 template <class Real>
-Pipeline<Real>::Pipeline(Context& context, const Extents& points)
+Pipeline<Real>::Pipeline(Context& context, const Extents& points, Index layers)
     : context_(&context),
-      points_(points),
-      column_size_((divide_up(points[1], lanes<Real>) | 1) * lanes<Real>) {
-  context.reserve_partials(planes() * lanes<Real>);
+      layers_(layers),
+      is_line_(points[0] == 1 && points[1] == 1 && layers == 1),
+      is_flat_(points[1] == 1 && !is_line_),
+      points_(is_flat_ ? Extents{1, points[0], points[2]} : points),
+      part_size_(is_line_ ? lanes<Real> : 1),
+      column_size_((divide_up(points_[1], lanes<Real>) | 1) * lanes<Real>) {
+  const Index parts = divide_up(slabs(), part_size_);
+  const bool shares_evenly =
+      parts % context.threads() == 0 || parts >= Index{8} * context.threads();
+  if (!shares_evenly && points_[0] > 1) {
+    part_size_ = slabs();
+  }
+  partials_ = planes() * lanes<Real>;
 }
 
+/// Of a part.
 template <class Real>
 Index Pipeline<Real>::planes() const {
-  return is_line() ? divide_up(context_->members(), lanes<Real>) : context_->members() * points_[0];
+  return is_line_ ? 1 : part_size_ * points_[0];
 }
 
 template <class Real>
-Pack<Real>* Pipeline<Real>::plane(const Operand& operand, int field, Index index) const {
-  return work(operand.offset + (field * planes() + index) * operand.plane_stride);
+Pack<Real>* Pipeline<Real>::plane(const Part& part, const Operand& operand, int field,
+                                  Index index) const {
+  return work(part, operand.offset + (field * planes() + index) * operand.plane_stride);
 }
 
 template <class Real>
-Pack<Real>* Pipeline<Real>::work(Index offset) const {
-  return static_cast<Pack<Real>*>(context_->work().memory.get()) + offset;
+Pack<Real>* Pipeline<Real>::work(const Part& part, Index offset) const {
+  return static_cast<Pack<Real>*>(context_->work().memory.get()) + part.thread * work_used_ +
+         offset;
+}
+
+template <class Real>
+double* Pipeline<Real>::partials(const Part& part) const {
+  return context_->partials() + part.thread * partials_ * max_sums;
+}
+
+template <class Real>
+void Pipeline<Real>::reserve() {
+  const Index copies = part_size_ < slabs() ? context_->threads() : 1;
+  context_->work().grow_to(bytes_of<Pack<Real>>(copies * work_used_));
+  context_->reserve_partials(copies * partials_);
 }
 
 template <class Real>
@@ -146,7 +175,7 @@ auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields) -> Kept {
   const Index row_size = fields * points_[2] / 2;
   const Index size = planes() * row_groups() * row_size;
   const Index offset = std::exchange(work_used_, work_used_ + size);
-  context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
+  reserve();
   constexpr std::size_t cache_share = 8 << 20;
   return {offset, row_size, bytes_of<Pack<Real>>(size) > cache_share};
 }
@@ -155,22 +184,23 @@ template <class Real>
 auto Pipeline<Real>::place(const FieldSet& fields, Index offset) -> Operand {
   const Band& band = fields.band;
   const Index blocks = blocks_for<Real>(band.z);
-  const Index rows = is_line() ? lanes<Real> : band.count_y();
+  const Index rows = is_line_ ? lanes<Real> : 2 * highest_row(band) + 1;
   const Index plane_stride = (blocks * rows) | 1;  // odd, so a line along x uses every cache set
   const double scale = 1 / static_cast<double>(points_[0] * points_[1] * points_[2]);
 
   work_used_ = std::max(work_used_, offset + fields.count * planes() * plane_stride);
+  partials_ = std::max(partials_, part_size_ * Strip<Real>::per_slab(band));
   columns_ = std::max(columns_, fields.count * blocks);
   fields_ = std::max(fields_, fields.count);
   const Index plane_scratch =
       fields_ * RowTransform<Real>::line_size(points_[2]) + columns_ * column_size_;
-  context_->work().grow_to(bytes_of<Pack<Real>>(work_used_));
+  reserve();
   context_->reserve_scratch(bytes_of<Pack<Real>>(plane_scratch));
   context_->reserve_scratch(bytes_of<Pack<Real>>(fields.count * band.count_x() + points_[0]));
-  context_->reserve_partials(context_->members() * Strip<Real>::per_member(band));
   return {fields, offset, rows, plane_stride,
-          std::make_shared<const Transforms>(
-              Transforms{{points_[0], band.x}, {points_[1], band.y}, {points_[2], band.z, scale}})};
+          std::make_shared<const Transforms>(Transforms{{points_[0], is_flat_ ? 0 : band.x},
+                                                        {points_[1], highest_row(band)},
+                                                        {points_[2], band.z, scale}})};
 }
 
 template <class Real>
@@ -188,22 +218,45 @@ auto Pipeline<Real>::operand_replacing(const Operand& spent, const FieldSet& fie
 }
 
 template <class Real>
-void Pipeline<Real>::visit_strips(const Operand& operand, Move move, StripVisitor visit) const {
+void Pipeline<Real>::for_each_part(Callback<void(const Part&)> visit) const {
+  share_out(context_->threads(), divide_up(slabs(), part_size_), 4 * work_used_,
+            [&](Index index, int thread) {
+              const Index first = index * part_size_;
+              visit({first, std::min(part_size_, slabs() - first), thread});
+            });
+}
+
+/// Among all threads if this is the only part.
+template <class Real>
+void Pipeline<Real>::share(const Part& part, Index items, Index packs,
+                           Callback<void(Index, int)> job) const {
+  if (part.count == slabs()) {
+    share_out(context_->threads(), items, packs, job);
+    return;
+  }
+  for (Index item = 0; item < items; ++item) {
+    job(item, part.thread);
+  }
+}
+
+template <class Real>
+void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move move,
+                                  StripVisitor visit) const {
   const Band& band = operand.fields.band;
   const int fields = operand.fields.count;
-  const Index per_member = Strip<Real>::per_member(band);
+  const Index per_slab = Strip<Real>::per_slab(band);
   const Index stride = operand.plane_stride;
   const Index field_stride = planes() * stride;
   const Index line_size = band.count_x();
 
-  const auto along_z = [&](Index member, int /*thread*/) {
-    Pack<Real>* first = plane(operand, 0, member / lanes<Real>) + member % lanes<Real>;
-    visit({band, member}, {first, field_stride, lanes<Real>});
+  const auto in_place = [&](Index index, int /*thread*/) {
+    Pack<Real>* first = plane(part, operand, 0, 0) + (is_line_ ? index : band.x);
+    visit({band, index, part.first, layers_}, {first, field_stride, operand.rows});
   };
   const auto along_x = [&](Index index, int thread) {
     auto* spare = static_cast<Pack<Real>*>(context_->scratch(thread));
     Pack<Real>* lines = spare + points_[0] + band.x;
-    Pack<Real>* first = plane(operand, 0, index / per_member * points_[0]) + index % per_member;
+    Pack<Real>* first = plane(part, operand, 0, index / per_slab * points_[0]) + index % per_slab;
     const auto next_strip = [&](int field) {
       return upcoming(first + field * field_stride + 1, stride, points_[0]);
     };
@@ -212,38 +265,39 @@ void Pipeline<Real>::visit_strips(const Operand& operand, Move move, StripVisito
                                      lines + field * line_size,
                                      move == Move::lower ? next_strip(field) : Upcoming{});
     }
-    visit({band, index}, {lines, line_size, 0});
+    visit({band, index, part.first, layers_}, {lines, line_size, 0});
     for (int field = 0; field < fields && move != Move::lower; ++field) {
       operand.transforms->x.to_grid(lines + field * line_size, spare, first + field * field_stride,
                                     stride, next_strip(field));
     }
   };
-  const Index strips = context_->members() * per_member;
   const Index packs = fields * Strip<Real>::length(band);
-  if (is_line()) {
-    share_out(context_->threads(), strips, packs, along_z);
+  if (is_line_ || is_flat_) {
+    share(part, part.count * per_slab, packs, in_place);
   } else {
-    share_out(context_->threads(), strips, packs, along_x);
+    share(part, part.count * per_slab, packs, along_x);
   }
 }
 
 template <class Real>
-void Pipeline<Real>::multiply_planes(const Operand& in, const Kept& kept, bool reuses,
-                                     const Operand& out, RowProduct product, double* peaks) const {
-  double* lane_peaks = context_->partials();
+void Pipeline<Real>::multiply_planes(const Part& part, const Operand& in, const Kept& kept,
+                                     bool reuses, const Operand& out, RowProduct product,
+                                     double* peaks) const {
+  double* lane_peaks = partials(part);
   const Index packs =
       (in.fields.count + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
-  share_out(context_->threads(), planes(), packs, [&](Index index, int thread) {
-    const Vector<Real> peak = PlaneVisit(*this, index, thread).run(in, kept, reuses, out, product);
+  share(part, planes(), packs, [&](Index index, int thread) {
+    const Vector<Real> peak =
+        PlaneVisit(*this, part, index, thread).run(in, kept, reuses, out, product);
     for (int lane = 0; lane < lanes<Real>; ++lane) {
       lane_peaks[index * lanes<Real> + lane] = peak[lane];
     }
   });
   // A NaN anywhere in a field reaches every grid point, so it survives in a lane's maximum.
-  const Index per_member = is_line() ? 1 : points_[0] * lanes<Real>;
-  for (Index member = 0; peaks != nullptr && member < context_->members(); ++member) {
-    const double* own = lane_peaks + member * per_member;
-    peaks[member] = std::accumulate(own, own + per_member, 0.0, peak_with);
+  const Index per_slab = is_line_ ? 1 : points_[0] * lanes<Real>;
+  for (Index slab = 0; peaks != nullptr && slab < part.count; ++slab) {
+    const double* own = lane_peaks + slab * per_slab;
+    peaks[part.first + slab] = std::accumulate(own, own + per_slab, 0.0, peak_with);
   }
 }
 

@@ -3,7 +3,11 @@
 // An operand rests half way to the grid: transformed along x only, with just its band of ny and
 // nz. `multiply` takes each plane of constant x through y, z, the product and back in one visit,
 // so the grid itself never exists. Only an input that is kept for the next product has its grid
-// values written out. In one dimension a plane is `lanes` members, one a row.
+// values written out. In one dimension a plane is `lanes` members, one a row. A field that does
+// not vary along y is a single plane, whose columns run along x.
+//
+// If there are slabs enough, each thread takes its own through all moves, in a work area that it
+// uses again and again. Otherwise the threads share each move.
 #pragma once
 
 #include <memory>
@@ -41,6 +45,13 @@ class Pipeline {
     bool is_large = false;  // too large to stay in cache
   };
 
+  /// The slabs that go through the moves together.
+  struct Part {
+    Index first;
+    Index count;
+    int thread;
+  };
+
   /// Where a strip's coefficients are, for each field. `first` is at nx = 0.
   struct Slots {
     Pack<Real>* first;
@@ -56,10 +67,10 @@ class Pipeline {
 
   /// Replaces the inputs by the outputs at `count` points, and gives each lane's peak. Field f
   /// starts at values + f stride, and `kept` is these points' share of the kept values.
-  using RowProduct =
-      Callback<Vector<Real>(Vector<Real>* values, Index stride, Index count, Vector<Real>* kept)>;
+  using RowProduct = Callback<Vector<Real>(Vector<Real>* values, Index stride, Index count,
+                                           Vector<Real>* kept, Index layer)>;
 
-  Pipeline(Context& context, const Extents& points);
+  Pipeline(Context& context, const Extents& points, Index layers);
 
   Operand operand(const FieldSet& fields);
 
@@ -68,33 +79,43 @@ class Pipeline {
   /// An operand that may overwrite `spent`, the operand of the product that makes it.
   Operand operand_replacing(const Operand& spent, const FieldSet& fields);
 
- protected:
   enum class Move : std::uint8_t { lift, relay, lower };
+
+  void for_each_part(Callback<void(const Part&)> visit) const;
 
   /// Visits each strip of the operand in spectral space: before the transform along x (lift),
   /// after the transform back (lower), or between the two (relay).
-  void visit_strips(const Operand& operand, Move move, StripVisitor visit) const;
+  void visit_strips(const Part& part, const Operand& operand, Move move, StripVisitor visit) const;
 
   /// The product reads the kept values if `reuses`, and otherwise writes them.
-  void multiply_planes(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
-                       RowProduct product, double* peaks) const;
+  void multiply_planes(const Part& part, const Operand& in, const Kept& kept, bool reuses,
+                       const Operand& out, RowProduct product, double* peaks) const;
 
   const Context& context() const { return *context_; }
+  double* partials(const Part& part) const;
 
  private:
   class PlaneVisit;
 
-  bool is_line() const { return points_[0] == 1 && points_[1] == 1; }
+  Index slabs() const { return context_->members() * layers_; }
   Index row_groups() const { return divide_up(points_[1], lanes<Real>); }
-  Pack<Real>* work(Index offset) const;
   Index planes() const;
-  Pack<Real>* plane(const Operand& operand, int field, Index index) const;
+  Index highest_row(const Band& band) const { return is_flat_ ? band.x : band.y; }
+  Pack<Real>* work(const Part& part, Index offset) const;
+  Pack<Real>* plane(const Part& part, const Operand& operand, int field, Index index) const;
   Operand place(const FieldSet& fields, Index offset);
+  void reserve();
+  void share(const Part& part, Index items, Index packs, Callback<void(Index, int)> job) const;
 
   Context* context_;
-  Extents points_;
+  Index layers_;
+  bool is_line_;
+  bool is_flat_;
+  Extents points_;       // in a flat field, x takes the place of y
+  Index part_size_;      // in slabs
+  Index partials_ = 0;   // of a part
   Index column_size_;    // a line along y, padded against cache conflicts
-  Index work_used_ = 0;  // in packs, as is the rest
+  Index work_used_ = 0;  // by a part; in packs, as is the rest
   Index columns_ = 0;
   int fields_ = 0;
 };

@@ -48,14 +48,14 @@ class Context : public BatchContext {
   }
   const Transform& transform(std::size_t request) const { return transforms_[request]; }
 
-  /// totals[member] = the combination of the member's items.
+  /// totals[group] = the combination of the group's items.
   template <class Combine, class Body, class Total>
-  void combine(const Body& body, Total* totals) const {
+  void combine(Index groups, const Body& body, Total* totals) const {
     static_assert(sizeof(Total) <= sizeof(Sums<max_sums>));
-    combine_groups<Combine>(stream(), members(), body, partials_->memory.get(), totals);
+    combine_groups<Combine>(stream(), groups, body, partials_->memory.get(), totals);
   }
-  void reserve_partials(Index items) {
-    partials_->grow_to(bytes_of<Sums<max_sums>>(members() * blocks_to_combine(items)));
+  void reserve_partials(Index groups, Index items) {
+    partials_->grow_to(bytes_of<Sums<max_sums>>(groups * blocks_to_combine(items)));
   }
 
   /// With cuFFT's work area. Throws if the GPU has not that much free.
@@ -69,10 +69,14 @@ class Context : public BatchContext {
     return plan().bytes();
   }
 
-  /// Allocates all that was reserved, as zeros.
+  /// Allocates all that was reserved: tables with their values, and the rest as zeros.
   void allocate() {
     const std::size_t total = bytes();
-    plan().allocate([&](std::size_t size) { return zeros(size, total); });
+    plan().allocate([&](const Block& block) {
+      std::shared_ptr<void> memory = zeros(block.bytes, total);
+      fill(memory.get(), block.initial);
+      return memory;
+    });
     for (const Transform& transform : transforms_) {
       if (transform.work_bytes() > 0) {
         transform.use_work_area(fft_work_->memory.get());
@@ -102,6 +106,16 @@ class Context : public BatchContext {
     thrust::fill_n(thrust::cuda::par_nosync.on(stream()), static_cast<unsigned char*>(memory), size,
                    static_cast<unsigned char>(0));
     return owner;
+  }
+
+  void fill(void* memory, const std::vector<std::byte>& values) const {
+    if (!values.empty()) {
+      const PinnedMemory staged = pinned_memory(values.size());
+      std::copy(values.begin(), values.end(), static_cast<std::byte*>(staged.get()));
+      check(cudaMemcpyAsync(memory, staged.get(), values.size(), cudaMemcpyHostToDevice, stream()),
+            "start a copy");
+      check(cudaStreamSynchronize(stream()), "upload a table");
+    }
   }
 
   int device_;

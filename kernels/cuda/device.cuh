@@ -3,6 +3,7 @@
 
 #include <nvtx3/nvToolsExt.h>
 
+#include "kernels/cuda/chebyshev_transform.cuh"
 #include "kernels/cuda/grid.cuh"
 #include "kernels/cuda/shells.cuh"
 
@@ -20,6 +21,7 @@ class Device : public Context {
  public:
   using Real = RealType;
   using Grid = cuda::Grid<Real>;
+  using ChebyshevTransform = cuda::ChebyshevTransform<Real>;
   using Graph = cuda::Graph;
   using FieldTransfer = cuda::FieldTransfer<Real>;
   template <class T>
@@ -37,11 +39,13 @@ class Device : public Context {
 
   Device(const Geometry& geometry, Index members, int device)
       : Context(geometry, members, device), shells_(*this) {
-    reserve_partials(geometry.resolved().count());
+    reserve_partials(members, geometry.resolved().count());
   }
 
-  Field<Real> field(int components, const Band& band) {
-    return {buffer<Real>(2 * members() * components * band.count()), band, components};
+  Field<Real> field(int components, const Band& band, Index layers = 1) {
+    reserve_partials(members(), band.count());
+    return {buffer<Real>(2 * members() * components * layers * band.count()), band, components,
+            layers};
   }
 
   void allocate() {
@@ -65,12 +69,18 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_mode(const Band& band, const Functor& functor) {
-    for_each_item(stream(), members(), over_modes<Real>(band, geometry(), functor));
+    for_each_layer(band, 1, functor);
+  }
+
+  template <class Functor>
+  void for_each_layer(const Band& band, Index layers, const Functor& functor) {
+    for_each_item(stream(), members() * layers,
+                  over_modes<Real>(band, geometry(), functor, layers));
   }
 
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
-    combine<Add>(over_modes<Real>(band, geometry(), terms), sums);
+    combine<Add>(members(), over_modes<Real>(band, geometry(), terms), sums);
   }
 
   template <class Terms, std::size_t Count>

@@ -31,9 +31,15 @@ class Grid {
   using Kept = Operand;
   static Kept kept_part(const Operand& operand, int /*fields*/) { return operand; }
 
-  Grid(Context& context, const Extents& points)
-      : context_(&context), sizes_{points, context.members()} {
-    context.reserve_partials(sizes_.plane() * points[2]);
+  Grid(Context& context, const Extents& points, Index layers)
+      : context_(&context), sizes_{points, context.members() * layers}, layers_(layers) {
+    context.reserve_partials(sizes_.slabs, sizes_.plane() * points[2]);
+  }
+
+  /// Each move takes the whole batch.
+  template <class Sequence>
+  void run(const Sequence& sequence) const {
+    sequence(*this);
   }
 
   Operand operand(const FieldSet& fields) {
@@ -49,11 +55,12 @@ class Grid {
   void lift(const Operand& operand, const Load& load) const {
     const Padded<Real> spectra = padded(operand);
     const cudaStream_t stream = context_->stream();
-    for_each_item(stream, sizes_.members,
+    for_each_item(stream, sizes_.slabs,
                   Pad<Real, Load>{{sizes_.plane() * sizes_.half()},
                                   spectra,
                                   operand.fields.band,
                                   context_->geometry().spacing,
+                                  layers_,
                                   load});
     transform_planes(operand, CUFFT_INVERSE);
     const Index line_stride = sizes_.strides(operand.fields.count, sizes_.half()).line;
@@ -70,12 +77,12 @@ class Grid {
 
   template <class Store, class Total>
   void lower(const Operand& operand, const Store& store, Total sums) const {
-    const auto body =
-        over_modes<Real>(operand.fields.band, context_->geometry(), from_grid(operand, store));
+    const auto body = over_modes<Real>(operand.fields.band, context_->geometry(),
+                                       from_grid(operand, store), layers_);
     if constexpr (std::is_null_pointer_v<Total>) {
-      for_each_item(context_->stream(), sizes_.members, body);
+      for_each_item(context_->stream(), sizes_.slabs, body);
     } else {
-      context_->combine<Add>(body, sums);
+      context_->combine<Add>(sizes_.slabs, body, sums);
     }
   }
 
@@ -83,27 +90,24 @@ class Grid {
   void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
                 Peaks peaks) const {
     constexpr bool wants_peaks = !std::is_null_pointer_v<Peaks>;
-    const Multiply<Real, Product, Reuses, wants_peaks> body{{sizes_.plane() * sizes_.points[2]},
-                                                            product,
-                                                            values(first),
-
-                                                            values(Reuses > 0 ? kept : first),
-                                                            values(out)};
+    const Multiply<Real, Product, Reuses, wants_peaks> body{
+        {sizes_.plane() * sizes_.points[2]}, product,    layers_, values(first),
+        values(Reuses > 0 ? kept : first),   values(out)};
     if constexpr (wants_peaks) {
-      context_->combine<Largest>(body, peaks);
+      context_->combine<Largest>(sizes_.slabs, body, peaks);
     } else {
-      for_each_item(context_->stream(), sizes_.members, body);
+      for_each_item(context_->stream(), sizes_.slabs, body);
     }
   }
 
  private:
   struct Sizes {
     Extents points;
-    Index members;
+    Index slabs;
 
     Index plane() const { return points[0] * points[1]; }
     Index half() const { return points[2] / 2 + 1; }
-    Index lines(int fields) const { return fields * members * plane(); }
+    Index lines(int fields) const { return fields * slabs * plane(); }
 
     /// Of the lines along z, in a stack of so many fields.
     Transform::Strides strides(int fields, Index length) const {
@@ -114,7 +118,7 @@ class Grid {
     Stack<T> stack(const Block& block, int fields, Index length) const {
       const auto [point, line] = strides(fields, length);
       return {static_cast<T*>(block.memory.get()), plane(), point, line * plane(),
-              line * plane() * members};
+              line * plane() * slabs};
     }
   };
 
@@ -131,7 +135,7 @@ class Grid {
     if (sizes.plane() > 1) {
       std::vector<long long> points{sizes.points[0], sizes.points[1]};
       std::erase(points, 1);
-      const Index planes = fields.band.count_z() * fields.count * sizes.members;
+      const Index planes = fields.band.count_z() * fields.count * sizes.slabs;
       const Transform::Strides dense{1, sizes.plane()};
       operand.planes = context_->request_transform([=] {
         return Transform::Shape{wide ? CUFFT_Z2Z : CUFFT_C2C, points, planes, dense, dense};
@@ -182,6 +186,7 @@ class Grid {
 
   Context* context_;
   Sizes sizes_;
+  Index layers_;
   std::size_t areas_ = 0;
 };
 

@@ -6,18 +6,18 @@
 
 namespace mzles::cuda {
 
-/// Several fields of a whole batch, ordered (z, field, member, x, y): the planes that a band
-/// reaches then come first, side by side. In one dimension the order is (field, member, z).
+/// Several fields of a whole batch, ordered (z, field, slab, x, y): the planes that a band
+/// reaches then come first, side by side. In one dimension the order is (field, slab, z).
 template <class T>
 struct Stack {
   T* data;
   Index plane;  // points in x and y
   Index z_stride;
-  Index member_stride;
+  Index slab_stride;
   Index field_stride;
 
-  MZLES_KERNEL T& at(std::size_t field, Index member, Index z, Index in_plane) const {
-    return data[z * z_stride + static_cast<Index>(field) * field_stride + member * member_stride +
+  MZLES_KERNEL T& at(std::size_t field, Index slab, Index z, Index in_plane) const {
+    return data[z * z_stride + static_cast<Index>(field) * field_stride + slab * slab_stride +
                 in_plane];
   }
 };
@@ -30,7 +30,7 @@ struct Padded {
   Real scale;  // cuFFT leaves out 1 / points
 
   MZLES_KERNEL Complex<Real>& at(std::size_t field, const Mode<Real>& mode) const {
-    return stack.at(field, mode.member, mode.nz,
+    return stack.at(field, mode.slab, mode.nz,
                     wrapped(mode.nx, points[0]) * points[1] + wrapped(mode.ny, points[1]));
   }
 
@@ -62,15 +62,16 @@ struct Pad : EqualGroups {
   Padded<Real> padded;
   Band band;
   Wavevector<double> spacing;
+  Index layers;
   Source source;
 
-  MZLES_KERNEL void operator()(Index member, Index item) const {
+  MZLES_KERNEL void operator()(Index slab, Index item) const {
     const Extents& points = padded.points;
     const Index row = item / points[1];
-    const Mode<Real> mode(spacing, member, unwrapped(row % points[0], points[0]),
+    const Mode<Real> mode(spacing, {slab, layers}, unwrapped(row % points[0], points[0]),
                           unwrapped(item % points[1], points[1]), row / points[0]);
     decltype(source(mode)) values{};
-    if (mode.is_in(band)) {
+    if (mode.touches(band)) {
       values = source(mode);
     }
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -92,26 +93,27 @@ struct MakeFirstPlaneReal : EqualGroups {
 template <class Real, class Product, int Reuses, bool Peaks>
 struct Multiply : EqualGroups {
   Product product;
+  Index layers;
   Stack<Real> first;
-
   Stack<Real> kept;
   Stack<Real> out;
 
-  MZLES_KERNEL auto operator()(Index member, Index item) const {
+  MZLES_KERNEL auto operator()(Index slab, Index item) const {
     constexpr std::size_t first_count = Product::inputs - Reuses;
     const Index z = item / out.plane;
     const Index in_plane = item % out.plane;
     std::array<Real, Product::inputs> in{};
     for (std::size_t i = 0; i < in.size(); ++i) {
-      in[i] = i < first_count ? first.at(i, member, z, in_plane)
-                              : kept.at(i - first_count, member, z, in_plane);
+      in[i] = i < first_count ? first.at(i, slab, z, in_plane)
+                              : kept.at(i - first_count, slab, z, in_plane);
     }
-    const auto result = product(in);
+    const Product local = on_layer(product, slab % layers);
+    const auto result = local(in);
     for (std::size_t i = 0; i < result.size(); ++i) {
-      out.at(i, member, z, in_plane) = result[i];
+      out.at(i, slab, z, in_plane) = result[i];
     }
     if constexpr (Peaks) {
-      return static_cast<double>(product.peak(in));
+      return static_cast<double>(local.peak(in));
     }
   }
 };

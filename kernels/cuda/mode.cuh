@@ -1,6 +1,6 @@
 // What a functor sees on the GPU: one mode.
 //
-// A field is ordered (member, component, nz, nx, ny), like the planes that cuFFT works on.
+// A field is ordered (member, component, layer, nz, nx, ny), like the planes that cuFFT works on.
 #pragma once
 
 #include "kernels/convolve.hpp"
@@ -11,50 +11,71 @@ MZLES_KERNEL Index offset_in(const Band& band, Index nx, Index ny, Index nz) {
   return (nz * band.count_x() + nx + band.x) * band.count_y() + ny + band.y;
 }
 
+/// One layer of one member, with its number among all.
+struct Slab {
+  Index number;
+  Index layers;
+};
+
 template <class Real>
 struct Mode {
   using Value = Real;
 
   Wavevector<Real> k;
+  Index slab;
   Index member;
+  Index layer;
   Index nx;
   Index ny;
   Index nz;
 
-  MZLES_KERNEL Mode(const Wavevector<double>& spacing, Index of_member, Index x, Index y, Index z)
+  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, Index x, Index y, Index z)
       : k{Real(spacing[0]) * Real(x), Real(spacing[1]) * Real(y), Real(spacing[2]) * Real(z)},
-        member(of_member),
+        slab(of.number),
+        member(of.number / of.layers),
+        layer(of.number % of.layers),
         nx(x),
         ny(y),
         nz(z) {}
 
   /// The mode at `offset` in a field of this band.
-  MZLES_KERNEL Mode(const Wavevector<double>& spacing, Index of_member, const Band& band,
+  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, const Band& band,
                     Index offset)
-      : Mode(spacing, of_member, offset / band.count_y() % band.count_x() - band.x,
+      : Mode(spacing, of, offset / band.count_y() % band.count_x() - band.x,
              offset % band.count_y() - band.y, offset / band.count_y() / band.count_x()) {}
 
-  MZLES_KERNEL bool is_in(const Band& band) const { return band.contains(nx, ny, nz); }
+  MZLES_KERNEL bool touches(const Band& band) const { return band.contains(nx, ny, nz); }
 
   /// The sharp filter: 1 inside the band and 0 outside.
-  MZLES_KERNEL Real inside(const Band& band) const { return is_in(band) ? 1 : 0; }
+  MZLES_KERNEL Real inside(const Band& band) const { return touches(band) ? 1 : 0; }
+
+  /// The mode must be in the field's band.
+  MZLES_KERNEL Column<Complex<Real>> column(const FieldView<Real>& field, int component) const {
+    return column_at(field, component, offset_in(field.band, nx, ny, nz));
+  }
+
+  /// The mode k = 0 of this member, in any layer.
+  MZLES_KERNEL Real mean(const FieldView<Real>& field, int component, Index of_layer) const {
+    return column_at(field, component, offset_in(field.band, 0, 0, 0))[of_layer].re;
+  }
 
   /// Zero outside the field's band.
   MZLES_KERNEL Complex<Real> read(const FieldView<Real>& field, int component) const {
-    return is_in(field.band) ? at(field, component) : Complex<Real>{};
+    return touches(field.band) ? column(field, component)[layer] : Complex<Real>{};
   }
 
   /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
   MZLES_KERNEL Complex<Real> read_mirrored(const FieldView<Real>& field, int component) const {
-    return nz == 0 ? conjugate(Mode({}, member, -nx, -ny, 0).read(field, component))
-                   : read(field, component);
+    return nz == 0 && touches(field.band)
+               ? conjugate(column_at(field, component, offset_in(field.band, -nx, -ny, 0))[layer])
+               : read(field, component);
   }
 
   /// Does nothing outside the field's band.
   MZLES_KERNEL void write(const FieldView<Real>& field, int component,
                           const Complex<Real>& value) const {
-    if (is_in(field.band)) {
-      at(field, component) = value;
+    if (touches(field.band)) {
+      column(field, component)[layer] = value;
     }
   }
 
@@ -69,9 +90,10 @@ struct Mode {
   }
 
  private:
-  MZLES_KERNEL Complex<Real>& at(const FieldView<Real>& field, int component) const {
-    const Index first = (member * field.components + component) * field.band.count();
-    return reinterpret_cast<Complex<Real>*>(field.data)[first + offset_in(field.band, nx, ny, nz)];
+  MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component,
+                                               Index offset) const {
+    const Index first = (member * field.components + component) * field.layers * field.band.count();
+    return {reinterpret_cast<Complex<Real>*>(field.data) + first + offset, field.band.count()};
   }
 };
 
@@ -81,12 +103,13 @@ struct OverModes {
   Index items;
   Band band;
   Wavevector<double> spacing;
+  Index layers;
   Functor functor;
 
-  MZLES_KERNEL Index count(Index /*member*/) const { return items; }
+  MZLES_KERNEL Index count(Index /*slab*/) const { return items; }
 
-  MZLES_KERNEL auto operator()(Index member, Index offset) const {
-    const Mode<Real> mode(spacing, member, band, offset);
+  MZLES_KERNEL auto operator()(Index slab, Index offset) const {
+    const Mode<Real> mode(spacing, {slab, layers}, band, offset);
     if constexpr (std::is_void_v<decltype(functor(mode))>) {
       functor(mode);
     } else {
@@ -97,8 +120,8 @@ struct OverModes {
 
 template <class Real, class Functor>
 OverModes<Real, Functor> over_modes(const Band& band, const Geometry& geometry,
-                                    const Functor& functor) {
-  return {band.count(), band, geometry.spacing, functor};
+                                    const Functor& functor, Index layers = 1) {
+  return {band.count(), band, geometry.spacing, layers, functor};
 }
 
 }  // namespace mzles::cuda

@@ -48,6 +48,12 @@ using Recording = Owned<cudaGraph_t, cudaGraphDestroy>;
 using Graph = Owned<cudaGraphExec_t, cudaGraphExecDestroy>;
 using PinnedMemory = Owned<void*, cudaFreeHost>;
 
+inline PinnedMemory pinned_memory(std::size_t bytes) {
+  void* memory = nullptr;
+  check(cudaMallocHost(&memory, bytes), "allocate pinned host memory");
+  return PinnedMemory(memory);
+}
+
 /// Records what calls() puts on the stream, without running it.
 template <class Calls>
 Graph record(cudaStream_t stream, const Calls& calls) {

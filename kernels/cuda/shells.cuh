@@ -34,7 +34,7 @@ class Shells {
     const Geometry& geometry = context_->geometry();
     const Band band = geometry.resolved();
     const auto shell_at = [&](Index offset) {
-      const Mode<double> mode(geometry.spacing, 0, band, offset);
+      const Mode<double> mode(geometry.spacing, {0, 1}, band, offset);
       return geometry.shell(mode.k);
     };
     Transfer<Index> transfer(*context_, list_, list_.size());

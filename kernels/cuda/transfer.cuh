@@ -45,9 +45,7 @@ class Transfer {
       cudaEvent_t event = nullptr;
       check(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "create an event");
       copied_.reset(event);
-      void* memory = nullptr;
-      check(cudaMallocHost(&memory, bytes_of<T>(count_)), "allocate pinned host memory");
-      pinned_.reset(memory);
+      pinned_ = pinned_memory(bytes_of<T>(count_));
     }
     return static_cast<T*>(pinned_.get());
   }
@@ -79,7 +77,7 @@ class FieldTransfer {
  public:
   FieldTransfer(Context& context, const Field<Real>& field)
       : field_(field),
-        member_size_(2 * field.components * field.band.count()),
+        member_size_(2 * field.components * field.layers * field.band.count()),
         reals_(context, field.buffer, context.members() * member_size_) {}
 
   void upload(Index member, const Spectrum& spectrum) {
@@ -95,7 +93,7 @@ class FieldTransfer {
 
   Spectrum finish_download(Index member) {
     const Real* from = reals_.finish_download() + member * member_size_;
-    Spectrum spectrum(field_.components, field_.band);
+    Spectrum spectrum(field_.components, field_.band, field_.layers);
     each_value(spectrum,
                [from](Complex<double>& value, Index at) { value = {from[at], from[at + 1]}; });
     return spectrum;
@@ -105,12 +103,12 @@ class FieldTransfer {
   template <class Host, class Visit>
   void each_value(Host& spectrum, const Visit& visit) const {
     const Band& band = field_.band;
-    for (int component = 0; component < field_.components; ++component) {
-      for_each_index(band, [&](Index nx, Index ny, Index nz) {
-        visit(spectrum.at(component, nx, ny, nz),
-              2 * (component * band.count() + offset_in(band, nx, ny, nz)));
-      });
-    }
+    spectrum.for_each([&](int component, Index nx, Index ny, Index nz) {
+      const Index layer = field_.layers > 1 ? ny : 0;
+      visit(spectrum.at(component, nx, ny, nz),
+            2 * ((component * field_.layers + layer) * band.count() +
+                 offset_in(band, nx, ny - layer, nz)));
+    });
   }
 
   Field<Real> field_;

@@ -28,6 +28,15 @@ void add_turbulence_scales(Statistics& row, double viscosity, const Geometry& ge
   }
 }
 
+void add_mean_flow(Statistics& row, const MeanFlow& flow, double viscosity,
+                   const Geometry& geometry) {
+  row.fluctuation_energy = row.energy;
+  row.energy += flow.square / 2;
+  row.spectra.energy.front() += flow.square / (2 * geometry.shell_width());
+  row.bulk_velocity = flow.bulk_velocity;
+  row.re_tau = std::sqrt(std::abs(flow.wall_slope) / viscosity);
+}
+
 /// The row of a field on this geometry, whose subgrid term is c times the w of the sums.
 Statistics row_of(const std::vector<ShellSums>& shells, double c, const CaseState& state,
                   const Geometry& geometry) {
@@ -57,7 +66,9 @@ Statistics row_of(const std::vector<ShellSums>& shells, double c, const CaseStat
   if (!std::isfinite(row.energy + row.dissipation + row.sgs_rms + total[shell::transfer])) {
     throw_fault(state, Fault::not_finite);
   }
-  add_turbulence_scales(row, state.viscosity, geometry);
+  if (!geometry.has_walls()) {
+    add_turbulence_scales(row, state.viscosity, geometry);
+  }
   return row;
 }
 
@@ -75,6 +86,9 @@ Statistics statistics_of(const Measurement& measurement, const CaseState& state,
   const Geometry geometry = geometry_of(spec.flow);
   const Strength& strength = measurement.strength;
   Statistics row = row_of(measurement.shells, strength.coefficient, state, geometry);
+  if (geometry.has_walls()) {
+    add_mean_flow(row, measurement.mean_flow, state.viscosity, geometry);
+  }
   row.tau = strength.tau;
   row.closure_coefficient = strength.coefficient;
   row.unresolved_stages = state.clock.unresolved_stages;

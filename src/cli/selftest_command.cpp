@@ -27,12 +27,16 @@ double difference(const std::vector<double>& values, const std::vector<double>& 
 struct Outcome {
   std::vector<double> velocity;
   Statistics statistics;
+  std::vector<double> extra;  // the filtered subgrid transfer, or a channel's mean spectra
 };
 
 Outcome outcome_of(const Case& spec, const Hardware& hardware) {
   Simulation simulation(spec, hardware);
   simulation.advance_to(spec.time.end);
-  return {simulation.velocity(), simulation.statistics()};
+  const Statistics row = simulation.statistics();
+  const auto averages = simulation.channel_averages();
+  return {simulation.velocity(), row,
+          averages ? averages->streamwise.stresses[1] : row.filtered.at(0).spectra.sgs_transfer};
 }
 
 bool agrees(const Case& spec, const Hardware& gpu, const Hardware& cpu) {
@@ -40,19 +44,18 @@ bool agrees(const Case& spec, const Hardware& gpu, const Hardware& cpu) {
   const Outcome reference = outcome_of(spec, cpu);
   const Spectra& spectra = tested.statistics.spectra;
   const Spectra& expected = reference.statistics.spectra;
-  const std::array differences{
-      difference(tested.velocity, reference.velocity), difference(spectra.energy, expected.energy),
-      difference(spectra.transfer, expected.transfer),
-      difference(spectra.sgs_transfer, expected.sgs_transfer),
-      difference(tested.statistics.filtered.at(0).spectra.sgs_transfer,
-                 reference.statistics.filtered.at(0).spectra.sgs_transfer)};
-  const std::string label =
-      fmt::format("{}{}{}", spec.closure.type,
-                  spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
-                  spec.forcing.power ? ", forced" : "");
+  const std::array differences{difference(tested.velocity, reference.velocity),
+                               difference(spectra.energy, expected.energy),
+                               difference(spectra.transfer, expected.transfer),
+                               difference(spectra.sgs_transfer, expected.sgs_transfer),
+                               difference(tested.extra, reference.extra)};
+  const std::string label = fmt::format(
+      "{}{}{}{}", spec.closure.type,
+      spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
+      spec.forcing.power ? ", forced" : "", spec.closure.pressure == true ? ", pressure" : "");
   const double tolerance = agreement_for(spec);
   const bool is_close = std::ranges::max(differences) <= tolerance;
-  std::cout << fmt::format("{:8} {:30} {:6} {:9} {:9.1e} {:9.0e}  {}\n", spec.flow.type, label,
+  std::cout << fmt::format("{:8} {:40} {:6} {:9} {:9.1e} {:9.0e}  {}\n", spec.flow.type, label,
                            spec.time.scheme, spec.compute.precision, fmt::join(differences, " "),
                            tolerance, is_close ? "ok" : "MISMATCH")
             << std::flush;
@@ -66,9 +69,9 @@ int selftest(const Common& common) {
   }
   const Placement cpu = choose_backend({Backend::cpu, common.hardware.threads});
   std::cout << fmt::format("Relative differences of {} from {}\n", gpu.description, cpu.description)
-            << fmt::format("{:8} {:30} {:6} {:9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "flow",
+            << fmt::format("{:8} {:40} {:6} {:9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "flow",
                            "closure", "scheme", "precision", "velocity", "spectrum", "transfer",
-                           "subgrid", "filtered", "limit");
+                           "subgrid", "extra", "limit");
   int mismatches = 0;
   for (const std::string precision : {"double", "single"}) {
     for (Case spec : sample_cases()) {

@@ -16,21 +16,9 @@
 
 namespace mzles {
 
-/// Sums |r'|^2.
-template <class Flow>
-struct TestLevelLeak {
-  static constexpr int inputs = Flow::components;
-  Band test;
-
-  template <class Mode, class Advected>
-  MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
-    const auto whole = Flow::acceleration(mode.k, advection);
-    return std::array{(1 - mode.inside(test)) * inner(whole, whole)};
-  }
-};
-
+template <class Stiffness>
 struct DynamicTauStrength {
-  PlqlStiffness stiffness;
+  Stiffness stiffness;
   const Sums<1>* leaks;
   Strength* strengths;
   double scale_factor;  // the test level's memory length over the grid level's
@@ -66,28 +54,27 @@ struct DynamicTau {
           ratio_(settings.test_ratio.value_or(default_test_ratio)),
           exponent_(settings.exponent.value_or(default_exponent)),
           test_(Band::of(device.geometry().modes, ratio_)),
-          test_level_(device, {Flow::factors, test_}, {Flow::components, test_ + test_}),
+          test_level_(device, settings, test_),
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
-      // |r'|^2, on the N grid
-      test_level_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
-                           TestLevelLeak<Flow>{test_}, nullptr, leaks_.data());
+      // |r'|^2
+      test_level_.sum_leak(u, leaks_.data());
       // b and w come last, so that they are still in cache for the update
-      const PlqlStiffness stiffness = this->form_plql(u, test_);
+      auto stiffness = this->form_plql(u, test_);
       // c = Pi / D
       const double round_off =
           std::numeric_limits<Real>::epsilon() * squared(this->device().geometry().corner());
-      this->device().for_each_member(
-          DynamicTauStrength{stiffness, leaks_.data(), this->strengths().data(),
-                             std::pow(ratio_, exponent_), round_off, this->plql_noise()});
+      this->device().for_each_member(DynamicTauStrength<decltype(stiffness)>{
+          stiffness, leaks_.data(), this->strengths().data(), std::pow(ratio_, exponent_),
+          round_off, this->plql_noise()});
     }
 
    private:
     double ratio_;
     double exponent_;
     Band test_;
-    Convolution<Device> test_level_;
+    TestLevel<Device, Flow> test_level_;
     Buffer<Sums<1>> leaks_;
   };
 };

@@ -51,8 +51,8 @@ struct FiniteMemory {
 
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {
       Base::evaluate(u, states);
-      this->device().for_each_mode(
-          u.band, RelaxMemory<Flow, Real>{states, u, this->b().view(), this->w().view()});
+      this->device().for_each_layer(
+          u.band, u.layers, RelaxMemory<Flow, Real>{states, u, this->b().view(), this->w().view()});
     }
   };
 };

@@ -10,11 +10,9 @@
 
 namespace mzles {
 
-template <class Device, class Flow>
+template <class Store, class Total = PlqlSums>
 class PlqlRoute {
  public:
-  using Store = StorePlql<Flow, typename Device::Real>;
-
   PlqlRoute() = default;
   PlqlRoute(const PlqlRoute&) = delete;
   PlqlRoute& operator=(const PlqlRoute&) = delete;
@@ -22,11 +20,11 @@ class PlqlRoute {
 
   /// The error of w, relative to |b|^2 / |u|, where it is more than round-off.
   virtual double noise() const = 0;
-  virtual void evaluate(const Store& store, double* rates, PlqlSums* sums) = 0;
+  virtual void evaluate(const Store& store, double* rates, Total* sums) = 0;
 };
 
 template <class Device, class Flow>
-class ExactPlql final : public PlqlRoute<Device, Flow> {
+class ExactPlql final : public PlqlRoute<StorePlql<Flow, typename Device::Real>> {
   using Real = typename Device::Real;
 
  public:
@@ -49,7 +47,7 @@ class ExactPlql final : public PlqlRoute<Device, Flow> {
 };
 
 template <class Device, class Flow>
-class DifferencedPlql final : public PlqlRoute<Device, Flow> {
+class DifferencedPlql final : public PlqlRoute<StorePlql<Flow, typename Device::Real>> {
   using Real = typename Device::Real;
   using Store = StorePlql<Flow, Real>;
 
@@ -120,14 +118,46 @@ class PlqlClosure : public RightHandSide<Device> {
 
  private:
   Buffer<PlqlSums> sums_;
-  std::unique_ptr<PlqlRoute<Device, Flow>> route_;
+  std::unique_ptr<PlqlRoute<StorePlql<Flow, typename Device::Real>>> route_;
+};
+
+/// Sums |r'|^2.
+template <class Flow>
+struct TestLevelLeak {
+  static constexpr int inputs = Flow::components;
+  Band test;
+
+  template <class Mode, class Advected>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
+    const auto whole = Flow::acceleration(mode.k, advection);
+    return std::array{(1 - mode.inside(test)) * inner(whole, whole)};
+  }
+};
+
+/// The leak r' out of a test filter, on the N grid.
+template <class Device, class Flow>
+class TestLevel {
+  using Real = typename Device::Real;
+
+ public:
+  TestLevel(Device& device, const Case::Closure& /*settings*/, const Band& test)
+      : test_(test), convolution_(device, {Flow::factors, test}, {Flow::components, test + test}) {}
+
+  void sum_leak(const FieldView<Real>& u, Sums<1>* leaks) {
+    convolution_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
+                          TestLevelLeak<Flow>{test_}, nullptr, leaks);
+  }
+
+ private:
+  Band test_;
+  Convolution<Device> convolution_;
 };
 
 /// Sets each member's strength to rule(state, rho).
-template <class Rule>
+template <class Rule, class Stiffness>
 struct ApplyRule {
   const CaseState* states;
-  PlqlStiffness stiffness;
+  Stiffness stiffness;
   Strength* strengths;
 
   MZLES_KERNEL void operator()(Index member) const {
@@ -142,8 +172,9 @@ class PrescribedPlql : public PlqlClosure<Device, Flow> {
   using PlqlClosure<Device, Flow>::PlqlClosure;
 
   void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
+    auto stiffness = this->form_plql(u);
     this->device().for_each_member(
-        ApplyRule<Rule>{states, this->form_plql(u), this->strengths().data()});
+        ApplyRule<Rule, decltype(stiffness)>{states, stiffness, this->strengths().data()});
   }
 };
 

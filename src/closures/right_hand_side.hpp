@@ -11,7 +11,8 @@ namespace mzles {
 
 /// What the rest of the program needs to know of a closure: the keys it reads, and its state.
 struct ClosureTraits {
-  std::optional<double> coefficient = {};  // the default, if it takes one
+  std::optional<double> coefficient = {};          // the default, if it takes one
+  std::optional<double> channel_coefficient = {};  // the default in a channel, if it differs
   bool takes_tau = false;
   bool takes_test_filter = false;
   bool takes_derivative = false;
@@ -28,15 +29,15 @@ class RightHandSide {
   /// b has a component for each one that is stepped.
   RightHandSide(Device& device, int b_components, int w_components)
       : device_(&device),
-        b_(device.field(b_components, device.geometry().resolved())),
-        w_(device.field(w_components, device.geometry().resolved())),
+        b_(device.field(b_components, device.geometry().resolved(), device.geometry().layers)),
+        w_(device.field(w_components, device.geometry().resolved(), device.geometry().layers)),
         rates_(device.template buffer<double>(device.members())),
         strengths_(device.template buffer<Strength>(device.members())) {}
   RightHandSide(const RightHandSide&) = delete;
   RightHandSide& operator=(const RightHandSide&) = delete;
   virtual ~RightHandSide() = default;
 
-  /// Fills all of the below, for every member.
+  /// Fills all of the below, for every member. In a channel, the device has just lifted u.
   virtual void evaluate(const FieldView<Real>& u, const CaseState* states) = 0;
 
   Device& device() const { return *device_; }

@@ -69,7 +69,7 @@ struct SmagorinskyStrength {
 
 struct Smagorinsky {
   static constexpr std::string_view name = "smagorinsky";
-  static constexpr ClosureTraits traits{.coefficient = 0.17};
+  static constexpr ClosureTraits traits{.coefficient = 0.17, .channel_coefficient = 0.1};
 
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {

@@ -19,6 +19,8 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("flow.modes", spec.flow.modes);
   visit("flow.length", spec.flow.length);
   visit("flow.viscosity", spec.flow.viscosity);
+  visit("flow.re_tau", spec.flow.re_tau);
+  visit("flow.bulk_velocity", spec.flow.bulk_velocity);
   visit("initial.type", spec.initial.type);
   visit("initial.path", spec.initial.path);
   visit("initial.seed", spec.initial.seed);
@@ -34,6 +36,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("closure.test_ratio", spec.closure.test_ratio);
   visit("closure.exponent", spec.closure.exponent);
   visit("closure.derivative", spec.closure.derivative);
+  visit("closure.pressure", spec.closure.pressure);
   visit("forcing.power", spec.forcing.power);
   visit("forcing.wavenumber", spec.forcing.wavenumber);
   visit("time.start", spec.time.start);
@@ -47,6 +50,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("output.checkpoint_every", spec.output.checkpoint_every);
   visit("output.filtered_modes", spec.output.filtered_modes);
   visit("output.extra_fields", spec.output.extra_fields);
+  visit("output.statistics_from", spec.output.statistics_from);
   visit("compute.precision", spec.compute.precision);
 }
 

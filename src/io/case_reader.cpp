@@ -6,6 +6,7 @@
 #include <map>
 #include <sstream>
 
+#include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
 #include "src/io/text.hpp"
 
@@ -48,6 +49,13 @@ void read_value(std::string_view key, const toml::node& node, std::int64_t& valu
   value = *number;
 }
 
+void read_value(std::string_view key, const toml::node& node, bool& value) {
+  if (!node.is_boolean()) {
+    refuse(key, node, "true or false");
+  }
+  value = node.as_boolean()->get();
+}
+
 template <class T>
 void read_value(std::string_view key, const toml::node& node, std::vector<T>& values) {
   if (!node.is_array()) {
@@ -67,6 +75,18 @@ void read_value(std::string_view key, const toml::node& node, std::optional<T>& 
 bool takes_list(std::string_view key) {
   return key == "flow.modes" || key == "flow.length" || key == "output.filtered_modes" ||
          key == "output.extra_fields";
+}
+
+/// Of two keys that exclude each other, an override of one replaces the file's other.
+std::string_view rival_of(std::string_view key) {
+  using Pair = std::pair<std::string_view, std::string_view>;
+  for (const auto& [one, other] :
+       {Pair{"time.dt", "time.cfl"}, Pair{"flow.re_tau", "flow.bulk_velocity"}}) {
+    if (key == one || key == other) {
+      return key == one ? other : one;
+    }
+  }
+  return {};
 }
 
 /// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
@@ -119,10 +139,7 @@ class CaseReader {
     if (value.empty()) {
       return;
     }
-    // Either way to choose the step replaces the file's.
-    const auto rival = entries_.find(key == "time.dt"    ? "time.cfl"
-                                     : key == "time.cfl" ? "time.dt"
-                                                         : "");
+    const auto rival = entries_.find(rival_of(key));
     if (rival != entries_.end() && !rival->second.is_override) {
       entries_.erase(rival);
     }
@@ -141,6 +158,9 @@ class CaseReader {
       });
       if (spec.initial.path) {
         spec.initial.path = anchored(*spec.initial.path);
+      }
+      if (has_walls(spec.flow) && !entries_.contains("time.scheme")) {
+        spec.time.scheme = "rk3";
       }
       return completed(spec);
     } catch (const KeyError& error) {

@@ -20,6 +20,8 @@ constexpr double most_modes = 1e12;
 constexpr double most_steps = 1e12;
 constexpr double most_outputs = 1e8;
 constexpr double default_cfl = 0.5;
+constexpr std::int64_t fewest_chebyshev_modes = 6;
+constexpr std::int64_t most_chebyshev_modes = 8193;
 
 /// Levenshtein's distance.
 std::size_t edits_between(std::string_view a, std::string_view b) {
@@ -83,10 +85,38 @@ void spread_over_axes(std::string_view key, std::vector<T>& values, const Case::
   }
 }
 
+void require_channel(const Case::Flow& flow) {
+  if (flow.modes[1] < fewest_chebyshev_modes || flow.modes[1] > most_chebyshev_modes) {
+    throw KeyError("flow.modes",
+                   fmt::format("must be from {} to {} in a channel's y, not {}",
+                               fewest_chebyshev_modes, most_chebyshev_modes, flow.modes[1]));
+  }
+  if (flow.length[1] != 2) {
+    throw KeyError(
+        "flow.length",
+        fmt::format("must be 2 in a channel's y, not {}; measure lengths in half-heights",
+                    flow.length[1]));
+  }
+  require_positive("flow.viscosity", flow.viscosity);
+  require_positive("flow.re_tau", flow.re_tau);
+  require_positive("flow.bulk_velocity", flow.bulk_velocity);
+  if (flow.re_tau && flow.bulk_velocity) {
+    throw KeyError("flow.bulk_velocity", "and flow.re_tau are both given; keep one");
+  }
+  if (!flow.re_tau && !flow.bulk_velocity) {
+    throw KeyError("flow.re_tau",
+                   "is missing; a channel needs it for a constant pressure gradient, or "
+                   "flow.bulk_velocity for a constant flow rate");
+  }
+}
+
 void complete(Case::Flow& flow) {
   require_choice("flow.type", flow.type, Flows::names());
   if (flow.length.empty()) {
     flow.length = {2 * std::numbers::pi};
+  }
+  if (has_walls(flow) && flow.length.size() == 1) {
+    flow.length = {flow.length[0], 2, flow.length[0]};
   }
   spread_over_axes("flow.modes", flow.modes, flow);
   spread_over_axes("flow.length", flow.length, flow);
@@ -111,21 +141,35 @@ void complete(Case::Flow& flow) {
     require_positive("flow.length", length);
   }
   require_not_negative("flow.viscosity", flow.viscosity);
+  if (has_walls(flow)) {
+    require_channel(flow);
+  } else {
+    settle("flow.re_tau", flow.re_tau, flow.type, false, std::nullopt);
+    settle("flow.bulk_velocity", flow.bulk_velocity, flow.type, false, std::nullopt);
+  }
 }
 
 void complete(Case::Initial& initial, const Case::Flow& flow) {
   const std::string wave = flow.type == Burgers::name ? "sine" : "taylor-green";
-  require_choice("initial.type", initial.type, {wave, "rogallo", "spectrum", "file"});
+  using Names = std::vector<std::string>;
+  require_choice("initial.type", initial.type,
+                 has_walls(flow) ? Names{"turbulent", "laminar", "file"}
+                                 : Names{wave, "rogallo", "spectrum", "file"});
   if (initial.type == wave && std::ranges::min(flow.modes) < 3) {
     throw KeyError("flow.modes",
                    fmt::format("must be 3 or more on each axis to hold \"{}\"", wave));
   }
   const bool is_rogallo = initial.type == "rogallo";
   const bool is_table = initial.type == "spectrum";
+  const bool is_turbulent = initial.type == "turbulent";
+  if (is_turbulent && std::max(flow.modes[0], flow.modes[2]) < 3) {
+    throw KeyError("flow.modes", "must be 3 or more in x or z to hold \"turbulent\"");
+  }
   settle("initial.path", initial.path, initial.type, is_table || initial.type == "file",
          std::nullopt);
-  settle("initial.seed", initial.seed, initial.type, is_rogallo || is_table, 1);
-  settle("initial.energy", initial.energy, initial.type, is_rogallo, 1.5);
+  settle("initial.seed", initial.seed, initial.type, is_rogallo || is_table || is_turbulent, 1);
+  settle("initial.energy", initial.energy, initial.type, is_rogallo || is_turbulent,
+         is_turbulent ? 1.5 * std::pow(expected_friction_velocity(flow), 2) : 1.5);
   settle("initial.peak_wavenumber", initial.peak_wavenumber, initial.type, is_rogallo, 5.0);
   settle("initial.slope", initial.slope, initial.type, is_rogallo, 4.0);
   settle("initial.column", initial.column, initial.type, is_table, 2);
@@ -147,18 +191,21 @@ void complete(Case::Initial& initial, const Case::Flow& flow) {
   }
 }
 
-void complete(Case::Closure& closure) {
+void complete(Case::Closure& closure, const Case::Flow& flow) {
   const std::string& type = closure.type;
   require_choice("closure.type", type, Closures::names());
   const ClosureTraits traits = traits_of(closure);
   settle("closure.coefficient", closure.coefficient, type, traits.coefficient.has_value(),
-         traits.coefficient);
+         has_walls(flow) && traits.channel_coefficient ? traits.channel_coefficient
+                                                       : traits.coefficient);
   settle("closure.tau", closure.tau, type, traits.takes_tau, std::nullopt);
   settle("closure.test_ratio", closure.test_ratio, type, traits.takes_test_filter,
          DynamicTau::default_test_ratio);
   settle("closure.exponent", closure.exponent, type, traits.takes_test_filter,
          DynamicTau::default_exponent);
   settle("closure.derivative", closure.derivative, type, traits.takes_derivative, "exact");
+  settle("closure.pressure", closure.pressure, has_walls(flow) ? type : flow.type,
+         has_walls(flow) && traits.takes_derivative, false);
   require_not_negative("closure.coefficient", closure.coefficient);
   require_positive("closure.tau", closure.tau);
   require_not_negative("closure.exponent", closure.exponent);
@@ -190,7 +237,7 @@ void require_cadence(std::string_view key, std::optional<double> spacing, const 
   }
 }
 
-void complete(Case::Time& time) {
+void complete(Case::Time& time, const Case::Flow& flow) {
   require_not_negative("time.start", time.start);
   if (!std::isfinite(time.end) || time.end < time.start) {
     throw KeyError("time.end",
@@ -207,9 +254,11 @@ void complete(Case::Time& time) {
   require_positive("time.until_re_lambda", time.until_re_lambda);
   require_positive("time.cfl", time.cfl);
   std::vector<std::string> names;
-  names.reserve(schemes.size());
+
   for (const Scheme& scheme : schemes) {
-    names.emplace_back(scheme.name);
+    if (has_walls(flow) ? scheme.is_for_walls : scheme.is_for_periodic) {
+      names.emplace_back(scheme.name);
+    }
   }
   require_choice("time.scheme", time.scheme, names);
 }
@@ -221,6 +270,8 @@ void complete(Case::Output& output, const Case::Flow& flow, const Case::Time& ti
   require_cadence("output.every", output.every, time, most_outputs);
   require_cadence("output.fields_every", output.fields_every, time, most_outputs);
   require_cadence("output.checkpoint_every", output.checkpoint_every, time, most_outputs);
+  settle("output.statistics_from", output.statistics_from, flow.type, has_walls(flow), time.start);
+  require_not_negative("output.statistics_from", output.statistics_from);
   const std::int64_t finest = std::ranges::max(flow.modes);
   for (const std::int64_t modes : output.filtered_modes) {
     if (modes < 3 || modes > finest || std::ranges::count(output.filtered_modes, modes) > 1) {
@@ -237,6 +288,15 @@ void complete(Case::Output& output, const Case::Flow& flow, const Case::Time& ti
   }
 }
 
+void refuse_in_channel(const Case& spec) {
+  for (const auto& [key, value] : settings_of(spec)) {
+    if (!value.empty() && (key.starts_with("forcing.") || key == "time.until_re_lambda" ||
+                           key == "output.filtered_modes")) {
+      throw KeyError(key, "is for the periodic flows; remove it for a channel");
+    }
+  }
+}
+
 }  // namespace
 
 std::string advice_on(std::string_view word, const std::vector<std::string>& choices) {
@@ -248,10 +308,13 @@ std::string advice_on(std::string_view word, const std::vector<std::string>& cho
 
 Case completed(Case spec) {
   complete(spec.flow);
+  if (has_walls(spec.flow)) {
+    refuse_in_channel(spec);
+  }
   complete(spec.initial, spec.flow);
-  complete(spec.closure);
+  complete(spec.closure, spec.flow);
   complete(spec.forcing, spec.flow);
-  complete(spec.time);
+  complete(spec.time, spec.flow);
   complete(spec.output, spec.flow, spec.time);
   if (spec.time.until_re_lambda && spec.flow.viscosity == 0) {
     throw KeyError("time.until_re_lambda", "needs a flow.viscosity above 0");

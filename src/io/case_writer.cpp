@@ -12,6 +12,10 @@ std::string in_toml(std::int64_t value) {
   return std::to_string(value);
 }
 
+std::string in_toml(bool value) {
+  return value ? "true" : "false";
+}
+
 /// The shortest text that reads back to the same bits.
 std::string in_toml(double value) {
   const std::string text = fmt::format("{}", value);

@@ -24,7 +24,7 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
 
 Shape shape_of(const Spectrum& spectrum) {
   const Band& band = spectrum.band();
-  return {spectrum.components(), band.count_x(), band.count_y(), band.count_z(), 2};
+  return {spectrum.components(), band.count_x(), spectrum.count_y(), band.count_z(), 2};
 }
 
 void write_spectrum(Hdf5File& file, const std::string& name, const Spectrum& spectrum) {
@@ -34,8 +34,8 @@ void write_spectrum(Hdf5File& file, const std::string& name, const Spectrum& spe
 }
 
 Spectrum read_spectrum(const Hdf5File& file, const std::string& name, int components,
-                       const Band& band) {
-  Spectrum spectrum(components, band);
+                       const Band& band, Index layers) {
+  Spectrum spectrum(components, band, layers);
   if (components > 0) {
     file.read(name, shape_of(spectrum), &spectrum.values().data()->re);
   }
@@ -50,6 +50,10 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
   write_spectrum(file, "state", checkpoint.state);
   write_spectrum(file, "samples", checkpoint.samples);
+  if (const std::vector<double>& means = checkpoint.sums.means; !means.empty()) {
+    write_spectrum(file, "moments", checkpoint.sums.moments);
+    file.write("means", {std::ssize(means)}, means.data());
+  }
   file.close();
   publish(path);
 }
@@ -57,25 +61,34 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 Checkpoint read_checkpoint(const Hdf5File& file) {
   const Case spec = case_in(file);
   const int components = stepped_components(spec);
-  const Band band = geometry_of(spec.flow).resolved();
+  const Geometry geometry = geometry_of(spec.flow);
+  const Band band = geometry.resolved();
   Checkpoint checkpoint;
   for_each_entry(checkpoint.clock,
                  [&]<class T>(const char* name, T& value) { value = file.get<T>(name); });
-  checkpoint.state = read_spectrum(file, "state", components, band);
-  checkpoint.samples =
-      read_spectrum(file, "samples", scheme_named(spec.time.scheme).depth * components, band);
+  checkpoint.state = read_spectrum(file, "state", components, band, geometry.layers);
+  checkpoint.samples = read_spectrum(
+      file, "samples", scheme_named(spec.time.scheme).depth * components, band, geometry.layers);
+  if (geometry.has_walls()) {
+    RunningSums& sums = checkpoint.sums;
+    sums.moments = read_spectrum(file, "moments", moment_count, band, plane_count(geometry));
+    sums.means.resize(static_cast<std::size_t>(MeanSums<double>::size(geometry.layers)));
+    file.read("means", {std::ssize(sums.means)}, sums.means.data());
+  }
   return checkpoint;
 }
 
-Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow, const Band& band) {
+Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
+                                  const Geometry& wanted) {
+  const Band band = wanted.resolved();
   const Band stored = geometry_of(flow).resolved();
   const Band kept{std::min(band.x, stored.x), std::min(band.y, stored.y),
                   std::min(band.z, stored.z)};
-  Spectrum velocity(components_of(flow), kept);
+  Spectrum velocity(components_of(flow), kept, std::min(wanted.layers, geometry_of(flow).layers));
   file.read_block("state", {0, stored.x - kept.x, stored.y - kept.y, 0, 0}, shape_of(velocity),
                   &velocity.values().data()->re);
-  if (kept != band) {
-    return velocity.resized(band);
+  if (kept != band || velocity.layers() != wanted.layers) {
+    return velocity.resized(band, wanted.layers);
   }
   return velocity;
 }

@@ -5,13 +5,15 @@
 #include "kernels/spectrum.hpp"
 #include "mzles/case.hpp"
 #include "src/io/hdf5_file.hpp"
+#include "src/stepping/engine.hpp"
 
 namespace mzles {
 
 struct Checkpoint {
   Clock clock;
-  Spectrum state;    // the velocity, then any memory of the closure
-  Spectrum samples;  // of Adams-Bashforth; none under Runge-Kutta
+  Spectrum state;         // the velocity, then any memory of the closure
+  Spectrum samples;       // of Adams-Bashforth; none under Runge-Kutta
+  RunningSums sums = {};  // of a channel
 };
 
 /// Replaces the file only once the new one is whole.
@@ -20,8 +22,9 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 
 Checkpoint read_checkpoint(const Hdf5File& file);
 
-/// The velocity, cut or padded to the band. Only the modes that are kept are read.
-Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow, const Band& band);
+/// The velocity, cut or padded to the geometry. Only the modes that are kept are read.
+Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
+                                  const Geometry& wanted);
 
 /// The case that wrote a file of any kind.
 Case case_in(const Hdf5File& file);

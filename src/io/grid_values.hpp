@@ -1,8 +1,8 @@
-// A scalar field on the points x_i = i L / N, for input and output. FFTW serves here, as a file's
-// grid can have any size.
+// A scalar field on the points x_i = i L / N, for input and output. Between walls, y runs over
+// the Chebyshev-Lobatto points from -1 up to 1. FFTW serves here, as a file's grid can have any
+// size.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "kernels/spectrum.hpp"
@@ -26,8 +26,7 @@ void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid);
 GridValues on_grid(const Spectrum& spectrum, int component, const Extents& points,
                    bool x_is_fastest);
 
-/// The same for the field whose coefficients in the band are mode(nx, ny, nz).
-GridValues on_grid(const Band& band, const Extents& points, bool x_is_fastest,
-                   const std::function<Complex<double>(Index, Index, Index)>& mode);
+/// y_j = -cos(pi j / (count - 1))
+std::vector<double> lobatto_points(Index count);
 
 }  // namespace mzles

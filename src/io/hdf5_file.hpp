@@ -19,12 +19,12 @@ struct Provenance {
   std::string case_text;
 };
 
-/// The version of the layout of all three kinds of file.
+/// The version of the layout of every kind of file.
 inline constexpr Index hdf5_format_version = 1;
 
 class Hdf5File {
  public:
-  /// `format` is the kind of file: "spectra", "field" or "checkpoint".
+  /// `format` is the kind of file, such as "spectra", "field" or "checkpoint".
   static Hdf5File create(const std::filesystem::path& path, const std::string& format,
                          const Provenance& provenance);
 

@@ -6,29 +6,36 @@
 #include <sstream>
 
 #include "mzles/error.hpp"
+#include "src/io/csv.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
 
-template <class Visit>
-void for_each_column(const Statistics& row, const Visit& visit) {
-  visit("step", row.step);
-  visit("time", row.time);
-  visit("dt", row.dt);
-  visit("energy", row.energy);
-  visit("dissipation", row.dissipation);
-  visit("sgs_dissipation", row.sgs_dissipation);
-  visit("tau", row.tau);
-  visit("re_lambda", row.re_lambda);
-  visit("kolmogorov_time", row.kolmogorov_time);
-  visit("kmax_eta", row.kmax_eta);
-  visit("sgs_magnitude", row.sgs_magnitude);
-  visit("sgs_rms", row.sgs_rms);
-  visit("closure_coefficient", row.closure_coefficient);
-  visit("unresolved_stages", row.unresolved_stages);
-  visit("negative_stages", row.negative_stages);
-  visit("stiff_stages", row.stiff_stages);
+CsvRow columns_of(const Statistics& row, bool has_walls) {
+  CsvRow columns{{"step", row.step},
+                 {"time", row.time},
+                 {"dt", row.dt},
+                 {"energy", row.energy},
+                 {"dissipation", row.dissipation},
+                 {"sgs_dissipation", row.sgs_dissipation},
+                 {"tau", row.tau}};
+  if (has_walls) {
+    columns.insert(columns.end(), {{"re_tau", row.re_tau},
+                                   {"bulk_velocity", row.bulk_velocity},
+                                   {"fluctuation_energy", row.fluctuation_energy}});
+  } else {
+    columns.insert(columns.end(), {{"re_lambda", row.re_lambda},
+                                   {"kolmogorov_time", row.kolmogorov_time},
+                                   {"kmax_eta", row.kmax_eta},
+                                   {"sgs_magnitude", row.sgs_magnitude},
+                                   {"sgs_rms", row.sgs_rms}});
+  }
+  columns.insert(columns.end(), {{"closure_coefficient", row.closure_coefficient},
+                                 {"unresolved_stages", row.unresolved_stages},
+                                 {"negative_stages", row.negative_stages},
+                                 {"stiff_stages", row.stiff_stages}});
+  return columns;
 }
 
 template <class Visit>
@@ -38,16 +45,10 @@ void for_each_spectrum(const Spectra& spectra, const Visit& visit) {
   visit("sgs_transfer", spectra.sgs_transfer);
 }
 
-std::string header() {
-  std::vector<std::string> names;
-  for_each_column({}, [&](const char* name, auto /*value*/) { names.emplace_back(name); });
-  return fmt::format("{}\n", fmt::join(names, ","));
-}
-
-/// The table without its rows after `time`, or one that a crash cut short.
-std::string rows_until(const std::filesystem::path& table, double time) {
+/// The table without its rows after `time`, or one that a crash cut short. It starts with `kept`.
+std::string rows_until(const std::filesystem::path& table, std::string kept, double time) {
   std::istringstream lines(read_text(table, "history"));
-  std::string kept = header();
+
   std::string line;
   if (!std::getline(lines, line) || line + '\n' != kept) {
     throw InputError(fmt::format(
@@ -69,6 +70,10 @@ std::string rows_until(const std::filesystem::path& table, double time) {
 
 }  // namespace
 
+std::string History::header() const {
+  return csv_header(columns_of({}, has_walls_));
+}
+
 void History::create(const std::vector<double>& k, const Provenance& provenance) const {
   replace_text(table_, header());
   Hdf5File file = Hdf5File::create(spectra_, "spectra", provenance);
@@ -86,7 +91,7 @@ void History::remove() const {
 }
 
 void History::resume_at(double time, const Provenance& provenance) const {
-  const std::string kept = rows_until(table_, time);
+  const std::string kept = rows_until(table_, header(), time);
   const std::vector<double> times = Hdf5File::open(spectra_).read("time");
   // Times rise, but a row that a crash cut short can end the list with a zero.
   const auto rising = std::ranges::is_sorted_until(times, std::less_equal{});
@@ -108,11 +113,7 @@ void History::append(const Statistics& row) const {
   file.append_row("time", {&row.time, 1});
   file.close();
 
-  std::vector<std::string> cells;
-  for_each_column(row, [&](const char* /*name*/, auto value) {
-    cells.push_back(value == 0 ? "0" : fmt::format("{}", value));
-  });
-  append_text(table_, fmt::format("{}\n", fmt::join(cells, ",")));
+  append_text(table_, csv_line(columns_of(row, has_walls_)));
 }
 
 }  // namespace mzles

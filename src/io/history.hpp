@@ -11,8 +11,8 @@ namespace mzles {
 
 class History {
  public:
-  explicit History(const std::filesystem::path& folder)
-      : table_(folder / "history.csv"), spectra_(folder / "spectra.h5") {}
+  explicit History(const std::filesystem::path& folder, bool has_walls = false)
+      : table_(folder / "history.csv"), spectra_(folder / "spectra.h5"), has_walls_(has_walls) {}
 
   void create(const std::vector<double>& k, const Provenance& provenance) const;
 
@@ -24,8 +24,11 @@ class History {
   void append(const Statistics& row) const;
 
  private:
+  std::string header() const;
+
   std::filesystem::path table_;
   std::filesystem::path spectra_;
+  bool has_walls_;
 };
 
 }  // namespace mzles

@@ -48,6 +48,8 @@ class NpyFile {
     read_shape();
   }
 
+  const Extents& points() const { return points_; }
+
   GridValues read(int component) {
     GridValues grid = blank_grid(points_, is_fortran_);
     const std::size_t count = grid.values.size();
@@ -163,9 +165,13 @@ bool is_npy(const std::filesystem::path& path) {
   return start == magic;
 }
 
-Spectrum read_npy(const std::filesystem::path& path, int components, const Band& band) {
+Spectrum read_npy(const std::filesystem::path& path, int components, const Geometry& wanted) {
   NpyFile file(path, components);
-  Spectrum velocity(components, band);
+  if (wanted.has_walls() && file.points()[1] < 2) {
+    throw InputError(path.string() +
+                     ": it has one point in y; a channel's field runs from wall to wall");
+  }
+  Spectrum velocity(components, wanted);
   for (int component = 0; component < components; ++component) {
     set_from_grid(velocity, component, file.read(component));
   }

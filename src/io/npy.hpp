@@ -9,7 +9,7 @@ namespace mzles {
 /// Whether the file starts like a NumPy array.
 bool is_npy(const std::filesystem::path& path);
 
-/// A velocity of shape (3, Nx, Ny, Nz), or (N,) for one component, cut or padded to the band.
-Spectrum read_npy(const std::filesystem::path& path, int components, const Band& band);
+/// A velocity of shape (3, Nx, Ny, Nz), or (N,) for one component, on this geometry.
+Spectrum read_npy(const std::filesystem::path& path, int components, const Geometry& wanted);
 
 }  // namespace mzles

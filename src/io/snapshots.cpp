@@ -125,6 +125,9 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
       places.push_back(static_cast<double>(i) * flow_.length[axis] /
                        static_cast<double>(flow_.modes[axis]));
     }
+    if (axis == 1 && has_walls(flow_)) {
+      places = lobatto_points(flow_.modes[1]);
+    }
     file.write(axis_names[axis], {std::ssize(places)}, places.data());
   }
   const Geometry geometry = geometry_of(flow_);
@@ -132,7 +135,7 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
     file.write(field_names[static_cast<std::size_t>(field)], shape_of(flow_), grid.values.data());
   };
   for (int i = 0; i < components_of(flow_); ++i) {
-    store(i, on_grid(state, i, geometry.modes, true));
+    store(i, on_grid(state, i, geometry.points(), true));
     if (std::ranges::count(extra_fields_, "vorticity") > 0) {
       store(3 + i, vorticity(state, i, geometry));
     }
@@ -162,9 +165,9 @@ void Snapshots::write_index() const {
                                                  grids));
 }
 
-Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Band& band) {
-  Spectrum velocity(components_of(flow), band);
-  GridValues grid = blank_grid(geometry_of(flow).modes, true);
+Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted) {
+  Spectrum velocity(components_of(flow), wanted);
+  GridValues grid = blank_grid(geometry_of(flow).points(), true);
   for (int i = 0; i < velocity.components(); ++i) {
     file.read(field_names[static_cast<std::size_t>(i)], shape_of(flow), grid.values.data());
     set_from_grid(velocity, i, grid);

@@ -39,7 +39,7 @@ class Snapshots {
   std::map<Index, Entry> entries_;  // by the number in the file's name
 };
 
-/// The velocity in a snapshot of a flow, cut or padded to the band.
-Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Band& band);
+/// The velocity in a snapshot of a flow, cut or padded to the geometry.
+Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted);
 
 }  // namespace mzles

@@ -1,4 +1,4 @@
-// The fields that show vortices, on the grid of a snapshot of the box.
+// The fields that show vortices, on the grid of a snapshot.
 #pragma once
 
 #include "src/io/grid_values.hpp"

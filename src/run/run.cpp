@@ -72,6 +72,9 @@ class Run {
     if (has_samples_) {
       batch_.engine().upload(FieldName::samples, 0, checkpoint.samples);
     }
+    if (!checkpoint.sums.means.empty()) {
+      batch_.engine().upload_sums(0, checkpoint.sums);
+    }
     batch_.set_clock(0, checkpoint.clock);
     progress_.energy =
         std::move(checkpoint.state).with_components(components_of(spec_.flow)).energy();
@@ -139,6 +142,9 @@ class Run {
     if (due.checkpoint && has_samples_) {
       batch_.engine().start_download(FieldName::samples);
     }
+    if (due.checkpoint) {
+      batch_.engine().start_sums_download();
+    }
     return state();
   }
 
@@ -154,7 +160,7 @@ class Run {
       return;
     }
     Checkpoint checkpoint{then.clock, engine.finish_download(FieldName::state, 0), {}};
-    if (!std::isfinite(checkpoint.state.energy())) {
+    if (!checkpoint.state.is_finite()) {
       throw_fault(then, Fault::not_finite);
     }
     if (due.snapshot) {
@@ -164,6 +170,7 @@ class Run {
       if (has_samples_) {
         checkpoint.samples = engine.finish_download(FieldName::samples, 0);
       }
+      checkpoint.sums = engine.finish_sums_download(0);
       folder_.save(checkpoint);
     }
   }

@@ -5,9 +5,12 @@
 
 #include <charconv>
 
+#include <spdlog/spdlog.h>
+#include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
+#include "src/io/profiles.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -32,7 +35,7 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
       fields_(path / "fields"),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
-      history_(path),
+      history_(path, has_walls(spec.flow)),
       snapshots_(fields_, spec, provenance_) {
   std::error_code error;
   const bool exists = fs::exists(path, error);
@@ -102,6 +105,17 @@ Checkpoint RunFolder::load_checkpoint() const {
     throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
                                  checkpoint_file_.string(), checkpoint.clock.time, spec_.time.end));
   }
+  const auto from = case_in(file).output.statistics_from;
+  if (from && from != spec_.output.statistics_from) {
+    if (spec_.output.statistics_from < checkpoint.clock.time) {
+      throw InputError(
+          fmt::format("{}: the run has output.statistics_from = {}; restore it, or raise it to {} "
+                      "or more to start the statistics again",
+                      checkpoint_file_.string(), *from, checkpoint.clock.time));
+    }
+    spdlog::info("the statistics start again, as output.statistics_from has changed");
+    checkpoint.sums = {};
+  }
   return checkpoint;
 }
 
@@ -130,6 +144,7 @@ void RunFolder::begin() {
                                  path_.string(), error.message()));
   }
   fs::remove(checkpoint_file_);
+  remove_profiles(path_);
   Snapshots::remove_all(fields_);
   replace_text(case_file_, provenance_.case_text);
   history_.create(shell_wavenumbers(geometry_of(spec_.flow)), provenance_);
@@ -158,6 +173,9 @@ void RunFolder::append(const Statistics& row) const {
 }
 
 void RunFolder::save(const Checkpoint& checkpoint) const {
+  if (const auto averages = averages_of(checkpoint.sums, spec_.flow)) {
+    write_profiles(path_, *averages, provenance_);
+  }
   write_checkpoint(checkpoint_file_, checkpoint, provenance_);
 }
 

@@ -7,6 +7,16 @@ namespace mzles {
 
 namespace {
 
+Case with_closure(Case spec, const std::string& closure, std::string_view scheme) {
+  spec.closure.type = closure;
+  if (traits_of(spec.closure).takes_tau) {
+    spec.closure.tau = 0.05;
+  }
+  spec.time.end = 0.1;
+  spec.time.scheme = scheme;
+  return spec;
+}
+
 Case sample_of(const std::string& flow, const std::string& closure, std::string_view scheme) {
   Case spec;
   spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
@@ -15,21 +25,28 @@ Case sample_of(const std::string& flow, const std::string& closure, std::string_
   }
   spec.initial.type = "rogallo";
   spec.initial.peak_wavenumber = 3;
-  spec.closure.type = closure;
-  if (traits_of(spec.closure).takes_tau) {
-    spec.closure.tau = 0.05;
-  }
-  spec.time.end = 0.1;
-  spec.time.scheme = scheme;
   spec.output.filtered_modes = {5};
-  return completed(spec);
+  return completed(with_closure(spec, closure, scheme));
+}
+
+Case channel_sample_of(const std::string& closure, std::string_view scheme) {
+  Case spec;
+  spec.flow = {"channel", {9, 13, 10}, {5, 2, 3}, 0.004};
+  if (scheme == "ab2") {
+    spec.flow.re_tau = 20;
+  } else {
+    spec.flow.bulk_velocity = 1;
+  }
+  spec.initial.type = "turbulent";
+  spec.initial.energy = 0.2;
+  return completed(with_closure(spec, closure, scheme));
 }
 
 }  // namespace
 
 std::vector<Case> sample_cases() {
   std::vector<Case> cases;
-  for (const std::string& flow : Flows::names()) {
+  for (const std::string& flow : PeriodicFlows::names()) {
     for (const std::string& closure : Closures::names()) {
       cases.push_back(sample_of(flow, closure, "rk4"));
       cases.push_back(sample_of(flow, closure, "ab3"));
@@ -39,6 +56,17 @@ std::vector<Case> sample_cases() {
     cases.back().closure.derivative = "finite-difference";
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
     cases.back().forcing = {0.5, 2.5};
+  }
+  for (const std::string& closure : Closures::names()) {
+    cases.push_back(channel_sample_of(closure, "rk3"));
+  }
+  cases.push_back(channel_sample_of("finite-memory", "ab2"));
+  for (const std::string derivative : {"exact", "finite-difference"}) {
+    for (const bool pressure : {false, true}) {
+      cases.push_back(channel_sample_of("dynamic-tau", "ab2"));
+      cases.back().closure.derivative = derivative;
+      cases.back().closure.pressure = pressure;
+    }
   }
   return cases;
 }

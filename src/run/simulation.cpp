@@ -7,6 +7,7 @@
 
 #include "kernels/storage.hpp"
 #include "mzles/error.hpp"
+#include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/closures/closures.hpp"
 #include "src/io/grid_values.hpp"
@@ -47,15 +48,20 @@ Statistics Simulation::statistics() {
   return batch_statistics(*batch_, spec_);
 }
 
+std::optional<ChannelAverages> Simulation::channel_averages() {
+  batch_->engine().start_sums_download();
+  return averages_of(batch_->engine().finish_sums_download(0), spec_.flow);
+}
+
 std::vector<double> Simulation::velocity() {
   batch_->engine().start_download(FieldName::state);
   const Spectrum spectrum = batch_->engine().finish_download(FieldName::state, 0);
-  if (!std::isfinite(spectrum.energy())) {
+  if (!spectrum.is_finite()) {
     throw_fault(batch_->state(0), Fault::not_finite);
   }
   std::vector<double> values;
   for (int i = 0; i < components_of(spec_.flow); ++i) {
-    const GridValues grid = on_grid(spectrum, i, geometry_of(spec_.flow).modes, false);
+    const GridValues grid = on_grid(spectrum, i, geometry_of(spec_.flow).points(), false);
     values.insert(values.end(), grid.values.begin(), grid.values.end());
   }
   return values;
@@ -65,14 +71,16 @@ MemoryNeed memory_need(const Case& spec, const Placement& placement) {
   const Case whole = completed(spec);
   const std::size_t fields = make_engine(whole, 1, placement)->bytes();
 
-  // Output holds a checkpoint's spectra, and one field on either side of a transform, or four for
-  // Q.
+  // Output holds a checkpoint's spectra, and one field on either side of a transform, or five for
+  // the vortices.
   const Geometry geometry = geometry_of(whole.flow);
-  const int stored = stepped_components(whole) * (1 + scheme_named(whole.time.scheme).depth);
+  const Index stored =
+      geometry.layers * stepped_components(whole) * (1 + scheme_named(whole.time.scheme).depth) +
+      (geometry.has_walls() ? moment_count * plane_count(geometry) : 0);
   const std::size_t checkpoint = bytes_of<Complex<double>>(stored * geometry.resolved().count());
-  const auto [x, y, z] = geometry.modes;
+  const auto [x, y, z] = geometry.points();
   constexpr std::size_t program = 30'000'000;
-  const Index grids = std::ranges::count(whole.output.extra_fields, "q-criterion") > 0 ? 4 : 2;
+  const Index grids = whole.output.extra_fields.empty() ? 2 : 5;
   const std::size_t output = program + checkpoint + bytes_of<double>(grids * x * y * (z + 1));
 
   const MemoryNeed need = placement.hardware.backend == Backend::cuda

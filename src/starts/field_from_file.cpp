@@ -23,22 +23,26 @@ Spectrum read_own_file(const std::filesystem::path& path, const Case::Flow& flow
         "{}: it holds a \"{}\" flow of length [{}]; set flow.type and flow.length to match",
         path.string(), source.type, fmt::join(source.length, ", ")));
   }
-  const Band band = geometry_of(flow).resolved();
+
   if (file.format() == "checkpoint") {
-    return read_checkpoint_velocity(file, source, band);
+    return read_checkpoint_velocity(file, source, geometry_of(flow));
   }
   if (file.format() != "field") {
     throw InputError(fmt::format("{}: it holds {} and no velocity; name a snapshot or a checkpoint",
                                  path.string(), file.format()));
   }
-  return read_snapshot(file, source, band);
+  return read_snapshot(file, source, geometry_of(flow));
 }
 
 }  // namespace
 
 void project(Spectrum& velocity, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
-  Flows::with(flow.type, [&]<class Flow>(Flow) {
+  if (has_walls(flow)) {
+    project_between_walls(velocity, flow);
+    return;
+  }
+  PeriodicFlows::with(flow.type, [&]<class Flow>(Flow) {
     for_each_index(velocity.band(), [&](Index nx, Index ny, Index nz) {
       Coefficients<double, Flow::components> mode{};
       for (std::size_t i = 0; i < mode.size(); ++i) {
@@ -58,9 +62,9 @@ Spectrum field_from_file(const std::filesystem::path& path, const Case::Flow& fl
   if (!is_array && (path.extension() == ".npy" || path.extension() == ".npz")) {
     throw InputError(path.string() + ": this is not a .npy array; save one with numpy.save");
   }
-  Spectrum velocity = is_array ? read_npy(path, components_of(flow), geometry_of(flow).resolved())
-                               : read_own_file(path, flow);
-  if (!std::isfinite(velocity.energy())) {
+  Spectrum velocity =
+      is_array ? read_npy(path, components_of(flow), geometry_of(flow)) : read_own_file(path, flow);
+  if (!velocity.is_finite()) {
     throw InputError(path.string() + ": the field holds NaN, infinite or huge values; remove them");
   }
   project(velocity, flow);

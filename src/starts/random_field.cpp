@@ -11,15 +11,6 @@
 namespace mzles {
 namespace {
 
-std::array<double, 3> random_angles(std::int64_t seed, Index nx, Index ny, Index nz) {
-  const auto word = [](std::int64_t value) { return static_cast<std::uint64_t>(value); };
-  const auto bits = r123::Philox4x64()({{word(nx), word(ny), word(nz), 0}}, {{word(seed), 0}});
-  const auto angle = [](std::uint64_t random) {
-    return 2 * std::numbers::pi * std::ldexp(static_cast<double>(random >> 11), -53);
-  };
-  return {angle(bits[0]), angle(bits[1]), angle(bits[2])};
-}
-
 Complex<double> phase(double angle) {
   return {std::cos(angle), std::sin(angle)};
 }
@@ -61,6 +52,15 @@ std::vector<double> modes_in_shells(const Geometry& geometry) {
 }
 
 }  // namespace
+
+std::array<double, 3> random_angles(std::int64_t seed, Index nx, Index ny, Index nz) {
+  const auto word = [](std::int64_t value) { return static_cast<std::uint64_t>(value); };
+  const auto bits = r123::Philox4x64()({{word(nx), word(ny), word(nz), 0}}, {{word(seed), 0}});
+  const auto angle = [](std::uint64_t random) {
+    return 2 * std::numbers::pi * std::ldexp(static_cast<double>(random >> 11), -53);
+  };
+  return {angle(bits[0]), angle(bits[1]), angle(bits[2])};
+}
 
 Spectrum random_field(const Geometry& geometry, int components, std::int64_t seed,
                       const std::function<double(double)>& energy_spectrum) {

@@ -93,6 +93,12 @@ Spectrum field_of_type(const Case& spec) {
   if (type == "spectrum") {
     return from_table(geometry, components_of(spec.flow), spec.initial);
   }
+  if (type == "laminar") {
+    return laminar_channel(spec.flow);
+  }
+  if (type == "turbulent") {
+    return turbulent_channel(spec.flow, spec.initial.seed.value(), spec.initial.energy.value());
+  }
   return field_from_file(spec.initial.path.value(), spec.flow);
 }
 

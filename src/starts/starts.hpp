@@ -17,10 +17,22 @@ Spectrum starting_field(const Case& spec);
 Spectrum random_field(const Geometry& geometry, int components, std::int64_t seed,
                       const std::function<double(double)>& energy_spectrum);
 
+/// Three angles that depend on the seed and the mode alone.
+std::array<double, 3> random_angles(std::int64_t seed, Index nx, Index ny, Index nz);
+
+/// Poiseuille's parabola for the channel's drive.
+Spectrum laminar_channel(const Case::Flow& flow);
+
+/// A turbulent mean profile, with a random disturbance that sets off turbulence.
+Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy);
+
 /// A .npy file, snapshot or checkpoint, cut or padded to the flow's modes and made divergence-free.
 Spectrum field_from_file(const std::filesystem::path& path, const Case::Flow& flow);
 
 /// Takes the divergence-free part.
 void project(Spectrum& velocity, const Case::Flow& flow);
+
+/// The same with no slip. A parabola makes up any flow rate that is asked for.
+void project_between_walls(Spectrum& velocity, const Case::Flow& flow);
 
 }  // namespace mzles

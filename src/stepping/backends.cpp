@@ -5,6 +5,7 @@
 #include "kernels/cpu/simd.hpp"
 #include "kernels/cpu/threads.hpp"
 #include "mzles/error.hpp"
+#include "src/flows/flows.hpp"
 
 namespace mzles {
 namespace {
@@ -55,9 +56,12 @@ Placement choose_backend(const Hardware& wanted) {
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement) {
   const Hardware& hardware = placement.hardware;
-  return hardware.backend == Backend::cuda
-             ? make_cuda_engine(spec, members, hardware.device.value_or(0))
-             : make_cpu_engine(spec, members, hardware.threads);
+  const bool is_channel = has_walls(spec.flow);
+  if (hardware.backend == Backend::cuda) {
+    return (is_channel ? make_cuda_channel : make_cuda_engine)(spec, members,
+                                                               hardware.device.value_or(0));
+  }
+  return (is_channel ? make_cpu_channel : make_cpu_engine)(spec, members, hardware.threads);
 }
 
 }  // namespace mzles

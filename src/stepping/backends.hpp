@@ -21,11 +21,13 @@ struct GpuSearch {
   std::string problem;     // why there are none
 };
 
-/// These two come from cuda_engine.cu or, in a build without nvcc, from no_cuda.cpp.
+/// These come from the .cu files or, in a build without nvcc, from no_cuda.cpp.
 GpuSearch find_gpus();
 std::unique_ptr<Engine> make_cuda_engine(const Case& spec, Index members, int device);
+std::unique_ptr<Engine> make_cuda_channel(const Case& spec, Index members, int device);
 
 std::unique_ptr<Engine> make_cpu_engine(const Case& spec, Index members, int threads);
+std::unique_ptr<Engine> make_cpu_channel(const Case& spec, Index members, int threads);
 
 /// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "mzles/error.hpp"
 #include "src/closures/closures.hpp"
 #include "src/stepping/backends.hpp"
@@ -35,6 +36,10 @@ Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
     state.forcing_power = spec.forcing.power.value_or(0);
     state.fixed_dt = spec.time.dt.value_or(0);
     state.cfl = spec.time.cfl.value_or(0);
+    state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
+    state.drive = spec.flow.bulk_velocity.value_or(
+        std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
+    state.statistics_from = spec.output.statistics_from.value_or(0);
     state.clock.time = spec.time.start;
     state.target = spec.time.start;
   }

@@ -13,7 +13,8 @@ namespace mzles {
 
 class Batch {
  public:
-  /// The cases are complete, and share all but their viscosity, start, step, forcing power and
+  /// The cases are complete, and share all but their viscosity, start, step, drive, forcing power
+  /// and
   /// closure coefficient or tau.
   Batch(const std::vector<Case>& cases, const Placement& placement);
 

@@ -1,11 +1,11 @@
 #include "kernels/cpu/device.hpp"
 #include "src/stepping/backends.hpp"
-#include "src/stepping/device_engine.hpp"
+#include "src/stepping/stepper.hpp"
 
 namespace mzles {
 
 std::unique_ptr<Engine> make_cpu_engine(const Case& spec, Index members, int threads) {
-  return make_device_engine<cpu::Device>(spec, members, threads);
+  return in_precision_of<Engine, PeriodicEngine, cpu::Device>(spec, members, threads);
 }
 
 }  // namespace mzles

@@ -1,6 +1,6 @@
 #include "kernels/cuda/device.cuh"
 #include "src/stepping/backends.hpp"
-#include "src/stepping/device_engine.hpp"
+#include "src/stepping/stepper.hpp"
 
 namespace mzles {
 
@@ -26,7 +26,7 @@ GpuSearch find_gpus() {
 }
 
 std::unique_ptr<Engine> make_cuda_engine(const Case& spec, Index members, int device) {
-  return make_device_engine<cuda::Device>(spec, members, device);
+  return in_precision_of<Engine, PeriodicEngine, cuda::Device>(spec, members, device);
 }
 
 }  // namespace mzles

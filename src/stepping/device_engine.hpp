@@ -1,4 +1,5 @@
-// The engine, for any back end and precision.
+// The engine, for any stepper, back end and precision. No call of a stepper depends on a value in
+// device memory, so a step is the same sequence every time and is replayed as a graph.
 #pragma once
 
 #include <algorithm>
@@ -6,29 +7,30 @@
 #include <memory>
 
 #include "mzles/case.hpp"
+#include "src/flows/flows.hpp"
 #include "src/stepping/engine.hpp"
-#include "src/stepping/stepper.hpp"
 
 namespace mzles {
 
-template <class Device>
-class DeviceEngine final : public Engine {
+template <class Stepper>
+class DeviceEngine : public Engine {
+  using Device = typename Stepper::Device;
+
  public:
   /// `placement` is the back end's own: a thread count, or the number of a GPU.
   DeviceEngine(const Case& spec, Index members, int placement)
       : device_(geometry_of(spec.flow), members, placement),
-        equation_(make_equation(device_, spec)),
-        stepper_(device_, *equation_, scheme_named(spec.time.scheme)),
+        stepper_(device_, spec),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.output.filtered_modes)),
         shells_(device_.template buffer<ShellSums>(levels_ * members * shell_count_)),
-        state_transfer_(device_, stepper_.states(), members),
-        strength_transfer_(device_, equation_->terms().strengths(), members),
+        state_transfer_(device_, stepper_.stages().states(), members),
+        strength_transfer_(device_, stepper_.stages().terms().strengths(), members),
         shell_transfer_(device_, shells_, shells_.size()),
-        field_transfers_{{{device_, stepper_.state()},
-                          {device_, stepper_.samples()},
-                          {device_, equation_->terms().b()},
-                          {device_, equation_->terms().w()}}} {}
+        field_transfers_{{{device_, stepper_.stages().state()},
+                          {device_, stepper_.stages().samples()},
+                          {device_, stepper_.stages().terms().b()},
+                          {device_, stepper_.stages().terms().w()}}} {}
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -41,12 +43,12 @@ class DeviceEngine final : public Engine {
 
   void runge_kutta_step() override {
     const Range range("Runge-Kutta step");
-    stepper_.runge_kutta_step();
+    device_.replay(runge_kutta_graph_, [this] { stepper_.runge_kutta_step(); });
   }
 
   void adams_bashforth_step() override {
     const Range range("Adams-Bashforth step");
-    stepper_.adams_bashforth_step();
+    device_.replay(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
   }
 
   Index steps_between_looks() const override { return Device::steps_between_looks; }
@@ -59,7 +61,7 @@ class DeviceEngine final : public Engine {
 
   void start_measuring() override {
     const Range range("measure");
-    equation_->measure(stepper_.state().view(), stepper_.states().data(), shells_.data());
+    stepper_.measure(shells_.data());
     strength_transfer_.start_download();
     shell_transfer_.start_download();
   }
@@ -84,19 +86,22 @@ class DeviceEngine final : public Engine {
     return transfer_of(name).finish_download(member);
   }
 
- private:
+ protected:
   using Range = typename Device::Range;
   using FieldTransfer = typename Device::FieldTransfer;
   template <class T>
   using Transfer = typename Device::template Transfer<T>;
 
+  Device& device() { return device_; }
+  const Stepper& stepper() const { return stepper_; }
+
+ private:
   FieldTransfer& transfer_of(FieldName name) {
     return field_transfers_[static_cast<std::size_t>(name)];
   }
 
   Device device_;
-  std::unique_ptr<Equation<Device>> equation_;
-  Stepper<Device> stepper_;
+  Stepper stepper_;
   Index shell_count_;
   Index levels_;
   Buffer<ShellSums> shells_;
@@ -104,14 +109,18 @@ class DeviceEngine final : public Engine {
   Transfer<Strength> strength_transfer_;
   Transfer<ShellSums> shell_transfer_;
   std::array<FieldTransfer, 4> field_transfers_;
+  typename Device::Graph runge_kutta_graph_;
+  typename Device::Graph adams_bashforth_graph_;
 };
 
-template <template <class> class Device>
-std::unique_ptr<Engine> make_device_engine(const Case& spec, Index members, int placement) {
+/// A `Kind` on the back end, in the precision of the case.
+template <class Base, template <class> class Kind, template <class> class Device,
+          class... Arguments>
+std::unique_ptr<Base> in_precision_of(const Case& spec, const Arguments&... arguments) {
   if (spec.compute.precision == "single") {
-    return std::make_unique<DeviceEngine<Device<float>>>(spec, members, placement);
+    return std::make_unique<Kind<Device<float>>>(spec, arguments...);
   }
-  return std::make_unique<DeviceEngine<Device<double>>>(spec, members, placement);
+  return std::make_unique<Kind<Device<double>>>(spec, arguments...);
 }
 
 }  // namespace mzles

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/case_state.hpp"
+#include "kernels/channel/measures.hpp"
 #include "kernels/shell_terms.hpp"
 #include "kernels/spectrum.hpp"
 
@@ -20,6 +21,13 @@ struct Measurement {
   std::vector<ShellSums> shells;
   Strength strength;
   std::vector<std::vector<ShellSums>> filtered;  // for each of output.filtered_modes
+  MeanFlow mean_flow = {};                       // of a channel
+};
+
+/// What a channel has gathered for its statistics; kernels/channel/averages.hpp has the layouts.
+struct RunningSums {
+  Spectrum moments;
+  std::vector<double> means;
 };
 
 class Engine {
@@ -47,6 +55,11 @@ class Engine {
 
   virtual void start_download(FieldName name) = 0;
   virtual Spectrum finish_download(FieldName name, Index member) = 0;
+
+  /// A flow without walls has none.
+  virtual void upload_sums(Index /*member*/, const RunningSums& /*sums*/) {}
+  virtual void start_sums_download() {}
+  virtual RunningSums finish_sums_download(Index /*member*/) { return {}; }
 };
 
 }  // namespace mzles

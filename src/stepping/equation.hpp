@@ -1,4 +1,5 @@
-// A case's flow, closure and forcing on a device, behind one type that the stepper can use.
+// A periodic case's flow, closure and forcing on a device, behind one type that the stepper can
+// use.
 #pragma once
 
 #include <deque>
@@ -21,7 +22,6 @@ class Equation {
   Equation& operator=(const Equation&) = delete;
   virtual ~Equation() = default;
 
-  virtual int velocity_components() const = 0;
   virtual const RightHandSide<Device>& terms() const = 0;
 
   /// Evaluates the terms, with the forcing in b.
@@ -37,11 +37,7 @@ class FlowEquation final : public Equation<Device> {
   using Real = typename Device::Real;
 
  public:
-  FlowEquation(Device& device, const Case& spec) {
-    Closures::with(spec.closure.type, [&]<class Closure>(Closure) {
-      terms_ =
-          std::make_unique<typename Closure::template Model<Device, Flow>>(device, spec.closure);
-    });
+  FlowEquation(Device& device, const Case& spec) : terms_(make_terms<Flow>(device, spec.closure)) {
     if (spec.forcing.wavenumber) {
       forcing_.emplace(device, *spec.forcing.wavenumber);
     }
@@ -50,7 +46,6 @@ class FlowEquation final : public Equation<Device> {
     }
   }
 
-  int velocity_components() const override { return Flow::components; }
   const RightHandSide<Device>& terms() const override { return *terms_; }
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
@@ -80,7 +75,7 @@ class FlowEquation final : public Equation<Device> {
 template <class Device>
 std::unique_ptr<Equation<Device>> make_equation(Device& device, const Case& spec) {
   std::unique_ptr<Equation<Device>> equation;
-  Flows::with(spec.flow.type, [&]<class Flow>(Flow) {
+  PeriodicFlows::with(spec.flow.type, [&]<class Flow>(Flow) {
     equation = std::make_unique<FlowEquation<Device, Flow>>(device, spec);
   });
   return equation;

@@ -1,4 +1,4 @@
-// What takes the place of cuda_engine.cu in a build without nvcc.
+// What takes the place of the .cu files in a build without nvcc.
 #include "mzles/error.hpp"
 #include "src/stepping/backends.hpp"
 
@@ -9,6 +9,10 @@ GpuSearch find_gpus() {
 }
 
 std::unique_ptr<Engine> make_cuda_engine(const Case& /*spec*/, Index /*members*/, int /*device*/) {
+  throw InputError(find_gpus().problem);
+}
+
+std::unique_ptr<Engine> make_cuda_channel(const Case& /*spec*/, Index /*members*/, int /*device*/) {
   throw InputError(find_gpus().problem);
 }
 

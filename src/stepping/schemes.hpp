@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "kernels/channel/stage_update.hpp"
 #include "kernels/stage_update.hpp"
 #include "kernels/step_control.hpp"
 
@@ -30,16 +31,29 @@ inline constexpr std::array<RungeKuttaStage, 5> runge_kutta_stages = [] {
   return stages;
 }();
 
+/// Between walls: the low-storage scheme of Spalart, Moser and Rogers (1991). It is of third order,
+/// and of second in the viscous term.
+inline constexpr std::array<WallStage, 3> wall_stages{
+    {{8.0 / 15, 0, 29.0 / 96, 37.0 / 160, 0, 8.0 / 15},
+     {5.0 / 12, -17.0 / 60, -3.0 / 40, 5.0 / 24, 8.0 / 15, 2.0 / 3},
+     {3.0 / 4, -5.0 / 12, 1.0 / 6, 1.0 / 6, 2.0 / 3, 1}}};
+
+inline constexpr WallStage crank_nicolson{0, 0, 0.5, 0.5, 0, 1, true};
+
 struct Scheme {
   std::string_view name;
   /// Earlier right-hand sides that a step uses. Runge-Kutta steps gather the first ones.
   int depth;
   Stability stability;
+  bool is_for_periodic;
+  bool is_for_walls;
 };
 
 /// AB2 is never quite stable for pure advection; at 0.3 the fastest mode grows 0.2% a step.
-inline constexpr std::array<Scheme, 3> schemes{
-    {{"rk4", 0, {3.34, 4.65}}, {"ab2", 1, {0.3, 1.0}}, {"ab3", 2, {0.72, 0.545}}}};
+inline constexpr std::array<Scheme, 4> schemes{{{"rk4", 0, {3.34, 4.65}, true, false},
+                                                {"rk3", 0, {1.73, 2.51}, false, true},
+                                                {"ab2", 1, {0.3, 1.0}, true, true},
+                                                {"ab3", 2, {0.72, 0.545}, true, false}}};
 
 inline const Scheme& scheme_named(std::string_view name) {
   for (const Scheme& scheme : schemes) {

@@ -1,71 +1,54 @@
-// The order of the calls in a step. Nothing here depends on a value in device memory, so a step
-// is the same sequence every time and can be replayed as a graph.
+// The order of the calls in a step of a periodic flow.
 #pragma once
 
+#include "src/stepping/device_engine.hpp"
 #include "src/stepping/equation.hpp"
-#include "src/stepping/schemes.hpp"
+#include "src/stepping/stages.hpp"
 
 namespace mzles {
 
-template <class Device>
+template <class DeviceType>
 class Stepper {
+ public:
+  using Device = DeviceType;
   using Real = typename Device::Real;
 
- public:
-  Stepper(Device& device, Equation<Device>& equation, const Scheme& scheme)
+  Stepper(Device& device, const Case& spec)
       : device_(&device),
-        equation_(&equation),
-        terms_(&equation.terms()),
-        scheme_(scheme),
-        u_(device.field(terms_->b().components, terms_->b().band)),
-        q_(device.field(u_.components, u_.band)),
-        samples_(device.field(scheme.depth * u_.components, u_.band)),
-        states_(device.template buffer<CaseState>(device.members())) {}
+        equation_(make_equation(device, spec)),
+        stages_(equation_->terms(), components_of(spec.flow), scheme_named(spec.time.scheme)) {}
 
-  const Field<Real>& state() const { return u_; }
-  const Field<Real>& samples() const { return samples_; }
-  const Buffer<CaseState>& states() const { return states_; }
+  const Stages<Device>& stages() const { return stages_; }
 
   void runge_kutta_step() {
-    device_->replay(runge_kutta_graph_, [this] {
-      for (const RungeKuttaStage& stage : runge_kutta_stages) {
-        run_stage(false, stage.start == 0, stage.end,
-                  RungeKuttaUpdate<Real>{fields(), q_.view(), stage});
-      }
-    });
+    for (const RungeKuttaStage& stage : runge_kutta_stages) {
+      run_stage(false, stage.start == 0, stage.end,
+                RungeKuttaUpdate<Real>{stages_.fields(), stages_.q(), stage});
+    }
   }
 
   void adams_bashforth_step() {
-    device_->replay(adams_bashforth_graph_,
-                    [this] { run_stage(true, true, 1, AdamsBashforthUpdate<Real>{fields()}); });
+    run_stage(true, true, 1, AdamsBashforthUpdate<Real>{stages_.fields()});
+  }
+
+  void measure(ShellSums* shells) {
+    equation_->measure(stages_.state().view(), stages_.states().data(), shells);
   }
 
  private:
-  StageFields<Real> fields() const {
-    return {states_.data(),     equation_->velocity_components(),
-            u_.view(),          terms_->b().view(),
-            terms_->w().view(), samples_.view()};
-  }
-
   template <class Update>
   void run_stage(bool is_multistep, bool is_first, double end, const Update& update) {
-    equation_->evaluate(u_.view(), states_.data());
-    device_->for_each_member(StageControl{states_.data(), terms_->rates().data(),
-                                          terms_->strengths().data(), scheme_.stability,
-                                          scheme_.depth, is_multistep, is_first, end});
-    device_->for_each_mode(u_.band, update);
+    equation_->evaluate(stages_.state().view(), stages_.states().data());
+    stages_.control(is_multistep, is_first, end);
+    device_->for_each_mode(stages_.state().band, update);
   }
 
   Device* device_;
-  Equation<Device>* equation_;
-  const RightHandSide<Device>* terms_;
-  Scheme scheme_;
-  Field<Real> u_;
-  Field<Real> q_;
-  Field<Real> samples_;
-  Buffer<CaseState> states_;
-  typename Device::Graph runge_kutta_graph_;
-  typename Device::Graph adams_bashforth_graph_;
+  std::unique_ptr<Equation<Device>> equation_;
+  Stages<Device> stages_;
 };
+
+template <class Device>
+using PeriodicEngine = DeviceEngine<Stepper<Device>>;
 
 }  // namespace mzles

@@ -47,6 +47,16 @@ Case taylor_green_case(const std::string& closure, double dt) {
   return spec;
 }
 
+Case channel_case(const std::vector<std::int64_t>& modes, const std::string& closure) {
+  Case spec;
+  spec.flow = {"channel", modes, {5, 2, 3}, 0.004, {}, 1};
+  spec.initial.type = "turbulent";
+  spec.initial.energy = 0.1;
+  spec.closure.type = closure;
+  spec.time.scheme = "rk3";
+  return spec;
+}
+
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware) {
   std::ranges::transform(cases, cases.begin(), completed);
   Batch batch(cases, choose_backend(hardware));

@@ -34,6 +34,9 @@ Case random_case(const std::vector<std::int64_t>& modes, const std::string& clos
 Case burgers_case(const std::string& closure, double dt);
 Case taylor_green_case(const std::string& closure, double dt);
 
+/// A channel of 5 x 2 x 3 at bulk velocity 1, with a strong disturbance.
+Case channel_case(const std::vector<std::int64_t>& modes, const std::string& closure);
+
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware);
 Spectrum state_of(Batch& batch);
 std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware);

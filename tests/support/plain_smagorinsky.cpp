@@ -24,9 +24,12 @@ class Grid {
 
   /// u_i, or du_i/dx_j
   Values values(const Spectrum& u, int i, int j = -1) const {
-    const GridValues grid = on_grid(u.band(), points_, false, [&](Index nx, Index ny, Index nz) {
-      return j < 0 ? u.at(i, nx, ny, nz) : k(j, nx, ny, nz) * times_i(u.at(i, nx, ny, nz));
+    Spectrum scalar(1, u.band());
+    scalar.for_each_mode([&](Index nx, Index ny, Index nz) {
+      scalar.at(0, nx, ny, nz) =
+          j < 0 ? u.at(i, nx, ny, nz) : k(j, nx, ny, nz) * times_i(u.at(i, nx, ny, nz));
     });
+    const GridValues grid = on_grid(scalar, 0, points_, false);
     return {grid.values.data(), grid.values.size()};
   }
 

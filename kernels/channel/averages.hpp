@@ -1,0 +1,123 @@
+// The running sums of a channel's statistics. Each step adds its starting field, times its length.
+#pragma once
+
+#include "kernels/case_state.hpp"
+#include "kernels/channel/planes.hpp"
+
+namespace mzles {
+
+/// What is summed over each batch of time. Batch means give the standard errors.
+namespace bulk {
+inline constexpr Index time = 0;
+inline constexpr Index steps = 1;
+inline constexpr Index wall_slope = 2;
+inline constexpr Index velocity = 3;
+inline constexpr Index coefficient = 4;
+inline constexpr Index tau = 5;
+inline constexpr Index pressure_gradient = 6;
+inline constexpr Index closure_force = 7;
+inline constexpr Index count = 8;
+}  // namespace bulk
+
+/// One member's sums of the mean flow, laid out in doubles: the length of a batch, the batches,
+/// and the Chebyshev series of U, W and the closure's streamwise force.
+template <class Double>
+struct MeanSums {
+  static constexpr Index batches = 32;
+  static constexpr int profiles = 3;
+
+  Double* values;
+  Index modes;
+
+  MZLES_KERNEL static Index size(Index modes) {
+    return 1 + batches * bulk::count + profiles * modes;
+  }
+
+  MZLES_KERNEL MeanSums of(Index member) const { return {values + member * size(modes), modes}; }
+  MZLES_KERNEL Double& span() const { return values[0]; }
+  MZLES_KERNEL Double* batch(Index number) const { return values + 1 + number * bulk::count; }
+  MZLES_KERNEL Double* profile(int number) const { return batch(batches) + number * modes; }
+
+  /// The batch of the step under way. When all are full, neighbours are merged.
+  MZLES_KERNEL Double* current(const CaseState& state) const {
+    if (span() == 0) {
+      span() = state.clock.dt;
+    }
+    const double age = state.start + state.clock.dt / 2 - state.statistics_from;
+    for (; age >= batches * span(); span() *= 2) {
+      for (Index number = 0; number < batches; ++number) {
+        for (Index i = 0; i < bulk::count; ++i) {
+          batch(number)[i] =
+              2 * number < batches ? batch(2 * number)[i] + batch(2 * number + 1)[i] : 0;
+        }
+      }
+    }
+    return batch(smaller(static_cast<Index>(age / span()), batches - 1));
+  }
+};
+
+MZLES_KERNEL bool is_sampled(const CaseState& state) {
+  return state.active && state.start + state.clock.dt / 2 > state.statistics_from;
+}
+
+template <class Real>
+struct AddToMeans {
+  const CaseState* states;
+  const Strength* strengths;
+  FieldView<Real> u;
+  FieldView<Real> w;
+  MeanSums<double> all;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const CaseState& state = states[mode.member];
+    if (!is_sampled(state)) {
+      return;
+    }
+    const double dt = state.clock.dt;
+    const MeanSums<double> sums = all.of(mode.member);
+    double* batch = sums.current(state);
+    batch[bulk::time] += dt;
+    batch[bulk::steps] += 1;
+    batch[bulk::wall_slope] += dt * wall_slope(mode, u);
+    batch[bulk::velocity] += dt * bulk_velocity(mode, u);
+    batch[bulk::coefficient] += dt * state.coefficient;
+    batch[bulk::tau] += dt * strengths[mode.member].tau;
+    for (Index n = 0; n < u.layers; ++n) {
+      const double impulse = w.components > 0 ? dt * state.coefficient * mode.mean(w, 0, n) : 0;
+      sums.profile(0)[n] += dt * mode.mean(u, 0, n);
+      sums.profile(1)[n] += dt * mode.mean(u, 2, n);
+      sums.profile(2)[n] += impulse;
+      batch[bulk::closure_force] += chebyshev_mean(n) * impulse;
+    }
+  }
+};
+
+/// uu, vv, ww and uv, for each mode on each plane.
+inline constexpr int moment_count = 4;
+
+/// The real part is the sum, and the imaginary part what rounding took from it (Kahan, 1965).
+template <class Real>
+struct AddToMoments {
+  const CaseState* states;
+  FieldView<Real> velocity;
+  FieldView<Real> moments;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const CaseState& state = states[mode.member];
+    if (!is_sampled(state)) {
+      return;
+    }
+    const auto [u, v, w] = read<3>(mode, velocity);
+    const std::array products{inner(u, u), inner(v, v), inner(w, w), inner(u, v)};
+    for (int i = 0; i < moment_count; ++i) {
+      auto& sum = mode.column(moments, i)[mode.layer];
+      const auto addition = Real(state.clock.dt) * products[i] + sum.im;
+      const auto total = sum.re + addition;
+      sum = {total, addition - (total - sum.re)};
+    }
+  }
+};
+
+}  // namespace mzles

@@ -1,0 +1,63 @@
+// What a channel adds to the spectra and the history. Shells are rings in x and z, and means are
+// over the volume.
+#pragma once
+
+#include "kernels/channel/planes.hpp"
+#include "kernels/shell_terms.hpp"
+
+namespace mzles {
+
+struct MeanFlow {
+  double bulk_velocity = 0;
+  double wall_slope = 0;
+  double square = 0;
+};
+
+template <class Real>
+struct MeasureMeanFlow {
+  const Plane* planes;
+  FieldView<Real> u;
+  FieldView<Real> velocity;
+  MeanFlow* flows;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    MeanFlow flow{bulk_velocity(mode, u), wall_slope(mode, u)};
+    for (Index j = 0; j < velocity.layers; ++j) {
+      const double along = mode.mean(velocity, 0, j);
+      const double across = mode.mean(velocity, 2, j);
+      flow.square += planes[j].weight * (along * along + across * across);
+    }
+    flows[mode.member] = flow;
+  }
+};
+
+/// All fields are on the planes. The square leaves the mean flow out, which would drown a small
+/// disturbance.
+template <class Real>
+struct ChannelShellTerms {
+  const Plane* planes;
+  FieldView<Real> velocity;
+  FieldView<Real> b;
+  FieldView<Real> w;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(Mode mode) const {
+    std::array<typename Mode::Value, shell::count> terms{};
+    for (; mode.layer < velocity.layers; ++mode.layer) {
+      const auto weight = Real(planes[mode.layer].weight);
+      const auto u = read<3>(mode, velocity);
+      const auto gradient = gradient_of(mode.k, read<plane_components>(mode, velocity));
+      terms[shell::square] += weight * inner(u, u);
+      terms[shell::gradient] += weight * inner(gradient, gradient);
+      terms[shell::transfer] += weight * inner(u, read<3>(mode, b));
+      if (w.components > 0) {
+        terms[shell::subgrid] += weight * inner(u, read<3>(mode, w));
+      }
+    }
+    terms[shell::square] *= 1 - mode.inside(Band{});
+    return terms;
+  }
+};
+
+}  // namespace mzles

@@ -1,0 +1,162 @@
+// The velocity and the forces of a channel, on the dealiased planes of constant y.
+//
+// Derivatives in x and z are taken on the planes, and those in y on the Chebyshev series. So the
+// velocity comes with du/dy and dw/dy, and a force leaves as A + dB/dy, with B in x and z alone.
+#pragma once
+
+#include <array>
+
+#include "kernels/chebyshev.hpp"
+#include "kernels/convolve.hpp"
+
+namespace mzles {
+
+/// u, v, w, du/dy and dw/dy; or A and B.
+inline constexpr int plane_components = 5;
+
+template <class Value>
+using PlaneVector = Coefficients<Value, plane_components>;
+
+/// The layer is the parity.
+template <class Real>
+struct CopyWithSlopes {
+  FieldView<Real> u;
+  FieldView<Real> series;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    for (int i = 0; i < 3; ++i) {
+      const auto from = mode.column(u, i);
+      const auto to = mode.column(series, i);
+      for (Index n = mode.layer; n < u.layers; n += 2) {
+        to[n] = from[n];
+      }
+      if (i != 1) {
+        const auto slope = mode.column(series, 3 + i / 2);
+        differentiate<Real>(from, u.layers, mode.layer,
+                            [&](Index n, const auto& value) { slope[n] = value; });
+      }
+    }
+  }
+};
+
+/// force = A + dB/dy. The layer is the parity.
+template <class Real>
+struct AddSlopes {
+  FieldView<Real> series;
+  FieldView<Real> force;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    for (int i = 0; i < 3; ++i) {
+      const auto from = mode.column(series, i);
+      const auto to = mode.column(force, i);
+      if (i == 1) {
+        for (Index n = mode.layer; n < force.layers; n += 2) {
+          to[n] = from[n];
+        }
+      } else {
+        differentiate<Real>(mode.column(series, 3 + i / 2), force.layers, mode.layer,
+                            [&](Index n, const auto& slope) { to[n] = from[n] + slope; });
+      }
+    }
+  }
+};
+
+/// du_i/dx_j at [3 i + j]. Continuity gives dv/dy.
+template <class Value>
+MZLES_KERNEL Coefficients<Value, 9> gradient_of(const Wavevector<Value>& k,
+                                                const PlaneVector<Value>& velocity) {
+  const auto& [u, v, w, u_y, w_y] = velocity;
+  return {times_i(k[0] * u),
+          u_y,
+          times_i(k[2] * u),
+          times_i(k[0] * v),
+          times_minus_i(k[0] * u + k[2] * w),
+          times_i(k[2] * v),
+          times_i(k[0] * w),
+          w_y,
+          times_i(k[2] * w)};
+}
+
+/// -div(flux), from its entries xx - yy, zz - yy, xz, xy and zy. What is dropped is a gradient.
+template <class Value>
+MZLES_KERNEL PlaneVector<Value> force_of(const Wavevector<Value>& k,
+                                         const Coefficients<Value, 5>& flux) {
+  const auto& [xx, zz, xz, xy, zy] = flux;
+  return {times_minus_i(k[0] * xx + k[2] * xz), times_minus_i(k[0] * xy + k[2] * zy),
+          times_minus_i(k[0] * xz + k[2] * zz), Complex<Value>{} - xy, Complex<Value>{} - zy};
+}
+
+/// A plane's share of <u, A + dB/dy>, by parts.
+template <class Value>
+MZLES_KERNEL Value work_of(const PlaneVector<Value>& u, const PlaneVector<Value>& force) {
+  return inner(u[0], force[0]) + inner(u[1], force[1]) + inner(u[2], force[2]) -
+         inner(u[3], force[3]) - inner(u[4], force[4]);
+}
+
+/// The sum of weight(n) times coefficient n of the mean streamwise flow.
+template <class Mode, class Real, class Weight>
+MZLES_KERNEL double over_mean_flow(const Mode& mode, const FieldView<Real>& u,
+                                   const Weight& weight) {
+  double sum = 0;
+  for (Index n = 0; n < u.layers; n += 2) {
+    sum += weight(n) * mode.mean(u, 0, n);
+  }
+  return sum;
+}
+
+template <class Mode, class Real>
+MZLES_KERNEL double bulk_velocity(const Mode& mode, const FieldView<Real>& u) {
+  return over_mean_flow(mode, u, [](Index n) { return chebyshev_mean(n); });
+}
+
+/// dU/dy, averaged over the two walls.
+template <class Mode, class Real>
+MZLES_KERNEL double wall_slope(const Mode& mode, const FieldView<Real>& u) {
+  return over_mean_flow(mode, u, [](Index n) { return chebyshev_wall_slope(n); });
+}
+
+/// Turns sums over each plane into means over the volume.
+struct PlaneMeans {
+  const Plane* planes;
+  Index count;
+
+  template <std::size_t Count>
+  MZLES_KERNEL Sums<Count> of(const Sums<Count>* sums, Index member) const {
+    Sums<Count> mean{};
+    for (Index j = 0; j < count; ++j) {
+      for (std::size_t i = 0; i < Count; ++i) {
+        mean[i] += planes[j].weight * sums[member * count + j][i];
+      }
+    }
+    return mean;
+  }
+};
+
+/// lambda = sum_i |u_i| pi / dx_i with the local dy, for a product that starts with the velocity.
+template <class Real>
+struct LocalRate {
+  const Plane* planes;
+  Wavevector<Real> cutoff;
+
+  MZLES_KERNEL LocalRate on_layer(Index layer) const {
+    return {planes, {cutoff[0], Real(std::numbers::pi / planes[layer].spacing), cutoff[2]}};
+  }
+
+  template <class Value, std::size_t Count>
+  MZLES_KERNEL Value operator()(const std::array<Value, Count>& values) const {
+    return cutoff[0] * absolute(values[0]) + cutoff[1] * absolute(values[1]) +
+           cutoff[2] * absolute(values[2]);
+  }
+};
+
+/// A product, with the local rate as its peak.
+template <class Product, class Real>
+struct WithLocalRate : Product {
+  LocalRate<Real> peak;
+
+  MZLES_KERNEL WithLocalRate on_layer(Index layer) const { return {{}, peak.on_layer(layer)}; }
+};
+
+}  // namespace mzles

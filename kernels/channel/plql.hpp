@@ -1,0 +1,262 @@
+// The functors of the PLQL term between walls, where P and Q act in x and z alone:
+//
+//   r = Q[-u . grad u]      w = P[-div(ur + ru) + u div r / 2]
+//
+// This is the derivative of the skew-symmetric form, without pressure. r stays on the planes, and
+// div r = Q[-du_i/dx_j du_j/dx_i] is a product too, so neither needs a transform in y. The mean
+// flow has no part in r or w, and w has no mean. The products see the fluctuations only, and b gets
+// its terms afterwards.
+#pragma once
+
+#include "kernels/channel/planes.hpp"
+#include "kernels/finite_difference.hpp"
+#include "kernels/plql.hpp"
+
+namespace mzles {
+
+/// A vector and its divergence.
+inline constexpr int residual_components = 4;
+
+template <std::size_t Count, class Mode, class Real>
+MZLES_KERNEL auto read_fluctuation(const Mode& mode, const FieldView<Real>& velocity) {
+  return scaled(1 - mode.inside(Band{}), read<Count>(mode, velocity));
+}
+
+template <class Real>
+struct LoadWithGradient {
+  FieldView<Real> velocity;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    const auto u = read_fluctuation<plane_components>(mode, velocity);
+    const auto g = gradient_of(mode.k, u);
+    return std::array{u[0], u[1], u[2], g[0], g[1], g[2], g[3], g[5], g[6], g[7], g[8]};
+  }
+};
+
+/// -u . grad u, and its divergence.
+struct Convection {
+  static constexpr int inputs = 11;
+  static constexpr int outputs = residual_components;
+
+  template <class Value>
+  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& in) const {
+    const auto& [u, v, w, u_x, u_y, u_z, v_x, v_z, w_x, w_y, w_z] = in;
+    const Value v_y = -u_x - w_z;
+    return {-(u * u_x + v * u_y + w * u_z), -(u * v_x + v * v_y + w * v_z),
+            -(u * w_x + v * w_y + w * w_z),
+            2 * (u_x * w_z - v_y * v_y - u_y * v_x - u_z * w_x - v_z * w_y)};
+  }
+};
+
+/// -U . grad u - v dU/dy
+template <class Mode, class Real>
+MZLES_KERNEL auto mean_flow_terms(const Mode& mode, const FieldView<Real>& velocity) {
+  const auto mean = [&](int component) { return mode.mean(velocity, component, mode.layer); };
+  const auto [u, v, w] = read<3>(mode, velocity);
+  const auto sweep = mode.k[0] * mean(0) + mode.k[2] * mean(2);
+  return std::array{times_minus_i(sweep * u) - mean(3) * v, times_minus_i(sweep * v),
+                    times_minus_i(sweep * w) - mean(4) * v};
+}
+
+/// Stores b on the planes, with the terms of the mean flow, and passes r and its divergence on.
+template <class Real>
+struct SplitConvection {
+  static constexpr int inputs = residual_components;
+  FieldView<Real> velocity;
+  FieldView<Real> b;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& whole) const {
+    if (mode.touches(b.band)) {
+      write(mode, b, slice<0, 3>(whole) + mean_flow_terms(mode, velocity));
+    }
+    return scaled(1 - mode.inside(b.band), whole);
+  }
+};
+
+/// Stores the whole residual, and b if it has components. Sums |u|^2 and |R(u)|^2.
+template <class Real>
+struct StoreConvection {
+  static constexpr int inputs = residual_components;
+  SplitConvection<Real> split;
+  FieldView<Real> residual;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& whole) const {
+    for (int i = 0; i < residual.components; ++i) {
+      mode.write(residual, i, whole[i]);
+    }
+    if (split.b.components > 0) {
+      split(mode, whole);
+    }
+    const auto u = read_fluctuation<3>(mode, split.velocity);
+    return std::array{inner(u, u), inner(slice<0, 3>(whole), slice<0, 3>(whole))};
+  }
+};
+
+/// The flux of ur + ru, then u div r / 2; from r, div r and u.
+template <class Flow>
+struct SkewCross {
+  static constexpr int inputs = residual_components + 3;
+  static constexpr int outputs = 8;
+
+  template <class Value>
+  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& in) const {
+    const auto u = slice<residual_components, 3>(in);
+    const auto flux = Flow::flux(slice<0, 3>(in), u);
+    const Value half = in[3] / 2;
+    return {flux[0], flux[1], flux[2], flux[3], flux[4], half * u[0], half * u[1], half * u[2]};
+  }
+};
+
+/// Twice the skew-symmetric residual of a field that need not be divergence-free.
+template <class Flow>
+struct SkewSquare {
+  static constexpr int inputs = residual_components;
+  static constexpr int outputs = SkewCross<Flow>::outputs;
+
+  template <class Value>
+  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& a) const {
+    return SkewCross<Flow>{}(std::array{a[0], a[1], a[2], 2 * a[3], a[0], a[1], a[2]});
+  }
+};
+
+template <class Value>
+MZLES_KERNEL PlaneVector<Value> skew_force(const Wavevector<Value>& k,
+                                           const Coefficients<Value, 8>& outputs) {
+  return force_of(k, slice<0, 5>(outputs)) +
+         PlaneVector<Value>{outputs[5], outputs[6], outputs[7], {}, {}};
+}
+
+/// A residual that has had its pressure removed has no fourth component: its divergence is zero.
+template <class Mode, class Real>
+MZLES_KERNEL auto read_residual(const Mode& mode, const FieldView<Real>& residual) {
+  Coefficients<typename Mode::Value, residual_components> values{};
+  for (int i = 0; i < residual_components; ++i) {
+    if (i < residual.components) {
+      values[i] = mode.read(residual, i);
+    }
+  }
+  return values;
+}
+
+/// The inputs of SkewCross.
+template <class Real>
+struct LoadLeakAndVelocity {
+  FieldView<Real> residual;
+  FieldView<Real> velocity;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    const auto r = scaled(1 - mode.inside(velocity.band), read_residual(mode, residual));
+    const auto u = read_fluctuation<3>(mode, velocity);
+    return std::array{r[0], r[1], r[2], r[3], u[0], u[1], u[2]};
+  }
+};
+
+/// u + eps R(u) and its divergence, within the convolution's band.
+template <class Real>
+struct LoadShiftedPlanes {
+  FieldView<Real> residual;
+  FieldView<Real> velocity;
+  const Real* steps;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    const auto u = read_fluctuation<3>(mode, velocity);
+    const auto shift = scaled(steps[mode.member], read_residual(mode, residual));
+    return std::array{u[0] + shift[0], u[1] + shift[1], u[2] + shift[2], shift[3]};
+  }
+};
+
+/// Where each quantity is among a plane's sums. u' is u under the test filter.
+namespace plane_sum {
+inline constexpr std::size_t test_b = 0;  // <u',b>
+inline constexpr std::size_t test_w = 1;  // <u',w>
+inline constexpr std::size_t u_square = 2;
+inline constexpr std::size_t b_square =
+    3;  // of the fluctuations; only a finite difference needs it
+inline constexpr std::size_t mean_rate = 4;  // what the mean flow adds to lambda
+}  // namespace plane_sum
+
+using PlaneSums = Sums<5>;
+
+/// Stores w on the planes, and gives the terms of PlaneSums.
+template <class Real>
+struct StorePlanePlql {
+  static constexpr int inputs = 8;
+  FieldView<Real> velocity;
+  FieldView<Real> b;
+  FieldView<Real> w;
+  Band test;
+  Wavevector<Real> cutoff;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& outputs) const {
+    return keep(mode, skew_force(mode.k, outputs));
+  }
+
+  /// <u',b> is taken as -<u - u',b>, whose error of quadrature shrinks with u - u'.
+  template <class Mode, class Term>
+  MZLES_KERNEL auto keep(const Mode& mode, const Term& term) const {
+    write(mode, w, term);
+    const auto whole = read<plane_components>(mode, velocity);
+    const auto u = slice<0, 3>(whole);
+    const auto resolved = read<3>(mode, b);
+    const auto filter = mode.inside(test);
+    const auto is_mean = mode.inside(Band{});
+    return std::array{(filter - 1) * inner(u, resolved), filter * work_of(whole, term),
+                      (1 - is_mean) * inner(u, u), typename Mode::Value{},
+                      is_mean * (cutoff[0] * absolute(u[0].re) + cutoff[2] * absolute(u[2].re))};
+  }
+};
+
+/// Stores the outputs of SkewSquare as a force.
+template <class Real>
+struct StoreSkewForce {
+  static constexpr int inputs = 8;
+  FieldView<Real> w;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL void operator()(const Mode& mode, const Outputs& outputs) const {
+    write(mode, w, skew_force(mode.k, outputs));
+  }
+};
+
+/// Hands (w - this force) / (2 eps) to `store`, where w holds the other force.
+template <class Real>
+struct TakePlaneDifference {
+  static constexpr int inputs = 8;
+  const Real* steps;
+  StorePlanePlql<Real> store;
+
+  template <class Mode, class Outputs>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& outputs) const {
+    const auto change = read<plane_components>(mode, store.w) - skew_force(mode.k, outputs);
+    auto terms = store.keep(mode, scaled(Real(0.5) / steps[mode.member], change));
+    const auto nonlinear = read<3>(mode, store.b) - mean_flow_terms(mode, store.velocity);
+    terms[plane_sum::b_square] = inner(nonlinear, nonlinear);
+    return terms;
+  }
+};
+
+/// Sums the square of a field on the planes, outside a band.
+template <class Real>
+struct SquareOutside {
+  const Plane* planes;
+  FieldView<Real> field;
+  Band band;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(Mode mode) const {
+    typename Mode::Value sum{};
+    for (; mode.layer < field.layers; ++mode.layer) {
+      const auto values = read<3>(mode, field);
+      sum += Real(planes[mode.layer].weight) * inner(values, values);
+    }
+    return std::array{(1 - mode.inside(band)) * sum};
+  }
+};
+
+}  // namespace mzles

@@ -1,0 +1,164 @@
+// Pressure and viscosity between walls, in the wall-normal velocity v and vorticity eta.
+//
+// With h = i kx u + i kz w, continuity is h = -Dv, and eta = i kz u - i kx w. So u and w follow
+// from v and eta, and the divergence is round-off. v of one parity goes with u and w of the other:
+// the two halves of a column are independent, and a functor's layer says which it is to take.
+#pragma once
+
+#include "kernels/channel/wall_solve.hpp"
+#include "kernels/chebyshev.hpp"
+
+namespace mzles {
+
+/// One mode of a vector field.
+template <class Value>
+class VectorColumn {
+ public:
+  template <class Mode, class Real>
+  MZLES_KERNEL VectorColumn(const Mode& mode, const FieldView<Real>& field)
+      : u_(mode.column(field, 0)),
+        v_(mode.column(field, 1)),
+        w_(mode.column(field, 2)),
+        kx_(mode.k[0]),
+        kz_(mode.k[2]),
+        is_mean_(mode.inside(Band{})) {}
+
+  MZLES_KERNEL auto v() const {
+    return [this](Index n) { return v_[n]; };
+  }
+
+  MZLES_KERNEL auto h() const {
+    return [this](Index n) { return times_i(kx_ * u_[n] + kz_ * w_[n]); };
+  }
+
+  /// At k = 0 this is u + i w, which obeys the same equation.
+  MZLES_KERNEL auto eta() const {
+    return [this](Index n) {
+      return rotated(u_[n], is_mean_, kz_) + times_i((is_mean_ - kx_) * w_[n]);
+    };
+  }
+
+  /// Sets the half of the column in which v has this parity.
+  template <class Real, class Eta>
+  MZLES_KERNEL void assign(Index modes, Index parity, const Column<Complex<Value>>& normal,
+                           const Eta& vorticity) const {
+    const Value inverse = 1 / (kx_ * kx_ + kz_ * kz_ + is_mean_);
+    const auto real_if_mean = [&](const Complex<Value>& a) {
+      return Complex<Value>{inverse * a.re, inverse * (1 - is_mean_) * a.im};
+    };
+    differentiate<Real>(normal, modes, 1 - parity, [&](Index n, const Complex<Value>& slope) {
+      const Complex<Value> spin = vorticity(n);
+      u_[n] = real_if_mean(times_i(kx_ * slope) + rotated_back(spin, is_mean_, kz_));
+      w_[n] = real_if_mean(times_i(kz_ * slope + (kx_ - is_mean_) * spin));
+    });
+    for (Index n = parity; n < modes; n += 2) {
+      v_[n] = normal[n];
+    }
+  }
+
+ private:
+  Column<Complex<Value>> u_;
+  Column<Complex<Value>> v_;
+  Column<Complex<Value>> w_;
+  Value kx_;
+  Value kz_;
+  Value is_mean_;
+};
+
+/// 1 - beta (D^2 - k^2)
+template <class Value, class Real>
+MZLES_KERNEL WallOperator<Value> helmholtz(Value k2, Real beta) {
+  return {1 + beta * k2, Value{} - beta, Value{}};
+}
+
+/// (1 - beta (D^2 - k^2)) (k^2 - D^2)
+template <class Value, class Real>
+MZLES_KERNEL WallOperator<Value> clamped_helmholtz(Value k2, Real beta) {
+  return {k2 * (1 + beta * k2), -1 - 2 * beta * k2, Value{} + beta};
+}
+
+/// Equation m of k^2 f_y + D h(f): what is left of a force once the pressure is eliminated.
+template <class Equations, class Value>
+MZLES_KERNEL Complex<Value> normal_source(const Equations& equations, Index m, Value k2,
+                                          const VectorColumn<Value>& f) {
+  return equations.apply(m, WallOperator<Value>{k2, Value{}, Value{}}, f.v()) +
+         equations.slope(m, f.h());
+}
+
+/// Replaces u by the divergence-free field u+ with no slip for which
+///
+///   (1 - beta Laplacian) u+ + grad p = (1 + alpha Laplacian) u + impulse
+template <class Real>
+struct StokesSolve {
+  static constexpr int spare_components = 4;
+
+  WallEquations<Real, 2> second;
+  WallEquations<Real, 4> fourth;
+  FieldView<Real> spare;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode, const FieldView<Real>& u,
+                               const FieldView<Real>& impulse, Real alpha, Real beta) const {
+    using Value = typename Mode::Value;
+    const VectorColumn<Value> old(mode, u);
+    const VectorColumn<Value> f(mode, impulse);
+    const Value k2 = squared(mode.k);
+    const auto v = mode.column(spare, 0);
+    const auto eta = mode.column(spare, 1);
+    const auto v_source = [&](Index m) {
+      return fourth.apply(m, clamped_helmholtz(k2, -alpha), old.v()) +
+             normal_source(fourth, m, k2, f);
+    };
+    const auto eta_source = [&](Index m) {
+      return second.apply(m, helmholtz(k2, -alpha), old.eta()) +
+             second.apply(m, helmholtz(k2, Real(0)), f.eta());
+    };
+    fourth.solve(mode.layer, clamped_helmholtz(k2, beta), v_source, v, mode.column(spare, 2));
+    second.solve(1 - mode.layer, helmholtz(k2, beta), eta_source, eta, mode.column(spare, 3));
+    old.template assign<Real>(second.modes, mode.layer, v, [&](Index n) { return eta[n]; });
+  }
+};
+
+/// Takes the divergence-free part with no flow through the walls. It may slip along them.
+template <class Real>
+struct RemovePressure {
+  static constexpr int spare_components = 2;
+
+  WallEquations<Real, 2> second;
+  FieldView<Real> spare;
+  FieldView<Real> field;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    using Value = typename Mode::Value;
+    const VectorColumn<Value> f(mode, field);
+    const Value k2 = squared(mode.k);
+    const auto v = mode.column(spare, 0);
+    second.solve(
+        mode.layer, WallOperator<Value>{k2, Value{} - 1, Value{}},
+        [&](Index m) { return normal_source(second, m, k2, f); }, v, mode.column(spare, 1));
+    f.template assign<Real>(second.modes, mode.layer, v, f.eta());
+  }
+};
+
+/// The tables and the room of StokesSolve, for the resolved modes.
+template <class Device>
+class Stokes {
+  using Real = typename Device::Real;
+
+ public:
+  explicit Stokes(Device& device)
+      : second_(device, device.geometry().layers),
+        fourth_(device, device.geometry().layers),
+        spare_(device.field(StokesSolve<Real>::spare_components, device.geometry().resolved(),
+                            device.geometry().layers)) {}
+
+  StokesSolve<Real> solve() const { return {second_.view(), fourth_.view(), spare_.view()}; }
+
+ private:
+  WallTable<Real, 2> second_;
+  WallTable<Real, 4> fourth_;
+  Field<Real> spare_;
+};
+
+}  // namespace mzles

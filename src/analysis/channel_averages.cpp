@@ -1,0 +1,178 @@
+#include "src/analysis/channel_averages.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "kernels/channel/averages.hpp"
+#include "src/flows/flows.hpp"
+
+namespace mzles {
+namespace {
+
+using Means = MeanSums<const double>;
+
+/// The bulk sums over some span of time.
+struct Span {
+  Sums<bulk::count> sums{};
+  double viscosity = 0;
+
+  void add(const double* batch) {
+    std::transform(sums.begin(), sums.end(), batch, sums.begin(), std::plus{});
+  }
+  double mean(Index quantity) const { return sums[quantity] / sums[bulk::time]; }
+  double stress() const { return viscosity * std::abs(mean(bulk::wall_slope)); }
+  double friction() const { return std::sqrt(stress()); }
+};
+
+Span add_bulk_figures(ChannelAverages& averages, const Means& means, double viscosity) {
+  Span whole{{}, viscosity};
+  std::vector<Span> batches;
+  for (Index number = 0; number < Means::batches; ++number) {
+    if (means.batch(number)[bulk::time] > 0) {
+      whole.add(means.batch(number));
+      batches.emplace_back(Span{{}, viscosity}).add(means.batch(number));
+    }
+  }
+  const auto estimate = [&](const auto& figure) {
+    std::vector<double> values;
+    std::vector<double> weights;
+    for (const Span& batch : batches) {
+      values.push_back(figure(batch));
+      weights.push_back(batch.sums[bulk::time]);
+    }
+    return Estimate{figure(whole), standard_error(values, weights)};
+  };
+  const auto as_force = [&](Index quantity) {
+    return estimate([=](const Span& span) { return span.mean(quantity) / span.stress(); });
+  };
+  const auto as_time = [&](Index quantity) {
+    return estimate(
+        [=](const Span& span) { return span.mean(quantity) * span.stress() / viscosity; });
+  };
+  averages.duration = whole.sums[bulk::time];
+  averages.re_tau = estimate([=](const Span& span) { return span.friction() / viscosity; });
+  averages.bulk_velocity = estimate([](const Span& span) { return span.mean(bulk::velocity); });
+  averages.bulk_plus =
+      estimate([](const Span& span) { return span.mean(bulk::velocity) / span.friction(); });
+  averages.pressure_gradient_plus = as_force(bulk::pressure_gradient);
+  averages.closure_force_plus = as_force(bulk::closure_force);
+  averages.tau_plus = as_time(bulk::tau);
+  averages.c_plus = as_time(bulk::coefficient);
+  averages.c_over_dt = estimate(
+      [](const Span& span) { return span.mean(bulk::coefficient) * span.mean(bulk::steps); });
+  return whole;
+}
+
+/// A Chebyshev series at one point.
+struct Evaluated {
+  double value = 0;
+  double slope = 0;
+  double integral = 0;  // from the centre
+};
+
+/// Takes every `step`th coefficient: 2 gives the part that is even in y.
+Evaluated evaluated(const double* series, Index modes, Index step, double y) {
+  const double angle = std::acos(y);
+  const auto polynomial = [&](double n) { return std::cos(n * angle); };
+  Evaluated sum;
+  for (Index i = 0; i < modes; i += step) {
+    const auto n = static_cast<double>(i);
+    sum.value += series[i] * polynomial(n);
+    sum.slope += series[i] * n * std::sin(n * angle) / std::sin(angle);
+    if (i % 2 == 0) {
+      sum.integral += series[i] * (polynomial(n + 1) / (n + 1) - polynomial(n - 1) / (n - 1)) / 2;
+    }
+  }
+  return sum;
+}
+
+/// Adds half of one plane's stresses to a point of the spectra. `sign` mirrors uv.
+void add_plane(ChannelAverages& averages, const Spectrum& moments, Index plane, std::size_t point,
+               double sign, const std::array<double, moment_count>& mean_flow, double unit) {
+  for_each_index(moments.band(), [&](Index nx, Index /*ny*/, Index nz) {
+    for (int i = 0; i < moment_count; ++i) {
+      const Complex<double>& sum = moments.at(i, nx, plane, nz);
+      const double moment =
+          (sum.re + sum.im) / averages.duration - (nx == 0 && nz == 0 ? mean_flow[i] : 0);
+      const double share = (i == 3 ? sign : 1) * (nz == 0 ? 0.5 : 1) * moment / unit;
+      averages.streamwise.stresses[i][point * averages.streamwise.k.size() + std::abs(nx)] += share;
+      averages.spanwise.stresses[i][point * averages.spanwise.k.size() + nz] += share;
+    }
+  });
+}
+
+LineSpectra blank_spectra(Index highest, double spacing, std::size_t points) {
+  LineSpectra spectra;
+  for (Index n = 0; n <= highest; ++n) {
+    spectra.k.push_back(static_cast<double>(n) * spacing);
+  }
+  spectra.stresses.fill(std::vector<double>(points * spectra.k.size()));
+  return spectra;
+}
+
+}  // namespace
+
+double standard_error(const std::vector<double>& means, const std::vector<double>& weights) {
+  if (means.size() < 2) {
+    return std::numeric_limits<double>::quiet_NaN();
+  }
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double mean = std::inner_product(means.begin(), means.end(), weights.begin(), 0.0) / total;
+  double variance = 0;
+  double lagged = 0;
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    variance += weights[i] * std::pow(means[i] - mean, 2);
+    if (i > 0) {
+      lagged += std::sqrt(weights[i] * weights[i - 1]) * (means[i] - mean) * (means[i - 1] - mean);
+    }
+  }
+  const auto count = static_cast<double>(means.size());
+  const double correlation = variance > 0 ? std::max(lagged / variance, 0.0) : 0;
+  const double independent = count * (1 - correlation) / (1 + correlation);
+  return std::sqrt(variance / total / std::max(independent - 1, 1.0));
+}
+
+std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case::Flow& flow) {
+  const Geometry geometry = geometry_of(flow);
+  const Means means{sums.means.data(), geometry.layers};
+  if (sums.means.empty() || means.span() == 0) {
+    return std::nullopt;
+  }
+  ChannelAverages averages;
+  const Span whole = add_bulk_figures(averages, means, flow.viscosity);
+  const std::vector<Plane> planes = planes_of(geometry.layers, sums.moments.layers());
+  const std::size_t points = planes.size() / 2;
+  averages.streamwise = blank_spectra(geometry.resolved().x, geometry.spacing[0], points);
+  averages.spanwise = blank_spectra(geometry.resolved().z, geometry.spacing[2], points);
+  const double unit = whole.stress() * averages.duration;
+
+  for (std::size_t point = 0; point < points; ++point) {
+    for (const std::size_t plane : {point, planes.size() - 1 - point}) {
+      const auto square = [&](int profile) {
+        return std::pow(evaluated(means.profile(profile), means.modes, 1, planes[plane].y).value /
+                            averages.duration,
+                        2);
+      };
+      add_plane(averages, sums.moments, static_cast<Index>(plane), point, plane == point ? 1 : -1,
+                {square(0), 0, square(1), 0}, whole.stress());
+    }
+    const auto stress = [&](int i) {
+      const auto count = std::ssize(averages.spanwise.k);
+      const auto first = averages.spanwise.stresses[i].begin() + static_cast<Index>(point) * count;
+      return std::accumulate(first, first + count, 0.0);
+    };
+    const double y = planes[point].y;
+    const Evaluated velocity = evaluated(means.profile(0), means.modes, 2, y);
+    const Evaluated force = evaluated(means.profile(2), means.modes, 2, y);
+    const double viscous = flow.viscosity * velocity.slope / unit;
+    averages.profile.push_back(
+        {1 + y, (1 + y) * averages.re_tau.value, velocity.value * whole.friction() / unit,
+         stress(0), stress(1), stress(2), stress(3), force.value / unit / averages.re_tau.value,
+         viscous, force.integral / unit, viscous - stress(3) + force.integral / unit});
+  }
+  return averages;
+}
+
+}  // namespace mzles

@@ -1,0 +1,120 @@
+// Incompressible Navier-Stokes between walls at y = -1 and 1, periodic in x and z:
+//
+//   du/dt = -div(uu) - grad p + nu Laplacian u + drive      u = 0 at the walls
+//
+// The layers of a stepped field are its Chebyshev coefficients.
+#pragma once
+
+#include <cmath>
+#include <string_view>
+
+#include "kernels/channel/planes.hpp"
+#include "kernels/convolve.hpp"
+#include "mzles/case.hpp"
+#include "src/flows/box.hpp"
+
+namespace mzles {
+
+struct Channel {
+  static constexpr std::string_view name = "channel";
+  static constexpr int components = 3;
+  static constexpr int fluxes = Box::fluxes;
+
+  /// A bound on PLQL's fastest damping, over the square of the fluctuations' lambda. Power
+  /// iterations gave 0.06 to 0.10, with pressure and without.
+  static constexpr double plql_stiffness = 0.15;
+
+  /// The box's flux, with y as the axis whose entry goes into the pressure.
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, fluxes> flux(const std::array<Value, 3>& a,
+                                                     const std::array<Value, 3>& b) {
+    return Box::flux<Value>({a[0], a[2], a[1]}, {b[0], b[2], b[1]});
+  }
+
+  /// Twice the rate of strain, with its entries laid out like a flux.
+  template <class Value>
+  MZLES_KERNEL static Coefficients<Value, fluxes> strain(const Coefficients<Value, 9>& gradient) {
+    const auto& [u_x, u_y, u_z, v_x, v_y, v_z, w_x, w_y, w_z] = gradient;
+    const Value two = Value{} + 2;
+    return {two * (u_x - v_y), two * (w_z - v_y), u_z + w_x, u_y + v_x, w_y + v_z};
+  }
+};
+
+/// The planes on which products are formed: 3/2 of the Chebyshev modes, or a few more.
+inline Index plane_count(const Geometry& geometry) {
+  return three_halves_grid(geometry.points())[1];
+}
+
+/// u_tau of a turbulent channel. At constant flow rate it is the estimate of Dean (1978).
+inline double expected_friction_velocity(const Case::Flow& flow) {
+  const double bulk_reynolds = 2 * flow.bulk_velocity.value_or(0) / flow.viscosity;
+  return flow.viscosity * flow.re_tau.value_or(0.09 * std::pow(bulk_reynolds, 0.88));
+}
+
+/// A back end, with the way from the Chebyshev series to the planes and back.
+template <class Backend>
+class ChannelDevice : public Backend {
+ public:
+  using Real = typename Backend::Real;
+  using ChebyshevTransform = typename Backend::ChebyshevTransform;
+
+  ChannelDevice(const Geometry& geometry, Index members, int placement)
+      : Backend(geometry, members, placement),
+        band_(geometry.resolved()),
+        count_(mzles::plane_count(geometry)),
+        planes_(this->table(planes_of(geometry.layers, count_))),
+        series_(this->field(plane_components, band_, geometry.layers)),
+        velocity_(plane_field(plane_components, band_)),
+        force_(plane_field(plane_components, band_)),
+        with_slopes_(*this, {plane_components, band_, geometry.layers}, count_),
+        vectors_(*this, {3, band_, geometry.layers}, count_) {}
+
+  Index plane_count() const { return count_; }
+  const Plane* planes() const { return planes_.data(); }
+  PlaneMeans means() const { return {planes(), count_}; }
+
+  FieldSet on_planes(int count, const Band& band) const { return {count, band, count_}; }
+  Field<Real> plane_field(int components, const Band& band) {
+    return this->field(components, band, count_);
+  }
+
+  /// An entry for each plane of each member.
+  template <class T>
+  Buffer<T> plane_buffer() {
+    return this->template buffer<T>(this->members() * count_);
+  }
+
+  template <class Product>
+  WithLocalRate<Product, Real> with_rate() const {
+    return {{}, {planes(), this->geometry().template cutoff<Real>()}};
+  }
+
+  /// Puts u on the planes, where the closures and the statistics find it.
+  void lift(const FieldView<Real>& u) {
+    this->for_each_layer(band_, 2, CopyWithSlopes<Real>{u, series_.view()});
+    with_slopes_.to_planes(series_.view(), velocity());
+  }
+  FieldView<Real> velocity() const { return velocity_.view(); }
+
+  /// Where a closure leaves a force for lower(), which turns it into a Chebyshev series.
+  FieldView<Real> force() const { return force_.view(); }
+  void lower(const FieldView<Real>& term) {
+    with_slopes_.to_series(force(), series_.view());
+    this->for_each_layer(band_, 2, AddSlopes<Real>{series_.view(), term});
+  }
+
+  /// For resolved vector fields.
+  const ChebyshevTransform& vectors() const { return vectors_; }
+
+ private:
+  Band band_;
+  Index count_;
+  Buffer<Plane> planes_;
+  Field<Real> series_;
+  Field<Real> velocity_;
+  Field<Real> force_;
+  ChebyshevTransform with_slopes_;
+  ChebyshevTransform vectors_;
+};
+
+}  // namespace mzles

@@ -1,0 +1,58 @@
+// What the steppers of all flows share: the stepped fields, the clocks, and the control of a stage.
+#pragma once
+
+#include "src/closures/right_hand_side.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+
+template <class Device>
+class Stages {
+  using Real = typename Device::Real;
+
+ public:
+  Stages(const RightHandSide<Device>& terms, int velocities, const Scheme& scheme)
+      : terms_(&terms),
+        velocities_(velocities),
+        scheme_(scheme),
+        u_(like_b(1)),
+        q_(like_b(1)),
+        samples_(like_b(scheme.depth)),
+        states_(terms.device().template buffer<CaseState>(terms.device().members())) {}
+
+  const RightHandSide<Device>& terms() const { return *terms_; }
+  const Field<Real>& state() const { return u_; }
+  const Field<Real>& samples() const { return samples_; }
+  const Buffer<CaseState>& states() const { return states_; }
+
+  /// The second register of a Runge-Kutta step.
+  FieldView<Real> q() const { return q_.view(); }
+
+  StageFields<Real> fields() const {
+    return {states_.data(),     velocities_,        u_.view(),
+            terms_->b().view(), terms_->w().view(), samples_.view()};
+  }
+
+  /// Follows the evaluation of the terms.
+  void control(bool is_multistep, bool is_first, double end) const {
+    terms_->device().for_each_member(StageControl{states_.data(), terms_->rates().data(),
+                                                  terms_->strengths().data(), scheme_.stability,
+                                                  scheme_.depth, is_multistep, is_first, end});
+  }
+
+ private:
+  Field<Real> like_b(int copies) const {
+    const Field<Real>& b = terms_->b();
+    return terms_->device().field(copies * b.components, b.band, b.layers);
+  }
+
+  const RightHandSide<Device>* terms_;
+  int velocities_;
+  Scheme scheme_;
+  Field<Real> u_;
+  Field<Real> q_;
+  Field<Real> samples_;
+  Buffer<CaseState> states_;
+};
+
+}  // namespace mzles
