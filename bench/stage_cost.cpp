@@ -1,41 +1,84 @@
-// The cost of a right-hand side with its stage update, in FFTW transforms timed in the same loop.
+// Costs in FFTW transforms that are timed in the same loop.
 #include <benchmark/benchmark.h>
 #include <spdlog/fmt/fmt.h>
 
-#include "src/run/workloads.hpp"
+#include "src/analysis/engines.hpp"
+#include "src/bench/workloads.hpp"
+#include "src/flows/flows.hpp"
+#include "src/starts/starts.hpp"
+#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
 
-/// `speed_up` is over one CPU thread in double precision.
-void stage_cost(benchmark::State& state, const Workload& workload, const std::string& precision,
-                const Placement& placement) {
-  Yardstick yardstick(workload.yardstick);
-  SteppingWork baseline(workload, "double", choose_backend({Backend::cpu, 1}));
-  SteppingWork work(workload, precision, placement);
+/// `work` does `units` of what is measured. `speed_up` is over the baseline, which does as many.
+void compare(benchmark::State& state, const Work& yardstick, const Work& baseline, const Work& work,
+             Index units) {
   std::vector<double> transforms;
   std::vector<double> baselines;
-  std::vector<double> stages;
+  std::vector<double> times;
   for ([[maybe_unused]] const auto iteration : state) {
-    transforms.push_back(yardstick.time_a_transform());
-    baselines.push_back(baseline.time_a_stage());
-    stages.push_back(work.time_a_stage());
-    state.SetIterationTime(stages.back());
+    yardstick(1);
+    transforms.push_back(seconds_for(yardstick));
+    baselines.push_back(seconds_for(baseline) / static_cast<double>(units));
+    times.push_back(seconds_for(work) / static_cast<double>(units));
+    state.SetIterationTime(times.back());
   }
-  state.counters["yardsticks"] = median(stages) / median(transforms);
-  state.counters["speed_up"] = median(baselines) / median(stages);
+  state.counters["yardsticks"] = median(times) / median(transforms);
+  state.counters["speed_up"] = median(baselines) / median(times);
+}
+
+/// A right-hand side with its stage update.
+void stage_cost(benchmark::State& state, const Workload& workload, const std::string& precision,
+                const Placement& placement) {
+  compare(state, fftw_yardstick(workload.yardstick_points()),
+          stepping_work(workload.as_case("double"), 1, choose_backend({Backend::cpu, 1})),
+          stepping_work(workload.as_case(precision), 1, placement), workload.stages());
+}
+
+/// One member's tangent right-hand side with its update, for 16 of Burgers' 1024 modes.
+void tangent_cost(benchmark::State& state, const std::string& precision,
+                  const Placement& placement) {
+  constexpr Index members = 64;
+  constexpr Index steps = 5;
+  const auto lags = [](const Case& spec, const Placement& where) -> Work {
+    const std::shared_ptr<OrthogonalEngine> engine =
+        make_orthogonal_engine(spec, 16, members, where);
+    engine->allocate();
+    for (Index member = 0; member < members; ++member) {
+      engine->upload(member,
+                     starting_field(spec).resized(geometry_of(spec.flow).coarsened(16).resolved()));
+    }
+    engine->start(1e-5);
+    return [engine](Index times) {
+      for (Index lag = 0; lag < times; ++lag) {
+        engine->advance(steps);
+        engine->kernel(0);
+      }
+    };
+  };
+  const Workload burgers{"burgers", "none", {1024}};
+  compare(state, fftw_yardstick({1536}, true),
+          lags(burgers.as_case("double"), choose_backend({Backend::cpu, 1})),
+          lags(burgers.as_case(precision), placement),
+          members * steps * std::ssize(runge_kutta_stages));
 }
 
 void add(const std::string& where, const std::string& precision, const Hardware& hardware) {
-  for (const Workload& workload : workloads) {
-    const std::string name =
-        fmt::format("{}/{}/{}/{}", workload.closure, workload.modes, where, precision);
-    benchmark::RegisterBenchmark(name.c_str(), stage_cost, workload, precision,
-                                 choose_backend(hardware))
+  const Placement placement = choose_backend(hardware);
+  for (const Workload& workload : standard_workloads()) {
+    const std::string name = fmt::format("{}/{}/{}/{}", workload.closure,
+                                         fmt::join(workload.modes, "x"), where, precision);
+    benchmark::RegisterBenchmark(name.c_str(), stage_cost, workload, precision, placement)
         ->UseManualTime()
         ->Iterations(7)
         ->Unit(benchmark::kMillisecond);
   }
+  benchmark::RegisterBenchmark(fmt::format("tangent/1024/{}/{}", where, precision).c_str(),
+                               tangent_cost, precision, placement)
+      ->UseManualTime()
+      ->Iterations(15)
+      ->Unit(benchmark::kMicrosecond);
 }
 
 }  // namespace

@@ -22,6 +22,14 @@ if(MZLES_HAS_WIDE_MOVES)
   list(APPEND host_flags -mmove-max=512 -mstore-max=512)
 endif()
 
+# Within the shared library, calls are then as direct as in a program.
+list(APPEND host_flags -fno-semantic-interposition)
+
+if(MZLES_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 add_library(mzles_settings INTERFACE)
 target_include_directories(mzles_settings INTERFACE
   ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)

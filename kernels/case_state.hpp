@@ -42,6 +42,7 @@ struct Clock {
   double dt = 0;          // the last step
   double earlier_dt = 0;  // the step before it
   double allowed_dt = 0;  // the last step, before it was cut to land on an output
+  double largest_dt = 0;  // of all steps so far
   double unmet_rate = 0;  // the largest c rho that the last step could not carry
   Index step = 0;
   Index samples = 0;  // right-hand sides that Adams-Bashforth remembers
@@ -50,7 +51,7 @@ struct Clock {
   Index stiff_stages = 0;
 };
 
-enum class Fault : std::uint8_t { none, not_finite, stalled };
+enum class Fault : std::uint8_t { none, not_finite, stalled, runaway };
 
 struct CaseState {
   double viscosity = 0;
@@ -61,6 +62,7 @@ struct CaseState {
   double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
   bool holds_flow_rate = false;
   double statistics_from = 0;
+  double least_rate = 0;  // keeps the adaptive step of a driven flow short while it is at rest
 
   Clock clock = {};
   double target = 0;     // the case idles once it is here

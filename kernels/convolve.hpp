@@ -159,4 +159,44 @@ class ChainedConvolution {
   typename Device::Grid::Operand outputs_;
 };
 
+/// A product whose last `Frozen` inputs stay on the grid from call to call.
+template <class Device, int Frozen>
+class FrozenConvolution {
+ public:
+  FrozenConvolution(Device& device, const Band& frozen, const FieldSet& inputs,
+                    const FieldSet& outputs)
+      : grid_(device, alias_free_grid(frozen, inputs.band, outputs.band), 1),
+        frozen_(grid_.lasting_operand({Frozen, frozen})),
+        kept_(grid_.lasting_part(frozen_)),
+        inputs_(grid_.operand(inputs)),
+        outputs_(grid_.operand_replacing(inputs_, outputs)) {}
+
+  template <class Load>
+  void freeze(const Load& load) {
+    grid_.run([&](const auto& moves) {
+      moves.lift(frozen_, load);
+      moves.template keep<Frozen>(frozen_, kept_);
+    });
+  }
+
+  /// Once for each of the stores, in their order.
+  template <class Load, class Product, class Stores>
+  void convolve(const Load& load, const Product& product, const Stores& stores) {
+    grid_.run([&](const auto& moves) {
+      for (const auto& store : stores) {
+        moves.lift(inputs_, load);
+        moves.template multiply<0, Frozen>(product, inputs_, kept_, outputs_, nullptr);
+        moves.lower(outputs_, store, nullptr);
+      }
+    });
+  }
+
+ private:
+  typename Device::Grid grid_;
+  typename Device::Grid::Operand frozen_;
+  typename Device::Grid::Kept kept_;
+  typename Device::Grid::Operand inputs_;
+  typename Device::Grid::Operand outputs_;
+};
+
 }  // namespace mzles

@@ -76,14 +76,16 @@ class Spectrum {
     return std::move(*this);
   }
 
-  /// Whether the sum of all squares is finite.
-  bool is_finite() const {
+  /// Of the leading components. It is within a small factor of the energy, and far cheaper.
+  double sum_of_squares(int components) const {
     double sum = 0;
-    for (const Complex<double>& value : values_) {
-      sum += inner(value, value);
+    for (Index i = 0; i < components * layers_ * band_.count(); ++i) {
+      sum += inner(values_[i], values_[i]);
     }
-    return std::isfinite(sum);
+    return sum;
   }
+
+  bool is_finite() const { return std::isfinite(sum_of_squares(components_)); }
 
   /// Half the domain mean of the square. Layers are Chebyshev coefficients.
   double energy() const {

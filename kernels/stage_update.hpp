@@ -41,6 +41,8 @@ template <class Value>
 struct ViscousDecay {
   Value loss;
 
+  MZLES_KERNEL explicit ViscousDecay(Value known_loss) : loss(known_loss) {}
+
   template <class Real>
   MZLES_KERNEL ViscousDecay(const Wavevector<Value>& k, Real viscosity_times_dt)
       : loss(exp_minus_one(-viscosity_times_dt * squared(k))) {}
@@ -60,6 +62,20 @@ struct RungeKuttaStage {
   double weight;
   double start;  // as fractions of the step
   double end;
+
+  /// For one component, whose tendency times dt is `change`.
+  template <class Mode, class Real, class Value>
+  MZLES_KERNEL void apply(const Mode& mode, const FieldView<Real>& u, const FieldView<Real>& q,
+                          int component, Complex<Value> change,
+                          const ViscousDecay<Value>& decay) const {
+    if (start > 0) {
+      change = change + Real(keep) * mode.read(q, component);
+    }
+    mode.write(u, component, decay(mode.read(u, component) + Real(weight) * change));
+    if (end < 1) {
+      mode.write(q, component, decay(change));
+    }
+  }
 };
 
 template <class Real>
@@ -81,17 +97,11 @@ struct RungeKuttaUpdate {
     for (int i = 0; i < fields.u.components; ++i) {
       const auto decay = viscous.only_if(i < fields.velocities);
       const auto tendency = fields.tendency(mode, i, c);
-      auto change = dt * tendency;
-      if (stage.start > 0) {
-        change = change + Real(stage.keep) * mode.read(q, i);
-      } else if (fields.samples.components > 0) {
+      if (stage.start == 0 && fields.samples.components > 0) {
         fields.remember(mode, i, tendency,
                         ViscousDecay(mode.k, Real(spread)).only_if(i < fields.velocities));
       }
-      mode.write(fields.u, i, decay(mode.read(fields.u, i) + Real(stage.weight) * change));
-      if (stage.end < 1) {
-        mode.write(q, i, decay(change));
-      }
+      stage.apply(mode, fields.u, q, i, dt * tendency, decay);
     }
   }
 };

@@ -43,6 +43,8 @@ struct StageControl {
   /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
   static constexpr double deepest_cut = 100;
   static constexpr double most_steps = 1e15;
+  /// An adaptive step this much shorter than the longest one is chasing a blow-up.
+  static constexpr double deepest_fall = 1e-6;
 
   MZLES_KERNEL double adaptive_dt(const CaseState& state, double rate,
                                   const Strength& strength) const {
@@ -68,11 +70,13 @@ struct StageControl {
     }
     const bool is_fixed = state.fixed_dt > 0;
     const double span = state.target - clock.time;
-    clock.allowed_dt = is_fixed ? state.fixed_dt : adaptive_dt(state, rate, strength);
+    clock.allowed_dt =
+        is_fixed ? state.fixed_dt : adaptive_dt(state, larger(rate, state.least_rate), strength);
     const double steps =
         is_fixed ? static_cast<double>(state.steps_left) : steps_within(span, clock.allowed_dt);
     const double dt = span / steps;
-    if (steps > most_steps || clock.time + dt == clock.time) {
+    const bool has_collapsed = !is_fixed && clock.allowed_dt < deepest_fall * clock.largest_dt;
+    if (has_collapsed || steps > most_steps || clock.time + dt == clock.time) {
       state.fault = Fault::stalled;
       return;
     }
@@ -84,6 +88,7 @@ struct StageControl {
     state.steps_left = static_cast<Index>(steps) - 1;
     clock.earlier_dt = clock.dt;
     clock.dt = dt;
+    clock.largest_dt = larger(clock.largest_dt, dt);
     clock.unmet_rate = 0;
     clock.samples = smaller(clock.samples + 1, depth);
     ++clock.step;

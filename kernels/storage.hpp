@@ -85,6 +85,9 @@ class BatchContext {
     return Buffer<T>(plan_.reserve(bytes_of<T>(count)));
   }
 
+  /// Memory whose size is not known yet.
+  Block& block() { return plan_.reserve(); }
+
   /// A buffer that starts with these values.
   template <class T>
   Buffer<T> table(const std::vector<T>& values) {

@@ -3,6 +3,7 @@
 
 #include <numbers>
 
+#include <sstream>
 #include "src/io/case_keys.hpp"
 #include "src/io/text.hpp"
 #include "src/run/sample_cases.hpp"
@@ -63,6 +64,22 @@ TEST(CaseFile, OverridesTakeValuesAsAShellLeavesThem) {
   EXPECT_EQ(parsed("", {"flow.viscosity=.5"}).flow.viscosity, 0.5);
   EXPECT_EQ(parsed("cfl = 0.8", {"time.dt=0.1"}).time.cfl, std::nullopt);
   EXPECT_EQ(parsed("dt = 0.8", {"time.dt="}).time.cfl, 0.5);
+}
+
+TEST(CaseFile, TheReferenceListsExactlyTheKeys) {
+  std::istringstream lines(read_text(MZLES_CASES "/../docs/cases.md", "page"));
+  std::vector<std::string> listed;
+  for (std::string line; std::getline(lines, line);) {
+    const std::string first = line.substr(0, line.find('`', 3));
+    if (first.starts_with("| `") && first.find('.') != std::string::npos) {
+      listed.push_back(first.substr(3));
+    }
+  }
+  std::vector<std::string> keys;
+  for (const auto& [key, value] : settings_of({})) {
+    keys.push_back(key);
+  }
+  EXPECT_THAT(listed, testing::UnorderedElementsAreArray(keys));
 }
 
 TEST(CaseFile, APathIsRelativeToTheFile) {

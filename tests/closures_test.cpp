@@ -26,14 +26,6 @@ Spectrum developed(Case spec) {
   return state_of(batch);
 }
 
-/// a + factor b
-Spectrum plus(Spectrum a, double factor, const Spectrum& b) {
-  for (std::size_t i = 0; i < a.values().size(); ++i) {
-    a.values()[i] = a.values()[i] + factor * b.values()[i];
-  }
-  return a;
-}
-
 Spectrum times(double factor, const Spectrum& a) {
   return plus(Spectrum(a.components(), a.band()), factor, a);
 }

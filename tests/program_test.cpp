@@ -1,46 +1,18 @@
 // The programs, as a user calls them.
 #include <gmock/gmock.h>
 
-#include <csignal>
-#include <thread>
-
 #include "src/io/case_keys.hpp"
-#include "tests/support/files.hpp"
+#include "tests/support/program.hpp"
 
 namespace mzles {
 namespace {
 
-using testing::HasSubstr;
-using Words = std::vector<std::string>;
-
-constexpr auto burgers = MZLES_CASES "/burgers-les.toml";
-constexpr auto taylor_green = MZLES_CASES "/taylor-green.toml";
-
-class Program : public testing::Test {
- protected:
-  /// With any real GPU hidden.
-  Outcome mzles(Words words, const std::function<void(pid_t)>& meanwhile = nullptr) const {
-    words.insert(words.begin(), {"env", "CUDA_VISIBLE_DEVICES=-1", MZLES_PROGRAM});
-    return run_program(folder, words, meanwhile);
-  }
-
-  Outcome emulated(Words words, const std::string& setting = "MZLES_EMULATED_GPUS=1") const {
-    words.insert(words.begin(), {"env", setting, MZLES_PROGRAM "-emulated"});
-    return run_program(folder, words);
-  }
-
-  static void expect(const Outcome& outcome, int status, const std::string& error_text) {
-    EXPECT_EQ(outcome.status, status) << outcome.err;
-    EXPECT_THAT(outcome.err, HasSubstr(error_text));
-  }
-
-  TemporaryFolder folder;
-};
-
 TEST_F(Program, ARunSaysWhereItRunsAndShowsProgress) {
   const Outcome outcome = mzles({"run", "--set", "time.end=2", burgers, "--threads", "1"});
   expect(outcome, 0, "back end: cpu (1 thread");
-  EXPECT_THAT(outcome.err, testing::ContainsRegex("because .*(GPU|CUDA).*\\[#+ +\\] +50%.*100%"));
+  EXPECT_THAT(outcome.err, testing::ContainsRegex("because .*(GPU|CUDA).* 50%.*100%"));
+  EXPECT_EQ(outcome.err.find_first_of("#\x1b\r"), std::string::npos)
+      << "a log has no bar or colour";
   EXPECT_NEAR(columns_of(folder / "runs/burgers-les/history.csv")["energy"].back(), 0.16023715,
               1e-8);
   expect(mzles({"run", burgers}), 2, "--resume");
@@ -72,16 +44,50 @@ TEST_F(Program, ABlowUpExitsWith1) {
   EXPECT_THAT(outcome.err, HasSubstr("warning: by time"));
 }
 
-TEST_F(Program, ASignalLeavesACheckpointAndExitsWith3) {
-  const auto stop = [&](pid_t process) {
-    for (int tries = 0; tries < 3000 && !std::filesystem::exists(folder / "run/spectra.h5");
-         ++tries) {
-      std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    }
-    kill(process, SIGTERM);
-  };
-  expect(mzles({"run", burgers, "--out", "run", "--set", "time.end=1e6"}, stop), 3, "--resume");
-  EXPECT_TRUE(std::filesystem::exists(folder / "run/checkpoint.h5"));
+TEST_F(Program, EachCommandHasAnExampleAndTheVersionNamesTheBackEnds) {
+  for (const std::string command :
+       {"run", "sweep", "kernel", "apriori", "check", "bench", "selftest"}) {
+    EXPECT_THAT(mzles({command, "--help"}).out, HasSubstr("Example:\n  mzles " + command));
+  }
+  EXPECT_THAT(mzles({"--version"}).out,
+              testing::ContainsRegex("mzles [0-9.]+\nback ends: cpu \\([0-9]+-bit SIMD"));
+}
+
+TEST_F(Program, KernelAndAprioriWriteTheirTablesAndKeepOutOfARunsFolder) {
+  const Words small{"flow.modes=64", "time.end=1", "time.dt=0.01", "kernel.every=0.05",
+                    "kernel.modes=8,16"};
+  const std::string file = MZLES_CASES "/burgers-kernel.toml";
+  expect(mzles(with({"kernel", file, "--wall-time", "0"}, small)), 3, "--resume");
+  expect(mzles(with({"kernel", file, "--resume"}, small)), 0, "left");
+  auto memory = columns_of(folder / "runs/burgers-kernel-kernel/memory.csv");
+  ASSERT_EQ(memory["modes"].size(), 8);
+  expect(mzles({"kernel", burgers}), 2, "burgers-les.toml: closure.type must be \"none\"");
+
+  mzles(with({"run", file, "--out", "dns"}, small));
+  expect(mzles(with({"kernel", file, "--out", "dns", "--overwrite"}, small)), 2,
+         "from another command");
+  const Outcome outcome = mzles({"apriori", "dns", "--modes", "8,16,32"});
+  EXPECT_THAT(outcome.out, testing::ContainsRegex("time 1\n.*exponent p = -1[.][0-9]+ [+]- 0[.]"));
+  EXPECT_THAT(content_of(folder / "runs/dns-apriori/apriori.csv"),
+              HasSubstr(",1,16," + std::to_string(memory["transfer_exact"].back()).substr(0, 7)));
+  expect(mzles({"apriori", "dns", "--modes", "8,16"}), 2, "--overwrite");
+  expect(mzles({"apriori", "dns", "--modes", "64", "--overwrite"}), 2, "--modes cannot have 64");
+}
+
+TEST_F(Program, BenchGivesATableOrJson) {
+  const Words words{"bench",   "--flow",      "burgers,channel", "--modes", "8",
+                    "--batch", "1,3",         "--rounds",        "1",       "--threads",
+                    "1",       "--precision", "double"};
+  EXPECT_THAT(
+      mzles(words).out,
+      testing::ContainsRegex(
+          "channel flow, 8 x 8 x 8 modes; the yardstick, FFTW on 16 x 12 x 16.*double +3 "));
+  Words json = words;
+  json.emplace_back("--json");
+  EXPECT_THAT(mzles(json).out,
+              testing::AllOf(testing::StartsWith("{"), HasSubstr("\"cases_per_hour\""),
+                             HasSubstr("\"processor\"")));
+  expect(mzles({"bench", "--closure", "dynamic-tao"}), 2, "did you mean dynamic-tau?");
 }
 
 TEST_F(Program, CheckPrintsACaseThatReadsBack) {
@@ -102,15 +108,18 @@ TEST_F(Program, The64CubedLesTakesTheMemoryThatCheckSaysAndUnder250MB) {
   EXPECT_NEAR(outcome.peak_bytes / estimate, 1, 0.15);
 }
 
-TEST_F(Program, TheEmulatedGpuIsChosenAndCanBePicked) {
+using Emulated = Program;
+
+TEST_F(Emulated, TheEmulatedGpuIsChosenAndCanBePicked) {
   expect(emulated({"run", burgers, "--set", "time.end=0.1"}), 0, "cuda (device 0, emulated");
   EXPECT_THAT(emulated({"check", burgers, "--device", "1"}, "MZLES_EMULATED_GPUS=2").out,
               HasSubstr("cuda (device 1"));
   expect(emulated({"check", burgers, "--device", "1"}), 2, "no such GPU");
+  expect(emulated({"bench"}), 2, "emulated GPU says nothing");
   expect(emulated({"check", taylor_green}, "MZLES_EMULATED_MEMORY=1e7"), 2, "10.0 MB is free");
 }
 
-TEST_F(Program, TheSelfTestPassesASoundGpuAndFailsAFaultyOne) {
+TEST_F(Emulated, TheSelfTestPassesASoundGpuAndFailsAFaultyOne) {
   const Outcome sound = emulated({"selftest"});
   EXPECT_EQ(sound.status, 0) << sound.out;
   EXPECT_THAT(sound.out, testing::ContainsRegex("box +dynamic-tau +ab3 +single"));

@@ -177,8 +177,7 @@ TEST(RunFolder, NothingIsLostOrOverwritten) {
   };
   const auto refusal = [](const char* text) { return ThrowsMessage<InputError>(HasSubstr(text)); };
   Case spec = short_case(1, {0.5, 0.5});
-  EXPECT_THAT(attempt(spec, IfUsed::resume), refusal("no checkpoint"));
-  attempt(spec, IfUsed::refuse)();
+  attempt(spec, IfUsed::resume)();
   const std::string history = content_of(folder / "run/history.csv");
   EXPECT_THAT(attempt(spec, IfUsed::refuse), refusal("--overwrite"));
   spec.initial = {.type = "file", .path = folder / "run/checkpoint.h5"};

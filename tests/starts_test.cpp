@@ -79,7 +79,7 @@ TEST(Starts, ASeedGivesTheSameEddiesAtEveryResolution) {
 class FileStart : public testing::Test {
  protected:
   Spectrum from(const std::string& bytes) const {
-    return field_from_file(folder.write("u.npy", bytes), spec.flow);
+    return field_from_file({"file", folder.write("u.npy", bytes)}, spec.flow);
   }
 
   TemporaryFolder folder;
@@ -114,7 +114,7 @@ TEST_F(FileStart, ABadArrayIsRefusedWithTheReason) {
            {good.substr(0, 20), "cut short"},
            {good.substr(0, good.size() - 1), "cut short"},
            {npy_bytes("(3, 99999, 99999, 99999)", values), "cut short"},
-           {npy_bytes("(4, 4, 4, 3)", values), "its shape is (4, 4, 4, 3); this flow needs (3, Nx"},
+           {npy_bytes("(4, 4, 4, 3)", values), "its shape is (4, 4, 4, 3), which is no velocity"},
            {npy_bytes("()", values), "its shape is ()"},
            {npy_bytes("(3, 0, 4, 4)", values), "its shape is"},
            {npy_bytes("(3, 4, 4, 2)", values, "<c16"), "type '<c16'"},
@@ -129,14 +129,15 @@ TEST_F(FileStart, ASnapshotOrCheckpointIsFilteredOrPadded) {
   run(source, {folder / "run", IfUsed::refuse, cpu});
   const Spectrum expected = starting_field(source).resized(vortex.band());
   for (const char* file : {"run/fields/field-0000.h5", "run/checkpoint.h5"}) {
-    EXPECT_LT(distance(field_from_file(folder / file, spec.flow), expected), 1e-15) << file;
+    EXPECT_LT(distance(field_from_file({"file", folder / file}, spec.flow), expected), 1e-15)
+        << file;
   }
-  EXPECT_THAT([&] { field_from_file(folder / "run/spectra.h5", spec.flow); },
+  EXPECT_THAT([&] { field_from_file({"file", folder / "run/spectra.h5"}, spec.flow); },
               ThrowsMessage<InputError>(HasSubstr("name a snapshot or a checkpoint")));
-  EXPECT_THAT([&] { field_from_file(folder / "run/history.csv", spec.flow); },
-              ThrowsMessage<InputError>(HasSubstr("use a whole HDF5 file")));
+  EXPECT_THAT([&] { field_from_file({"file", folder / "run/history.csv"}, spec.flow); },
+              ThrowsMessage<InputError>(HasSubstr("not a .npy array or a whole HDF5 file")));
   spec.flow.length[1] = 1;
-  EXPECT_THAT([&] { field_from_file(folder / "run/checkpoint.h5", spec.flow); },
+  EXPECT_THAT([&] { field_from_file({"file", folder / "run/checkpoint.h5"}, spec.flow); },
               ThrowsMessage<InputError>(HasSubstr("flow.length")));
 }
 

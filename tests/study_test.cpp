@@ -109,10 +109,13 @@ TEST(Study, EveryShippedCaseStatesItsMemoryAndRuns) {
   for (const fs::path& file : files) {
     SCOPED_TRACE(file);
     const bool is_channel = file.filename().string().starts_with("channel");
-    const Outcome small = run_program(
-        folder, {MZLES_PROGRAM, "run", file, "--set", "flow.modes=12", "--set", "time.end=0.1",
-                 "--set", is_channel ? "output.every=0.05" : "output.filtered_modes=6"});
-    EXPECT_EQ(small.status, 0) << small.err;
+    for (const std::string precision : {"double", "single"}) {
+      const Outcome small =
+          run_program(folder, {MZLES_PROGRAM, "run", file, "--overwrite", "--precision", precision,
+                               "--set", "flow.modes=12", "--set", "time.end=0.1", "--set",
+                               is_channel ? "output.every=0.05" : "output.filtered_modes=6"});
+      EXPECT_EQ(small.status, 0) << small.err;
+    }
     // Too large for this machine or not, check gives the need. Without a start it is quick.
     const Outcome need = run_program(
         folder, {MZLES_PROGRAM, "check", file, "--backend", "cpu", "--threads", "2", "--set",

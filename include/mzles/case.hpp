@@ -29,6 +29,11 @@ struct Case {
     std::optional<std::int64_t> column = {};
     std::optional<double> k_factor = {};
     std::optional<double> energy_factor = {};
+    std::vector<std::string> datasets = {};
+    std::optional<std::string> axes = {};
+    std::vector<std::int64_t> shape = {};
+    std::optional<std::string> value_type = {};
+    std::optional<std::int64_t> offset = {};
   } initial;
 
   struct Closure {
@@ -67,10 +72,17 @@ struct Case {
   struct Compute {
     std::string precision = "double";
   } compute;
+
+  struct Kernel {
+    std::vector<std::int64_t> modes = {};
+    std::optional<double> every = {};
+    std::optional<double> max_lag = {};
+    std::optional<double> epsilon = {};
+  } kernel = {};
 };
 
 /// Reads a case file, applies overrides such as "flow.viscosity=0.01", and completes the case.
-/// Throws an InputError that names the file, the line or key, and the fix.
+/// Throws an InputError that names the file, the line or key, and the fix, for each fault.
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
 
 /// The case with its defaults filled in. Throws an InputError for an impossible value.

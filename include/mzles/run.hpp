@@ -10,13 +10,14 @@
 
 namespace mzles {
 
-/// What to do if the folder is in use.
+/// What to do if the folder is in use. With no checkpoint yet, `resume` starts from the beginning.
 enum class IfUsed : std::uint8_t { refuse, resume, overwrite };
 
 struct Progress {
   std::int64_t step = 0;
   double time = 0;
-  double energy = 0;  // at the last output
+  double energy = 0;    // at the last output
+  double fraction = 0;  // of the work that is done
 };
 
 struct RunOptions {

@@ -104,10 +104,12 @@ class Device : public Context {
   }
 
   Field<Real> field(int components, const Band& band, Index layers = 1) {
-    const Index strips = members() * Strip<Real>::per_slab(band);
-    const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
-    reserve_partials(strips);
-    return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers};
+    return field_for(members(), components, band, layers);
+  }
+
+  /// It exists for member 0 alone.
+  Field<Real> common_field(int components, const Band& band) {
+    return field_for(1, components, band, 1);
   }
 
   template <class Calls>
@@ -176,6 +178,13 @@ class Device : public Context {
   }
 
  private:
+  Field<Real> field_for(Index count, int components, const Band& band, Index layers) {
+    const Index strips = count * Strip<Real>::per_slab(band);
+    const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
+    reserve_partials(strips);
+    return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers};
+  }
+
   /// Into how many runs of strips a member's shell sums are split.
   Index shell_groups() const { return geometry().resolved().count_y(); }
 

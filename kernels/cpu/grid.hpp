@@ -29,6 +29,17 @@ MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band
   }
 }
 
+template <int Count>
+struct NoProduct {
+  static constexpr int inputs = Count;
+  static constexpr int outputs = 0;
+
+  template <class Values>
+  MZLES_KERNEL std::array<int, 0> operator()(const Values& /*values*/) const {
+    return {};
+  }
+};
+
 /// The moves for one part of the batch.
 template <class Real>
 class Moves {
@@ -97,12 +108,17 @@ class Moves {
         if constexpr (!std::is_null_pointer_v<Peaks>) {
           peak = larger(peak, local.peak(in));
         }
-        const auto result = local(in);
+        [[maybe_unused]] const auto result = local(in);
         unrolled<Product::outputs>([&](auto i) { point[i * stride] = result[i]; });
       }
       return peak;
     };
     pipeline_->multiply_planes(part_, first, kept, Reuses > 0, out, along_row, peaks);
+  }
+
+  template <int Count>
+  void keep(const Operand& operand, const Kept& kept) const {
+    multiply<Count, 0>(NoProduct<Count>{}, operand, kept, Operand{}, nullptr);
   }
 
  private:

@@ -103,12 +103,18 @@ class Strip {
 
   /// `index` counts from the first strip of slab `first`.
   Strip(const Band& band, Index index, Index first = 0, Index layers = 1)
-      : band_(band),
-        index_(index),
-        member_((first + index / per_slab(band)) / layers),
-        layer_((first + index / per_slab(band)) % layers),
-        ny_(index % band.count_y() - band.y),
-        block_(index % per_slab(band) / band.count_y()) {}
+      : band_(band), index_(index), member_(first + index) {
+    // A line is so short that these divisions would show.
+    if (!band.is_line()) {
+      member_ = first + index / per_slab(band);
+      ny_ = index % band.count_y() - band.y;
+      block_ = index % per_slab(band) / band.count_y();
+    }
+    if (layers > 1) {
+      layer_ = member_ % layers;
+      member_ /= layers;
+    }
+  }
 
   Index index() const { return index_; }
 
@@ -117,18 +123,26 @@ class Strip {
   MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit) const {
     const Band band = band_;
     const auto spacing_x = Real(spacing[0]);
-    Mode<Real> mode{{}, {}, member_, 0, ny_, block_, layer_};
-    mode.k[1] += Real(spacing[1]) * Real(ny_);
+    const auto spacing_z = Real(spacing[2]);
+    Mode<Real> mode{{}, {}, member_, 0, 0, block_, layer_};
     unrolled<lanes<Real>>([&](auto lane) { mode.nz[int{lane}] = Real(lane); });
-    mode.nz += Real(block_ * lanes<Real>);
-    const Index end = band.is_line() ? length(band) : block_ + 1;
-    for (; mode.block < end; ++mode.block, mode.nz += Real(lanes<Real>)) {
-      mode.k[2] = Real(spacing[2]) * mode.nz;
-      Vector<Real> nx = Vector<Real>{} - Real(band.x);
-      for (mode.nx = -band.x; mode.nx <= band.x; ++mode.nx, nx += 1) {
-        mode.k[0] = spacing_x * nx;
+    // Two loops, so that the compiler takes out of each what does not change along it.
+    if (band.is_line()) {
+      for (const Index end = length(band); mode.block < end;
+           ++mode.block, mode.nz += Real(lanes<Real>)) {
+        mode.k[2] = spacing_z * mode.nz;
         visit(mode);
       }
+      return;
+    }
+    mode.ny = ny_;
+    mode.nz += Real(block_ * lanes<Real>);
+    mode.k[1] += Real(spacing[1]) * Real(ny_);
+    mode.k[2] = spacing_z * mode.nz;
+    Vector<Real> nx = Vector<Real>{} - Real(band.x);
+    for (mode.nx = -band.x; mode.nx <= band.x; ++mode.nx, nx += 1) {
+      mode.k[0] = spacing_x * nx;
+      visit(mode);
     }
   }
 
@@ -136,9 +150,9 @@ class Strip {
   Band band_;
   Index index_;
   Index member_;
-  Index layer_;
-  Index ny_;
-  Index block_;
+  Index layer_ = 0;
+  Index ny_ = 0;
+  Index block_ = 0;
 };
 
 }  // namespace mzles::cpu

@@ -4,123 +4,9 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/cpu/plane_visit.hpp"
+
 namespace mzles::cpu {
-namespace {
-
-template <class V>
-MZLES_KERNEL void copy_packs(const Complex<V>* from, Index count, Complex<V>* to) {
-  for (Index i = 0; i < count; ++i) {
-    put(to[i], from[i]);
-  }
-}
-
-template <class V>
-Upcoming upcoming(const Complex<V>* first, Index stride, Index count) {
-  return {reinterpret_cast<const char*>(first), stride * Index{sizeof(*first)}, count};
-}
-
-}  // namespace
-
-/// One plane's way through y, z, the product and back.
-template <class Real>
-class Pipeline<Real>::PlaneVisit {
- public:
-  PlaneVisit(const Pipeline& pipeline, const Part& part, Index plane, int thread)
-      : pipeline_(pipeline),
-        part_(part),
-        plane_(plane),
-        points_(pipeline.points_[1]),
-        rows_(pipeline.row_groups() * lanes<Real>),
-        column_size_(pipeline.column_size_),
-        line_size_(RowTransform<Real>::line_size(pipeline.points_[2])),
-        lines_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
-        columns_(lines_ + pipeline.fields_ * line_size_) {}
-
-  Vector<Real> run(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
-                   RowProduct product) const {
-    Pack<Real>* kept_row =
-        pipeline_.work(part_, kept.offset + plane_ * pipeline_.row_groups() * kept.row_size);
-    // Each transform along z fetches its share of the next rows' kept values.
-    const Index share = reuses ? divide_up(kept.row_size, in.fields.count + out.fields.count) : 0;
-
-    const Index layer = (part_.first + plane_) % pipeline_.layers_;
-    each_field(in, [&](const Place& field) { move_columns(field, true); });
-    Vector<Real> peak{};
-    for (Index row = 0; row < rows_; row += lanes<Real>, kept_row += kept.row_size) {
-      Pack<Real>* ahead = kept_row + kept.row_size;
-      const auto next_share = [&] {
-        return upcoming(std::exchange(ahead, ahead + share), 1, share);
-      };
-      each_field(in, [&](const Place& field) {
-        in.transforms->z.to_grid(field.columns + row, column_size_, field.line, next_share());
-      });
-      peak = larger(
-          peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re, layer));
-      each_field(out, [&](const Place& field) {
-        out.transforms->z.to_modes(field.line, field.columns + row, column_size_, next_share());
-      });
-    }
-    each_field(out, [&](const Place& field) { move_columns(field, false); });
-    finish_streaming();
-    return peak;
-  }
-
- private:
-  /// Where one field of the plane is at each stage.
-  struct Place {
-    const Operand& operand;
-    Pack<Real>* resting;
-    Pack<Real>* columns;
-    Pack<Real>* line;
-  };
-
-  template <class Visit>
-  void each_field(const Operand& operand, const Visit& visit) const {
-    const Index field_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
-    for (int field = 0; field < operand.fields.count; ++field) {
-      visit(Place{operand, pipeline_.plane(part_, operand, field, plane_),
-                  columns_ + field * field_size, lines_ + field * line_size_});
-    }
-  }
-
-  /// The column after this one: the field's next, or the first of the next field.
-  Upcoming next_column(const Place& field, Index block) const {
-    const Operand& operand = field.operand;
-    const bool is_last = block + 1 == blocks_for<Real>(operand.fields.band.z);
-    const Index offset =
-        is_last ? pipeline_.planes() * operand.plane_stride : (block + 1) * operand.rows;
-    return upcoming(field.resting + offset, 1, operand.rows);
-  }
-
-  /// The transform along y, between the operand at rest and the plane's columns.
-  void move_columns(const Place& field, bool to_grid) const {
-    const Index rows = field.operand.rows;
-    const LineTransform<Real>& along_y = field.operand.transforms->y;
-    for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
-      Pack<Real>* modes =
-          field.resting + block * rows + pipeline_.highest_row(field.operand.fields.band);
-      Pack<Real>* column = field.columns + block * column_size_;
-      if (pipeline_.is_line_) {
-        copy_packs(to_grid ? modes : column, rows, to_grid ? column : modes);
-      } else if (to_grid) {
-        along_y.to_grid(modes, column, column, 1, next_column(field, block));
-        std::fill(column + points_, column + rows_, Pack<Real>{});
-      } else {
-        along_y.to_modes(column, 1, column, modes, next_column(field, block));
-      }
-    }
-  }
-
-  const Pipeline& pipeline_;
-  Part part_;
-  Index plane_;
-  Index points_;  // along y
-  Index rows_;    // the same, rounded up to whole packs
-  Index column_size_;
-  Index line_size_;
-  Pack<Real>* lines_;
-  Pack<Real>* columns_;
-};
 
 template <class Real>
 Pipeline<Real>::Pipeline(Context& context, const Extents& points, Index layers)
@@ -178,6 +64,24 @@ auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields) -> Kept {
   reserve();
   constexpr std::size_t cache_share = 8 << 20;
   return {offset, row_size, bytes_of<Pack<Real>>(size) > cache_share};
+}
+
+template <class Real>
+auto Pipeline<Real>::lasting_part(const Operand& operand) -> Kept {
+  const Index row_size = operand.fields.count * points_[2] / 2;
+  Block& block = context_->block();
+  block.grow_to(
+      bytes_of<Pack<Real>>(divide_up(slabs(), part_size_) * planes() * row_groups() * row_size));
+  return {0, row_size, false, &block};
+}
+
+template <class Real>
+Pack<Real>* Pipeline<Real>::kept_values(const Part& part, const Kept& kept) const {
+  if (kept.lasting == nullptr) {
+    return work(part, kept.offset);
+  }
+  return static_cast<Pack<Real>*>(kept.lasting->memory.get()) +
+         part.first / part_size_ * planes() * row_groups() * kept.row_size;
 }
 
 template <class Real>

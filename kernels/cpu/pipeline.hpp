@@ -41,8 +41,9 @@ class Pipeline {
   /// area.
   struct Kept {
     Index offset = 0;
-    Index row_size = 0;     // of `lanes` rows, in packs
-    bool is_large = false;  // too large to stay in cache
+    Index row_size = 0;              // of `lanes` rows, in packs
+    bool is_large = false;           // too large to stay in cache
+    const Block* lasting = nullptr;  // holds those of all parts, in the place of the work area
   };
 
   /// The slabs that go through the moves together.
@@ -76,6 +77,10 @@ class Pipeline {
 
   Kept kept_part(const Operand& operand, int fields);
 
+  /// These values outlast other convolutions. The operand itself need not.
+  Kept lasting_part(const Operand& operand);
+  Operand lasting_operand(const FieldSet& fields) { return operand(fields); }
+
   /// An operand that may overwrite `spent`, the operand of the product that makes it.
   Operand operand_replacing(const Operand& spent, const FieldSet& fields);
 
@@ -103,6 +108,7 @@ class Pipeline {
   Index highest_row(const Band& band) const { return is_flat_ ? band.x : band.y; }
   Pack<Real>* work(const Part& part, Index offset) const;
   Pack<Real>* plane(const Part& part, const Operand& operand, int field, Index index) const;
+  Pack<Real>* kept_values(const Part& part, const Kept& kept) const;
   Operand place(const FieldSet& fields, Index offset);
   void reserve();
   void share(const Part& part, Index items, Index packs, Callback<void(Index, int)> job) const;

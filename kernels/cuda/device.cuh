@@ -48,6 +48,11 @@ class Device : public Context {
             layers};
   }
 
+  /// It exists for member 0 alone.
+  Field<Real> common_field(int components, const Band& band) {
+    return {buffer<Real>(2 * band.count() * components), band, components};
+  }
+
   void allocate() {
     Context::allocate();
     shells_.upload();

@@ -46,6 +46,15 @@ class Grid {
     return place(fields, std::make_shared<Area>(Area{&context_->grid_area(areas_++), 0}));
   }
 
+  /// Other convolutions leave its grid values alone.
+  Operand lasting_operand(const FieldSet& fields) {
+    return place(fields, std::make_shared<Area>(Area{&context_->block(), 0}));
+  }
+  static Kept lasting_part(const Operand& operand) { return operand; }
+
+  template <int Count>
+  void keep(const Operand& /*operand*/, const Kept& /*kept*/) const {}
+
   /// A thread reads all inputs at its point before it writes, so a product can work in place.
   Operand operand_replacing(const Operand& spent, const FieldSet& fields) {
     return place(fields, spent.area);

@@ -21,7 +21,7 @@ inline constexpr int stopped = 3;
 
 /// The options that all commands share.
 struct Common {
-  std::string case_file;
+  std::vector<std::string> files;
   std::optional<std::string> out;
   std::vector<std::string> overrides;
   std::optional<std::string> precision;
@@ -37,12 +37,23 @@ struct Common {
     return all;
   }
 
-  Case load() const { return load_case(case_file, all_overrides()); }
+  Case load() const { return load_case(files.at(0), all_overrides()); }
+
+  std::filesystem::path folder(const std::string& ending) const {
+    const std::filesystem::path first = (std::filesystem::path(files.at(0)) / "").parent_path();
+    return out.value_or("runs/" + first.stem().string() + ending);
+  }
 };
 
 using Action = std::function<int(const Common&)>;
 
+/// Reports what the work throws, and gives the exit status for it.
+int status_of(const std::function<int()>& work);
+
 Action define_run(CLI::App& command);
+Action define_sweep(CLI::App& command);
+Action define_kernel(CLI::App& command);
+Action define_apriori(CLI::App& command);
 Action define_check(CLI::App& command);
 Action define_bench(CLI::App& command);
 Action define_selftest(CLI::App& command);

@@ -6,9 +6,13 @@
 #include <map>
 #include <new>
 
+#include <csignal>
+#include <sstream>
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
 #include "src/cli/commands.hpp"
+#include "src/cli/ranks.hpp"
+#include "src/stepping/backends.hpp"
 
 namespace mzles::cli {
 namespace {
@@ -16,16 +20,38 @@ namespace {
 struct Command {
   const char* name;
   const char* summary;
-  bool takes_case;
+  const char* example;
+  const char* argument;  // none if it takes no file
+  const char* argument_help;
+  bool takes_several;
   Action (*define)(CLI::App&);
 };
 
-constexpr std::array<Command, 4> commands{{
-    {"run", "Run one simulation", true, define_run},
-    {"check", "Print the case with its defaults, and its memory need", true, define_check},
-    {"bench", "Measure the throughput on this machine", false, define_bench},
-    {"selftest", "Compare the CUDA back end with the CPU's", false, define_selftest},
+constexpr auto case_help = "The case, a TOML file";
+
+constexpr std::array<Command, 7> commands{{
+    {"run", "Run one simulation", "cases/taylor-green.toml --set flow.modes=32 --resume", "case",
+     case_help, false, define_run},
+    {"sweep", "Run many cases, in batches",
+     "cases/forced.toml --vary initial.seed=1..16 --vary closure.type=none,dynamic-tau", "case",
+     "One or more cases", true, define_sweep},
+    {"kernel", "Reconstruct the memory kernel along a full-order run",
+     "cases/burgers-kernel.toml --set kernel.modes=16,32", "case", case_help, false, define_kernel},
+    {"apriori", "Compare the closures with the exact subgrid term of a field",
+     "runs/burgers-dns --modes 16,32,64", "field", "One or more fields, or a run's folder", true,
+     define_apriori},
+    {"check", "Print the case with its defaults, and its memory need",
+     "cases/channel-180.toml --precision single", "case", case_help, false, define_check},
+    {"bench", "Measure the throughput on this machine",
+     "--flow burgers --modes 32 --batch 1,64 --json", nullptr, nullptr, false, define_bench},
+    {"selftest", "Compare the CUDA back end with the CPU's", "--device 0", nullptr, nullptr, false,
+     define_selftest},
 }};
+
+std::string version_text() {
+  return fmt::format("mzles {}\nback ends: cpu ({}-bit SIMD){}\nMPI: {}", version, simd_bits(),
+                     is_cuda_built() ? ", cuda" : "", Ranks::are_built_in() ? "yes" : "no");
+}
 
 void add_common_options(CLI::App& command, Common& common) {
   const auto set_backend = [&common](const std::string& name) {
@@ -33,7 +59,7 @@ void add_common_options(CLI::App& command, Common& common) {
                               : name == "cuda" ? Backend::cuda
                                                : Backend::automatic;
   };
-  command.add_option("--out", common.out, "Folder of a run's results (default: runs/CASE)")
+  command.add_option("--out", common.out, "Folder of the results (default: in runs/)")
       ->type_name("DIR");
   command.add_option("--set", common.overrides, "Change a key of the case; may be repeated")
       ->type_name("KEY=VALUE")
@@ -51,14 +77,21 @@ void add_common_options(CLI::App& command, Common& common) {
 
 int parse_and_act(int count, char** arguments) {
   CLI::App app("Spectral large-eddy simulation with Mori-Zwanzig closures", "mzles");
-  app.set_version_flag("--version", "mzles " + std::string(version));
+  app.set_version_flag("--version", version_text());
   app.require_subcommand(1);
   Common common;
   std::map<const CLI::App*, Action> actions;
   for (const Command& entry : commands) {
     CLI::App* command = app.add_subcommand(entry.name, entry.summary);
-    if (entry.takes_case) {
-      command->add_option("case", common.case_file, "The case, a TOML file")->required();
+    command->footer(fmt::format("Example:\n  mzles {} {}", entry.name, entry.example));
+    if (entry.takes_several) {
+      command->add_option(entry.argument, common.files, entry.argument_help)->required();
+    } else if (entry.argument != nullptr) {
+      command
+          ->add_option_function<std::string>(
+              entry.argument, [&](const std::string& file) { common.files = {file}; },
+              entry.argument_help)
+          ->required();
     }
     actions[command] = entry.define(*command);
     add_common_options(*command, common);
@@ -70,37 +103,50 @@ int parse_and_act(int count, char** arguments) {
       return app.exit(error);
     }
     if (app.get_subcommands().empty()) {
-      throw InputError("start with a command: run, check, bench or selftest; see mzles --help");
+      throw InputError(
+          "start with a command: run, sweep, kernel, apriori, check, bench or selftest; see mzles "
+          "--help");
     }
     throw InputError(fmt::format("{}; see mzles {} --help", error.what(),
                                  app.get_subcommands().front()->get_name()));
   }
   spdlog::set_level(common.quiet ? spdlog::level::warn : spdlog::level::info);
-  if (common.case_file.empty() && (common.out || !common.overrides.empty())) {
+  if (common.files.empty() && (common.out || !common.overrides.empty())) {
     spdlog::warn("--out and --set have no effect on a command without a case");
   }
   return actions.at(app.get_subcommands().front())(common);
 }
 
-int report(const char* problem, int status) {
-  spdlog::error("{}", problem);
+/// Each fault has a line.
+int report(const std::string& problems, int status) {
+  std::istringstream lines(problems);
+  for (std::string line; std::getline(lines, line);) {
+    spdlog::error("{}", line);
+  }
   return status;
 }
 
 }  // namespace
-}  // namespace mzles::cli
 
-int main(int count, char** arguments) {
-  using namespace mzles::cli;
+int status_of(const std::function<int()>& work) {
   try {
-    spdlog::set_default_logger(spdlog::stderr_color_mt("mzles"));
-    spdlog::set_pattern("%^%l%$: %v");
-    return parse_and_act(count, arguments);
-  } catch (const mzles::InputError& error) {
+    return work();
+  } catch (const InputError& error) {
     return report(error.what(), exit_status::bad_input);
   } catch (const std::bad_alloc&) {
     return report("out of host memory; lower flow.modes", exit_status::bad_input);
   } catch (const std::exception& error) {
     return report(error.what(), exit_status::failed);
   }
+}
+
+}  // namespace mzles::cli
+
+int main(int count, char** arguments) {
+  return mzles::cli::status_of([&] {
+    spdlog::set_default_logger(spdlog::stderr_color_mt("mzles"));
+    spdlog::set_pattern("%^%l%$: %v");
+    std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+    return mzles::cli::parse_and_act(count, arguments);
+  });
 }

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <iostream>
 #include <string>
 
@@ -16,8 +17,7 @@ std::string clock_face(double seconds) {
 
 }  // namespace
 
-ProgressBar::ProgressBar(double start, double end)
-    : start_(start), end_(end), is_terminal_(isatty(STDERR_FILENO) != 0) {}
+ProgressBar::ProgressBar() : is_terminal_(isatty(STDERR_FILENO) != 0) {}
 
 ProgressBar::~ProgressBar() {
   if (is_terminal_ && first_fraction_) {
@@ -27,7 +27,7 @@ ProgressBar::~ProgressBar() {
 
 void ProgressBar::show(const Progress& progress) {
   const Time now = std::chrono::steady_clock::now();
-  const double fraction = end_ > start_ ? (progress.time - start_) / (end_ - start_) : 1;
+  const double fraction = std::clamp(progress.fraction, 0.0, 1.0);
   if (!first_fraction_) {
     first_fraction_ = fraction;
     started_ = now;
@@ -44,11 +44,12 @@ void ProgressBar::show(const Progress& progress) {
   const double gained = fraction - *first_fraction_;
   const std::string left =
       gained > 0 ? fmt::format("  {} left", clock_face(elapsed * (1 - fraction) / gained)) : "";
+  const std::string bar =
+      fmt::format("[{:<{}}] ", std::string(static_cast<std::size_t>(fraction * width), '#'), width);
   // Back at the start of the line, a warning overwrites the bar and does not trail it.
-  std::cerr << fmt::format("[{:<{}}] {:3.0f}%  t = {:<8.4g} step {}{}{}",
-                           std::string(static_cast<std::size_t>(fraction * width), '#'), width,
-                           100 * fraction, progress.time, progress.step, left,
-                           is_terminal_ ? "\x1b[K\r" : "\n");
+  std::cerr << fmt::format("{}{:3.0f}%  t = {:<8.4g} step {}{}{}",
+                           is_terminal_ ? bar : "info: ", 100 * fraction, progress.time,
+                           progress.step, left, is_terminal_ ? "\x1b[K\r" : "\n");
 }
 
 }  // namespace mzles::cli

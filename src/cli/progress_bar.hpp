@@ -7,10 +7,11 @@
 
 namespace mzles::cli {
 
-/// On standard error: one line that a terminal redraws, or a line each tenth of the way in a log.
+/// On standard error: a bar that a terminal redraws, or a plain line each tenth of the way in a
+/// log.
 class ProgressBar {
  public:
-  ProgressBar(double start, double end);
+  ProgressBar();
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar();
@@ -20,8 +21,6 @@ class ProgressBar {
  private:
   using Time = std::chrono::steady_clock::time_point;
 
-  double start_;
-  double end_;
   bool is_terminal_;
   std::optional<double> first_fraction_;
   Time started_;

@@ -18,6 +18,10 @@ struct ClosureTraits {
   bool takes_derivative = false;
   /// It has a field of its own, which is stepped as further components of u, without viscosity.
   bool has_memory = false;
+
+  std::optional<double> default_coefficient(bool has_walls) const {
+    return has_walls && channel_coefficient ? channel_coefficient : coefficient;
+  }
 };
 
 /// A closure forms b as well as w, since the two often share transforms.

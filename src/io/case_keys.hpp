@@ -30,6 +30,11 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.column", spec.initial.column);
   visit("initial.k_factor", spec.initial.k_factor);
   visit("initial.energy_factor", spec.initial.energy_factor);
+  visit("initial.datasets", spec.initial.datasets);
+  visit("initial.axes", spec.initial.axes);
+  visit("initial.shape", spec.initial.shape);
+  visit("initial.value_type", spec.initial.value_type);
+  visit("initial.offset", spec.initial.offset);
   visit("closure.type", spec.closure.type);
   visit("closure.coefficient", spec.closure.coefficient);
   visit("closure.tau", spec.closure.tau);
@@ -52,6 +57,10 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("output.extra_fields", spec.output.extra_fields);
   visit("output.statistics_from", spec.output.statistics_from);
   visit("compute.precision", spec.compute.precision);
+  visit("kernel.modes", spec.kernel.modes);
+  visit("kernel.every", spec.kernel.every);
+  visit("kernel.max_lag", spec.kernel.max_lag);
+  visit("kernel.epsilon", spec.kernel.epsilon);
 }
 
 inline constexpr std::array<std::string_view, 5> required_keys{
@@ -75,12 +84,19 @@ class KeyError : public InputError {
 /// Each key with its value in TOML; the value is empty where the case has none.
 std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec);
 
+/// "the run has KEY = A and this case has B", for the first key that differs and may not.
+std::optional<std::string> first_change(const Case& stored, const Case& wanted,
+                                        bool (*may_change)(std::string_view key));
+
+std::string read_case_text(const std::filesystem::path& file);
+
 /// load_case() for text. `file` names it in errors and anchors its paths.
 Case parse_case(const std::string& text, const std::filesystem::path& file,
                 const std::vector<std::string>& overrides = {});
 
-/// "did you mean ...?" if a choice is close to `word`, and else the list of choices.
-std::string advice_on(std::string_view word, const std::vector<std::string>& choices);
+/// Fills in the defaults, and gives all that is wrong. Checks that rest on a key in `unread` are
+/// left out.
+std::vector<KeyError> complete(Case& spec, const std::vector<std::string>& unread = {});
 
 /// The first line of a case file that mzles wrote.
 inline constexpr std::string_view written_case_heading =

@@ -9,6 +9,7 @@
 #include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
 #include "src/io/text.hpp"
+#include "src/io/toml_text.hpp"
 
 namespace mzles {
 namespace {
@@ -74,7 +75,8 @@ void read_value(std::string_view key, const toml::node& node, std::optional<T>& 
 
 bool takes_list(std::string_view key) {
   return key == "flow.modes" || key == "flow.length" || key == "output.filtered_modes" ||
-         key == "output.extra_fields";
+         key == "output.extra_fields" || key == "initial.datasets" || key == "initial.shape" ||
+         key == "kernel.modes";
 }
 
 /// Of two keys that exclude each other, an override of one replaces the file's other.
@@ -92,8 +94,10 @@ std::string_view rival_of(std::string_view key) {
 /// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
 toml::table parse_override(const std::string& text, bool is_list) {
   try {
-    toml::table table = toml::parse("value = " + text);
-    if (table.size() == 1) {
+    toml::table table = toml::parse(strict_toml("value = " + text, "--set"));
+    // A # in a bare name is no comment.
+    if (table.size() == 1 &&
+        (table.at("value").is_string() || text.find('#') == std::string::npos)) {
       return table;
     }
   } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it is one of the others
@@ -115,14 +119,14 @@ class CaseReader {
   CaseReader(const std::string& text, std::filesystem::path file) : file_(std::move(file)) {
     toml::table document;
     try {
-      document = toml::parse(text);
+      document = toml::parse(strict_toml(text, file_.string()));
     } catch (const toml::parse_error& error) {
       throw InputError(fmt::format("{}: this is not valid TOML: {}", place(error.source()),
                                    error.description()));
     }
     take_version(document);
     for (const auto& [section, node] : document) {
-      take_section(std::string(section.str()), node);
+      take_section(lower_case(std::string(section.str())), node);
     }
   }
 
@@ -130,13 +134,19 @@ class CaseReader {
     const std::string origin = fmt::format("{} with --set {}", file_.string(), assignment);
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos) {
-      throw InputError(origin + ": write it as KEY=VALUE, such as flow.viscosity=0.01");
+      faults_.push_back(origin + ": write it as KEY=VALUE, such as flow.viscosity=0.01");
+      return;
     }
-    const std::string key = assignment.substr(0, equals);
+    const std::string key = lower_case(assignment.substr(0, equals));
     const std::string value = assignment.substr(equals + 1);
-    require_known(key, origin);
+    if (!is_known(key, origin)) {
+      return;
+    }
     entries_.erase(key);
     if (value.empty()) {
+      if (key == "forcing.power") {
+        entries_.erase("forcing.wavenumber");
+      }
       return;
     }
     const auto rival = entries_.find(rival_of(key));
@@ -146,28 +156,34 @@ class CaseReader {
     entries_[key] = {parse_override(value, takes_list(key)), origin, true};
   }
 
-  Case read() const {
-    try {
-      Case spec;
-      for_each_key(spec, [&](std::string_view key, auto& value) {
+  Case read() {
+    Case spec;
+    std::vector<std::string> unread;
+    for_each_key(spec, [&](std::string_view key, auto& value) {
+      try {
         if (const auto entry = entries_.find(key); entry != entries_.end()) {
           read_value(key, entry->second.holder.at("value"), value);
         } else if (std::ranges::count(required_keys, key) > 0) {
           throw KeyError(key, fmt::format("is missing; add it under [{}]", section_of(key)));
         }
-      });
-      if (spec.initial.path) {
-        spec.initial.path = anchored(*spec.initial.path);
+      } catch (const KeyError& fault) {
+        unread.push_back(fault.key());
+        note(fault);
       }
-      if (has_walls(spec.flow) && !entries_.contains("time.scheme")) {
-        spec.time.scheme = "rk3";
-      }
-      return completed(spec);
-    } catch (const KeyError& error) {
-      const auto entry = entries_.find(error.key());
-      throw InputError(fmt::format(
-          "{}: {}", entry != entries_.end() ? entry->second.origin : file_.string(), error.what()));
+    });
+    if (spec.initial.path && !spec.initial.path->empty()) {
+      spec.initial.path = anchored(*spec.initial.path);
     }
+    if (lower_case(spec.flow.type) == Channel::name && !entries_.contains("time.scheme")) {
+      spec.time.scheme = "rk3";
+    }
+    for (const KeyError& fault : complete(spec, unread)) {
+      note(fault);
+    }
+    if (!faults_.empty()) {
+      throw InputError(fmt::format("{}", fmt::join(faults_, "\n")));
+    }
+    return spec;
   }
 
  private:
@@ -178,6 +194,12 @@ class CaseReader {
   };
 
   static std::string_view section_of(std::string_view key) { return key.substr(0, key.find('.')); }
+
+  void note(const KeyError& fault) {
+    const auto entry = entries_.find(fault.key());
+    faults_.push_back(fmt::format(
+        "{}: {}", entry != entries_.end() ? entry->second.origin : file_.string(), fault.what()));
+  }
 
   std::string place(const toml::source_region& source) const {
     return fmt::format("{}:{}", file_.string(), source.begin.line);
@@ -194,36 +216,46 @@ class CaseReader {
 
   void take_section(const std::string& section, const toml::node& node) {
     const toml::table* table = node.as_table();
-    if (table == nullptr || table->empty()) {
-      const auto has_it = [&](const auto& known) { return section_of(known.first) == section; };
-      if (table == nullptr || std::ranges::none_of(settings_of({}), has_it)) {
-        throw InputError(fmt::format("{}: {} is not a section; keys go under headings like [flow]",
-                                     place(node.source()), section));
-      }
+    if (table == nullptr || (table->empty() && keys_in(section).empty())) {
+      faults_.push_back(fmt::format("{}: {} is not a section; keys go under headings like [flow]",
+                                    place(node.source()), section));
       return;
     }
     for (const auto& [name, value] : *table) {
-      const std::string key = fmt::format("{}.{}", section, name.str());
-      Entry& entry = entries_[key];
-      entry.origin = place(value.source());
-      require_known(key, entry.origin);
-      value.visit([&](const auto& typed) { entry.holder.insert("value", typed); });
+      const std::string key = lower_case(fmt::format("{}.{}", section, name.str()));
+      const std::string origin = place(value.source());
+      if (entries_.contains(key)) {
+        faults_.push_back(
+            fmt::format("{}: {} is also given at {}; keep one", origin, key, entries_[key].origin));
+      } else if (is_known(key, origin)) {
+        Entry& entry = entries_[key];
+        entry.origin = origin;
+        value.visit([&](const auto& typed) { entry.holder.insert("value", typed); });
+      }
     }
   }
 
-  static void require_known(const std::string& key, const std::string& origin) {
-    std::vector<std::string> all;
-    std::vector<std::string> neighbours;
-    for (const auto& [known, value] : settings_of({})) {
-      all.push_back(known);
-      if (section_of(known) == section_of(key)) {
-        neighbours.push_back(known);
+  /// All keys if the section is "".
+  static std::vector<std::string> keys_in(std::string_view section) {
+    std::vector<std::string> keys;
+    const Case blank;
+    for_each_key(blank, [&](std::string_view key, const auto& /*value*/) {
+      if (section.empty() || section_of(key) == section) {
+        keys.emplace_back(key);
       }
+    });
+    return keys;
+  }
+
+  bool is_known(const std::string& key, const std::string& origin) {
+    constexpr std::size_t most_told = 50;
+    const std::vector<std::string> neighbours = keys_in(section_of(key));
+    const bool is_among = std::ranges::count(neighbours, key) > 0;
+    if (!is_among && faults_.size() < most_told) {
+      faults_.push_back(fmt::format("{}: unknown key {}; {}", origin, key,
+                                    advice_on(key, neighbours.empty() ? keys_in("") : neighbours)));
     }
-    if (std::ranges::count(all, key) == 0) {
-      throw InputError(fmt::format("{}: unknown key {}; {}", origin, key,
-                                   advice_on(key, neighbours.empty() ? all : neighbours)));
-    }
+    return is_among;
   }
 
   /// Beside the case file. A path from the command line may also start at the working folder.
@@ -237,6 +269,7 @@ class CaseReader {
 
   std::filesystem::path file_;
   std::map<std::string, Entry, std::less<>> entries_;
+  std::vector<std::string> faults_;
 };
 
 }  // namespace
@@ -250,8 +283,13 @@ Case parse_case(const std::string& text, const std::filesystem::path& file,
   return reader.read();
 }
 
+std::string read_case_text(const std::filesystem::path& file) {
+  constexpr std::size_t most_bytes = 1'000'000;
+  return read_text(file, "case file", most_bytes);
+}
+
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  return parse_case(read_text(file, "case file"), file, overrides);
+  return parse_case(read_case_text(file), file, overrides);
 }
 
 }  // namespace mzles

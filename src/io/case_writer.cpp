@@ -58,6 +58,20 @@ std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec) {
   return settings;
 }
 
+std::optional<std::string> first_change(const Case& stored, const Case& wanted,
+                                        bool (*may_change)(std::string_view key)) {
+  const auto before = settings_of(stored);
+  const auto now = settings_of(wanted);
+  const auto shown = [](const std::string& value) { return value.empty() ? "none" : value; };
+  for (std::size_t i = 0; i < now.size(); ++i) {
+    if (now[i] != before[i] && !may_change(now[i].first)) {
+      return fmt::format("the run has {} = {} and this case has {}", now[i].first,
+                         shown(before[i].second), shown(now[i].second));
+    }
+  }
+  return std::nullopt;
+}
+
 std::string to_toml(const Case& spec) {
   std::string text =
       fmt::format("{}\nformat_version = {}\n", written_case_heading, case_format_version);

@@ -2,7 +2,7 @@
 
 #include "src/closures/closures.hpp"
 #include "src/io/case_keys.hpp"
-#include "src/io/text.hpp"
+
 #include "src/stepping/schemes.hpp"
 
 namespace mzles {
@@ -15,6 +15,7 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("dt", clock.dt);
   visit("earlier_dt", clock.earlier_dt);
   visit("allowed_dt", clock.allowed_dt);
+  visit("largest_dt", clock.largest_dt);
   visit("unmet_rate", clock.unmet_rate);
   visit("sample_count", clock.samples);
   visit("unresolved_stages", clock.unresolved_stages);
@@ -46,7 +47,7 @@ Spectrum read_spectrum(const Hdf5File& file, const std::string& name, int compon
 
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,
                       const Provenance& provenance) {
-  Hdf5File file = Hdf5File::create(draft_of(path), "checkpoint", provenance);
+  Hdf5File file = Hdf5File::create(path, "checkpoint", provenance, true);
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
   write_spectrum(file, "state", checkpoint.state);
   write_spectrum(file, "samples", checkpoint.samples);
@@ -55,7 +56,6 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
     file.write("means", {std::ssize(means)}, means.data());
   }
   file.close();
-  publish(path);
 }
 
 Checkpoint read_checkpoint(const Hdf5File& file) {
@@ -64,8 +64,10 @@ Checkpoint read_checkpoint(const Hdf5File& file) {
   const Geometry geometry = geometry_of(spec.flow);
   const Band band = geometry.resolved();
   Checkpoint checkpoint;
-  for_each_entry(checkpoint.clock,
-                 [&]<class T>(const char* name, T& value) { value = file.get<T>(name); });
+  for_each_entry(checkpoint.clock, [&]<class T>(const char* name, T& value) {
+    const bool is_optional = std::string_view(name) == "largest_dt";
+    value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
+  });
   checkpoint.state = read_spectrum(file, "state", components, band, geometry.layers);
   checkpoint.samples = read_spectrum(
       file, "samples", scheme_named(spec.time.scheme).depth * components, band, geometry.layers);
@@ -91,6 +93,18 @@ Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
     return velocity.resized(band, wanted.layers);
   }
   return velocity;
+}
+
+double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow) {
+  const Geometry geometry = geometry_of(flow);
+  const Band band = geometry.resolved();
+  Spectrum slice(components_of(flow), {0, band.y, band.z}, geometry.layers);
+  double energy = 0;
+  for (Index x = 0; x < band.count_x(); ++x) {
+    file.read_block("state", {0, x, 0, 0, 0}, shape_of(slice), &slice.values().data()->re);
+    energy += slice.energy();
+  }
+  return energy;
 }
 
 Case case_in(const Hdf5File& file) {

@@ -26,6 +26,9 @@ Checkpoint read_checkpoint(const Hdf5File& file);
 Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
                                   const Geometry& wanted);
 
+/// Of the whole velocity, which is read a slice at a time.
+double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow);
+
 /// The case that wrote a file of any kind.
 Case case_in(const Hdf5File& file);
 

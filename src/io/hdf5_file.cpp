@@ -9,6 +9,7 @@
 
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
+#include "src/io/checksum.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -36,7 +37,7 @@ hid_t new_space(const Shape& shape, const hsize_t* limits = nullptr) {
   return H5Screate_simple(static_cast<int>(shape.size()), sizes_of(shape).data(), limits);
 }
 
-/// Without locks, so that a reader of spectra.h5 cannot stop the run that appends to it.
+/// Without locks: no file is changed in place, and many cluster disks have none.
 hid_t new_access() {
   // After a write that failed, HDF5's own clean-up at exit would crash on the unclosed file.
   H5dont_atexit();
@@ -60,12 +61,12 @@ hid_t new_type() {
 
 }  // namespace
 
-Hdf5File::Hdf5File(std::filesystem::path path, bool is_writing)
-    : path_(std::move(path)), is_writing_(is_writing) {}
+Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)) {}
 
 Hdf5File::Hdf5File(Hdf5File&& other) noexcept
     : path_(std::move(other.path_)),
-      is_writing_(other.is_writing_),
+      draft_(std::move(other.draft_)),
+      has_checksum_(other.has_checksum_),
       id_(std::exchange(other.id_, -1)) {}
 
 Hdf5File::~Hdf5File() {
@@ -76,25 +77,36 @@ Hdf5File::~Hdf5File() {
 
 void Hdf5File::close() {
   checked(H5Fclose(std::exchange(id_, -1)), "the file");
+  if (has_checksum_) {
+    add_checksum(draft_->path());
+  }
+  if (draft_) {
+    draft_->publish();
+  }
 }
 
 std::int64_t Hdf5File::checked(std::int64_t result, const std::string& what) const {
   if (result >= 0) {
     return result;
   }
-  if (is_writing_) {
+  if (draft_) {
     throw RunError(fmt::format("{}: cannot write {}; check the disk's space and permissions",
                                path_.string(), what));
   }
-  throw InputError(fmt::format("{}: cannot read {}; use a whole HDF5 file that mzles wrote",
-                               path_.string(), what));
+  throw InputError(
+      fmt::format("{}: cannot read {}; use a whole HDF5 file that holds it", path_.string(), what));
 }
 
 Hdf5File Hdf5File::create(const std::filesystem::path& path, const std::string& format,
-                          const Provenance& provenance) {
-  Hdf5File file(path, true);
+                          const Provenance& provenance, bool has_checksum) {
+  Hdf5File file(path);
+  file.draft_ = std::make_unique<Draft>(path);
+  file.has_checksum_ = has_checksum;
   const Handle access(new_access());
-  file.id_ = file.checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), "the file");
+  const Handle layout(H5Pcreate(H5P_FILE_CREATE));
+  H5Pset_userblock(layout, has_checksum ? checksum_room : 0);
+  file.id_ = file.checked(H5Fcreate(file.draft_->path().c_str(), H5F_ACC_TRUNC, layout, access),
+                          "the file");
   file.set("format", format);
   file.set("format_version", hdf5_format_version);
   file.set("program_version", std::string(version));
@@ -103,34 +115,48 @@ Hdf5File Hdf5File::create(const std::filesystem::path& path, const std::string& 
   return file;
 }
 
-Hdf5File Hdf5File::open_as(const std::filesystem::path& path, bool is_writing) {
+Hdf5File Hdf5File::open_foreign(const std::filesystem::path& path) {
   require_readable(path, "file");
-  Hdf5File file(path, is_writing);
-  const Handle access(new_access());
-  const unsigned mode = is_writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY;
-  file.id_ = file.checked(H5Fopen(path.c_str(), mode, access), "the file");
+  verify_checksum(path);
+  Hdf5File file(path);
+  file.id_ = file.checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Handle(new_access())), "the file");
+  return file;
+}
+
+bool Hdf5File::is_hdf5(const std::filesystem::path& path) {
+  const Handle quiet(new_access());
+  return has_checksum(path) || H5Fis_hdf5(path.c_str()) > 0;
+}
+
+Hdf5File Hdf5File::open(const std::filesystem::path& path) {
+  Hdf5File file = open_foreign(path);
   const auto found = file.get<Index>("format_version");
   if (found > hdf5_format_version) {
-    throw InputError(
+    throw FormatError(
         fmt::format("{}: its format version is {} and this mzles reads up to {}; update mzles",
                     path.string(), found, hdf5_format_version));
   }
   return file;
 }
 
-Hdf5File Hdf5File::open(const std::filesystem::path& path) {
-  return open_as(path, false);
+Hdf5File Hdf5File::open_to_write(const std::filesystem::path& path) {
+  Hdf5File file(path);
+  file.draft_ = std::make_unique<Draft>(path);
+  file.draft_->copy_file();
+  file.id_ = file.checked(H5Fopen(file.draft_->path().c_str(), H5F_ACC_RDWR, Handle(new_access())),
+                          "the file");
+  return file;
 }
 
-Hdf5File Hdf5File::open_to_write(const std::filesystem::path& path) {
-  return open_as(path, true);
+bool Hdf5File::has_attribute(const std::string& name) const {
+  return H5Aexists(id_, name.c_str()) > 0;
 }
 
 template <class T>
 void Hdf5File::set(const std::string& name, const T& value) {
   const Handle type(new_type<T>());
   const Handle space(H5Screate(H5S_SCALAR));
-  if (H5Aexists(id_, name.c_str()) > 0) {
+  if (has_attribute(name)) {
     checked(H5Adelete(id_, name.c_str()), name);
   }
   const Handle attribute(
@@ -174,6 +200,21 @@ Hdf5File::Handle Hdf5File::dataset_named(const std::string& name) const {
 
 bool Hdf5File::has(const std::string& dataset) const {
   return H5Lexists(id_, dataset.c_str(), H5P_DEFAULT) > 0;
+}
+
+std::vector<std::string> Hdf5File::names_in(const std::string& group) const {
+  std::vector<std::string> names;
+  const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  H5Literate_by_name(id_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names,
+                     H5P_DEFAULT);
+  return names;
+}
+
+bool Hdf5File::holds_reals(const std::string& dataset) const {
+  return H5Tget_class(Handle(H5Dget_type(dataset_named(dataset)))) == H5T_FLOAT;
 }
 
 Shape Hdf5File::shape(const std::string& dataset) const {
@@ -240,17 +281,17 @@ void Hdf5File::resize_table(const std::string& dataset, Index rows) {
   checked(H5Dset_extent(dataset_named(dataset), sizes_of(sizes).data()), dataset);
 }
 
-void Hdf5File::append_row(const std::string& dataset, std::span<const double> row) {
+void Hdf5File::append_rows(const std::string& dataset, Index rows, std::span<const double> values) {
   std::vector<hsize_t> count = sizes_of(shape(dataset));
   std::vector<hsize_t> start(count.size());
-  start.at(0) = std::exchange(count.at(0), 1);
-  resize_table(dataset, static_cast<Index>(start[0]) + 1);
+  start.at(0) = std::exchange(count.at(0), rows);
+  resize_table(dataset, static_cast<Index>(start[0]) + rows);
   const Handle data = dataset_named(dataset);
   const Handle place(H5Dget_space(data));
-  const Handle source(new_space({std::ssize(row)}));
+  const Handle source(new_space({std::ssize(values)}));
   checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
           dataset);
-  checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, row.data()), dataset);
+  checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values.data()), dataset);
   checked(H5Dflush(data), dataset);
 }
 

@@ -7,7 +7,10 @@
 #include <string>
 #include <vector>
 
+#include <memory>
 #include "kernels/portable.hpp"
+#include "mzles/error.hpp"
+#include "src/io/draft.hpp"
 
 namespace mzles {
 
@@ -22,25 +25,41 @@ struct Provenance {
 /// The version of the layout of every kind of file.
 inline constexpr Index hdf5_format_version = 1;
 
+/// The file is whole, but from a later mzles.
+class FormatError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 class Hdf5File {
  public:
-  /// `format` is the kind of file, such as "spectra", "field" or "checkpoint".
+  /// `format` is the kind of file, such as "spectra", "field" or "checkpoint". The file that is
+  /// written appears, whole, at close().
   static Hdf5File create(const std::filesystem::path& path, const std::string& format,
-                         const Provenance& provenance);
+                         const Provenance& provenance, bool has_checksum = false);
 
-  /// Refuses a file that is not ours or is too new. Faults in reading are InputErrors.
-  static Hdf5File open(const std::filesystem::path& path);
+  /// Changes a copy, so that a reader or a crash never meets a half-written file.
   static Hdf5File open_to_write(const std::filesystem::path& path);
+
+  /// Refuses a file that is damaged, not ours or too new. Faults in reading are InputErrors.
+  static Hdf5File open(const std::filesystem::path& path);
+
+  /// Any program's file, or a NetCDF-4 one.
+  static Hdf5File open_foreign(const std::filesystem::path& path);
+  static bool is_hdf5(const std::filesystem::path& path);
 
   Hdf5File(Hdf5File&& other) noexcept;
   Hdf5File& operator=(Hdf5File&&) = delete;
   ~Hdf5File();
 
-  /// Unlike the destructor, this reports a write that failed.
+  /// Without this, what was written is dropped.
   void close();
 
   const std::filesystem::path& path() const { return path_; }
   std::string format() const { return get<std::string>("format"); }
+
+  bool is_ours() const { return has_attribute("program_version") && has_attribute("case"); }
+  bool has_attribute(const std::string& name) const;
 
   /// Attributes: T is double, Index or std::string.
   template <class T>
@@ -49,6 +68,9 @@ class Hdf5File {
   T get(const std::string& name) const;
 
   bool has(const std::string& dataset) const;
+  /// The members of a group; none if there is no such group.
+  std::vector<std::string> names_in(const std::string& group) const;
+  bool holds_reals(const std::string& dataset) const;
   Shape shape(const std::string& dataset) const;
   void write(const std::string& dataset, const Shape& shape, const double* values);
   std::vector<double> read(const std::string& dataset) const;
@@ -61,19 +83,19 @@ class Hdf5File {
 
   /// A dataset that grows by rows of this shape, which is empty for single numbers.
   void create_table(const std::string& dataset, const Shape& row);
-  void append_row(const std::string& dataset, std::span<const double> row);
+  void append_rows(const std::string& dataset, Index rows, std::span<const double> values);
   void resize_table(const std::string& dataset, Index rows);
 
  private:
   class Handle;
 
-  Hdf5File(std::filesystem::path path, bool is_writing);
-  static Hdf5File open_as(const std::filesystem::path& path, bool is_writing);
+  explicit Hdf5File(std::filesystem::path path);
   std::int64_t checked(std::int64_t result, const std::string& what) const;
   Handle dataset_named(const std::string& name) const;
 
   std::filesystem::path path_;
-  bool is_writing_;
+  std::unique_ptr<Draft> draft_;  // while it is written
+  bool has_checksum_ = false;
   std::int64_t id_ = -1;
 };
 

@@ -1,34 +1,47 @@
 // The two files that gain a row at each output time: history.csv and spectra.h5.
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <vector>
 
 #include "mzles/statistics.hpp"
+#include "src/io/csv.hpp"
 #include "src/io/hdf5_file.hpp"
 
 namespace mzles {
 
+CsvRow history_columns(const Statistics& row, bool has_walls);
+
 class History {
  public:
-  explicit History(const std::filesystem::path& folder, bool has_walls = false)
+  History(const std::filesystem::path& folder, bool has_walls)
       : table_(folder / "history.csv"), spectra_(folder / "spectra.h5"), has_walls_(has_walls) {}
 
   void create(const std::vector<double>& k, const Provenance& provenance) const;
 
-  void remove() const;
-
   /// Drops the rows after `time`, which a resumed run will write again.
   void resume_at(double time, const Provenance& provenance) const;
 
-  void append(const Statistics& row) const;
+  /// spectra.h5 is replaced whole, so its rows wait until that costs little of the run's time.
+  /// `sharers` counts the histories that the run writes.
+  void append(const Statistics& row, Index sharers);
+
+  /// Puts all rows on the disk.
+  void flush();
 
  private:
-  std::string header() const;
+  using Clock = std::chrono::steady_clock;
+
+  std::string header() const { return csv_header(history_columns({}, has_walls_)); }
 
   std::filesystem::path table_;
   std::filesystem::path spectra_;
   bool has_walls_;
+  std::vector<double> waiting_times_;
+  Spectra waiting_;
+  Clock::time_point flushed_ = Clock::now();
+  Clock::duration flush_cost_ = std::chrono::milliseconds(10);
 };
 
 }  // namespace mzles

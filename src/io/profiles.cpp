@@ -1,7 +1,6 @@
 #include "src/io/profiles.hpp"
 
 #include "src/io/csv.hpp"
-#include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
@@ -62,18 +61,11 @@ void write_profiles(const std::filesystem::path& folder, const ChannelAverages& 
   replace_text(folder / profiles_name, csv_table(rows));
   replace_text(folder / averages_name, csv_table({row_of(averages)}));
 
-  Hdf5File file = Hdf5File::create(draft_of(folder / spectra_name), "profile spectra", provenance);
+  Hdf5File file = Hdf5File::create(folder / spectra_name, "profile spectra", provenance);
   file.write("y_plus", {std::ssize(heights)}, heights.data());
   write_spectra(file, "x", averages.streamwise, std::ssize(heights));
   write_spectra(file, "z", averages.spanwise, std::ssize(heights));
   file.close();
-  publish(folder / spectra_name);
-}
-
-void remove_profiles(const std::filesystem::path& folder) {
-  for (const char* name : {profiles_name, averages_name, spectra_name}) {
-    std::filesystem::remove(folder / name);
-  }
 }
 
 }  // namespace mzles

@@ -11,6 +11,4 @@ namespace mzles {
 void write_profiles(const std::filesystem::path& folder, const ChannelAverages& averages,
                     const Provenance& provenance);
 
-void remove_profiles(const std::filesystem::path& folder);
-
 }  // namespace mzles

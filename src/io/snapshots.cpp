@@ -33,10 +33,11 @@ std::vector<Index> numbers_in(const fs::path& folder) {
     const std::string name = entry.path().filename().string();
     Index number = 0;
     std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
-    if (name == name_of(number)) {
+    if (name == name_of(number) || name == Draft::path_for(name_of(number))) {
       numbers.push_back(number);
     }
   }
+  std::ranges::sort(numbers);
   return numbers;
 }
 
@@ -87,11 +88,12 @@ Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
       extra_fields_(spec.output.extra_fields),
       provenance_(std::move(provenance)) {}
 
-void Snapshots::remove_all(const fs::path& folder) {
+std::vector<fs::path> Snapshots::files_in(const fs::path& folder) {
+  std::vector<fs::path> files{folder / index_name};
   for (const Index number : numbers_in(folder)) {
-    fs::remove(folder / name_of(number));
+    files.push_back(folder / name_of(number));
   }
-  fs::remove(folder / index_name);
+  return files;
 }
 
 Snapshots::Entry Snapshots::entry_of(const Hdf5File& file) {
@@ -101,14 +103,24 @@ Snapshots::Entry Snapshots::entry_of(const Hdf5File& file) {
 }
 
 void Snapshots::resume_at(double time) {
+  std::vector<fs::path> later;
   for (const Index number : numbers_in(folder_)) {
-    entries_[number] = entry_of(Hdf5File::open(folder_ / name_of(number)));
+    const fs::path path = folder_ / name_of(number);
+    fs::remove(Draft::path_for(path));
+    if (fs::exists(path)) {
+      Entry entry = entry_of(Hdf5File::open(path));
+      if (entry.time > time) {
+        later.push_back(path);
+      } else {
+        entries_[number] = std::move(entry);
+      }
+    }
   }
-  const auto removed = std::erase_if(entries_, [&](const auto& entry) {
-    return entry.second.time > time && fs::remove(folder_ / name_of(entry.first));
-  });
-  if (removed > 0) {
-    write_index();
+  if (!later.empty()) {
+    write_index();  // first, so that it never names a file that is gone
+  }
+  for (const fs::path& path : later) {
+    fs::remove(path);
   }
 }
 
@@ -116,7 +128,7 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   fs::create_directories(folder_);
   const Index number = entries_.empty() ? 0 : entries_.rbegin()->first + 1;
   const fs::path path = folder_ / name_of(number);
-  Hdf5File file = Hdf5File::create(draft_of(path), "field", provenance_);
+  Hdf5File file = Hdf5File::create(path, "field", provenance_);
   file.set("time", time);
   file.set("step", step);
   for (std::size_t axis = 0; axis < axis_names.size(); ++axis) {
@@ -145,7 +157,7 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   }
   entries_[number] = entry_of(file);
   file.close();
-  publish(path);
+
   write_index();
 }
 
@@ -163,16 +175,6 @@ void Snapshots::write_index() const {
 </Xdmf>
 )",
                                                  grids));
-}
-
-Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted) {
-  Spectrum velocity(components_of(flow), wanted);
-  GridValues grid = blank_grid(geometry_of(flow).points(), true);
-  for (int i = 0; i < velocity.components(); ++i) {
-    file.read(field_names[static_cast<std::size_t>(i)], shape_of(flow), grid.values.data());
-    set_from_grid(velocity, i, grid);
-  }
-  return velocity;
 }
 
 }  // namespace mzles

@@ -20,8 +20,8 @@ class Snapshots {
   /// The velocity is the leading components of `state`.
   void write(const Spectrum& state, Index step, double time);
 
-  /// Removes the snapshots and the index, and no other file.
-  static void remove_all(const std::filesystem::path& folder);
+  /// The index first, and then the snapshots that are there or were begun.
+  static std::vector<std::filesystem::path> files_in(const std::filesystem::path& folder);
 
  private:
   struct Entry {
@@ -38,8 +38,5 @@ class Snapshots {
   Provenance provenance_;
   std::map<Index, Entry> entries_;  // by the number in the file's name
 };
-
-/// The velocity in a snapshot of a flow, cut or padded to the geometry.
-Spectrum read_snapshot(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted);
 
 }  // namespace mzles

@@ -15,18 +15,14 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
+constexpr std::size_t most_bytes = 20'000'000;
+
 std::string trimmed(const std::string& cell) {
   constexpr auto padding = " \t\"'";
   const std::size_t first = cell.find_first_not_of(padding);
   return first == std::string::npos
              ? ""
              : cell.substr(first, cell.find_last_not_of(padding) + 1 - first);
-}
-
-/// Also Fortran's 1.5D-3 and a leading plus.
-std::optional<double> number_in(std::string cell) {
-  std::ranges::replace_if(cell, [](char letter) { return letter == 'D' || letter == 'd'; }, 'e');
-  return parse_quantity(cell.starts_with('+') ? cell.substr(1) : cell);
 }
 
 /// Splits at the first separator that leaves no blank inside a cell, and else at blanks. So a
@@ -84,7 +80,7 @@ std::vector<Row> rows_of(const std::string& text) {
     const auto values = std::ssize(first->cells) - 1;
     if (std::ssize(above) > values &&
         std::all_of(above.end() - values, above.end(),
-                    [](const auto& cell) { return number_in(cell).has_value(); })) {
+                    [](const auto& cell) { return parse_quantity(cell).has_value(); })) {
       --first;
     }
   }
@@ -94,7 +90,8 @@ std::vector<Row> rows_of(const std::string& text) {
 }  // namespace
 
 SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t column) {
-  const std::vector<Row> rows = rows_of(read_text(path, "spectrum table (initial.path)"));
+  const std::vector<Row> rows =
+      rows_of(read_text(path, "spectrum table (initial.path)", most_bytes));
   const auto wanted = static_cast<std::size_t>(column);
   for (const Row& row : rows) {
     const Cells& cells = row.cells;
@@ -102,7 +99,7 @@ SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t col
       throw InputError(fmt::format("{}:{}: {}", path.string(), row.line, problem));
     };
     const auto value_of = [&](const std::string& cell) {
-      const double value = number_in(cell).value_or(-1);
+      const double value = parse_quantity(cell).value_or(-1);
       if (!std::isfinite(value) || value < 0) {
         refuse(fmt::format(
             "\"{}\" is not a number of 0 or more; use a decimal point, and # before a comment",

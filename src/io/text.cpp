@@ -1,6 +1,5 @@
 #include "src/io/text.hpp"
 
-#include <fcntl.h>
 #include <iconv.h>
 #include <spdlog/fmt/fmt.h>
 #include <unistd.h>
@@ -9,9 +8,13 @@
 #include <charconv>
 #include <fstream>
 #include <numbers>
-#include <sstream>
+
 #include <system_error>
 
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
 #include "mzles/error.hpp"
 
 namespace mzles {
@@ -21,37 +24,30 @@ std::string last_system_error() {
   return std::generic_category().message(errno);
 }
 
-[[noreturn]] void fail_to_write(const std::filesystem::path& file) {
-  throw RunError(fmt::format("{}: cannot write it: {}; check the disk's space and permissions",
-                             file.string(), last_system_error()));
-}
-
-void write_text(const std::filesystem::path& file, std::string_view text, std::ios::openmode mode) {
-  std::ofstream stream(file, std::ios::binary | mode);
-  stream << text;
-  stream.close();
-  if (!stream) {
-    fail_to_write(file);
-  }
-}
-
-/// Drops a byte-order mark, and decodes the UTF-16 that Windows tools write after one.
-std::string as_utf8(const std::string& bytes) {
-  if (!bytes.starts_with("\xFF\xFE") && !bytes.starts_with("\xFE\xFF")) {
-    return bytes.starts_with("\xEF\xBB\xBF") ? bytes.substr(3) : bytes;
-  }
-  std::string source = bytes;
+std::optional<std::string> decoded(std::string source, const char* encoding) {
   std::string text(2 * source.size(), '\0');
   char* in = source.data();
   char* out = text.data();
   std::size_t in_left = source.size();
   std::size_t out_left = text.size();
-  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) != -1) {
     iconv(converter, &in, &in_left, &out, &out_left);
     iconv_close(converter);
   }
-  return in_left == 0 ? text.substr(0, text.size() - out_left) : bytes;
+  return in_left == 0 ? std::optional(text.substr(0, text.size() - out_left)) : std::nullopt;
+}
+
+/// Drops a byte-order mark, and decodes the UTF-16 that Windows tools write.
+std::string as_utf8(const std::string& bytes) {
+  const char* encoding = nullptr;
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    encoding = "UTF-16";
+  } else if (bytes.size() > 1 && (bytes[0] == 0) != (bytes[1] == 0)) {
+    encoding = bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+  }
+  const std::string text = encoding != nullptr ? decoded(bytes, encoding).value_or(bytes) : bytes;
+  return text.starts_with("\xEF\xBB\xBF") ? text.substr(3) : text;
 }
 
 std::string with_plain_line_ends(const std::string& text) {
@@ -84,6 +80,20 @@ std::optional<double> take_factor(std::string_view& text) {
   return has_number ? std::optional(number) : std::nullopt;
 }
 
+/// Levenshtein's distance.
+std::size_t edits_between(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
 }  // namespace
 
 void require_readable(const std::filesystem::path& file, std::string_view what) {
@@ -95,40 +105,43 @@ void require_readable(const std::filesystem::path& file, std::string_view what) 
   }
 }
 
-std::string read_text(const std::filesystem::path& file, std::string_view what) {
+std::string read_text(const std::filesystem::path& file, std::string_view what, std::size_t most) {
   require_readable(file, what);
-  std::ostringstream text;
-  text << std::ifstream(file, std::ios::binary).rdbuf();
-  return with_plain_line_ends(as_utf8(text.str()));
-}
-
-std::filesystem::path draft_of(const std::filesystem::path& file) {
-  return file.string() + ".draft";
-}
-
-void publish(const std::filesystem::path& file) {
-  const std::filesystem::path draft = draft_of(file);
-  const int descriptor = open(draft.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) {
-    fail_to_write(file);
+  const std::string bytes = start_of(file, most + 1);
+  if (bytes.size() > most) {
+    throw InputError(fmt::format("{}: a {} may have at most {} MB; check the path", file.string(),
+                                 what, most / 1'000'000));
   }
-  const bool is_stored = fsync(descriptor) == 0 || errno == EINVAL;  // some disks cannot sync
-  close(descriptor);
-  if (!is_stored || rename(draft.c_str(), file.c_str()) != 0) {
-    fail_to_write(file);
+  return with_plain_line_ends(as_utf8(bytes));
+}
+
+std::string start_of(const std::filesystem::path& file, std::size_t bytes) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string text;
+  std::array<char, 4096> piece{};
+  while (stream && text.size() < bytes) {
+    stream.read(piece.data(),
+                static_cast<std::streamsize>(std::min(piece.size(), bytes - text.size())));
+    text.append(piece.data(), static_cast<std::size_t>(stream.gcount()));
   }
+  return text;
 }
 
-void replace_text(const std::filesystem::path& file, std::string_view text) {
-  write_text(draft_of(file), text, std::ios::trunc);
-  publish(file);
+bool is_utf8(const std::string& text) {
+  return decoded(text, "UTF-8").has_value();
 }
 
-void append_text(const std::filesystem::path& file, std::string_view text) {
-  write_text(file, text, std::ios::app);
+std::string lower_case(std::string text) {
+  for (char& letter : text) {
+    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  }
+  return text;
 }
 
-std::optional<double> parse_quantity(std::string_view text) {
+std::optional<double> parse_quantity(std::string_view written) {
+  std::string plain = lower_case(std::string(written.substr(written.starts_with('+') ? 1 : 0)));
+  std::ranges::replace(plain, 'd', 'e');
+  std::string_view text = plain;
   std::optional<double> value = take_factor(text);
   while (value && !text.empty()) {
     const bool divides = take(text, "/");
@@ -142,6 +155,33 @@ std::optional<double> parse_quantity(std::string_view text) {
     value = divides ? *value / *factor : *value * *factor;
   }
   return value;
+}
+
+std::optional<double> parse_duration(std::string_view text) {
+  double seconds = 0;
+  for (const auto& [unit, separator] : {std::pair(1, ':'), {60, ':'}, {3600, '-'}, {86400, ' '}}) {
+    const std::size_t start = text.rfind(separator) + 1;
+    const std::string_view part = text.substr(start);
+    const auto count = parse_quantity(part);
+    if (!count || part.find_first_not_of("0123456789.") != std::string_view::npos) {
+      break;
+    }
+    seconds += unit * *count;
+    if (start == 0) {
+      return seconds;
+    }
+    text = text.substr(0, start - 1);
+  }
+  return std::nullopt;
+}
+
+std::string advice_on(std::string_view word, const std::vector<std::string>& choices) {
+  const auto distance = [&](const std::string& choice) {
+    return edits_between(word.substr(0, 100), choice);
+  };
+  const std::string nearest = std::ranges::min(choices, {}, distance);
+  return distance(nearest) <= 2 ? fmt::format("did you mean {}?", nearest)
+                                : fmt::format("choose from {}", fmt::join(choices, ", "));
 }
 
 }  // namespace mzles

@@ -1,27 +1,28 @@
 #include "src/run/run_folder.hpp"
 
-#include <spdlog/fmt/fmt.h>
-#include <unistd.h>
+#include <spdlog/spdlog.h>
 
 #include <charconv>
 
-#include <spdlog/spdlog.h>
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/flows/flows.hpp"
 #include "src/io/case_keys.hpp"
 #include "src/io/profiles.hpp"
-#include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
 
 namespace fs = std::filesystem;
 
+constexpr auto latest_name = "checkpoint.h5";
+constexpr auto previous_name = "checkpoint-previous.h5";
+
 /// The start is in the checkpoint, so its file may have moved.
 bool may_change_on_resume(std::string_view key) {
   return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
-         key == "time.until_re_lambda" ||
+         key == "time.until_re_lambda" || key == "compute.precision" ||
+         key.starts_with("forcing.") || key.starts_with("kernel.") ||
          (key.starts_with("output.") && key != "output.filtered_modes");
 }
 
@@ -29,89 +30,99 @@ bool may_change_on_resume(std::string_view key) {
 
 RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
                      const std::string& backend)
-    : path_(path),
-      case_file_(path / "case.toml"),
-      checkpoint_file_(path / "checkpoint.h5"),
-      fields_(path / "fields"),
+    : folder_(path, if_used,
+              {"result.toml", previous_name, latest_name, "profiles.csv", "averages.csv",
+               "profile_spectra.h5", "spectra.h5", "history.csv", "case.toml"}),
+      resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
-      history_(path, has_walls(spec.flow)),
-      snapshots_(fields_, spec, provenance_) {
-  std::error_code error;
-  const bool exists = fs::exists(path, error);
-  if (path.empty() ||
-      (exists && (!fs::is_directory(path) || access(path.c_str(), W_OK | R_OK) != 0))) {
-    throw InputError(fmt::format("--out \"{}\" is not a folder that can be written; choose another",
-                                 path.string()));
+      histories_{{path, has_walls(spec.flow)}},
+      snapshots_(path / "fields", spec, provenance_) {
+  for (const Index modes : spec.output.filtered_modes) {
+    histories_.emplace_back(filtered_folder(modes), false);
   }
-  if (if_used == IfUsed::refuse && exists && !fs::is_empty(path)) {
-    throw InputError(fmt::format(
-        "{}: the folder is in use; add --resume to go on, --overwrite to start again, or choose "
-        "another with --out",
-        path.string()));
+  const fs::path case_file = folder_ / "case.toml";
+  require_own(case_file);
+  if (if_used == IfUsed::overwrite) {
+    require_start_elsewhere();
   }
-  if (if_used == IfUsed::resume && !fs::exists(checkpoint_file_, error)) {
-    throw InputError(fmt::format(
-        "{}: there is no checkpoint to resume from; check --out, or start again with --overwrite",
-        checkpoint_file_.string()));
-  }
-  if (if_used == IfUsed::overwrite && exists) {
-    require_safe_to_overwrite();
-  }
-  require_own_case_file();
-}
-
-void RunFolder::require_own_case_file() const {
-  std::error_code error;
-  if (fs::exists(case_file_, error) &&
-      !read_text(case_file_, "case file").starts_with(written_case_heading)) {
-    throw InputError(fmt::format(
-        "{}: mzles did not write this file, and the run would replace it; rename it or choose "
-        "another --out",
-        case_file_.string()));
+  if (resumes_ && fs::exists(case_file)) {
+    require_same_run(load_case(case_file), path);
   }
 }
 
-void RunFolder::require_safe_to_overwrite() const {
-  if (!spec_.initial.path) {
-    return;
-  }
+void RunFolder::require_start_elsewhere() const {
   std::error_code missing;
-  const fs::path start = fs::weakly_canonical(*spec_.initial.path, missing);
-  if (fs::equivalent(start, checkpoint_file_, missing) ||
-      fs::equivalent(start.parent_path(), fields_, missing)) {
-    throw InputError(fmt::format(
-        "{}: --overwrite would remove the start of this run; copy it elsewhere or choose another "
-        "--out",
-        start.string()));
+  const fs::path start = fs::weakly_canonical(spec_.initial.path.value_or(""), missing);
+  if (fs::equivalent(start, folder_ / latest_name, missing) ||
+      fs::equivalent(start, folder_ / previous_name, missing) ||
+      fs::equivalent(start.parent_path(), folder_ / "fields", missing)) {
+    throw InputError(start.string() +
+                     ": starting again would remove the start of this run; copy it elsewhere or "
+                     "choose another --out");
   }
 }
 
-Checkpoint RunFolder::load_checkpoint() const {
-  const Hdf5File file = Hdf5File::open(checkpoint_file_);
-  const auto stored = settings_of(case_in(file));
-  const auto wanted = settings_of(spec_);
-  for (std::size_t i = 0; i < wanted.size(); ++i) {
-    const auto& [key, value] = wanted[i];
-    if (value != stored[i].second && !may_change_on_resume(key)) {
-      throw InputError(fmt::format(
-          "{}: the run has {} = {} and this case has {}; restore it, or start a new run from the "
-          "checkpoint with initial.type = \"file\"",
-          checkpoint_file_.string(), key, stored[i].second, value));
+void RunFolder::require_same_run(const Case& stored, const fs::path& source) const {
+  if (const auto change = first_change(stored, spec_, may_change_on_resume)) {
+    throw InputError(
+        fmt::format("{}: {}; restore it, or start a new run from this field with --set "
+                    "initial.type=file --set initial.path={} and another --out",
+                    source.string(), *change, (folder_ / latest_name).string()));
+  }
+}
+
+std::optional<Checkpoint> RunFolder::load_checkpoint() {
+  std::string damage;
+  for (const std::string name : {latest_name, previous_name}) {
+    if (!resumes_ || !fs::exists(folder_ / name)) {
+      continue;
     }
+    std::optional<std::pair<Checkpoint, Case>> found;
+    try {
+      const Hdf5File file = Hdf5File::open(folder_ / name);
+      found.emplace(read_checkpoint(file), case_in(file));
+    } catch (const FormatError&) {
+      throw;
+    } catch (const InputError& error) {
+      damage += (damage.empty() ? "" : "\n") + std::string(error.what());
+      continue;
+    }
+    if (!damage.empty()) {
+      spdlog::warn("{} is damaged, so the run goes on from {}", (folder_ / latest_name).string(),
+                   name);
+    }
+    require_same_run(found->second, folder_ / name);
+    saved_step_ = name == latest_name ? std::optional(found->first.clock.step) : std::nullopt;
+    return adapted(std::move(found->first), found->second);
   }
-  Checkpoint checkpoint = read_checkpoint(file);
-  if (checkpoint.clock.time > spec_.time.end) {
+  if (!damage.empty()) {
+    throw InputError(
+        damage + "\nThere is no earlier checkpoint to go on from; start again with --overwrite");
+  }
+  return std::nullopt;
+}
+
+Checkpoint RunFolder::adapted(Checkpoint checkpoint, const Case& stored) const {
+  const double time = checkpoint.clock.time;
+  if (time > spec_.time.end) {
     throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
-                                 checkpoint_file_.string(), checkpoint.clock.time, spec_.time.end));
+                                 folder_.path().string(), time, spec_.time.end));
   }
-  const auto from = case_in(file).output.statistics_from;
-  if (from && from != spec_.output.statistics_from) {
-    if (spec_.output.statistics_from < checkpoint.clock.time) {
+  if (stored.forcing.power != spec_.forcing.power ||
+      stored.forcing.wavenumber != spec_.forcing.wavenumber) {
+    checkpoint.clock.samples = 0;  // they hold the old force
+  }
+  if (stored.time.dt != spec_.time.dt || stored.time.cfl != spec_.time.cfl) {
+    checkpoint.clock.largest_dt = 0;
+  }
+  if (const auto from = stored.output.statistics_from;
+      from && from != spec_.output.statistics_from) {
+    if (spec_.output.statistics_from < time) {
       throw InputError(
           fmt::format("{}: the run has output.statistics_from = {}; restore it, or raise it to {} "
                       "or more to start the statistics again",
-                      checkpoint_file_.string(), *from, checkpoint.clock.time));
+                      folder_.path().string(), *from, time));
     }
     spdlog::info("the statistics start again, as output.statistics_from has changed");
     checkpoint.sums = {};
@@ -120,63 +131,84 @@ Checkpoint RunFolder::load_checkpoint() const {
 }
 
 fs::path RunFolder::filtered_folder(Index modes) const {
-  return path_ / fmt::format("filtered-{}", modes);
+  return folder_ / fmt::format("filtered-{}", modes);
 }
 
-void RunFolder::remove_filtered_folders() const {
-  for (const fs::directory_entry& entry : fs::directory_iterator(path_)) {
+std::vector<fs::path> RunFolder::filtered_folders() const {
+  std::vector<fs::path> folders;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_.path(), missing)) {
     const std::string name = entry.path().filename().string();
     Index modes = 0;
     std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
     if (entry.is_directory() && entry.path() == filtered_folder(modes)) {
-      History(entry.path()).remove();
-      std::error_code holds_other_files;
-      fs::remove(entry.path(), holds_other_files);
+      folders.push_back(entry.path());
     }
+  }
+  return folders;
+}
+
+void RunFolder::clear() {
+  require_start_elsewhere();
+  std::vector<fs::path> files = Snapshots::files_in(folder_ / "fields");
+  const std::vector<fs::path> folders = filtered_folders();
+  for (const fs::path& folder : folders) {
+    files.insert(files.end(), {folder / "history.csv", folder / "spectra.h5"});
+  }
+  folder_.clear(files);
+  for (const fs::path& folder : folders) {
+    std::error_code holds_other_files;
+    fs::remove(folder, holds_other_files);
   }
 }
 
 void RunFolder::begin() {
-  std::error_code error;
-  fs::create_directories(path_, error);
-  if (error) {
-    throw InputError(fmt::format("{}: cannot create the folder: {}; choose another with --out",
-                                 path_.string(), error.message()));
-  }
-  fs::remove(checkpoint_file_);
-  remove_profiles(path_);
-  Snapshots::remove_all(fields_);
-  replace_text(case_file_, provenance_.case_text);
-  history_.create(shell_wavenumbers(geometry_of(spec_.flow)), provenance_);
-  remove_filtered_folders();
-  for (const Index modes : spec_.output.filtered_modes) {
+  clear();
+  replace_text(folder_ / "case.toml", provenance_.case_text);
+  const Geometry geometry = geometry_of(spec_.flow);
+  histories_[0].create(shell_wavenumbers(geometry), provenance_);
+  for (std::size_t level = 1; level < histories_.size(); ++level) {
+    const Index modes = spec_.output.filtered_modes[level - 1];
     fs::create_directory(filtered_folder(modes));
-    History(filtered_folder(modes))
-        .create(shell_wavenumbers(geometry_of(spec_.flow).coarsened(modes)), provenance_);
+    histories_[level].create(shell_wavenumbers(geometry.coarsened(modes)), provenance_);
   }
 }
 
 void RunFolder::resume_at(double time) {
-  history_.resume_at(time, provenance_);
-  for (const Index modes : spec_.output.filtered_modes) {
-    History(filtered_folder(modes)).resume_at(time, provenance_);
+  folder_.remove_drafts();
+  require_own(folder_ / "result.toml");
+  fs::remove(folder_ / "result.toml");
+  for (const History& history : histories_) {
+    history.resume_at(time, provenance_);
   }
   snapshots_.resume_at(time);
-  replace_text(case_file_, provenance_.case_text);
+  replace_text(folder_ / "case.toml", provenance_.case_text);
 }
 
-void RunFolder::append(const Statistics& row) const {
-  history_.append(row);
-  for (std::size_t i = 0; i < row.filtered.size(); ++i) {
-    History(filtered_folder(spec_.output.filtered_modes[i])).append(row.filtered[i]);
+void RunFolder::append(const Statistics& row, Index sharers) {
+  for (std::size_t level = 0; level < histories_.size(); ++level) {
+    histories_[level].append(level == 0 ? row : row.filtered[level - 1],
+                             sharers * std::ssize(histories_));
   }
 }
 
-void RunFolder::save(const Checkpoint& checkpoint) const {
+void RunFolder::flush() {
+  for (History& history : histories_) {
+    history.flush();
+  }
+}
+
+/// The checkpoint comes last, so that all before it is on the disk when a run resumes.
+void RunFolder::save(const Checkpoint& checkpoint) {
+  flush();
   if (const auto averages = averages_of(checkpoint.sums, spec_.flow)) {
-    write_profiles(path_, *averages, provenance_);
+    write_profiles(folder_.path(), *averages, provenance_);
   }
-  write_checkpoint(checkpoint_file_, checkpoint, provenance_);
+  if (saved_step_ && *saved_step_ != checkpoint.clock.step) {
+    keep_as(folder_ / latest_name, folder_ / previous_name);
+  }
+  write_checkpoint(folder_ / latest_name, checkpoint, provenance_);
+  saved_step_ = checkpoint.clock.step;
 }
 
 }  // namespace mzles

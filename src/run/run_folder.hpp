@@ -1,46 +1,53 @@
 // A run's folder: what may be done to it, and the files in it.
 #pragma once
 
-#include "mzles/run.hpp"
+#include <optional>
+
 #include "src/io/checkpoint.hpp"
 #include "src/io/history.hpp"
+#include "src/io/output_folder.hpp"
 #include "src/io/snapshots.hpp"
 
 namespace mzles {
 
 class RunFolder {
  public:
-  /// Checks that the folder may be used in this way, and changes nothing.
+  /// Locks the folder and checks that it may be used in this way. It changes nothing.
   RunFolder(const std::filesystem::path& path, IfUsed if_used, const Case& spec,
             const std::string& backend);
 
-  /// Refuses a checkpoint that belongs to a different case.
-  Checkpoint load_checkpoint() const;
+  /// The newest one that is whole, or none if the run is to start from its beginning.
+  std::optional<Checkpoint> load_checkpoint();
 
   /// Removes an earlier run's files, and no others.
+  void clear();
   void begin();
 
   /// Drops what was written after the checkpoint.
   void resume_at(double time);
 
-  void append(const Statistics& row) const;
+  /// `sharers` counts the runs that advance together.
+  void append(const Statistics& row, Index sharers);
+  void flush();
   Snapshots& snapshots() { return snapshots_; }
-  void save(const Checkpoint& checkpoint) const;
+
+  /// Keeps the one before it too.
+  void save(const Checkpoint& checkpoint);
 
  private:
   std::filesystem::path filtered_folder(Index modes) const;
-  void remove_filtered_folders() const;
-  void require_safe_to_overwrite() const;
-  void require_own_case_file() const;
+  std::vector<std::filesystem::path> filtered_folders() const;
+  void require_start_elsewhere() const;
+  void require_same_run(const Case& stored, const std::filesystem::path& source) const;
+  Checkpoint adapted(Checkpoint checkpoint, const Case& stored) const;
 
-  std::filesystem::path path_;
-  std::filesystem::path case_file_;
-  std::filesystem::path checkpoint_file_;
-  std::filesystem::path fields_;
+  OutputFolder folder_;
+  bool resumes_;
   Case spec_;
   Provenance provenance_;
-  History history_;
+  std::vector<History> histories_;  // the run's own, then the filtered ones
   Snapshots snapshots_;
+  std::optional<Index> saved_step_;  // of checkpoint.h5, if that is whole
 };
 
 }  // namespace mzles

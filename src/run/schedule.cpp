@@ -11,12 +11,6 @@
 namespace mzles {
 namespace {
 
-/// 3 times 0.1 is 0.3 to a user, and not the double above it.
-double tidied(double time) {
-  const double tidy = parse_quantity(fmt::format("{:.12g}", time)).value_or(time);
-  return std::abs(tidy - time) <= 4 * std::numeric_limits<double>::epsilon() * time ? tidy : time;
-}
-
 Outputs last_outputs(const Case& spec) {
   return {spec.time.end, true, true, true};
 }
@@ -49,6 +43,11 @@ Outputs outputs_beyond(const Case& spec, double time) {
 }
 
 }  // namespace
+
+double tidied(double time) {
+  const double tidy = parse_quantity(fmt::format("{:.12g}", time)).value_or(time);
+  return std::abs(tidy - time) <= 4 * std::numeric_limits<double>::epsilon() * time ? tidy : time;
+}
 
 Outputs first_outputs(const Case& spec) {
   return spec.time.start == spec.time.end

@@ -12,6 +12,9 @@ struct Outputs {
   bool checkpoint = false;
 };
 
+/// 3 times 0.1 is 0.3 to a user, and not the double above it.
+double tidied(double time);
+
 Outputs first_outputs(const Case& spec);
 
 /// Outputs that all but coincide are merged, so that no sliver of a step lies between them.

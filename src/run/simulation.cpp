@@ -5,16 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/storage.hpp"
 #include "mzles/error.hpp"
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/closures/closures.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
-#include "src/stepping/backends.hpp"
+
 #include "src/stepping/batch.hpp"
-#include "src/stepping/schemes.hpp"
+
+#include "src/run/batch_run.hpp"
 
 namespace mzles {
 
@@ -68,26 +68,7 @@ std::vector<double> Simulation::velocity() {
 }
 
 MemoryNeed memory_need(const Case& spec, const Placement& placement) {
-  const Case whole = completed(spec);
-  const std::size_t fields = make_engine(whole, 1, placement)->bytes();
-
-  // Output holds a checkpoint's spectra, and one field on either side of a transform, or five for
-  // the vortices.
-  const Geometry geometry = geometry_of(whole.flow);
-  const Index stored =
-      geometry.layers * stepped_components(whole) * (1 + scheme_named(whole.time.scheme).depth) +
-      (geometry.has_walls() ? moment_count * plane_count(geometry) : 0);
-  const std::size_t checkpoint = bytes_of<Complex<double>>(stored * geometry.resolved().count());
-  const auto [x, y, z] = geometry.points();
-  constexpr std::size_t program = 30'000'000;
-  const Index grids = whole.output.extra_fields.empty() ? 2 : 5;
-  const std::size_t output = program + checkpoint + bytes_of<double>(grids * x * y * (z + 1));
-
-  const MemoryNeed need = placement.hardware.backend == Backend::cuda
-                              ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy
-                              : MemoryNeed{output + fields, 0};
-  require_memory(need.host, free_host_memory(), "host");
-  return need;
+  return batch_memory_need(completed(spec), 1, placement);
 }
 
 }  // namespace mzles

@@ -83,8 +83,10 @@ Spectrum disturbance(const Geometry& geometry, std::int64_t seed, double re_tau)
   return u;
 }
 
+}  // namespace
+
 /// A Stokes step of no length, from rest.
-void constrain(Spectrum& velocity, const Geometry& geometry) {
+void project_between_walls(Spectrum& velocity, const Geometry& geometry) {
   using Device = cpu::Device<double>;
   Device device(geometry, 1, 1);
   const Stokes<Device> stokes(device);
@@ -100,10 +102,7 @@ void constrain(Spectrum& velocity, const Geometry& geometry) {
   velocity = transfer.finish_download(0);
 }
 
-}  // namespace
-
-void project_between_walls(Spectrum& velocity, const Case::Flow& flow) {
-  constrain(velocity, geometry_of(flow));
+void set_flow_rate(Spectrum& velocity, const Case::Flow& flow) {
   if (flow.bulk_velocity) {
     double bulk = 0;
     for (Index n = 0; n < velocity.layers(); ++n) {
@@ -125,7 +124,7 @@ Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double ene
   const double friction = expected_friction_velocity(flow);
   const double re_tau = friction / flow.viscosity;
   Spectrum u = disturbance(geometry, seed, re_tau);
-  constrain(u, geometry);
+  project_between_walls(u, geometry);
   const double scale = std::sqrt(energy / u.energy());
   for (Complex<double>& value : u.values()) {
     value = scale * value;
@@ -135,7 +134,8 @@ Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double ene
   for (Index n = 0; n < geometry.layers; ++n) {
     u.at(0, 0, n, 0) = mean[n];
   }
-  project_between_walls(u, flow);
+  project_between_walls(u, geometry);
+  set_flow_rate(u, flow);
   return u;
 }
 

@@ -99,7 +99,7 @@ Spectrum field_of_type(const Case& spec) {
   if (type == "turbulent") {
     return turbulent_channel(spec.flow, spec.initial.seed.value(), spec.initial.energy.value());
   }
-  return field_from_file(spec.initial.path.value(), spec.flow);
+  return field_from_file(spec.initial, spec.flow);
 }
 
 }  // namespace

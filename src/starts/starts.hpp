@@ -26,13 +26,19 @@ Spectrum laminar_channel(const Case::Flow& flow);
 /// A turbulent mean profile, with a random disturbance that sets off turbulence.
 Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy);
 
-/// A .npy file, snapshot or checkpoint, cut or padded to the flow's modes and made divergence-free.
-Spectrum field_from_file(const std::filesystem::path& path, const Case::Flow& flow);
+/// Cut or padded to the flow's modes and made divergence-free. It logs what that removed.
+Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow);
+
+/// None if another program wrote the file.
+std::optional<Case> case_of_own_file(const std::filesystem::path& path);
 
 /// Takes the divergence-free part.
 void project(Spectrum& velocity, const Case::Flow& flow);
 
-/// The same with no slip. A parabola makes up any flow rate that is asked for.
-void project_between_walls(Spectrum& velocity, const Case::Flow& flow);
+/// The same with no slip.
+void project_between_walls(Spectrum& velocity, const Geometry& geometry);
+
+/// Adds the parabola that makes up flow.bulk_velocity, if that is given.
+void set_flow_rate(Spectrum& velocity, const Case::Flow& flow);
 
 }  // namespace mzles

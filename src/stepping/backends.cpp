@@ -15,11 +15,15 @@ Placement on_cpu(Hardware hardware, std::string reason) {
   hardware.threads = hardware.threads > 0 ? hardware.threads : cpu::default_threads();
   return {hardware,
           fmt::format("cpu ({} thread{}, {}-bit SIMD)", hardware.threads,
-                      hardware.threads == 1 ? "" : "s", 8 * cpu::vector_bytes),
+                      hardware.threads == 1 ? "" : "s", simd_bits()),
           std::move(reason)};
 }
 
 }  // namespace
+
+int simd_bits() {
+  return 8 * cpu::vector_bytes;
+}
 
 Placement choose_backend(const Hardware& wanted) {
   if (wanted.backend == Backend::cpu) {

@@ -23,9 +23,11 @@ struct GpuSearch {
 
 /// These come from the .cu files or, in a build without nvcc, from no_cuda.cpp.
 GpuSearch find_gpus();
+bool is_cuda_built();
 std::unique_ptr<Engine> make_cuda_engine(const Case& spec, Index members, int device);
 std::unique_ptr<Engine> make_cuda_channel(const Case& spec, Index members, int device);
 
+int simd_bits();
 std::unique_ptr<Engine> make_cpu_engine(const Case& spec, Index members, int threads);
 std::unique_ptr<Engine> make_cpu_channel(const Case& spec, Index members, int threads);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <cmath>
+#include <limits>
 #include "mzles/error.hpp"
 #include "src/closures/closures.hpp"
 #include "src/stepping/backends.hpp"
@@ -39,6 +40,7 @@ Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
     state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
     state.drive = spec.flow.bulk_velocity.value_or(
         std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
+    state.least_rate = state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive);
     state.statistics_from = spec.output.statistics_from.value_or(0);
     state.clock.time = spec.time.start;
     state.target = spec.time.start;
@@ -62,7 +64,9 @@ void Batch::aim_at(Index member, double time) {
   const double span = time - clock.time;
   state.target = time;
   if (state.fixed_dt > 0) {
-    state.steps_left = static_cast<Index>(steps_within(span, state.fixed_dt));
+    // Late in a run, the rounding of the times must not add a step.
+    const double rounding = 2 * std::numeric_limits<double>::epsilon() * time;
+    state.steps_left = static_cast<Index>(steps_within(span - rounding, state.fixed_dt));
   }
   // Two outputs close together leave two samples too close to extrapolate from: start afresh.
   constexpr double largest_growth = 10;
@@ -137,10 +141,11 @@ void throw_fault(const CaseState& state, Fault fault) {
         "from {}, or remove it for an adaptive step",
         clock.stiff_stages > 0 ? " or the closure's stiffness" : "", state.fixed_dt);
   }
-  throw RunError(fmt::format(
-      "{} at step {}, time {:.6g}. {}",
-      fault == Fault::stalled ? "the time step shrank to nothing" : "the field is not finite",
-      clock.step, clock.time, cause));
+  throw RunError(fmt::format("{} at step {}, time {:.6g}. {}",
+                             fault == Fault::stalled   ? "the time step shrank to nothing"
+                             : fault == Fault::runaway ? "the energy ran away"
+                                                       : "the field is not finite",
+                             clock.step, clock.time, cause));
 }
 
 }  // namespace mzles

@@ -19,6 +19,7 @@ class Batch {
   Batch(const std::vector<Case>& cases, const Placement& placement);
 
   Engine& engine() { return *engine_; }
+  Index members() const { return std::ssize(states_); }
 
   /// As of the last look.
   const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }

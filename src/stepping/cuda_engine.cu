@@ -4,6 +4,10 @@
 
 namespace mzles {
 
+bool is_cuda_built() {
+  return true;
+}
+
 GpuSearch find_gpus() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);

@@ -30,17 +30,20 @@ struct RunningSums {
   std::vector<double> means;
 };
 
-class Engine {
+class DeviceWork {
  public:
-  Engine() = default;
-  Engine(const Engine&) = delete;
-  Engine& operator=(const Engine&) = delete;
-  virtual ~Engine() = default;
+  DeviceWork() = default;
+  DeviceWork(const DeviceWork&) = delete;
+  DeviceWork& operator=(const DeviceWork&) = delete;
+  virtual ~DeviceWork() = default;
 
   /// The device memory that allocate() will take. Nothing else may be called before allocate().
   virtual std::size_t bytes() = 0;
   virtual void allocate() = 0;
+};
 
+class Engine : public DeviceWork {
+ public:
   virtual void upload(FieldName name, Index member, const Spectrum& spectrum) = 0;
   virtual void set_states(const std::vector<CaseState>& states) = 0;
 

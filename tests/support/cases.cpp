@@ -92,6 +92,14 @@ Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardwar
           measurement.strength, statistics_of(measurement, batch.state(0), whole)};
 }
 
+Spectrum plus(Spectrum a, double factor, const Spectrum& b) {
+  const Spectrum other = b.resized(a.band());
+  for (std::size_t i = 0; i < a.values().size(); ++i) {
+    a.values()[i] = a.values()[i] + factor * other.values()[i];
+  }
+  return a;
+}
+
 double inner_product(const Spectrum& a, const Spectrum& b) {
   double sum = 0;
   for_each_index(a.band(), [&](Index nx, Index ny, Index nz) {

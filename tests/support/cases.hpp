@@ -50,6 +50,9 @@ struct Evaluation {
 
 Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardware);
 
+/// a + factor b, on the band of a.
+Spectrum plus(Spectrum a, double factor, const Spectrum& b);
+
 /// <a,b>, over the band that both have.
 double inner_product(const Spectrum& a, const Spectrum& b);
 

@@ -1,0 +1,3 @@
+from mzles.plot import main
+
+raise SystemExit(main())

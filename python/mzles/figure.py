@@ -1,0 +1,55 @@
+"""Panels on a page."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from mzles.panels import PANELS
+from mzles.scene import Scene
+from mzles.tables import InputError
+
+STYLE: Any = {
+    "font.size": 9,
+    "font.family": "serif",
+    "mathtext.fontset": "dejavuserif",
+    "axes.titlesize": 9,
+    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.use_mathtext": True,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "pdf.fonttype": 42,
+}
+
+
+def has_content(name: str, scene: Scene) -> bool:
+    axes = Figure().add_subplot()
+    PANELS[name](axes, scene)
+    return bool(axes.lines or axes.collections)
+
+
+def draw(panels: Sequence[tuple[str, Scene]], path: Path, dpi: int = 200) -> list[str]:
+    """Leaves out the panels that no run suits, and gives the names of the rest."""
+    panels = [(name, scene) for name, scene in panels if has_content(name, scene)]
+    if not panels:
+        raise InputError("there is nothing to draw yet; wait for the run's first output")
+    columns = 2 if len(panels) == 4 else min(3, len(panels))
+    rows = -(-len(panels) // columns)
+    with matplotlib.rc_context(STYLE):
+        figure = Figure((3.5 * columns, 2.9 * rows), layout="constrained")
+        for place, (name, scene) in enumerate(panels, 1):
+            axes = figure.add_subplot(rows, columns, place)
+            PANELS[name](axes, scene)
+            if axes.get_legend_handles_labels()[1]:
+                axes.legend()
+        try:
+            figure.savefig(path, dpi=dpi)
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it: {error.strerror}") from error
+    return [name for name, _ in panels]

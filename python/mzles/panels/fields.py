@@ -1,0 +1,53 @@
+"""Pictures of the first run that has snapshots."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mzles.arrays import Array, Values
+from mzles.scene import Scene
+
+
+def paint(axes: Axes, x: Values, y: Values, values: Values, name: str) -> None:
+    limit = float(np.percentile(np.abs(values), 99.5)) or 1
+    mesh = axes.pcolormesh(
+        x, y, values, cmap="RdBu_r", vmin=-limit, vmax=limit, shading="gouraud", rasterized=True
+    )
+    if axes.figure:
+        axes.figure.colorbar(mesh, ax=axes, label=name)
+
+
+def resampled(field: Array, axis: str, least: int = 256, order: int = 0) -> Array:
+    """A derivative along a periodic axis, on a grid that is fine enough to look smooth."""
+    place = list(field.axes).index(axis)
+    x = field.axes[axis]
+    length = len(x) * x[1]
+    count = max(least, len(x))
+    k = 2j * np.pi / length * np.arange(len(x) // 2 + 1)
+    modes = np.fft.rfft(np.moveaxis(field.values, place, -1), norm="forward") * k**order
+    values = np.moveaxis(np.fft.irfft(modes, count, norm="forward"), -1, place)
+    return Array(values, field.axes | {axis: np.arange(count) * length / count})
+
+
+def space_time(axes: Axes, scene: Scene) -> None:
+    for run, style in scene.having("fields"):
+        if run.case["flow.type"] == "burgers" and len(run.fields) > 2:
+            lines = [resampled(snapshot["u"], "x") for snapshot in run.fields]
+            times = np.array([snapshot.time for snapshot in run.fields])
+            paint(axes, lines[0].axes["x"], times, np.array([line.values for line in lines]), "$u$")
+            axes.set(xlabel="$x$", ylabel="$t$", title=style["label"])
+            return
+
+
+def vorticity(axes: Axes, scene: Scene) -> None:
+    """Normal to a plane of constant y: near the wall in a channel, and at a sixteenth of a box."""
+    for run, style in scene.having("fields"):
+        if run.case["flow.type"] == "burgers" or min(run.case["flow.modes"][::2]) < 3:
+            continue
+        wanted = run.fields[-1].time if scene.time is None else scene.time
+        snapshot = min(run.fields, key=lambda entry: abs(entry.time - wanted))
+        y = -0.92 if run.case["flow.type"] == "channel" else run.case["flow.length"][1] / 16
+        u_z = resampled(resampled(snapshot["u"].at(y=y), "z", order=1), "x")
+        w_x = resampled(resampled(snapshot["w"].at(y=y), "z"), "x", order=1)
+        paint(axes, u_z.axes["x"], u_z.axes["z"], u_z.values - w_x.values, r"$\omega_y$")
+        axes.set(xlabel="$x$", ylabel="$z$", title=f"{style['label']}, $t = {snapshot.time:g}$")
+        return

@@ -1,0 +1,64 @@
+"""What a study works with: the program, its cases, a folder, and any reference data."""
+
+import signal
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mzles.figure import draw
+from mzles.references import Reference, read_reference
+from mzles.results import Results, load
+from mzles.scene import Scene
+
+Settings = dict[str, object]
+
+
+def starting_from(run: Results) -> Settings:
+    return {"initial.type": "file", "initial.path": run.folder / "checkpoint.h5"}
+
+
+@dataclass(frozen=True)
+class Study:
+    program: str
+    cases: Path
+    folder: Path
+    is_full: bool
+    data: Path | None
+
+    def call(self, name: str, words: Sequence[object], settings: Settings) -> Results:
+        print(f"  {name}", flush=True)
+        command = [self.program, *map(str, words), "--quiet", "--out", str(self.folder / name)]
+        for key, value in settings.items():
+            command += ["--set", f"{key}={value}"]
+        with subprocess.Popen(command) as process:
+            try:
+                process.wait()
+            except KeyboardInterrupt:  # let it write its checkpoint
+                process.send_signal(signal.SIGINT)
+                process.wait()
+                raise
+        if process.returncode != 0:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        return load(self.folder / name)
+
+    def run(self, name: str, case: str, settings: Settings, command: str = "run") -> Results:
+        return self.call(name, [command, self.cases / f"{case}.toml", "--resume"], settings)
+
+    def apriori(self, name: str, fields: Sequence[Path], sizes: str) -> Results:
+        return self.call(name, ["apriori", *fields, "--modes", sizes, "--overwrite"], {})
+
+    def references(self, label: str, *names: str) -> list[Reference]:
+        """Those that are somewhere in the folder of data."""
+        paths = [path for name in names for path in self.data.rglob(name)] if self.data else []
+        return [Reference(label, read_reference(path, False).curves) for path in paths]
+
+    def figure(self, name: str, panels: Sequence[tuple[str, Scene]]) -> None:
+        draw(panels, self.folder / f"{name}.png", dpi=130)
+        print(f"  the picture is {self.folder / name}.png", flush=True)
+
+
+def scene_of(
+    runs: dict[str, Results], time: float | None = None, references: Sequence[Reference] = ()
+) -> Scene:
+    return Scene(list(runs.values()), list(runs), references, time)

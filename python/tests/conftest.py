@@ -1,0 +1,45 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def results(tmp_path_factory):
+    """A small folder of each kind, from the real program."""
+    folder = tmp_path_factory.mktemp("results")
+
+    def mzles(command, case, out, settings, *words):
+        source = ROOT / f"cases/{case}.toml" if command != "apriori" else folder / case
+        sets = [word for setting in settings.split() for word in ("--set", setting)]
+        call = [ROOT / "build/mzles", command, source, "--out", folder / out, *sets, *words]
+        subprocess.run([*call, "--quiet"], check=True, capture_output=True)
+
+    box = "flow.modes=8,10,12 time.end=1 output.every=0.5 output.fields_every=1"
+    mzles(
+        "run", "taylor-green", "box", f"{box} output.extra_fields=vorticity output.filtered_modes=6"
+    )
+    mzles("run", "taylor-green", "box-none", f"{box} closure.type=none")
+    mzles("run", "burgers-les", "burgers", "time.end=2 output.fields_every=0.5")
+    mzles("run", "channel-180", "channel", "flow.modes=6,12,6 time.end=1 output.statistics_from=0")
+    mzles(
+        "kernel",
+        "burgers-kernel",
+        "kernel",
+        "flow.modes=64 flow.viscosity=0.05 time.end=2 time.dt=0.01 "
+        "kernel.every=0.05 kernel.modes=8,16",
+    )
+    mzles("apriori", "burgers", "apriori", "", "--modes", "4,8")
+    mzles(
+        "sweep",
+        "forced",
+        "sweep",
+        "flow.modes=6 time.end=0.1",
+        "--vary",
+        "initial.seed=1..3",
+        "--vary",
+        "forcing.power=1,2",
+    )
+    return folder

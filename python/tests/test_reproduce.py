@@ -1,0 +1,23 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mzles
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_burgers_study_runs_draws_and_resumes(tmp_path):
+    command = [sys.executable, "-m", "mzles.reproduce", "burgers", "--out", tmp_path]
+    command += ["--program", ROOT / "build/mzles", "--cases", ROOT / "cases"]
+    subprocess.run(command, check=True)
+    snapshot = tmp_path / "burgers/dns/fields/field-0150.h5"
+    written = snapshot.stat().st_mtime_ns
+    subprocess.run(command, check=True)
+    assert snapshot.stat().st_mtime_ns == written
+    assert (tmp_path / "burgers/burgers.png").read_bytes().startswith(b"\x89PNG")
+    assert mzles.load(tmp_path / "burgers/t-model").history["energy"][-1] == pytest.approx(
+        0.00855679, 1e-5
+    )

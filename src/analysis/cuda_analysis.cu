@@ -1,0 +1,16 @@
+#include "kernels/cuda/device.cuh"
+#include "src/analysis/comparison_engine.hpp"
+#include "src/analysis/orthogonal_engine.hpp"
+
+namespace mzles {
+
+std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const Case& spec, Index modes, Index members,
+                                                       int device) {
+  return make_device_orthogonal<cuda::Device>(spec, modes, members, device);
+}
+
+std::unique_ptr<ComparisonEngine> make_cuda_comparison(const Case& spec, Index modes, int device) {
+  return make_device_comparison<cuda::Device>(spec, modes, device);
+}
+
+}  // namespace mzles

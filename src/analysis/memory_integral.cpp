@@ -1,0 +1,108 @@
+#include "src/analysis/memory_integral.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <utility>
+
+namespace mzles {
+
+double Binning::inner(const Modes& a, const Modes& b) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    sum += weights[i] * a[i] * b[i];
+  }
+  return sum;
+}
+
+MemoryIntegral::MemoryIntegral(std::vector<Modes> trajectory, std::vector<Index> outputs,
+                               Binning binning, double spacing, Index most_lag)
+    : trajectory_(std::move(trajectory)),
+      outputs_(std::move(outputs)),
+      binning_(std::move(binning)),
+      spacing_(spacing),
+      most_lag_(most_lag) {
+  for (Index place = outputs_.back(); place >= 0; --place) {
+    const auto beyond = std::ranges::upper_bound(outputs_, place + most_lag_);
+    if (beyond != outputs_.begin() && *std::prev(beyond) >= place) {
+      members_.push_back({place, *std::prev(beyond) - place});
+    }
+  }
+  sums_.memory.resize(outputs_.size() * binning_.bins.size());
+  sums_.integrand.resize(outputs_.size() * static_cast<std::size_t>(lags() * binning_.count));
+}
+
+double MemoryIntegral::work_left() const {
+  return std::accumulate(members_.begin() + sums_.members_done, members_.end(), 0.0,
+                         [](double work, const Member& member) {
+                           return work + static_cast<double>(member.last_lag + 1);
+                         });
+}
+
+bool MemoryIntegral::add_chunk(const OrthogonalChunk& chunk,
+                               const std::function<bool(double)>& keep_going) {
+  const std::span members(members_.begin() + sums_.members_done,
+                          static_cast<std::size_t>(std::min(chunk.size, members_left())));
+  std::vector<const Modes*> starts(members.size());
+  std::ranges::transform(members, starts.begin(),
+                         [&](const Member& member) { return &trajectory_[member.place]; });
+  chunk.start(starts);
+  const std::vector<double> memory_before = sums_.memory;
+  const Index longest = std::ranges::max(members, {}, &Member::last_lag).last_lag;
+  for (Index lag = 0; lag <= longest; ++lag) {
+    chunk.advance();
+    double work = 0;
+    for (Index i = 0; i < std::ssize(members); ++i) {
+      const auto output = std::ranges::lower_bound(outputs_, members[i].place + lag);
+      if (lag <= members[i].last_lag && *output == members[i].place + lag) {
+        add(output - outputs_.begin(), lag, chunk.kernel(i));
+      }
+      work += lag <= members[i].last_lag ? 1 : 0;
+    }
+    if (!keep_going(work) && lag < longest) {
+      sums_.memory = memory_before;
+      return false;
+    }
+  }
+  sums_.members_done += std::ssize(members);
+  return true;
+}
+
+void MemoryIntegral::add(Index output, Index lag, const Modes& kernel) {
+  const double weight = spacing_ * ((lag > 0 ? 0.5 : 0) + (lag < last_lag(output) ? 0.5 : 0));
+  double* memory = &sums_.memory[output * std::ssize(kernel)];
+  double* bins = &sums_.integrand[(output * lags() + lag) * binning_.count];
+  std::fill_n(bins, binning_.count, 0);
+  for (std::size_t i = 0; i < kernel.size(); ++i) {
+    memory[i] += weight * kernel[i];
+    bins[binning_.bins[i]] += binning_.weights[i] * resolved(output)[i] * kernel[i];
+  }
+}
+
+Modes MemoryIntegral::memory(Index output) const {
+  const Index size = std::ssize(binning_.bins);
+  return {sums_.memory.begin() + output * size, sums_.memory.begin() + (output + 1) * size};
+}
+
+std::vector<double> MemoryIntegral::integrand(Index output) const {
+  std::vector<double> values;
+  for (Index lag = 0; lag <= last_lag(output); ++lag) {
+    const double* bins = &sums_.integrand[(output * lags() + lag) * binning_.count];
+    values.push_back(std::accumulate(bins, bins + binning_.count, 0.0));
+  }
+  return values;
+}
+
+double MemoryIntegral::lag_holding(Index output, double share) const {
+  const std::vector<double> values = integrand(output);
+  std::vector<double> gathered{0};
+  for (std::size_t lag = 1; lag < values.size(); ++lag) {
+    gathered.push_back(gathered.back() + values[lag - 1] + values[lag]);
+  }
+  const double whole = gathered.back();
+  const auto reached = std::ranges::find_if(
+      gathered, [&](double part) { return whole == 0 || part / whole >= share; });
+  return spacing_ * static_cast<double>(reached - gathered.begin());
+}
+
+}  // namespace mzles

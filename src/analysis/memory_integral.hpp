@@ -1,0 +1,89 @@
+// memory(t) = the integral of K(u(t - s), s) over s, by trapezoids on the stored trajectory.
+//
+// Each stored time is one member of the orthogonal ODE. At every lag that lands on an output time,
+// its K goes to that output. Members are taken from the last to the first, so each sum runs over
+// rising lags and has the same bits for any size of chunk.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "kernels/portable.hpp"
+
+namespace mzles {
+
+/// The resolved part of a state, as reals.
+using Modes = std::vector<double>;
+
+/// The orthogonal ODE of some system, for a chunk of resolved states.
+struct OrthogonalChunk {
+  Index size;
+  std::function<void(const std::vector<const Modes*>&)> start;
+  /// Gives K(member) for the present lag, and moves all members on to the next.
+  std::function<void()> advance;
+  std::function<Modes(Index member)> kernel;
+};
+
+/// The bin of each real, and its weight in an inner product.
+struct Binning {
+  std::vector<Index> bins;
+  std::vector<double> weights;
+  Index count = 0;
+
+  double inner(const Modes& a, const Modes& b) const;
+};
+
+class MemoryIntegral {
+ public:
+  /// All that a reconstruction needs to go on.
+  struct Sums {
+    Index members_done = 0;
+    std::vector<double> memory;     // [output][real]
+    std::vector<double> integrand;  // <u(t), K(u(t - s), s)>: [output][lag][bin]
+  };
+
+  /// `outputs` are rising places in the trajectory. The integral is cut at `most_lag` spacings.
+  MemoryIntegral(std::vector<Modes> trajectory, std::vector<Index> outputs, Binning binning,
+                 double spacing, Index most_lag);
+
+  Sums& sums() { return sums_; }
+  const Sums& sums() const { return sums_; }
+  const Binning& binning() const { return binning_; }
+  Index lags() const { return most_lag_ + 1; }
+  Index members_left() const { return std::ssize(members_) - sums_.members_done; }
+
+  /// Counted in lags of one member.
+  double work_left() const;
+
+  /// Adds the next members. If keep_going(work just done) gives false, so does this, and the chunk
+  /// is dropped.
+  bool add_chunk(const OrthogonalChunk& chunk, const std::function<bool(double)>& keep_going);
+
+  const Modes& resolved(Index output) const { return trajectory_[outputs_[output]]; }
+  Modes memory(Index output) const;
+
+  /// <u, K> at each lag of an output, summed over the bins.
+  std::vector<double> integrand(Index output) const;
+
+  /// The first lag by which this share of <u, memory> has been gathered.
+  double lag_holding(Index output, double share) const;
+
+ private:
+  struct Member {
+    Index place;
+    Index last_lag;
+  };
+
+  Index last_lag(Index output) const { return smaller(outputs_[output], most_lag_); }
+  void add(Index output, Index lag, const Modes& kernel);
+
+  std::vector<Modes> trajectory_;
+  std::vector<Index> outputs_;
+  Binning binning_;
+  double spacing_;
+  Index most_lag_;
+  std::vector<Member> members_;
+  Sums sums_;
+};
+
+}  // namespace mzles

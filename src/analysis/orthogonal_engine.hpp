@@ -1,0 +1,133 @@
+// The orthogonal ODE on a device. A step is the same calls for any number of members.
+#pragma once
+
+#include <optional>
+
+#include "kernels/orthogonal.hpp"
+#include "src/analysis/engines.hpp"
+#include "src/flows/flows.hpp"
+#include "src/stepping/device_engine.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+
+template <class Device, class Flow>
+class DeviceOrthogonal final : public OrthogonalEngine {
+  using Real = typename Device::Real;
+  static constexpr int components = Flow::components;
+  static constexpr int stages = runge_kutta_stages.size();
+
+ public:
+  DeviceOrthogonal(const Case& spec, Index modes, Index members, int placement)
+      : device_(geometry_of(spec.flow), members, placement),
+        fine_(device_.geometry().resolved()),
+        coarse_(device_.geometry().coarsened(modes).resolved()),
+        viscosity_(spec.flow.viscosity),
+        epsilon_(spec.kernel.epsilon.value_or(0)),
+        u_(device_.field(components, coarse_)),
+        kernel_(device_.field(components, coarse_)),
+        shift_(device_.field(components, fine_)),
+        spare_(device_.field(components, fine_)),
+        losses_(device_.common_field(stages, fine_)),
+        residual_(device_, coarse_, coarse_ + coarse_),
+        u_transfer_(device_, u_),
+        kernel_transfer_(device_, kernel_) {
+    if (epsilon_ > 0) {
+      nonlinear_.emplace(device_, FieldSet{2 * components, fine_}, FieldSet{Flow::fluxes, fine_});
+    } else {
+      tangent_.emplace(device_, coarse_, FieldSet{components, fine_},
+                       FieldSet{Flow::fluxes, fine_});
+    }
+  }
+
+  std::size_t bytes() override { return device_.bytes(); }
+  void allocate() override { device_.allocate(); }
+
+  void upload(Index member, const Spectrum& resolved) override {
+    u_transfer_.upload(member, resolved);
+  }
+
+  void start(double dt) override {
+    dt_ = dt;
+    device_.for_each_mode(fine_, ClearShift<Flow, Real>{shift_.view()});
+    for (int i = 0; i < stages; ++i) {
+      device_.for_each_mode(
+          fine_,
+          TabulateLoss<Real>{fields(), losses_.view(), i,
+                             Real(dt * (runge_kutta_stages[i].end - runge_kutta_stages[i].start))});
+    }
+    residual_.convolve(LoadVelocity<Flow, Real>{u_.view()}, StartShift<Flow, Real>{fields()},
+                       nullptr);
+    if (tangent_) {
+      tangent_->freeze(LoadVelocity<Flow, Real>{u_.view()});
+    }
+  }
+
+  void advance(Index steps) override {
+    const typename Device::Range range("orthogonal ODE");
+    device_.replay(first_graph_, [this] { step(kernel_.view()); });
+    kernel_transfer_.start_download();
+    for (Index done = 1; done < steps; ++done) {
+      device_.replay(later_graph_, [this] { step({}); });
+    }
+  }
+
+  Spectrum kernel(Index member) override { return kernel_transfer_.finish_download(member); }
+
+ private:
+  OrthogonalFields<Real> fields() const {
+    return {u_.view(), shift_.view(), spare_.view(), Real(viscosity_), Real(epsilon_)};
+  }
+
+  void step(const FieldView<Real>& kernel) {
+    std::array<AdvanceShift<Flow, Real>, stages> updates{};
+    for (int i = 0; i < stages; ++i) {
+      updates[i] = {
+          fields(), i == 0 ? kernel : FieldView<Real>{}, losses_.view(), i, runge_kutta_stages[i],
+          Real(dt_)};
+    }
+    if (tangent_) {
+      tangent_->convolve(LoadUnresolved<Flow, Real>{fields()}, CrossFlux<Flow>{}, updates);
+    }
+    for (int i = 0; i < stages && nonlinear_; ++i) {
+      nonlinear_->convolve(LoadBothFactors<Flow, Real>{fields()}, CrossFlux<Flow>{}, updates[i],
+                           nullptr);
+    }
+  }
+
+  Device device_;
+  Band fine_;
+  Band coarse_;
+  double viscosity_;
+  double epsilon_;
+  double dt_ = 0;
+  Field<Real> u_;
+  Field<Real> kernel_;
+  Field<Real> shift_;
+  Field<Real> spare_;
+  Field<Real> losses_;
+  FluxConvolution<Device, Flow> residual_;
+  std::optional<FrozenConvolution<Device, components>> tangent_;
+  std::optional<Convolution<Device>> nonlinear_;
+  typename Device::FieldTransfer u_transfer_;
+  typename Device::FieldTransfer kernel_transfer_;
+  typename Device::Graph first_graph_;
+  typename Device::Graph later_graph_;
+};
+
+template <class Device>
+using BurgersOrthogonal = DeviceOrthogonal<Device, Burgers>;
+template <class Device>
+using BoxOrthogonal = DeviceOrthogonal<Device, Box>;
+
+template <template <class> class Device>
+std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const Case& spec, Index modes,
+                                                         Index members, int placement) {
+  return spec.flow.type == Burgers::name
+             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, modes, members,
+                                                                            placement)
+             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, modes, members,
+                                                                        placement);
+}
+
+}  // namespace mzles

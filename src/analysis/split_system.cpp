@@ -1,0 +1,74 @@
+// The orthogonal ODE of any residual, on the host.
+#include <algorithm>
+
+#include "mzles/error.hpp"
+#include "mzles/memory_kernel.hpp"
+#include "src/analysis/memory_integral.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+namespace {
+
+using State = std::vector<double>;
+
+/// a + factor b
+State plus(State a, double factor, const State& b) {
+  if (a.size() != b.size()) {
+    throw InputError("the residual must give as many entries as a state has");
+  }
+  std::ranges::transform(a, b, a.begin(), [factor](double x, double y) { return x + factor * y; });
+  return a;
+}
+
+/// The first `kept` entries, and zeros up to `size`.
+State filtered(State state, std::size_t kept, std::size_t size) {
+  state.resize(kept);
+  state.resize(size);
+  return state;
+}
+
+}  // namespace
+
+State reconstruct_memory(const SplitSystem& system, const std::vector<State>& trajectory,
+                         double spacing) {
+  const std::size_t kept = system.resolved;
+  if (trajectory.empty() || kept == 0 || kept > trajectory[0].size() || !(spacing > 0) ||
+      !(system.epsilon > 0) || system.substeps < 1) {
+    throw InputError(
+        "a reconstruction needs states with some resolved entries, and a spacing, epsilon and "
+        "substeps above 0");
+  }
+  const std::size_t size = trajectory[0].size();
+  const auto tendency = [&](const State& phi) {
+    return plus(system.residual(phi), -1, system.residual(filtered(phi, kept, size)));
+  };
+  State phi;
+  State kernel;
+  const auto start = [&](const std::vector<const Modes*>& starts) {
+    const State u = filtered(*starts[0], kept, size);
+    phi = plus(u, system.epsilon, system.residual(u));
+  };
+  const auto advance = [&] {
+    kernel = filtered(plus(State(size), 1 / system.epsilon, tendency(phi)), kept, kept);
+    State change(size);
+    for (Index step = 0; step < system.substeps; ++step) {
+      for (const RungeKuttaStage& stage : runge_kutta_stages) {
+        change = plus(tendency(phi), stage.keep, change);
+        phi = plus(phi, stage.weight * spacing / static_cast<double>(system.substeps), change);
+      }
+    }
+  };
+  std::vector<Modes> resolved(trajectory.size());
+  std::ranges::transform(trajectory, resolved.begin(),
+                         [&](const State& state) { return filtered(state, kept, kept); });
+  const Index last = std::ssize(trajectory) - 1;
+  MemoryIntegral integral(resolved, {last}, {std::vector<Index>(kept), State(kept, 1), 1}, spacing,
+                          last);
+  while (integral.members_left() > 0) {
+    integral.add_chunk({1, start, advance, [&](Index) { return kernel; }},
+                       [](double) { return true; });
+  }
+  return integral.memory(0);
+}
+
+}  // namespace mzles

@@ -1,0 +1,27 @@
+#include <numeric>
+
+#include "kernels/cuda/context.cuh"
+#include "src/bench/yardstick.hpp"
+
+namespace mzles {
+
+Work cufft_yardstick(const std::vector<Index>& points, int device) {
+  const auto context = std::make_shared<cuda::Context>(Geometry{}, 1, device);
+  const Index count = std::accumulate(points.begin(), points.end(), Index{1}, std::multiplies{});
+  const Index modes = count / points.back() * (points.back() / 2 + 1);
+  const auto in = context->buffer<double>(count);
+  const auto out = context->buffer<Complex<double>>(modes);
+  const std::size_t plan = context->request_transform([=] {
+    return cuda::Transform::Shape{
+        CUFFT_D2Z, {points.begin(), points.end()}, 1, {1, count}, {1, modes}};
+  });
+  context->allocate();
+  return [=](Index times) {
+    for (Index i = 0; i < times; ++i) {
+      context->transform(plan).run(in.data(), out.data());
+    }
+    cuda::check(cudaStreamSynchronize(context->stream()), "run the yardstick");
+  };
+}
+
+}  // namespace mzles

@@ -1,0 +1,62 @@
+#include "src/bench/timings.hpp"
+
+#include <algorithm>
+#include <fstream>
+#include <map>
+
+#include "src/run/batch_run.hpp"
+
+namespace mzles {
+
+std::vector<Timing> time_workload(const Workload& workload, const std::vector<Variant>& variants,
+                                  int rounds) {
+  struct Timed {
+    Work work;
+    std::vector<double> seconds = {};
+  };
+  std::vector<Timing> timings;
+  std::vector<Timed> steps;
+  std::map<Backend, Timed> yardsticks;
+  for (const Variant& variant : variants) {
+    const Case spec = workload.as_case(variant.precision);
+    const Hardware& hardware = variant.placement.hardware;
+    const MemoryNeed need = batch_memory_need(spec, variant.members, variant.placement);
+    timings.push_back({.variant = variant, .memory = need.gpu > 0 ? need.gpu : need.host});
+    steps.push_back({stepping_work(spec, variant.members, variant.placement)});
+    if (!yardsticks.contains(hardware.backend)) {
+      const std::vector<Index> points = workload.yardstick_points();
+      yardsticks[hardware.backend].work = hardware.backend == Backend::cuda
+                                              ? cufft_yardstick(points, hardware.device.value_or(0))
+                                              : fftw_yardstick(points);
+    }
+  }
+  for (int round = 0; round < rounds; ++round) {
+    for (auto& [backend, yardstick] : yardsticks) {
+      yardstick.work(1);  // brings what fits back into the cache
+      yardstick.seconds.push_back(seconds_for(yardstick.work));
+    }
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+      steps[i].seconds.push_back(seconds_for(steps[i].work) /
+                                 static_cast<double>(variants[i].members));
+    }
+  }
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    timings[i].step = median(steps[i].seconds);
+    timings[i].fastest = std::ranges::min(steps[i].seconds);
+    timings[i].slowest = std::ranges::max(steps[i].seconds);
+    timings[i].yardstick = median(yardsticks[variants[i].placement.hardware.backend].seconds);
+  }
+  return timings;
+}
+
+std::string processor_name() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    if (line.starts_with("model name")) {
+      return line.substr(std::min(line.size(), line.find(':') + 2));
+    }
+  }
+  return "an unnamed processor";
+}
+
+}  // namespace mzles

@@ -1,0 +1,110 @@
+#include <spdlog/spdlog.h>
+#include <sys/resource.h>
+
+#include <iostream>
+#include <thread>
+
+#include "kernels/storage.hpp"
+#include "mzles/error.hpp"
+#include "src/cli/long_job.hpp"
+#include "src/cli/ranks.hpp"
+#include "src/stepping/backends.hpp"
+#include "src/sweep/run_sweep.hpp"
+
+namespace mzles::cli {
+namespace {
+
+struct SweepFlags {
+  std::vector<std::string> variations;
+  std::string shard = "0/1";
+  Index batch = 0;
+  bool is_dry = false;
+};
+
+/// The ranks on a machine take its GPUs in turn, or divide its cores unless they are bound to some.
+Hardware hardware_of_rank(Hardware hardware, const Ranks& ranks) {
+  if (ranks.local_count() == 1) {
+    return hardware;
+  }
+  const Hardware chosen = choose_backend(hardware).hardware;
+  if (chosen.backend == Backend::cuda && !hardware.device) {
+    hardware.device = ranks.local_rank() % static_cast<int>(find_gpus().found.size());
+  } else if (hardware.threads == 0) {
+    const int cores = static_cast<int>(std::thread::hardware_concurrency());
+    hardware.threads = std::max(1, std::min(chosen.threads, cores / ranks.local_count()));
+  }
+  return hardware;
+}
+
+void allow_many_open_files() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);  // if this fails, batches are smaller
+}
+
+void print_plan(const Sweep& sweep, const std::vector<PlannedBatch>& batches) {
+  for (std::size_t i = 0; i < batches.size(); ++i) {
+    const auto& [numbers, memory] = batches[i];
+    const Case& first = sweep.cases[numbers[0]].spec;
+    std::cout << fmt::format("batch {}: {} case{} of {} flow, {} modes, closure {}; {} of memory\n",
+                             i + 1, numbers.size(), numbers.size() == 1 ? "" : "s", first.flow.type,
+                             fmt::join(first.flow.modes, " x "), first.closure.type,
+                             format_bytes(memory.gpu > 0 ? memory.gpu : memory.host));
+    for (const Index number : numbers) {
+      const SweepCase& entry = sweep.cases[number];
+      std::cout << "  " << entry.name << "  " << entry.file;
+      for (std::size_t key = 0; key < sweep.keys.size(); ++key) {
+        std::cout << "  " << sweep.keys[key] << '=' << entry.values[key];
+      }
+      std::cout << '\n';
+    }
+  }
+}
+
+int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_flags,
+                  const Ranks& ranks) {
+  const Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
+  const Share shard = parse_share(flags.shard);
+  const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
+  common.hardware = hardware_of_rank(common.hardware, ranks);
+  common.quiet |= ranks.rank() > 0;  // one progress bar is enough
+  allow_many_open_files();
+  if (flags.is_dry) {
+    print_plan(sweep, plan_batches(sweep, groups_of(sweep, share), choose_backend(common.hardware),
+                                   flags.batch));
+    return exit_status::done;
+  }
+  const SweepTally tally =
+      run_sweep(sweep, share, flags.batch, LongJob(common, job_flags, "-sweep").options());
+  spdlog::info("{} done and {} failed; see {}", tally.done, tally.failed,
+               (common.folder("-sweep") / "summary.csv").string());
+  if (tally.unfinished > 0) {
+    spdlog::warn("stopped with {} cases unfinished; add --resume to go on", tally.unfinished);
+    return exit_status::stopped;
+  }
+  return tally.failed > 0 ? exit_status::failed : exit_status::done;
+}
+
+}  // namespace
+
+Action define_sweep(CLI::App& command) {
+  auto flags = std::make_shared<SweepFlags>();
+  command
+      .add_option("--vary", flags->variations,
+                  "Values of a key; several give their product, the last changing fastest")
+      ->type_name("KEY=A,B,C")
+      ->allow_extra_args(false);
+  command.add_flag("--dry-run", flags->is_dry, "List the cases, the batches and their memory");
+  command.add_option("--shard", flags->shard, "Run part I of N, with I from 0")->type_name("I/N");
+  command
+      .add_option("--batch", flags->batch, "Cases in a batch (default: what suits the hardware)")
+      ->check(CLI::Range(1, 4096));
+  return [flags, job_flags = add_job_flags(command)](const Common& common) {
+    const Ranks ranks;
+    return ranks.largest(
+        status_of([&] { return sweep_as_rank(common, *flags, *job_flags, ranks); }));
+  };
+}
+
+}  // namespace mzles::cli

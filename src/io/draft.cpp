@@ -1,0 +1,91 @@
+#include "src/io/draft.hpp"
+
+#include <fcntl.h>
+#include <spdlog/fmt/fmt.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "mzles/error.hpp"
+#include "src/io/descriptor.hpp"
+
+namespace mzles {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail_to_write(const fs::path& file, int cause = errno) {
+  throw RunError(fmt::format("{}: cannot write it: {}; check the disk's space and permissions",
+                             file.string(), std::generic_category().message(cause)));
+}
+
+void write_bytes(const fs::path& file, std::string_view bytes, int flags) {
+  const Descriptor descriptor(file, O_WRONLY | flags);
+  if (!descriptor.is_open()) {
+    fail_to_write(file);
+  }
+  const off_t size = (flags & O_APPEND) != 0 ? lseek(descriptor, 0, SEEK_END) : 0;
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0) {
+      const int cause = errno;
+      fail_to_write(file, ftruncate(descriptor, size) == 0 ? cause : errno);
+    }
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+}  // namespace
+
+Draft::~Draft() {
+  std::error_code published;
+  fs::remove(path_, published);
+}
+
+void Draft::copy_file() const {
+  std::error_code error;
+  if (!fs::copy_file(file_, path_, fs::copy_options::overwrite_existing, error)) {
+    fail_to_write(file_, error.value());
+  }
+}
+
+void Draft::publish() const {
+  sync_file(path_);
+  if (rename(path_.c_str(), file_.c_str()) != 0) {
+    fail_to_write(file_);
+  }
+}
+
+void replace_text(const fs::path& file, std::string_view text) {
+  const Draft draft(file);
+  write_bytes(draft.path(), text, O_CREAT | O_TRUNC);
+  draft.publish();
+}
+
+void append_text(const fs::path& file, std::string_view text) {
+  write_bytes(file, text, O_APPEND);
+}
+
+void overwrite_start(const fs::path& file, std::string_view bytes) {
+  write_bytes(file, bytes, 0);
+}
+
+void keep_as(const fs::path& file, const fs::path& other) {
+  const Draft draft(other);
+  std::error_code error;
+  fs::create_hard_link(file, draft.path(), error);
+  if (error && !fs::copy_file(file, draft.path(), fs::copy_options::overwrite_existing, error)) {
+    fail_to_write(other, error.value());
+  }
+  draft.publish();
+}
+
+void sync_file(const fs::path& file) {
+  const Descriptor descriptor(file, O_RDONLY);
+  if (!descriptor.is_open() || (fsync(descriptor) != 0 && errno != EINVAL)) {  // some disks cannot
+    fail_to_write(file);
+  }
+}
+
+}  // namespace mzles

@@ -1,0 +1,44 @@
+// Writing files so that a crash or a full disk leaves the old one or the new one, and no mix.
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+namespace mzles {
+
+/// A file under a temporary name. It is removed unless it is published.
+class Draft {
+ public:
+  explicit Draft(const std::filesystem::path& file) : file_(file), path_(path_for(file)) {}
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft();
+
+  static std::filesystem::path path_for(const std::filesystem::path& file) {
+    return file.string() + ".draft";
+  }
+  const std::filesystem::path& path() const { return path_; }
+
+  /// Starts from what the file holds now.
+  void copy_file() const;
+
+  /// Puts the draft on the disk, and then in the file's place.
+  void publish() const;
+
+ private:
+  std::filesystem::path file_;
+  std::filesystem::path path_;
+};
+
+/// These throw a RunError if the bytes do not reach the file, and then leave it as it was.
+void replace_text(const std::filesystem::path& file, std::string_view text);
+void append_text(const std::filesystem::path& file, std::string_view text);
+void overwrite_start(const std::filesystem::path& file, std::string_view bytes);
+
+/// Gives the file a second name, under which it outlasts its replacement.
+void keep_as(const std::filesystem::path& file, const std::filesystem::path& other);
+
+/// Waits until what was written is on the disk.
+void sync_file(const std::filesystem::path& file);
+
+}  // namespace mzles

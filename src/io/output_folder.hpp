@@ -1,0 +1,56 @@
+// A folder of results: who may write to it, and which files in it may be replaced.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "mzles/run.hpp"
+#include "src/io/descriptor.hpp"
+
+namespace mzles {
+
+/// The system drops it when the process ends, however that happens.
+class FolderLock {
+ public:
+  /// Unless it `waits`, it throws an InputError if another process has the folder.
+  FolderLock(const std::filesystem::path& folder, bool waits);
+
+ private:
+  Descriptor folder_;
+};
+
+/// Throws an InputError if the file is there and mzles did not write it.
+void require_own(const std::filesystem::path& file);
+
+/// Throws an InputError unless the path is free or a folder that may be used in this way.
+void require_usable(const std::filesystem::path& folder, IfUsed if_used);
+
+/// With its parents. Throws an InputError.
+void create_folder(const std::filesystem::path& folder);
+
+class OutputFolder {
+ public:
+  /// `names` are the files that the command writes, in the order in which to remove them. This
+  /// takes the lock and checks that the folder may be used in this way. It changes nothing.
+  OutputFolder(std::filesystem::path path, IfUsed if_used, const std::vector<std::string>& names);
+
+  std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+  const std::filesystem::path& path() const { return path_; }
+
+  /// Creates the folder, or removes the command's files and `more` from it. It throws first if any
+  /// is someone else's.
+  void clear(const std::vector<std::filesystem::path>& more = {});
+
+  /// Removes what a killed run left half written.
+  void remove_drafts() const;
+
+ private:
+  std::filesystem::path path_;
+  IfUsed if_used_;
+  std::vector<std::filesystem::path> files_;
+  std::unique_ptr<FolderLock> lock_;
+};
+
+}  // namespace mzles

@@ -1,0 +1,162 @@
+#include "src/run/case_run.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <cmath>
+#include <utility>
+
+#include "src/analysis/statistics.hpp"
+#include "src/flows/flows.hpp"
+#include "src/starts/starts.hpp"
+#include "src/stepping/schemes.hpp"
+
+namespace mzles {
+namespace {
+
+/// An output time that comes this long after the last checkpoint gets one, whatever the case says.
+constexpr std::chrono::minutes longest_unsaved(30);
+
+}  // namespace
+
+void CaseRun::start() {
+  Engine& engine = batch_->engine();
+  if (std::optional<Checkpoint> checkpoint = folder_->load_checkpoint()) {
+    const Clock& clock = checkpoint->clock;
+    engine.upload(FieldName::state, member_, checkpoint->state);
+    if (checkpoint->samples.components() > 0) {
+      engine.upload(FieldName::samples, member_, checkpoint->samples);
+    }
+    if (!checkpoint->sums.means.empty()) {
+      engine.upload_sums(member_, checkpoint->sums);
+    }
+    batch_->set_clock(member_, clock);
+    note_start(std::move(checkpoint->state).with_components(components_of(spec_->flow)));
+    folder_->resume_at(clock.time);
+    spdlog::info("resuming at step {}, time {}", clock.step, clock.time);
+    was_resumed_ = true;
+    next_ = {clock.time};
+  } else {
+    Spectrum velocity = starting_field(*spec_);
+    note_start(velocity);
+    batch_->start_from(member_, std::move(velocity));
+    folder_->begin();
+    next_ = first_outputs(*spec_);
+  }
+  first_step_ = state().clock.step;
+  follow();
+}
+
+/// No closure, force or drive can take the energy far above its start and what is put in.
+void CaseRun::note_start(const Spectrum& velocity) {
+  const Case::Flow& flow = spec_->flow;
+  const double laminar =
+      flow.bulk_velocity.value_or(std::pow(flow.re_tau.value_or(0), 2) * flow.viscosity);
+  const double supplied = spec_->forcing.power.value_or(0) * (spec_->time.end - spec_->time.start);
+  ceiling_ = 100 * (velocity.sum_of_squares(velocity.components()) + supplied + laminar * laminar);
+  outcome_.progress.energy = velocity.energy();
+}
+
+bool CaseRun::waits_for_re_lambda() const {
+  return spec_->time.until_re_lambda && has_row_at(*spec_, state().clock.time);
+}
+
+void CaseRun::check_re_lambda() {
+  const double time = state().clock.time;
+  const double goal = spec_->time.until_re_lambda.value_or(0);
+  const double re_lambda =
+      statistics_of(batch_->engine().finish_measuring(member_), state(), *spec_).re_lambda;
+  has_reached_goal_ = re_lambda <= goal;
+  if (has_reached_goal_) {
+    spdlog::info("Re_lambda is down to {:.4g} at time {}", re_lambda, time);
+  } else if (time >= spec_->time.end) {
+    spdlog::warn("Re_lambda is still {:.4g}, above {}; raise time.end and add --resume", re_lambda,
+                 goal);
+  }
+}
+
+const Outputs& CaseRun::prepare_outputs(bool stops) {
+  then_ = state();
+  due_ = then_.is_due() ? Outputs{then_.clock.time} : next_;
+  const bool is_finished = has_reached_goal_ || then_.clock.time >= spec_->time.end;
+  status_after_ = is_finished ? Status::finished : stops ? Status::stopped : Status::running;
+  due_.snapshot |= is_finished && (outcome_.steps_taken > 0 || !was_resumed_);
+  due_.checkpoint |=
+      is_finished || stops || std::chrono::steady_clock::now() - saved_ > longest_unsaved;
+  return due_;
+}
+
+void CaseRun::aim() {
+  if (status_after_ == Status::running) {
+    next_ = outputs_after(*spec_, due_.time);
+    batch_->aim_at(member_, next_.time);
+  }
+}
+
+void CaseRun::write_outputs() {
+  if (due_.statistics || is_finishing()) {
+    Statistics row = statistics_of(batch_->engine().finish_measuring(member_), then_, *spec_);
+    if (due_.statistics) {
+      folder_->append(row, batch_->members());
+    }
+    outcome_.progress.energy = row.energy;
+    row.spectra = {};
+    row.filtered = {};
+    outcome_.last_row = std::move(row);
+  }
+  if (due_.snapshot || due_.checkpoint) {
+    write_fields();
+  }
+  outcome_.status = status_after_;
+}
+
+void CaseRun::write_fields() {
+  Engine& engine = batch_->engine();
+  Checkpoint checkpoint{then_.clock, engine.finish_download(FieldName::state, member_), {}};
+  if (!checkpoint.state.is_finite()) {
+    throw_fault(then_, Fault::not_finite);
+  }
+  if (checkpoint.state.sum_of_squares(components_of(spec_->flow)) > ceiling_) {
+    throw_fault(then_, Fault::runaway);
+  }
+  if (due_.snapshot) {
+    folder_->snapshots().write(checkpoint.state, then_.clock.step, then_.clock.time);
+  }
+  if (due_.checkpoint) {
+    if (scheme_named(spec_->time.scheme).depth > 0) {
+      checkpoint.samples = engine.finish_download(FieldName::samples, member_);
+    }
+    checkpoint.sums = engine.finish_sums_download(member_);
+    folder_->save(checkpoint);
+    saved_ = std::chrono::steady_clock::now();
+  }
+}
+
+void CaseRun::follow() {
+  const Clock& clock = state().clock;
+  const Case::Time& time = spec_->time;
+  outcome_.steps_taken = clock.step - first_step_;
+  outcome_.progress.step = clock.step;
+  outcome_.progress.time = clock.time;
+  outcome_.progress.fraction =
+      time.end > time.start ? (clock.time - time.start) / (time.end - time.start) : 1;
+  if (time.dt && clock.stiff_stages > 0 && !std::exchange(has_warned_, true)) {
+    spdlog::warn(
+        "by time {:.6g} the closure was stiffer than time.dt = {} is sure to bear; if the run "
+        "misbehaves, lower dt or remove it for an adaptive step",
+        clock.time, *time.dt);
+  }
+  if (state().fault != Fault::none) {
+    throw_fault(state(), state().fault);
+  }
+}
+
+void CaseRun::fail(std::exception_ptr failure) {
+  outcome_.status = Status::failed;
+  outcome_.failure = std::move(failure);
+  try {
+    folder_->flush();
+  } catch (const RunError&) {  // NOLINT(bugprone-empty-catch): the first failure is the one to tell
+  }
+}
+
+}  // namespace mzles

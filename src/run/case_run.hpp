@@ -1,0 +1,76 @@
+// One case of a batch on its way through its outputs.
+#pragma once
+
+#include <chrono>
+#include <exception>
+
+#include "src/run/run_folder.hpp"
+#include "src/run/schedule.hpp"
+#include "src/stepping/batch.hpp"
+
+namespace mzles {
+
+enum class Status : std::uint8_t { running, finished, stopped, failed };
+
+struct CaseOutcome {
+  Status status = Status::running;
+  std::exception_ptr failure = nullptr;
+  Progress progress;
+  Index steps_taken = 0;
+  std::optional<Statistics> last_row = {};  // without its spectra
+};
+
+class CaseRun {
+ public:
+  CaseRun(const Case& spec, RunFolder& folder, Batch& batch, Index member)
+      : spec_(&spec), folder_(&folder), batch_(&batch), member_(member) {}
+
+  const CaseOutcome& outcome() const { return outcome_; }
+  bool is_running() const { return outcome_.status == Status::running; }
+
+  bool is_finishing() const { return status_after_ == Status::finished; }
+
+  /// From the checkpoint, or else from the case's start.
+  void start();
+
+  /// Whether the case's end depends on what is measured at this output.
+  bool waits_for_re_lambda() const;
+  void check_re_lambda();
+
+  /// Settles what is written now, with the device at rest.
+  const Outputs& prepare_outputs(bool stops);
+
+  /// Sets the next output as the target, unless this one is the last.
+  void aim();
+
+  /// Collects what the batch has started to measure and download.
+  void write_outputs();
+
+  /// After each look at the clocks. Throws a RunError if the case has a fault.
+  void follow();
+
+  void fail(std::exception_ptr failure);
+
+ private:
+  const CaseState& state() const { return batch_->state(member_); }
+  void note_start(const Spectrum& velocity);
+  void write_fields();
+
+  const Case* spec_;
+  RunFolder* folder_;
+  Batch* batch_;
+  Index member_;
+  CaseOutcome outcome_;
+  Outputs next_;    // the target
+  Outputs due_;     // what is being written
+  CaseState then_;  // at that time
+  Status status_after_ = Status::running;
+  bool has_reached_goal_ = false;
+  bool has_warned_ = false;
+  bool was_resumed_ = false;
+  Index first_step_ = 0;
+  double ceiling_ = 0;  // of the sum of squares; only a blow-up goes beyond it
+  std::chrono::steady_clock::time_point saved_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace mzles

@@ -1,0 +1,101 @@
+#include "src/sweep/batch_plan.hpp"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <map>
+
+#include "src/flows/flows.hpp"
+#include "src/io/case_keys.hpp"
+#include "src/run/batch_run.hpp"
+
+namespace mzles {
+namespace {
+
+/// The settings that the kernels or the memory of a batch depend on.
+std::string kernel_settings(const Case& spec) {
+  constexpr std::array<std::string_view, 12> keys{
+      "flow.type",          "flow.modes",       "flow.length",           "closure.type",
+      "closure.test_ratio", "closure.exponent", "closure.derivative",    "closure.pressure",
+      "forcing.wavenumber", "time.scheme",      "output.filtered_modes", "compute.precision"};
+  std::string settings;
+  for (const auto& [key, value] : settings_of(spec)) {
+    settings += std::ranges::count(keys, key) > 0 ? value + '\n' : "";
+  }
+  return settings;
+}
+
+/// A GPU wants millions of modes. A CPU wants its lanes and threads filled, and no more than its
+/// caches hold; a large case keeps all threads busy alone.
+Index suitable_size(const Case& spec, const Placement& placement) {
+  const auto [x, y, z] = geometry_of(spec.flow).points();
+  const Index modes = x * y * z;
+  if (placement.hardware.backend == Backend::cuda) {
+    return std::max<Index>(1, (Index{1} << 25) / modes);
+  }
+  constexpr Index modes_a_thread = 1 << 15;
+  return modes > modes_a_thread
+             ? 1
+             : placement.hardware.threads * std::min<Index>(64, modes_a_thread / modes);
+}
+
+/// Each running case holds its folder open, as its lock.
+Index most_open_folders() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  return std::max<Index>(1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 4096 + 128)) - 128);
+}
+
+}  // namespace
+
+std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
+  std::map<std::string, std::size_t> places;
+  std::vector<Group> groups;
+  for (Index number = 0; number < std::ssize(sweep.cases); ++number) {
+    const auto [place, is_new] =
+        places.try_emplace(kernel_settings(sweep.cases[number].spec), groups.size());
+    (is_new ? groups.emplace_back() : groups[place->second]).push_back(number);
+  }
+  // Dealt like cards, so that every share has its part of the dear groups.
+  Index dealt = 0;
+  for (Group& group : groups) {
+    Group own;
+    for (const Index number : group) {
+      if (dealt++ % share.count == share.index) {
+        own.push_back(number);
+      }
+    }
+    group = own;
+  }
+  std::erase(groups, Group{});
+  return groups;
+}
+
+std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
+                                       const Placement& placement, Index most) {
+  std::vector<PlannedBatch> batches;
+  for (const Group& group : groups) {
+    const Case& spec = sweep.cases[group.at(0)].spec;
+    Index size = std::min(
+        {most > 0 ? most : suitable_size(spec, placement), most_open_folders(), std::ssize(group)});
+    std::optional<MemoryNeed> need;
+    while (!need) {
+      try {
+        need = batch_memory_need(spec, size, placement);
+      } catch (const InputError&) {
+        if (size == 1) {
+          throw;
+        }
+        size = size * 3 / 4;
+      }
+    }
+    for (Index first = 0; first < std::ssize(group); first += size) {
+      const Index count = std::min(size, std::ssize(group) - first);
+      batches.push_back({{group.begin() + first, group.begin() + first + count},
+                         count == size ? *need : batch_memory_need(spec, count, placement)});
+    }
+  }
+  return batches;
+}
+
+}  // namespace mzles

@@ -1,0 +1,25 @@
+// How the cases of a sweep are shared out and batched.
+#pragma once
+
+#include "mzles/simulation.hpp"
+#include "src/sweep/sweep_cases.hpp"
+
+namespace mzles {
+
+/// Numbers of cases.
+using Group = std::vector<Index>;
+
+/// This share of each group of cases that can use the same kernels. It depends on no hardware, so
+/// processes agree on it without a word.
+std::vector<Group> groups_of(const Sweep& sweep, const Share& share);
+
+struct PlannedBatch {
+  Group cases;
+  MemoryNeed memory;
+};
+
+/// Cuts groups into batches that suit the hardware and fit its memory. `most` is 0 for no limit.
+std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
+                                       const Placement& placement, Index most);
+
+}  // namespace mzles

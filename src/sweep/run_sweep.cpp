@@ -1,0 +1,136 @@
+#include "src/sweep/run_sweep.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <chrono>
+
+#include "mzles/error.hpp"
+#include "src/io/text.hpp"
+#include "src/run/batch_run.hpp"
+#include "src/sweep/summary.hpp"
+
+namespace mzles {
+namespace {
+
+using Time = std::chrono::steady_clock;
+
+class SweepRun {
+ public:
+  SweepRun(const Sweep& sweep, const RunOptions& options)
+      : sweep_(sweep), options_(options), placement_(choose_backend(options.hardware)) {}
+
+  SweepTally carry_out(const Share& share, Index most) {
+    // Other shares may have begun to fill the folder.
+    require_usable(options_.folder, share.count > 1 ? IfUsed::resume : options_.if_used);
+    require_own(options_.folder / "summary.csv");
+    require_own(options_.folder / "ensembles.csv");
+    const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
+    const std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, most);
+    spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
+    spdlog::info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
+                 batches.size(), tally_.done);
+
+    create_folder(options_.folder);
+    for (const Group& group : groups) {
+      for (const Index number : group) {
+        if (options_.if_used == IfUsed::overwrite && std::filesystem::exists(path_of(number))) {
+          folder_of(number).clear();
+        }
+      }
+    }
+    to_do_ = tally_.unfinished;
+    write_summary(options_.folder, sweep_);
+    for (const PlannedBatch& batch : batches) {
+      if (goes_on_) {
+        run(batch.cases);
+      }
+    }
+    write_summary(options_.folder, sweep_);
+    return tally_;
+  }
+
+ private:
+  std::filesystem::path path_of(Index number) const {
+    return options_.folder / sweep_.cases[number].name;
+  }
+
+  RunFolder folder_of(Index number) const {
+    return {path_of(number), options_.if_used, sweep_.cases[number].spec,
+            placement_.backend_name()};
+  }
+
+  /// Checks each case's folder and start on the way.
+  std::vector<Group> still_to_do(std::vector<Group> groups) {
+    for (Group& group : groups) {
+      std::erase_if(group, [&](Index number) {
+        const Case& spec = sweep_.cases[number].spec;
+        const bool resumes = options_.if_used == IfUsed::resume;
+        const bool is_done = resumes && read_result(path_of(number), spec).status == "done";
+        if (!is_done) {
+          folder_of(number);
+        }
+        if (spec.initial.path && !(resumes && std::filesystem::exists(path_of(number)))) {
+          require_readable(*spec.initial.path, "start (initial.path)");
+        }
+        ++(is_done ? tally_.done : tally_.unfinished);
+        return is_done;
+      });
+    }
+    std::erase(groups, Group{});
+    return groups;
+  }
+
+  void run(const Group& numbers) {
+    std::vector<Case> cases;
+    std::deque<RunFolder> folders;
+    for (const Index number : numbers) {
+      cases.push_back(sweep_.cases[number].spec);
+      folders.push_back(folder_of(number));
+    }
+    const auto keep_going = [&](Progress progress) {
+      progress.fraction = (static_cast<double>(to_do_ - tally_.unfinished) +
+                           progress.fraction * static_cast<double>(numbers.size())) /
+                          static_cast<double>(to_do_);
+      goes_on_ = goes_on_ && (!options_.keep_going || options_.keep_going(progress));
+      return goes_on_;
+    };
+    const Time::time_point started = Time::now();
+    const std::vector<CaseOutcome> outcomes = run_batch(cases, folders, placement_, keep_going);
+    const std::chrono::duration<double> elapsed = Time::now() - started;
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      const CaseResult result =
+          result_of(outcomes[i], cases[i], elapsed.count(), std::ssize(cases));
+      if (result.status == "failed") {
+        spdlog::error("{} failed: {}", sweep_.cases[numbers[i]].name, result.reason);
+      }
+      create_folder(path_of(numbers[i]));
+      write_result(path_of(numbers[i]), result);
+      if (result.status != "stopped") {
+        --tally_.unfinished;
+        ++(result.status == "done" ? tally_.done : tally_.failed);
+      }
+    }
+    // The summary reads every case's result, so it is renewed only now and then.
+    if (Time::now() - summarised_ > std::chrono::seconds(60)) {
+      write_summary(options_.folder, sweep_);
+      summarised_ = Time::now();
+    }
+  }
+
+  const Sweep& sweep_;
+  const RunOptions& options_;
+  Placement placement_;
+  SweepTally tally_;
+  Index to_do_ = 0;
+  bool goes_on_ = true;
+  Time::time_point summarised_ = Time::now();
+};
+
+}  // namespace
+
+SweepTally run_sweep(const Sweep& sweep, const Share& share, Index most,
+                     const RunOptions& options) {
+  return SweepRun(sweep, options).carry_out(share, most);
+}
+
+}  // namespace mzles

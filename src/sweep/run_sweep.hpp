@@ -1,0 +1,18 @@
+#pragma once
+
+#include "mzles/run.hpp"
+#include "src/sweep/batch_plan.hpp"
+
+namespace mzles {
+
+struct SweepTally {
+  Index done = 0;  // before this call too
+  Index failed = 0;
+  Index unfinished = 0;
+};
+
+/// Runs this share of the cases, each in a folder of its own, and writes the summary. It throws an
+/// InputError before it touches any of them. `most` limits a batch, unless it is 0.
+SweepTally run_sweep(const Sweep& sweep, const Share& share, Index most, const RunOptions& options);
+
+}  // namespace mzles

@@ -1,0 +1,30 @@
+// The outcome of each case, which is kept in its folder, and the tables that gather them.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "src/run/case_run.hpp"
+#include "src/sweep/sweep_cases.hpp"
+
+namespace mzles {
+
+struct CaseResult {
+  std::string status = "pending";  // or done, stopped or failed
+  std::string reason = {};
+  std::map<std::string, double> figures = {};
+};
+
+/// `seconds` is the time of the whole batch.
+CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double seconds,
+                     Index batch_size);
+
+void write_result(const std::filesystem::path& folder, const CaseResult& result);
+
+/// Pending, unless the folder has a result for exactly this case.
+CaseResult read_result(const std::filesystem::path& folder, const Case& spec);
+
+/// Writes summary.csv and ensembles.csv from the folders of all cases, whoever ran them.
+void write_summary(const std::filesystem::path& folder, const Sweep& sweep);
+
+}  // namespace mzles

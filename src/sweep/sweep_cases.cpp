@@ -1,0 +1,124 @@
+#include "src/sweep/sweep_cases.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+#include "src/io/case_keys.hpp"
+#include "src/io/text.hpp"
+
+namespace mzles {
+namespace {
+
+std::optional<Index> whole_number(std::string_view text) {
+  std::int32_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional<Index>(number)
+                                                                  : std::nullopt;
+}
+
+/// At the commas that are outside brackets and quotes.
+std::vector<std::string> split_values(std::string_view text) {
+  std::vector<std::string> values(1);
+  int depth = 0;
+  bool is_quoted = false;
+  for (const char letter : text) {
+    is_quoted = is_quoted != (letter == '"');
+    depth += is_quoted ? 0 : letter == '[' ? 1 : letter == ']' ? -1 : 0;
+    if (letter == ',' && depth == 0 && !is_quoted) {
+      values.emplace_back();
+    } else if (letter != ' ' || !values.back().empty()) {
+      values.back() += letter;
+    }
+  }
+  return values;
+}
+
+[[noreturn]] void refuse_size(double cases) {
+  throw InputError(fmt::format("--vary asks for {:.0f} cases, and a sweep may have {}; split it",
+                               cases, most_sweep_cases));
+}
+
+}  // namespace
+
+Variation parse_variation(const std::string& text) {
+  const auto refuse = [&](const char* problem) {
+    throw InputError(fmt::format("--vary {}: {}", text, problem));
+  };
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) {
+    refuse("write it as KEY=A,B,C or KEY=1..64");
+  }
+  Variation variation{lower_case(text.substr(0, equals)), {}};
+  for (const std::string& value : split_values(text.substr(equals + 1))) {
+    const std::size_t dots = std::min(value.find(".."), value.size());
+    if (value.empty()) {
+      refuse("a value is empty; remove the spare comma");
+    }
+    if (dots == value.size() || !parse_quantity(value.substr(0, dots))) {
+      variation.values.push_back(value);
+      continue;
+    }
+    const Index first = whole_number(value.substr(0, dots)).value_or(Index{1} << 40);
+    const Index last = whole_number(value.substr(dots + 2)).value_or(first - 1);
+    if (last < first) {
+      refuse("a range runs upwards between whole numbers, as in 1..64");
+    }
+    if (const Index count = std::ssize(variation.values) + last - first + 1;
+        count > most_sweep_cases) {
+      refuse_size(static_cast<double>(count));
+    }
+    for (Index number = first; number <= last; ++number) {
+      variation.values.push_back(std::to_string(number));
+    }
+  }
+  return variation;
+}
+
+Sweep expand_sweep(const std::vector<std::string>& files,
+                   const std::vector<std::string>& variations,
+                   const std::vector<std::string>& overrides) {
+  Sweep sweep;
+  std::vector<Variation> parsed;
+  double per_file = 1;
+  for (const std::string& text : variations) {
+    const Variation& variation = parsed.emplace_back(parse_variation(text));
+    if (std::ranges::count(sweep.keys, variation.key) > 0) {
+      throw InputError(fmt::format("--vary {} comes twice; list its values once", variation.key));
+    }
+    sweep.keys.push_back(variation.key);
+    per_file *= static_cast<double>(variation.values.size());
+  }
+  if (const double count = per_file * static_cast<double>(files.size()); count > most_sweep_cases) {
+    refuse_size(count);
+  }
+  for (const std::string& file : files) {
+    const std::string text = read_case_text(file);
+    for (std::size_t number = 0; number < static_cast<std::size_t>(per_file); ++number) {
+      std::vector<std::string> values(parsed.size());
+      std::vector<std::string> settings = overrides;
+      std::size_t rest = number;
+      for (std::size_t i = parsed.size(); i-- > 0; rest /= parsed[i].values.size()) {
+        values[i] = parsed[i].values[rest % parsed[i].values.size()];
+        settings.push_back(parsed[i].key + '=' + values[i]);
+      }
+      sweep.cases.push_back({fmt::format("case-{:04}", sweep.cases.size()), file, values,
+                             parse_case(text, file, settings)});
+    }
+  }
+  return sweep;
+}
+
+Share parse_share(const std::string& text) {
+  const std::size_t slash = text.find('/');
+  const Share share{whole_number(text.substr(0, slash)).value_or(-1),
+                    whole_number(text.substr(slash + 1)).value_or(0)};
+  if (share.index < 0 || share.index >= share.count) {
+    throw InputError(fmt::format("--shard {}: write it as I/N, with I from 0 to N - 1", text));
+  }
+  return share;
+}
+
+}  // namespace mzles

@@ -1,0 +1,49 @@
+// The cases of a sweep, from the words of its command.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "kernels/portable.hpp"
+#include "mzles/case.hpp"
+
+namespace mzles {
+
+inline constexpr Index most_sweep_cases = 100'000;
+
+struct Variation {
+  std::string key;
+  std::vector<std::string> values;
+};
+
+/// From "KEY=A,B,C". A value may be a list in brackets, text in quotes, or a range such as 1..64.
+Variation parse_variation(const std::string& text);
+
+struct SweepCase {
+  std::string name;  // of its folder
+  std::string file;
+  std::vector<std::string> values;  // one for each variation
+  Case spec;
+};
+
+struct Sweep {
+  std::vector<std::string> keys;
+  std::vector<SweepCase> cases;
+};
+
+/// The product of the files and the variations, with the last variation changing fastest.
+Sweep expand_sweep(const std::vector<std::string>& files,
+                   const std::vector<std::string>& variations,
+                   const std::vector<std::string>& overrides);
+
+/// Part `index` of `count`, from 0.
+struct Share {
+  Index index = 0;
+  Index count = 1;
+};
+
+/// From "I/N", with I from 0.
+Share parse_share(const std::string& text);
+
+}  // namespace mzles
