@@ -9,7 +9,8 @@
 //   store(mode, outputs)  writes fields. It may give terms, which are summed over all modes
 //
 // A back end's `Grid` supplies the moves: lift, multiply, relay and lower. multiply<Keeps, Reuses>
-// leaves its first `Keeps` inputs on the grid, and takes its last `Reuses` from there.
+// leaves its first `Keeps` inputs on the grid, and takes its last `Reuses` from there. A product
+// with kept(inputs, outputs) chooses what it leaves.
 //
 // Fields with layers are convolved layer by layer, and peaks and sums then have an entry for each
 // slab, that is, for each layer of each member. A product may have on_layer(layer), which gives
@@ -84,6 +85,9 @@ MZLES_KERNEL Product on_layer(const Product& product, [[maybe_unused]] Index lay
   }
 }
 
+template <class Product>
+inline constexpr bool chooses_kept = requires { Product::keeps; };
+
 /// One product of the inputs with themselves.
 template <class Device>
 class Convolution {
@@ -120,13 +124,13 @@ class Convolution {
 
 /// Two products in a row. relay(mode, outputs) turns the first one's outputs into as many inputs
 /// of the second, which also sees the first one's leading `Kept` inputs: they stay on the grid.
-/// The relayed fields, the widest that there are, never exist as a spectral field.
+/// The relayed fields never exist as a spectral field.
 template <class Device, int Kept>
 class ChainedConvolution {
  public:
   ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
                      const FieldSet& outputs)
-      : grid_(device, shared_grid(inputs.band, relayed.band, outputs.band), inputs.layers),
+      : grid_(device, shared_grid(inputs.band, outputs.band), inputs.layers),
         inputs_(grid_.operand(inputs)),
         kept_(grid_.kept_part(inputs_, Kept)),
         relayed_(grid_.operand(relayed)),
@@ -145,7 +149,9 @@ class ChainedConvolution {
   }
 
  private:
-  static Extents shared_grid(const Band& inputs, const Band& relayed, const Band& outputs) {
+  /// The whole of the first product, which has twice the band, may enter the second.
+  static Extents shared_grid(const Band& inputs, const Band& outputs) {
+    const Band relayed = inputs + inputs;
     const Extents first = alias_free_grid(inputs, inputs, relayed);
     const Extents second = alias_free_grid(inputs, relayed, outputs);
     return {std::max(first[0], second[0]), std::max(first[1], second[1]),

@@ -2,98 +2,15 @@
 //
 //   r = Q[-u . grad u]      w = P[-div(ur + ru) + u div r / 2]
 //
-// This is the derivative of the skew-symmetric form, without pressure. r stays on the planes, and
-// div r = Q[-du_i/dx_j du_j/dx_i] is a product too, so neither needs a transform in y. The mean
-// flow has no part in r or w, and w has no mean. The products see the fluctuations only, and b gets
-// its terms afterwards.
+// This is the derivative of the skew-symmetric form, without pressure. r stays on the planes. The
+// mean flow has no part in r or w, and w has no mean.
 #pragma once
 
-#include "kernels/channel/planes.hpp"
+#include "kernels/channel/convection.hpp"
 #include "kernels/finite_difference.hpp"
 #include "kernels/plql.hpp"
 
 namespace mzles {
-
-/// A vector and its divergence.
-inline constexpr int residual_components = 4;
-
-template <std::size_t Count, class Mode, class Real>
-MZLES_KERNEL auto read_fluctuation(const Mode& mode, const FieldView<Real>& velocity) {
-  return scaled(1 - mode.inside(Band{}), read<Count>(mode, velocity));
-}
-
-template <class Real>
-struct LoadWithGradient {
-  FieldView<Real> velocity;
-
-  template <class Mode>
-  MZLES_KERNEL auto operator()(const Mode& mode) const {
-    const auto u = read_fluctuation<plane_components>(mode, velocity);
-    const auto g = gradient_of(mode.k, u);
-    return std::array{u[0], u[1], u[2], g[0], g[1], g[2], g[3], g[5], g[6], g[7], g[8]};
-  }
-};
-
-/// -u . grad u, and its divergence.
-struct Convection {
-  static constexpr int inputs = 11;
-  static constexpr int outputs = residual_components;
-
-  template <class Value>
-  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& in) const {
-    const auto& [u, v, w, u_x, u_y, u_z, v_x, v_z, w_x, w_y, w_z] = in;
-    const Value v_y = -u_x - w_z;
-    return {-(u * u_x + v * u_y + w * u_z), -(u * v_x + v * v_y + w * v_z),
-            -(u * w_x + v * w_y + w * w_z),
-            2 * (u_x * w_z - v_y * v_y - u_y * v_x - u_z * w_x - v_z * w_y)};
-  }
-};
-
-/// -U . grad u - v dU/dy
-template <class Mode, class Real>
-MZLES_KERNEL auto mean_flow_terms(const Mode& mode, const FieldView<Real>& velocity) {
-  const auto mean = [&](int component) { return mode.mean(velocity, component, mode.layer); };
-  const auto [u, v, w] = read<3>(mode, velocity);
-  const auto sweep = mode.k[0] * mean(0) + mode.k[2] * mean(2);
-  return std::array{times_minus_i(sweep * u) - mean(3) * v, times_minus_i(sweep * v),
-                    times_minus_i(sweep * w) - mean(4) * v};
-}
-
-/// Stores b on the planes, with the terms of the mean flow, and passes r and its divergence on.
-template <class Real>
-struct SplitConvection {
-  static constexpr int inputs = residual_components;
-  FieldView<Real> velocity;
-  FieldView<Real> b;
-
-  template <class Mode, class Outputs>
-  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& whole) const {
-    if (mode.touches(b.band)) {
-      write(mode, b, slice<0, 3>(whole) + mean_flow_terms(mode, velocity));
-    }
-    return scaled(1 - mode.inside(b.band), whole);
-  }
-};
-
-/// Stores the whole residual, and b if it has components. Sums |u|^2 and |R(u)|^2.
-template <class Real>
-struct StoreConvection {
-  static constexpr int inputs = residual_components;
-  SplitConvection<Real> split;
-  FieldView<Real> residual;
-
-  template <class Mode, class Outputs>
-  MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& whole) const {
-    for (int i = 0; i < residual.components; ++i) {
-      mode.write(residual, i, whole[i]);
-    }
-    if (split.b.components > 0) {
-      split(mode, whole);
-    }
-    const auto u = read_fluctuation<3>(mode, split.velocity);
-    return std::array{inner(u, u), inner(slice<0, 3>(whole), slice<0, 3>(whole))};
-  }
-};
 
 /// The flux of ur + ru, then u div r / 2; from r, div r and u.
 template <class Flow>
@@ -107,6 +24,20 @@ struct SkewCross {
     const auto flux = Flow::flux(slice<0, 3>(in), u);
     const Value half = in[3] / 2;
     return {flux[0], flux[1], flux[2], flux[3], flux[4], half * u[0], half * u[1], half * u[2]};
+  }
+};
+
+/// The same, from the resolved part of the convection and what KeptConvection left. Taking r as
+/// their difference on the grid spares the transforms of its wide band.
+template <class Flow>
+struct SkewCrossOfRest {
+  static constexpr int inputs = residual_components + KeptConvection::keeps;
+  static constexpr int outputs = SkewCross<Flow>::outputs;
+
+  template <class Value>
+  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& in) const {
+    return SkewCross<Flow>{}(std::array{in[4] - in[0], in[5] - in[1], in[6] - in[2], in[7] - in[3],
+                                        in[8], in[9], in[10]});
   }
 };
 
@@ -238,24 +169,6 @@ struct TakePlaneDifference {
     const auto nonlinear = read<3>(mode, store.b) - mean_flow_terms(mode, store.velocity);
     terms[plane_sum::b_square] = inner(nonlinear, nonlinear);
     return terms;
-  }
-};
-
-/// Sums the square of a field on the planes, outside a band.
-template <class Real>
-struct SquareOutside {
-  const Plane* planes;
-  FieldView<Real> field;
-  Band band;
-
-  template <class Mode>
-  MZLES_KERNEL auto operator()(Mode mode) const {
-    typename Mode::Value sum{};
-    for (; mode.layer < field.layers; ++mode.layer) {
-      const auto values = read<3>(mode, field);
-      sum += Real(planes[mode.layer].weight) * inner(values, values);
-    }
-    return std::array{(1 - mode.inside(band)) * sum};
   }
 };
 

@@ -19,7 +19,8 @@ struct WallStage {
   bool is_multistep = false;  // gamma dt and zeta dt are then Adams-Bashforth's weights
 };
 
-/// Turns b into the stage's impulse, and steps any memory of the closure.
+/// Turns b into the stage's impulse, and steps any memory of the closure. The layer is the
+/// component.
 template <class Real>
 struct GatherImpulse {
   StageFields<Real> fields;
@@ -34,17 +35,24 @@ struct GatherImpulse {
     }
     const auto newer = Real(stage.is_multistep ? state.weights[0] : stage.gamma * state.clock.dt);
     const auto older = Real(stage.is_multistep ? state.weights[1] : stage.zeta * state.clock.dt);
-    for (int i = 0; i < fields.u.components; ++i) {
-      const auto tendency = fields.tendency(mode, i, Real(state.coefficient));
-      const auto impulse = newer * tendency + older * mode.read(before, i);
-      mode.write(before, i, tendency);
-      if (!stage.is_multistep && stage.start == 0 && fields.samples.components > 0) {
-        mode.write(fields.samples, i, tendency);
+    const auto c = Real(state.coefficient);
+    const auto i = static_cast<int>(mode.layer);
+    const bool has_closure = i < fields.w.components;
+    const bool is_memory = i >= fields.velocities;
+    const bool is_sample = !stage.is_multistep && stage.start == 0 && fields.samples.components > 0;
+    const auto u = mode.column(fields.u, i);
+    const auto b = mode.column(fields.b, i);
+    const auto w = has_closure ? mode.column(fields.w, i) : b;
+    const auto earlier = mode.column(before, i);
+    for (Index n = 0, end = fields.u.layers; n < end; ++n) {
+      const auto tendency = has_closure ? b[n] + c * w[n] : b[n];
+      b[n] = newer * tendency + older * earlier[n];
+      earlier[n] = tendency;
+      if (is_sample) {
+        mode.column(fields.samples, i)[n] = tendency;
       }
-      if (i < fields.velocities) {
-        mode.write(fields.b, i, impulse);
-      } else {
-        mode.write(fields.u, i, mode.read(fields.u, i) + impulse);
+      if (is_memory) {
+        u[n] = u[n] + b[n];
       }
     }
   }

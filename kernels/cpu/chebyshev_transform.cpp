@@ -35,8 +35,7 @@ void ChebyshevTransform<Real>::each_column(const FieldView<Real>& from, const Fi
     const Index member = index / band.count_x() / blocks;
     for (int i = 0; i < series_.count; ++i) {
       const Pack<Real>* column = &pack_at(from, member, i, nx, 0, block);
-      const Upcoming next{reinterpret_cast<const char*>(column + column_size(from.layers)),
-                          sizeof(Pack<Real>), from.layers};
+      const Upcoming next = upcoming(column + column_size(from.layers), 1, from.layers);
       move(column, static_cast<Pack<Real>*>(context_->scratch(thread)),
            &pack_at(to, member, i, nx, 0, block), next);
     }

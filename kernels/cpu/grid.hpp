@@ -100,15 +100,18 @@ class Moves {
         std::array<Vector<Real>, Product::inputs> in{};
         unrolled<fresh>([&](auto i) { in[i] = point[i * stride]; });
         unrolled<Reuses>([&](auto i) { in[fresh + i] = grid[i]; });
-        if (streams) {
-          unrolled<Keeps>([&](auto i) { stream(grid + i, in[i]); });
-        } else {
-          unrolled<Keeps>([&](auto i) { grid[i] = in[i]; });
-        }
         if constexpr (!std::is_null_pointer_v<Peaks>) {
           peak = larger(peak, local.peak(in));
         }
         [[maybe_unused]] const auto result = local(in);
+        if constexpr (chooses_kept<Product>) {
+          const auto chosen = local.kept(in, result);
+          unrolled<Keeps>([&](auto i) { grid[i] = chosen[i]; });
+        } else if (streams) {
+          unrolled<Keeps>([&](auto i) { stream(grid + i, in[i]); });
+        } else {
+          unrolled<Keeps>([&](auto i) { grid[i] = in[i]; });
+        }
         unrolled<Product::outputs>([&](auto i) { point[i * stride] = result[i]; });
       }
       return peak;

@@ -54,7 +54,7 @@ struct Mode {
 
   /// Zero outside the field's band.
   MZLES_KERNEL Pack<Real> read(const FieldView<Real>& field, int component) const {
-    return touches(field.band) ? get(column(field, component)[layer]) : Pack<Real>{};
+    return touches(field.band) ? get(in_layer(field, component)) : Pack<Real>{};
   }
 
   /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
@@ -68,7 +68,7 @@ struct Mode {
   MZLES_KERNEL void write(const FieldView<Real>& field, int component,
                           const Pack<Real>& value) const {
     if (touches(field.band)) {
-      put(column(field, component)[layer], lanes_within(field.band) * value);
+      put(in_layer(field, component), lanes_within(field.band) * value);
     }
   }
 
@@ -83,6 +83,15 @@ struct Mode {
   }
 
  private:
+  /// A plane's modes lie far apart, where no hardware foresees them; so each fetches a later one.
+  MZLES_KERNEL Pack<Real>& in_layer(const FieldView<Real>& field, int component) const {
+    Pack<Real>& pack = column(field, component)[layer];
+    if (field.layers > 1) {
+      __builtin_prefetch(&pack + 4 * column_size(field.layers) * field.components);
+    }
+    return pack;
+  }
+
   MZLES_KERNEL Value lanes_within(const Band& band) const {
     return nz <= static_cast<Real>(band.z) ? Value{} + 1 : Value{};
   }

@@ -6,10 +6,11 @@
 namespace mzles::cpu {
 
 /// Packs that are needed soon. Each butterfly fetches a few: in a burst they would stall the core.
+/// It fits two registers: passed through memory, it would stall each call.
 struct Upcoming {
   const char* next = nullptr;
-  Index stride_bytes = 0;
-  Index count = 0;
+  std::int32_t stride_bytes = 0;
+  std::int32_t count = 0;
 
   template <class Real, int Packs>
   MZLES_KERNEL void fetch() {
@@ -24,6 +25,13 @@ struct Upcoming {
     }
   }
 };
+
+template <class V>
+Upcoming upcoming(const Complex<V>* first, Index stride, Index count) {
+  return {reinterpret_cast<const char*>(first),
+          static_cast<std::int32_t>(stride * Index{sizeof(*first)}),
+          static_cast<std::int32_t>(count)};
+}
 
 /// A butterfly between load(leg) and store(leg, value), with twiddles on the grid's side.
 template <class Real, int Sign, int Radix, bool Twiddled, class Load, class Store>
@@ -71,8 +79,8 @@ struct Strided {
 /// The pass next to the modes. Only `Live` legs at either end can lie within the band.
 template <class Real, int Sign, int Radix, int Live>
 void pruned_pass(Pack<Real>* modes, Index highest, Pack<Real>* line, Index points,
-                 const Complex<Real>* twiddles, Upcoming& upcoming) {
-  Upcoming ahead = upcoming;
+                 const Complex<Real>* twiddles, Upcoming& wanted) {
+  Upcoming ahead{wanted.next, wanted.stride_bytes, wanted.count};
   const Index span = points / Radix;
   Pack<Real> outside{};
   const auto one_butterfly = [&](Index j, auto is_checked) __attribute__((always_inline)) {
@@ -108,13 +116,14 @@ void pruned_pass(Pack<Real>* modes, Index highest, Pack<Real>* line, Index point
   for (Index j = end; j < span + first; ++j) {
     one_butterfly(j < span ? j : j - span, std::true_type{});
   }
-  upcoming = ahead;
+  wanted.next = ahead.next;
+  wanted.count = ahead.count;
 }
 
 template <class Real, int Sign, int Radix>
 void twiddled_pass(Pack<Real>* line, Index points, Index span, const Complex<Real>* twiddles,
-                   Upcoming& upcoming) {
-  Upcoming ahead = upcoming;
+                   Upcoming& wanted) {
+  Upcoming ahead{wanted.next, wanted.stride_bytes, wanted.count};
   for (Pack<Real>* group = line; group < line + points; group += Radix * span) {
     const Strided<Real> first{group, span};
     ahead.fetch<Real, (Radix + 1) / 3>();
@@ -125,14 +134,14 @@ void twiddled_pass(Pack<Real>* line, Index points, Index span, const Complex<Rea
       twiddled_butterfly<Real, Sign, Radix, true>(twiddles + j * (Radix - 1), legs, legs);
     }
   }
-  upcoming = ahead;
+  wanted.next = ahead.next;
+  wanted.count = ahead.count;
 }
 
 /// The pass next to the grid: neighbouring legs, no twiddles, and a stride on the grid's side.
 template <class Real, int Sign, int Radix>
-void plain_pass(Pack<Real>* line, Pack<Real>* grid, Index stride, Index points,
-                Upcoming& upcoming) {
-  Upcoming ahead = upcoming;
+void plain_pass(Pack<Real>* line, Pack<Real>* grid, Index stride, Index points, Upcoming& wanted) {
+  Upcoming ahead{wanted.next, wanted.stride_bytes, wanted.count};
   for (const Pack<Real>* end = line + points; line < end; line += Radix, grid += Radix * stride) {
     ahead.fetch<Real, (Radix + 1) / 2>();
     const Strided<Real> near{line, 1};
@@ -140,7 +149,8 @@ void plain_pass(Pack<Real>* line, Pack<Real>* grid, Index stride, Index points,
     twiddled_butterfly<Real, Sign, Radix, false>(nullptr, Sign > 0 ? near : far,
                                                  Sign > 0 ? far : near);
   }
-  upcoming = ahead;
+  wanted.next = ahead.next;
+  wanted.count = ahead.count;
 }
 
 template <class Real>

@@ -7,11 +7,6 @@
 
 namespace mzles::cpu {
 
-template <class V>
-Upcoming upcoming(const Complex<V>* first, Index stride, Index count) {
-  return {reinterpret_cast<const char*>(first), stride * Index{sizeof(*first)}, count};
-}
-
 /// One plane's way through y, z, the product and back.
 template <class Real>
 class Pipeline<Real>::PlaneVisit {
@@ -73,12 +68,18 @@ class Pipeline<Real>::PlaneVisit {
 
   template <class Visit>
   void each_field(const Operand& operand, const Visit& visit) const {
-    const Index field_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
+    Place place{operand, pipeline_.plane(part_, operand, 0, plane_), columns_, lines_};
+    const Index resting_size = pipeline_.planes() * operand.plane_stride;
+    Index columns_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
+    if (pipeline_.is_line_) {  // a plane then rests as its columns
+      place.columns = place.resting;
+      columns_size = resting_size;
+    }
     for (int field = 0; field < operand.fields.count; ++field) {
-      Pack<Real>* resting = pipeline_.plane(part_, operand, field, plane_);
-      // In one dimension a plane rests as its columns.
-      visit(Place{operand, resting, pipeline_.is_line_ ? resting : columns_ + field * field_size,
-                  lines_ + field * line_size_});
+      visit(place);
+      place.resting += resting_size;
+      place.columns += columns_size;
+      place.line += line_size_;
     }
   }
 

@@ -16,9 +16,9 @@ void share_out(int threads, Index items, Index packs, Callback<void(Index, int)>
     }
     return;
   }
-  // Long runs of neighbouring items keep prefetches useful; short ones at the end even out the
-  // load.
-#pragma omp parallel for num_threads(threads) schedule(guided)
+  // Runs of neighbouring items keep prefetches useful. Many runs even out a core that is slowed.
+  const Index run = divide_up(items, Index{8} * threads);
+#pragma omp parallel for num_threads(threads) schedule(dynamic, run)
   for (Index item = 0; item < items; ++item) {
     work(item, omp_get_thread_num());
   }

@@ -112,6 +112,12 @@ struct Multiply : EqualGroups {
     for (std::size_t i = 0; i < result.size(); ++i) {
       out.at(i, slab, z, in_plane) = result[i];
     }
+    if constexpr (chooses_kept<Product>) {
+      const auto chosen = local.kept(in, result);
+      for (std::size_t i = 0; i < chosen.size(); ++i) {
+        first.at(i, slab, z, in_plane) = chosen[i];
+      }
+    }
     if constexpr (Peaks) {
       return static_cast<double>(local.peak(in));
     }

@@ -1,6 +1,7 @@
 """A folder that `mzles run`, `kernel`, `apriori` or `sweep` wrote, or is still writing."""
 
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from functools import cached_property
@@ -88,6 +89,12 @@ class Results:
     def filtered(self) -> dict[int, "Results"]:
         sizes = self.case.get("output.filtered_modes", [])
         return {size: Results(self.folder / f"filtered-{size}") for size in sizes}
+
+    @property
+    def filter_size(self) -> int | None:
+        """N, if this is a run's filtered-N."""
+        match = re.fullmatch(r"filtered-(\d+)", self.folder.name)
+        return int(match[1]) if match else None
 
     @cached_property
     def fields(self) -> list[Snapshot]:

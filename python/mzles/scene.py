@@ -27,8 +27,8 @@ def labels_for(runs: Sequence[Results]) -> list[str]:
 
     def shown(run: Results, key: str) -> str:
         value = run.case[key]
-        if run.folder.name.startswith("filtered-") and key in ("closure.type", "flow.modes"):
-            return f"DNS cut to {run.folder.name[9:]}" if key == "closure.type" else ""
+        if run.filter_size and key in ("closure.type", "flow.modes"):
+            return f"DNS cut to {run.filter_size}" if key == "closure.type" else ""
         if key == "flow.modes":
             return "×".join(map(str, value))
         return str(value) if key.endswith(".type") else f"{key.split('.')[1]} = {value}"

@@ -71,7 +71,7 @@ class ChannelStepper {
           band_, moments_.layers,
           AddToMoments<Real>{fields.states, device_->velocity(), moments_.view()});
     }
-    device_->for_each_layer(band_, fields.u.layers, GatherImpulse<Real>{fields, before, stage});
+    device_->for_each_layer(band_, fields.u.components, GatherImpulse<Real>{fields, before, stage});
     device_->for_each_layer(band_, 2, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
     device_->for_each_mode(Band{}, Drive<Real>{fields, stokes_.solve(), stage, sums});
   }

@@ -1,5 +1,6 @@
 """A channel, in wall units."""
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from mzles.scene import Scene
@@ -21,18 +22,28 @@ def velocity(axes: Axes, scene: Scene) -> None:
 
 
 def stresses(axes: Axes, scene: Scene) -> None:
-    for name in ("uu", "ww", "vv", "uv"):
-        found = [(run.profiles[f"{name}_plus"], style) for run, style in scene.having("profiles")]
-        for stress, style in found:
+    """The normal stresses as root mean squares, which sets them apart."""
+    names = {
+        "uu": ("$u'$", 0.3, 8),
+        "ww": ("$w'$", 0.15, 8),
+        "vv": ("$v'$", 0.4, -16),
+        "uv": (r"$\overline{uv}$", 0.2, 8),
+    }
+    for name, (symbol, y, offset) in names.items():
+        first = len(axes.lines)
+        for run, style in scene.having("profiles"):
+            stress = run.profiles[f"{name}_plus"]
             label = style["label"] if name == "uu" else None
             axes.plot(stress.axes["y_plus"], stress.values, color=style["color"], label=label)
-        if found:
+        if len(axes.lines) > first:
             scene.draw_references(axes, f"{name}_plus", labelled=name == "uu")
-            height = {"uu": 45, "ww": 35, "vv": 20, "uv": 12}[name]
-            level = max(float(stress.at(y_plus=height).values) for stress, _ in found)
-            offset = (2, 3) if name in ("uu", "ww") else (4, -7) if name == "vv" else (-14, -9)
-            axes.annotate(f"${name}$", (height, level), offset, textcoords="offset points")
-    axes.set(xlabel="$y^+$", ylabel="Reynolds stresses")
+            for line in axes.lines[first:] if name != "uv" else ():
+                line.set_ydata(np.sqrt(np.maximum(line.get_ydata(), 0)))
+            heights, values = np.asarray(axes.lines[first].get_xydata()).T
+            place = (y * heights[-1], float(np.interp(y * heights[-1], heights, values)))
+            axes.annotate(symbol, place, (0, offset), textcoords="offset points")
+    axes.relim()
+    axes.set(xlabel="$y^+$", ylabel="fluctuations in wall units")
 
 
 def balance(axes: Axes, scene: Scene) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mzles.arrays import Array, Values
+from mzles.results import Results
 from mzles.scene import Scene
 
 
@@ -16,23 +17,26 @@ def paint(axes: Axes, x: Values, y: Values, values: Values, name: str) -> None:
         axes.figure.colorbar(mesh, ax=axes, label=name)
 
 
-def resampled(field: Array, axis: str, least: int = 256, order: int = 0) -> Array:
-    """A derivative along a periodic axis, on a grid that is fine enough to look smooth."""
+def resampled(field: Array, axis: str, order: int = 0, size: int | None = None) -> Array:
+    """A derivative along a periodic axis, cut to `size` modes, on a grid that looks smooth."""
     place = list(field.axes).index(axis)
     x = field.axes[axis]
     length = len(x) * x[1]
-    count = max(least, len(x))
+    count = max(256, len(x))
     k = 2j * np.pi / length * np.arange(len(x) // 2 + 1)
     modes = np.fft.rfft(np.moveaxis(field.values, place, -1), norm="forward") * k**order
+    modes = modes[..., : ((size or len(x)) + 1) // 2]
     values = np.moveaxis(np.fft.irfft(modes, count, norm="forward"), -1, place)
     return Array(values, field.axes | {axis: np.arange(count) * length / count})
 
 
 def space_time(axes: Axes, scene: Scene) -> None:
-    for run, style in scene.having("fields"):
-        if run.case["flow.type"] == "burgers" and len(run.fields) > 2:
-            lines = [resampled(snapshot["u"], "x") for snapshot in run.fields]
-            times = np.array([snapshot.time for snapshot in run.fields])
+    """A filtered record has no snapshots, so those of its run are cut to its modes."""
+    for run, style in scene.having("history"):
+        snapshots = (Results(run.folder.parent) if run.filter_size else run).fields
+        if run.case["flow.type"] == "burgers" and len(snapshots) > 2:
+            lines = [resampled(snapshot["u"], "x", size=run.filter_size) for snapshot in snapshots]
+            times = np.array([snapshot.time for snapshot in snapshots])
             paint(axes, lines[0].axes["x"], times, np.array([line.values for line in lines]), "$u$")
             axes.set(xlabel="$x$", ylabel="$t$", title=style["label"])
             return

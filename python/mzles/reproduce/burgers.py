@@ -12,9 +12,8 @@ def carry_out(study: Study) -> None:
     for closure in ("dynamic-tau", "none", "t-model"):
         runs[closure] = study.run(closure, "burgers-les", frames | {"closure.type": closure})
     models = scene_of(runs)
-    diagrams = {"DNS": dns, "dynamic-tau": runs["dynamic-tau"], "none": runs["none"]}
+    diagrams = {"DNS": dns} | {label: runs[label] for label in list(runs)[:3]}
+    study.figure("burgers", [(name, models) for name in ("energy", "subgrid-magnitude", "tau")])
     study.figure(
-        "burgers",
-        [("energy", models), ("subgrid-magnitude", models), ("tau", models)]
-        + [("x-t", scene_of({label: run})) for label, run in diagrams.items()],
+        "burgers-x-t", [("x-t", scene_of({label: run})) for label, run in diagrams.items()]
     )

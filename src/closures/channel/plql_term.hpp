@@ -79,24 +79,48 @@ class PlaneResidual {
   std::optional<PlanePressure<Device>> pressure_;
 };
 
+struct AverageOverPlanes {
+  PlaneMeans means;
+  const Sums<1>* plane_sums;
+  Sums<1>* sums;
+
+  MZLES_KERNEL void operator()(Index member) const { sums[member] = means.of(plane_sums, member); }
+};
+
+/// Without pressure, r' is summed as it leaves the product and is never stored.
 template <class Device>
 class TestLevel<Device, Channel> {
   using Real = typename Device::Real;
 
  public:
   TestLevel(Device& device, const Case::Closure& settings, const Band& test)
-      : device_(&device), test_(test), residual_(device, test, settings.pressure.value_or(false)) {}
+      : device_(&device), test_(test), plane_leaks_(device.template plane_buffer<Sums<1>>()) {
+    if (settings.pressure.value_or(false)) {
+      projected_.emplace(device, test, true);
+    } else {
+      convection_.emplace(device, device.on_planes(Convection::inputs, test),
+                          device.on_planes(3, test + test));
+    }
+  }
 
   void sum_leak(const FieldView<Real>& /*u*/, Sums<1>* leaks) {
-    device_->reduce(test_ + test_,
-                    SquareOutside<Real>{device_->planes(), residual_.form({}, nullptr), test_},
-                    leaks);
+    if (projected_) {
+      device_->reduce(test_ + test_,
+                      StoredLeak<Real>{device_->planes(), projected_->form({}, nullptr), {test_}},
+                      leaks);
+    } else if (convection_) {
+      convection_->convolve(LoadWithGradient<Real>{device_->velocity()}, ConvectionVector{},
+                            PlaneLeak{test_}, nullptr, plane_leaks_.data());
+      device_->for_each_member(AverageOverPlanes{device_->means(), plane_leaks_.data(), leaks});
+    }
   }
 
  private:
   Device* device_;
   Band test_;
-  PlaneResidual<Device> residual_;
+  Buffer<Sums<1>> plane_leaks_;
+  std::optional<PlaneResidual<Device>> projected_;
+  std::optional<Convolution<Device>> convection_;
 };
 
 template <class Device>
@@ -111,20 +135,21 @@ class ChainedChannelPlql final : public ChannelRoute<Device> {
   ChainedChannelPlql(Device& device, const Band& band)
       : device_(&device),
         chain_(device, device.on_planes(Convection::inputs, band),
-               device.on_planes(residual_components, band + band),
+               device.on_planes(residual_components, band),
                device.on_planes(SkewCross<Channel>::outputs, band)) {}
 
   double noise() const override { return 0; }
 
   void evaluate(const StorePlanePlql<Real>& store, double* peaks, PlaneSums* sums) override {
-    chain_.convolve(
-        LoadWithGradient<Real>{store.velocity}, device_->template with_rate<Convection>(),
-        SplitConvection<Real>{store.velocity, store.b}, SkewCross<Channel>{}, store, peaks, sums);
+    chain_.convolve(LoadWithGradient<Real>{store.velocity},
+                    device_->template with_rate<KeptConvection>(),
+                    StoreResolvedConvection<Real>{store.velocity, store.b},
+                    SkewCrossOfRest<Channel>{}, store, peaks, sums);
   }
 
  private:
   Device* device_;
-  ChainedConvolution<Device, 3> chain_;
+  ChainedConvolution<Device, KeptConvection::keeps> chain_;
 };
 
 /// The pressure ties the planes together between the two products.
