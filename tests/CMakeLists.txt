@@ -4,6 +4,8 @@ include(GoogleTest)
 add_library(mzles_test_settings INTERFACE)
 target_link_libraries(mzles_test_settings INTERFACE
   mzles_settings mzles_dependencies GTest::gmock GTest::gtest_main)
+target_compile_definitions(mzles_test_settings INTERFACE
+  MZLES_PROGRAM="${PROJECT_BINARY_DIR}/mzles" MZLES_CASES="${PROJECT_SOURCE_DIR}/cases")
 string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
 set_source_files_properties(support/direct_sums.cpp support/plain_channel.cpp
   PROPERTIES COMPILE_OPTIONS -O2)
@@ -38,8 +40,6 @@ add_executable(mzles-tests
   survival_test.cpp
   sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
-target_compile_definitions(mzles-tests PRIVATE
-  MZLES_PROGRAM="${PROJECT_BINARY_DIR}/mzles" MZLES_CASES="${PROJECT_SOURCE_DIR}/cases")
 add_dependencies(mzles-tests mzles_program kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include <numbers>
 #include "mzles/error.hpp"
 #include "mzles/memory_kernel.hpp"
 #include "src/flows/flows.hpp"
@@ -195,6 +196,20 @@ TEST(KernelCase, BurgersGivesTheReferenceValues) {
   EXPECT_NEAR(row["memory_length"].at(0), 0.265, 1e-12);
 }
 
+TEST(KernelCase, AResolvedFlowHasNoRatios) {
+  const TemporaryFolder folder;
+  Case spec = small_burgers();
+  spec.flow.modes = {128};
+  spec.time.end = 0.08;
+  spec.kernel.modes = {4, 64};
+  reconstruct_kernel(spec, {folder / "out", IfUsed::refuse, {Backend::cpu, 1}});
+  auto table = columns_of(folder / "out/memory.csv");
+  for (const char* column : {"tau_r", "error", "stinis_coefficient"}) {
+    EXPECT_THAT(table[column], testing::ElementsAre(testing::Gt(0), testing::IsNan())) << column;
+  }
+  EXPECT_NEAR(table["tau_r"][0], 2 * 0.08, 0.01);  // so early, the t-model holds
+}
+
 TEST(KernelCase, WhatItCannotUseIsRefusedAtOnce) {
   Case spec = small_burgers();
   spec.kernel.modes = {25};
@@ -275,7 +290,7 @@ TEST(Apriori, TheFitFindsAPowerLawAndItsScatter) {
   const Estimate exact = fit({{{4, 1}, {16, 0.125}, {64, 1.0 / 64}}, {{4, 8}, {16, 1}, {64, -1}}});
   EXPECT_NEAR(exact.value, -1.5, 1e-14);
   EXPECT_NEAR(exact.standard_error, 0, 1e-14);
-  const double e = std::exp(1);
+  const double e = std::numbers::e;
   const Estimate bent = fit({{{1, 1}, {e, 1}, {e * e, e * e * e}}});  // residuals 1/2, -1, 1/2
   EXPECT_NEAR(bent.value, 1.5, 1e-14);
   EXPECT_NEAR(bent.standard_error, std::sqrt(0.75), 1e-14);

@@ -14,7 +14,7 @@ namespace {
 using Number = std::complex<double>;
 using State = std::vector<Number>;
 
-State burgers(const State& u) {
+State burgers_residual(const State& u) {
   const int count = static_cast<int>(u.size());
   const auto mode = [&](int n) { return n < 0 ? std::conj(u[-n]) : u[n]; };
   State rate(u.size());
@@ -45,7 +45,7 @@ TEST(MemoryClosure, ALinearSystemGivesItsKernelAtZeroLag) {
 TEST(MemoryClosure, BurgersResidualGivesTheReferenceCoefficient) {
   std::vector<double> wavenumbers(16);
   std::iota(wavenumbers.begin(), wavenumbers.end(), 0);
-  const MemoryClosure<Number> closure(burgers, wavenumbers, 8);
+  const MemoryClosure<Number> closure(burgers_residual, wavenumbers, 8);
   // Minus the reference field of terms_test.cpp, which turns the sign of c.
   State u(16);
   for (const auto& [n, amplitude, phase] :
@@ -66,12 +66,13 @@ TEST(MemoryClosure, BurgersResidualGivesTheReferenceCoefficient) {
 }
 
 TEST(MemoryClosure, MisuseIsRefused) {
-  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 2), InputError);
-  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 1, {1}), InputError);
+  EXPECT_THROW(MemoryClosure<Number>(burgers_residual, {0, 1}, 2), InputError);
+  EXPECT_THROW(MemoryClosure<Number>(burgers_residual, {0, 1}, 1, {1}), InputError);
   const MemoryClosure<Number> closure([](const State&) { return State(3); }, {0, 1}, 1);
   EXPECT_THROW(closure.plql(State(1)), InputError);
   EXPECT_THROW(closure.plql(State(2)), InputError);
-  EXPECT_THROW(MemoryClosure<Number>(burgers, {0, 1}, 1).dynamic_tau(State(2), 1), InputError);
+  EXPECT_THROW(MemoryClosure<Number>(burgers_residual, {0, 1}, 1).dynamic_tau(State(2), 1),
+               InputError);
 }
 
 }  // namespace

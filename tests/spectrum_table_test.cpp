@@ -42,7 +42,8 @@ TEST_F(Table, ReadsTheSameHoweverItWasSaved) {
            "1    0   16  \r4\t   3.0  1.00E+00", "# k E\n\n 1 0 16 % peak\r\n\n 4 3 1\n",
            std::string("\xEF\xBB\xBF") + "1,0,16\n4, 3, 1\n",
            "Grid turbulence\nk;E 42;E 98\n1;;16\n2;5;\n;;\n4;3;1\n",
-           "\"k\",\"a\",\"b\"\n\"1\",\"0\",\"16\"\n4,3,1,,\n", "4 3 +1\n1 0 1.6D1\n", utf16}) {
+           "\"k\",\"a\",\"b\"\n\"1\",\"0\",\"16\"\n4,3,1,,\n", "4 3 +1\n \f\n1\v0 1.6D1\n",
+           utf16}) {
     EXPECT_DOUBLE_EQ(read(text, 3).at(2), 4) << text;
   }
 }

@@ -18,8 +18,6 @@ using std::numbers::pi;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-const Hardware cpu{Backend::cpu, 1};
-
 std::vector<double> taylor_green_on(const Extents& points, double gradient = 0) {
   return sampled(3, points, [&](int component, double i, double j, double k) {
     const double x = 2 * pi * i / static_cast<double>(points[0]);
@@ -34,18 +32,18 @@ std::vector<double> taylor_green_on(const Extents& points, double gradient = 0) 
 TEST(Starts, TheWavesAreTheirFormulas) {
   Case spec = taylor_green_case("none", 1);
   spec.flow.modes = {6, 7, 8};
-  EXPECT_LT(distance(velocity_at(0, spec, cpu), taylor_green_on({6, 7, 8})), 1e-15);
+  EXPECT_LT(distance(velocity_at(0, spec, one_thread), taylor_green_on({6, 7, 8})), 1e-15);
   spec.flow.length = {1, 2, 3};
   EXPECT_LT(divergence(starting_field(spec), geometry_of(spec.flow)), 1e-15);
   const auto sine =
       sampled(1, {1, 1, 16}, [](int, double, double, double i) { return std::sin(i * pi / 8); });
-  EXPECT_LT(distance(velocity_at(0, burgers_case("none", 1), cpu), sine), 1e-15);
+  EXPECT_LT(distance(velocity_at(0, burgers_case("none", 1), one_thread), sine), 1e-15);
 }
 
 TEST(Starts, RogalloHasItsEnergyAndItsSpectrum) {
   Case spec = random_case({40, 36, 33}, "none");
   spec.initial = {.type = "rogallo"};
-  const Statistics row = Simulation(spec, cpu).statistics();
+  const Statistics row = Simulation(spec, one_thread).statistics();
   EXPECT_NEAR(row.energy, 1.5, 1e-13);
   const auto shape = [](double k) { return std::pow(k, 4) * std::exp(-2 * k * k / 25); };
   for (std::size_t k = 0; k <= 16; ++k) {
@@ -58,7 +56,7 @@ TEST(Starts, RogalloIsRealSolenoidalAndIsotropic) {
   const Case spec = random_case({32, 32, 32}, "none", {6, 7, 5});
   const Spectrum u = starting_field(spec);
   EXPECT_LT(divergence(u, geometry_of(spec.flow)), 1e-15);
-  const std::vector<double> values = velocity_at(0, spec, cpu);
+  const std::vector<double> values = velocity_at(0, spec, one_thread);
   std::array<double, 3> energies{};
   for (std::size_t i = 0; i < values.size(); ++i) {
     energies[3 * i / values.size()] += values[i] * values[i] / (2 * 32 * 32 * 32);
@@ -126,7 +124,7 @@ TEST_F(FileStart, ABadArrayIsRefusedWithTheReason) {
 
 TEST_F(FileStart, ASnapshotOrCheckpointIsFilteredOrPadded) {
   const Case source = random_case({9, 12, 20}, "none");
-  run(source, {folder / "run", IfUsed::refuse, cpu});
+  run(source, {folder / "run", IfUsed::refuse, one_thread});
   const Spectrum expected = starting_field(source).resized(vortex.band());
   for (const char* file : {"run/fields/field-0000.h5", "run/checkpoint.h5"}) {
     EXPECT_LT(distance(field_from_file({"file", folder / file}, spec.flow), expected), 1e-15)

@@ -17,20 +17,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const Hardware cpu{Backend::cpu, 1};
-
 TEST(Study, ASpinUpStopsAtTheFirstRowWhereReLambdaHasFallen) {
   const TemporaryFolder folder;
   Case spec = random_case({12, 12, 12}, "none");
   spec.time.end = 50;
   spec.time.until_re_lambda = 15;
-  const RunResult result = run(spec, {folder / "run", IfUsed::refuse, cpu});
+  const RunResult result = run(spec, {folder / "run", IfUsed::refuse, one_thread});
   EXPECT_TRUE(result.finished);
   const std::vector<double> re_lambda = columns_of(folder / "run/history.csv")["re_lambda"];
   ASSERT_GT(re_lambda.size(), 2);
   EXPECT_LE(re_lambda.back(), 15);
   EXPECT_GT(re_lambda[re_lambda.size() - 2], 15);
-  EXPECT_EQ(run(spec, {folder / "run", IfUsed::resume, cpu}).steps_taken, 0);
+  EXPECT_EQ(run(spec, {folder / "run", IfUsed::resume, one_thread}).steps_taken, 0);
   for (const char* file : {"run/checkpoint.h5", "run/fields/field-0000.h5"}) {
     EXPECT_EQ(Hdf5File::open(folder / file).get<double>("time"), result.progress.time);
   }
@@ -39,8 +37,8 @@ TEST(Study, ASpinUpStopsAtTheFirstRowWhereReLambdaHasFallen) {
 
 TEST(Study, AFilteredDnsHasTheFilesOfAnLesAndTheReferenceEnergies) {
   const TemporaryFolder folder;
-  run(load_case(MZLES_CASES "/burgers-dns.toml"), {folder / "dns", IfUsed::refuse, cpu});
-  run(load_case(MZLES_CASES "/burgers-les.toml"), {folder / "les", IfUsed::refuse, cpu});
+  run(load_case(MZLES_CASES "/burgers-dns.toml"), {folder / "dns", IfUsed::refuse, one_thread});
+  run(load_case(MZLES_CASES "/burgers-les.toml"), {folder / "les", IfUsed::refuse, one_thread});
   auto filtered = columns_of(folder / "dns/filtered-16/history.csv");
   EXPECT_NEAR(filtered["energy"].at(20), 0.1526009, 1e-7);
   EXPECT_NEAR(filtered["energy"].at(50), 0.04148159, 1e-8);
@@ -51,7 +49,7 @@ TEST(Study, AFilteredDnsHasTheFilesOfAnLesAndTheReferenceEnergies) {
   }
   EXPECT_EQ(Hdf5File::open(folder / "dns/filtered-16/spectra.h5").shape("sgs_transfer"),
             Hdf5File::open(folder / "les/spectra.h5").shape("sgs_transfer"));
-  run(burgers_case("none", 1), {folder / "dns", IfUsed::overwrite, cpu});
+  run(burgers_case("none", 1), {folder / "dns", IfUsed::overwrite, one_thread});
   EXPECT_FALSE(fs::exists(folder / "dns/filtered-16"));
 }
 
@@ -60,7 +58,7 @@ TEST(Study, ASnapshotCanHoldVorticityAndQ) {
   Case spec = taylor_green_case("none", 1);
   spec.flow.modes = {5, 6, 7};
   spec.output.extra_fields = {"vorticity", "q-criterion"};
-  run(spec, {folder / "run", IfUsed::refuse, cpu});
+  run(spec, {folder / "run", IfUsed::refuse, one_thread});
   const Hdf5File file = Hdf5File::open(folder / "run/fields/field-0000.h5");
   const std::array names{"vorticity_x", "vorticity_y", "vorticity_z", "q_criterion"};
   for (std::size_t field = 0; field < names.size(); ++field) {
@@ -81,7 +79,7 @@ TEST(Study, ASnapshotCanHoldVorticityAndQ) {
 TEST(Study, ForcingNeedsEnergyToActOn) {
   Case spec = taylor_green_case("none", 1);
   spec.forcing = {1, 1.5};
-  EXPECT_THAT([&] { Simulation(spec, cpu); },
+  EXPECT_THAT([&] { Simulation(spec, one_thread); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("forcing.wavenumber")));
 }
 

@@ -111,7 +111,7 @@ class Context : public BatchContext {
   void fill(void* memory, const std::vector<std::byte>& values) const {
     if (!values.empty()) {
       const PinnedMemory staged = pinned_memory(values.size());
-      std::copy(values.begin(), values.end(), static_cast<std::byte*>(staged.get()));
+      std::copy_n(values.data(), values.size(), static_cast<std::byte*>(staged.get()));
       check(cudaMemcpyAsync(memory, staged.get(), values.size(), cudaMemcpyHostToDevice, stream()),
             "start a copy");
       check(cudaStreamSynchronize(stream()), "upload a table");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 
 namespace mzles {
@@ -12,13 +13,18 @@ AprioriFigures figures_of(const Comparison& comparison) {
   for (const ComparisonSums& shell : comparison.shells) {
     std::ranges::transform(total, shell, total.begin(), std::plus{});
   }
+  // s is a difference of terms of the size k |u|^2, and has their round-off.
+  const double noise = 1e3 * std::numeric_limits<double>::epsilon() * comparison.wavenumber *
+                       comparison.speed * comparison.speed;
+  const double size = std::sqrt(total[s_s]) > noise ? std::sqrt(total[s_s]) : NAN;
+  const bool has_transfer = std::abs(total[u_s]) > noise * comparison.speed;
   return {total[u_s],
           total[u_w],
           comparison.smagorinsky * total[u_e],
-          total[s_w] / std::sqrt(total[s_s] * total[w_w]),
-          total[s_e] / std::sqrt(total[s_s] * total[e_e]),
-          total[u_s] / total[u_w],
-          std::sqrt(total[s_s] / total[w_w]),
+          total[s_w] / (size * std::sqrt(total[w_w])),
+          total[s_e] / (size * std::sqrt(total[e_e])),
+          has_transfer ? total[u_s] / total[u_w] : NAN,
+          size / std::sqrt(total[w_w]),
           comparison.dynamic.tau};
 }
 

@@ -9,7 +9,8 @@
 
 namespace mzles {
 
-/// s is the exact term, w is PLQL u and e is Smagorinsky's term. A quotient of zeros is NaN.
+/// s is the exact term, w is PLQL u and e is Smagorinsky's term. A quotient is NaN where the
+/// coarse model resolves the field, so that s is round-off.
 struct AprioriFigures {
   double transfer_exact = 0;  // <u,s>
   double transfer_plql = 0;

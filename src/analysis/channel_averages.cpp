@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include <span>
 #include "kernels/channel/averages.hpp"
 #include "src/flows/flows.hpp"
 
@@ -19,7 +20,7 @@ struct Span {
   double viscosity = 0;
 
   void add(const double* batch) {
-    std::transform(sums.begin(), sums.end(), batch, sums.begin(), std::plus{});
+    std::ranges::transform(sums, std::span(batch, sums.size()), sums.begin(), std::plus{});
   }
   double mean(Index quantity) const { return sums[quantity] / sums[bulk::time]; }
   double stress() const { return viscosity * std::abs(mean(bulk::wall_slope)); }

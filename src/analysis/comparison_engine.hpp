@@ -118,7 +118,9 @@ class DeviceComparison final : public ComparisonEngine {
     const ComparisonSums* shells = shell_transfer_.finish_download();
     return {{shells, shells + shell_count_},
             *dynamic_transfer_.finish_download(),
-            eddy_transfer_.finish_download()->coefficient};
+            eddy_transfer_.finish_download()->coefficient,
+            std::sqrt(fine.sum_of_squares(Flow::components)),
+            std::sqrt(squared(device_.geometry().corner()))};
   }
 
   Spectrum exact_term() override {

@@ -30,6 +30,8 @@ struct Comparison {
   std::vector<ComparisonSums> shells;
   Strength dynamic;        // of the dynamic-tau model
   double smagorinsky = 0;  // the coefficient of e
+  double speed = 0;        // about |u|
+  double wavenumber = 0;   // the largest
 };
 
 /// A fine field against a coarse model of it.

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include <cmath>
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -36,7 +37,10 @@ std::string joined(const CsvRow& row, std::string CsvCell::* part) {
 }  // namespace
 
 CsvCell::CsvCell(std::string column, double value)
-    : name(std::move(column)), text(value == 0 ? "0" : fmt::format("{}", value)) {}
+    : name(std::move(column)),
+      text(value == 0          ? "0"
+           : std::isnan(value) ? "nan"
+                               : fmt::format("{}", value)) {}
 
 CsvCell::CsvCell(std::string column, std::int64_t value)
     : name(std::move(column)), text(std::to_string(value)) {}

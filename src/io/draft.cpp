@@ -27,7 +27,7 @@ void write_bytes(const fs::path& file, std::string_view bytes, int flags) {
   }
   const off_t size = (flags & O_APPEND) != 0 ? lseek(descriptor, 0, SEEK_END) : 0;
   while (!bytes.empty()) {
-    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
     if (written < 0) {
       const int cause = errno;
       fail_to_write(file, ftruncate(descriptor, size) == 0 ? cause : errno);

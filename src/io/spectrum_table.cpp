@@ -66,6 +66,8 @@ std::vector<Row> rows_of(const std::string& text) {
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
     ++number;
+    std::ranges::replace_if(
+        line, [](char letter) { return letter == '\f' || letter == '\v'; }, ' ');
     line = line.substr(0, line.find_first_of("#%"));
     line.erase(line.find_last_not_of(" \t") + 1);
     if (line.find_first_not_of(" \t,;\"") != std::string::npos) {

@@ -25,16 +25,20 @@ CsvRow row_of(const CoarseStudy& study, Index output, double time, double start)
   const double transfer = binning.inner(integral.resolved(output), miss);
   const double markov = integral.integrand(output).front();
   std::ranges::transform(miss, exact, miss.begin(), std::minus{});
-  return {{"modes", study.modes},
-          {"time", time},
-          {"transfer_exact", figures.transfer_exact},
-          {"transfer_reconstructed", transfer},
-          {"transfer_markov", markov},
-          {"memory_length", integral.lag_holding(output, 0.95)},
-          {"error", std::sqrt(binning.inner(miss, miss) / binning.inner(exact, exact))},
-          {"stinis_coefficient", transfer / ((time - start) * markov)},
-          {"tau_r", 2 * figures.transfer_ratio},
-          {"tau_dynamic", figures.tau_dynamic}};
+  const auto unless_noise = [&](double quotient) {
+    return std::isnan(figures.norm_ratio) ? NAN : quotient;
+  };
+  return {
+      {"modes", study.modes},
+      {"time", time},
+      {"transfer_exact", figures.transfer_exact},
+      {"transfer_reconstructed", transfer},
+      {"transfer_markov", markov},
+      {"memory_length", integral.lag_holding(output, 0.95)},
+      {"error", unless_noise(std::sqrt(binning.inner(miss, miss) / binning.inner(exact, exact)))},
+      {"stinis_coefficient", unless_noise(transfer / ((time - start) * markov))},
+      {"tau_r", 2 * figures.transfer_ratio},
+      {"tau_dynamic", figures.tau_dynamic}};
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ double KernelTimes::time_at(Index place) const {
 KernelTimes kernel_times(const Case& spec) {
   KeyChecks checks({});
   checks.require(!has_walls(spec.flow), "flow.type",
-                 "must be \"burgers\" or \"box\" for a kernel; mzles apriori takes a channel");
+                 R"(must be "burgers" or "box" for a kernel; mzles apriori takes a channel)");
   checks.require(spec.closure.type == "none", "closure.type",
                  "must be \"none\": the kernel is that of the full-order run");
   check_sizes(checks, spec);

@@ -11,6 +11,8 @@
 
 namespace mzles {
 
+inline constexpr Hardware one_thread{Backend::cpu, 1};
+
 /// The CUDA back end is the real one in mzles-tests and the emulated one in mzles-tests-emulated.
 class OnEachBackend : public testing::TestWithParam<Backend> {
  protected:

@@ -45,7 +45,7 @@ def integrand(axes: Axes, scene: Scene) -> None:
         axes.plot(*scaled_integrand(run, size, place), **style)
         axes.set(
             xlabel="lag $s$",
-            ylabel="memory integrand, over its value at 0",
+            ylabel="scaled memory integrand",
             title=f"$t = {times[place]:g}$",
         )
     if axes.lines:
@@ -94,7 +94,7 @@ def collapse(axes: Axes, scene: Scene) -> None:
     axes.set(
         xlim=(0, 2),
         xlabel="lag over the memory length",
-        ylabel="memory integrand, over its value at 0",
+        ylabel="scaled memory integrand",
     )
 
 
@@ -110,12 +110,17 @@ def stinis(axes: Axes, scene: Scene) -> None:
         time = times[-1] if scene.time is None else times[times.nearest("time", scene.time)]
         rows = {name: column[times.values == time] for name, column in run.memory.items()}
         markov = (time - run.case["time.start"]) * rows["transfer_markov"]
-        axes.plot(rows["modes"], rows["stinis_coefficient"], "o-", label="reconstructed")
-        axes.plot(rows["modes"], rows["transfer_exact"] / markov, "s--", label="exact")
+        axes.plot(
+            rows["modes"], rows["stinis_coefficient"], "o-", color=colour(0), label="reconstructed"
+        )
+        axes.plot(
+            rows["modes"], rows["transfer_exact"] / markov, "s--", color=colour(1), label="exact"
+        )
         axes.plot(
             rows["modes"],
             rows["tau_dynamic"] * rows["transfer_markov"] / (2 * markov),
             "^:",
+            color=colour(2),
             label=r"dynamic $\tau$",
         )
         axes.set(yscale="log", ylabel="memory over the $t$-model's", title=f"$t = {time:g}$")
@@ -153,5 +158,5 @@ def scaling(axes: Axes, scene: Scene) -> None:
         axes.set(
             yscale="log",
             xlabel="$N$ over the smallest",
-            ylabel="exact transfer over PLQL's, scaled",
+            ylabel="exact over PLQL's transfer",
         )

@@ -25,7 +25,7 @@ def carry_out(study: Study) -> None:
         dns = study.run(
             f"{level}-dns", f"hit-{level}-dns", fine | start | {"output.filtered_modes": sizes}
         )
-        reynolds = rf"$Re_\lambda = {dns.history['re_lambda'][0]:.0f}$"
+        reynolds = f"Reλ = {dns.history['re_lambda'][0]:.0f}"
         apriori[reynolds] = study.apriori(
             f"{level}-apriori",
             [spin_up.folder / "checkpoint.h5"],
@@ -40,7 +40,7 @@ def carry_out(study: Study) -> None:
                     "hit-low-les",
                     {"flow.viscosity": dns.case["flow.viscosity"]} | settings,
                 )
-            models[f"{reynolds}, $N = {size}$"] = runs["dynamic-tau"]
+            models[f"{reynolds}, N = {size}"] = runs["dynamic-tau"]
             halfway, end = scene_of(runs, 2), scene_of(runs, 4)
             study.figure(
                 f"box-{level}-{size}",

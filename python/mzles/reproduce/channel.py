@@ -14,14 +14,14 @@ class Row:
     re_tau: int
     paper_dt: float
     spin_up_modes: int  # in y; fewer modes bear a longer step
-    dt: dict[str, float]  # for each closure, on the paper's grid
+    dt: dict[str, float]  # for each closure, on the paper's grid; 0 for an adaptive step
     turnovers: dict[str, int]  # h / u_tau, to average over
 
 
 ROWS = (
     Row(180, 0.02, 64, {"dynamic-tau": 0.02, "none": 0.02}, {"dynamic-tau": 12, "none": 12}),
     Row(395, 0.005, 64, {"dynamic-tau": 0.0025, "none": 0.005}, {"dynamic-tau": 8, "none": 10}),
-    Row(590, 0.0025, 96, {"dynamic-tau": 0.0008, "none": 0.0025}, {"dynamic-tau": 5, "none": 8}),
+    Row(590, 0.0025, 96, {"dynamic-tau": 0, "none": 0.0025}, {"dynamic-tau": 4, "none": 8}),
 )
 
 
@@ -52,9 +52,9 @@ def run_row(study: Study, row: Row, closure: str) -> Results:
         # Dean's law: Re_tau grows like the flow rate to the power 0.88.
         rate = run.averages["bulk_velocity"] * (row.re_tau / run.averages["re_tau"]) ** (1 / 0.88)
         run = stage(suffix, first, last, coarse | starting_from(run) | {"flow.bulk_velocity": rate})
-    return stage(
-        "", 1, 1 + row.turnovers[closure], starting_from(run) | {"time.dt": row.dt[closure]}
-    )
+    dt = row.dt[closure]
+    step: Settings = {"time.dt": dt} if dt else {"time.scheme": "rk3"}
+    return stage("", 1, 1 + row.turnovers[closure], starting_from(run) | step)
 
 
 def dns_at(study: Study, re_tau: int) -> list[Reference]:

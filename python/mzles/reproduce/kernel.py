@@ -10,7 +10,7 @@ def carry_out(study: Study) -> None:
     late, early = scene_of(burgers), scene_of(burgers, time=1)
     dns = study.run("burgers-dns", "burgers-kernel", {"output.fields_every": 1})
     apriori = {
-        f"$t = {snapshot.time:g}$": study.apriori(
+        f"t = {snapshot.time:g}": study.apriori(
             f"apriori-{snapshot.time:g}", [snapshot.path], "8,16,32,64"
         )
         for snapshot in dns.fields[1::2]
