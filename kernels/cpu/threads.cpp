@@ -2,6 +2,10 @@
 
 #include <omp.h>
 
+#include <algorithm>
+#include <array>
+#include <atomic>
+
 namespace mzles::cpu {
 
 int default_threads() {
@@ -16,11 +20,27 @@ void share_out(int threads, Index items, Index packs, Callback<void(Index, int)>
     }
     return;
   }
-  // Runs of neighbouring items keep prefetches useful. Many runs even out a core that is slowed.
-  const Index run = divide_up(items, Index{8} * threads);
-#pragma omp parallel for num_threads(threads) schedule(dynamic, run)
-  for (Index item = 0; item < items; ++item) {
-    work(item, omp_get_thread_num());
+  // Each thread starts on the same items in every call, which keeps them in its cache. When it has
+  // done them it helps the others, which evens out a core that is slowed.
+  struct alignas(128) Counter {
+    Index taken;
+  };
+  std::array<Counter, 256> counters;
+  const Index ranges = std::min<Index>(threads, std::ssize(counters));
+  const Index run = divide_up(items, 16 * ranges);
+  for (Index range = 0; range < ranges; ++range) {
+    counters[range].taken = items * range / ranges;
+  }
+#pragma omp parallel num_threads(threads)
+  for (Index turn = 0, thread = omp_get_thread_num(); turn < ranges; ++turn) {
+    const Index range = (thread + turn) % ranges;
+    const Index end = items * (range + 1) / ranges;
+    const std::atomic_ref taken(counters[range].taken);
+    for (Index first = taken.fetch_add(run); first < end; first = taken.fetch_add(run)) {
+      for (Index item = first; item < std::min(first + run, end); ++item) {
+        work(item, static_cast<int>(thread));
+      }
+    }
   }
 }
 
