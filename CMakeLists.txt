@@ -93,7 +93,9 @@ add_library(mzles_core OBJECT
 target_link_libraries(mzles_core PUBLIC mzles_settings mzles_dependencies)
 get_target_property(cold_sources mzles_core SOURCES)
 list(FILTER cold_sources INCLUDE REGEX "^src/(io|run|sweep)/")
-set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS -O1)  # builds faster
+if(NOT MZLES_SANITIZE)
+  set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS -O1)  # builds faster
+endif()
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.
 add_library(mzles SHARED)

@@ -28,6 +28,8 @@ list(APPEND host_flags -fno-semantic-interposition)
 if(MZLES_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+  # With forced inlining, the checks of one file take minutes to compile.
+  add_compile_definitions(always_inline=unused flatten=unused)
 endif()
 
 add_library(mzles_settings INTERFACE)

@@ -43,9 +43,14 @@ target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 add_dependencies(mzles-tests mzles_program kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
-# It watches memory through the sanitizer's own hooks, so the two exclude each other.
-if(NOT MZLES_SANITIZE)
-  add_subdirectory(emulator)
+if(MZLES_SANITIZE)
+  # The parsers, and every flow and closure on random grids. It builds in a few minutes.
+  add_executable(mzles-tests-quick support/cases.cpp support/files.cpp
+    case_test.cpp property_test.cpp spectrum_table_test.cpp starts_test.cpp)
+  target_link_libraries(mzles-tests-quick PRIVATE mzles_test_settings mzles)
+  add_test(NAME Quick COMMAND mzles-tests-quick --gtest_brief=1)
+else()
+  add_subdirectory(emulator)  # it watches memory through the sanitizer's own hooks
   add_test(NAME Installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
 endif()
 

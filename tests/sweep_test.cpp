@@ -1,7 +1,8 @@
 // mzles sweep, as a user calls it.
-#include <csignal>
-
 #include <cmath>
+#include <csignal>
+#include <numbers>
+
 #include "src/io/csv.hpp"
 #include "tests/support/program.hpp"
 
@@ -73,8 +74,9 @@ TEST_F(Sweeps, ACaseGivesTheSameInABatchAsAlone) {
 
   const Words small{"flow.modes=8,10,6", "time.end=0.3", "time.cfl=0.2",
                     "output.statistics_from=0"};
-  expect(mzles(with({"sweep", MZLES_CASES "/forced.toml", MZLES_CASES "/channel-180.toml",
-                     MZLES_CASES "/channel-395.toml", "--out", "3d", "--vary", "initial.seed=4,5",
+  const std::string cases = MZLES_CASES;
+  expect(mzles(with({"sweep", cases + "/forced.toml", cases + "/channel-180.toml",
+                     cases + "/channel-395.toml", "--out", "3d", "--vary", "initial.seed=4,5",
                      "--vary", "output.every=0.1,0.07"},
                     small)),
          0, "12 cases to run in 3 batches");
@@ -94,7 +96,7 @@ TEST_F(Sweeps, EnsemblesGiveTheMeanAndSpreadOverSeeds) {
   }
   const double mean = (energies[0] + energies[1] + energies[2]) / 3;
   const double spread =
-      std::hypot(energies[0] - mean, energies[1] - mean, energies[2] - mean) / std::sqrt(2);
+      std::hypot(energies[0] - mean, energies[1] - mean, energies[2] - mean) / std::numbers::sqrt2;
   const std::string table = content_of(folder / "out/ensembles.csv");
   const std::string row = table.substr(table.find("dynamic-tau,0.02,3,") + 19);
   EXPECT_THAT(table, testing::StartsWith(

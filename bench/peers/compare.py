@@ -60,7 +60,7 @@ def mzles(
 
     def run() -> tuple[float, float]:
         seconds, energy = once(steps)
-        return seconds - once(0)[0], energy  # without the start-up and the output
+        return once(2 * steps)[0] - seconds, energy  # without start-up, first touches and output
 
     return Solver("mzles", 5, run)
 

@@ -6,7 +6,7 @@ from mzles.references import Reference
 from mzles.reproduce.study import Settings, Study, scene_of, starting_from
 from mzles.results import Results
 
-DURATION = "about 15 minutes on two cores for Re_tau = 180; --full adds 395 and 590, and 40 minutes"
+DURATION = "about 15 minutes on two cores for Re_tau = 180; --full adds 395 and 590, and 30 minutes"
 
 
 @dataclass(frozen=True)
