@@ -28,13 +28,13 @@ include(cmake/cuda.cmake)
 # All but the CUDA back end, which is chosen when a program is linked.
 add_library(mzles_core OBJECT
   kernels/channel/wall_solve.cpp
+  kernels/core/storage.cpp
   kernels/cpu/chebyshev_transform.cpp
   kernels/cpu/context.cpp
   kernels/cpu/line_transform.cpp
   kernels/cpu/pipeline.cpp
   kernels/cpu/row_transform.cpp
   kernels/cpu/threads.cpp
-  kernels/storage.cpp
   src/analysis/apriori.cpp
   src/analysis/channel_averages.cpp
   src/analysis/cpu_analysis.cpp
@@ -44,44 +44,44 @@ add_library(mzles_core OBJECT
   src/bench/timings.cpp
   src/bench/workloads.cpp
   src/bench/yardstick.cpp
+  src/case/key_checks.cpp
+  src/case/reader.cpp
+  src/case/rules.cpp
+  src/case/toml_text.cpp
+  src/case/writer.cpp
   src/closures/memory_closure.cpp
-  src/io/case_reader.cpp
-  src/io/case_rules.cpp
-  src/io/case_writer.cpp
-  src/io/checkpoint.cpp
   src/io/checksum.cpp
   src/io/csv.cpp
   src/io/draft.cpp
-  src/io/field_file.cpp
-  src/io/field_layouts.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp
-  src/io/history.cpp
-  src/io/key_checks.cpp
-  src/io/npy.cpp
-  src/io/output_folder.cpp
-  src/io/profiles.cpp
-  src/io/snapshots.cpp
-  src/io/spectrum_table.cpp
-  src/io/stored_array.cpp
   src/io/text.cpp
-  src/io/toml_text.cpp
-  src/io/vortices.cpp
+  src/output/checkpoint.cpp
+  src/output/history.cpp
+  src/output/kernel_files.cpp
+  src/output/output_folder.cpp
+  src/output/profiles.cpp
+  src/output/run_folder.cpp
+  src/output/snapshots.cpp
+  src/output/vortices.cpp
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp
-  src/run/kernel_files.cpp
   src/run/kernel_run.cpp
   src/run/kernel_times.cpp
   src/run/run.cpp
-  src/run/run_folder.cpp
   src/run/sample_cases.cpp
   src/run/schedule.cpp
   src/run/simulation.cpp
   src/starts/channel_starts.cpp
+  src/starts/field_file.cpp
   src/starts/field_from_file.cpp
+  src/starts/field_layouts.cpp
+  src/starts/npy.cpp
   src/starts/random_field.cpp
+  src/starts/spectrum_table.cpp
   src/starts/starts.cpp
+  src/starts/stored_array.cpp
   src/stepping/backends.cpp
   src/stepping/batch.cpp
   src/stepping/cpu_channel.cpp
@@ -92,7 +92,7 @@ add_library(mzles_core OBJECT
   src/sweep/sweep_cases.cpp)
 target_link_libraries(mzles_core PUBLIC mzles_settings mzles_dependencies)
 get_target_property(cold_sources mzles_core SOURCES)
-list(FILTER cold_sources INCLUDE REGEX "^src/(io|run|sweep)/")
+list(FILTER cold_sources INCLUDE REGEX "^src/(case|io|output|run|sweep)/")
 if(NOT MZLES_SANITIZE)
   set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS -O1)  # builds faster
 endif()

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include <sstream>
-#include "src/io/case_keys.hpp"
+#include "src/case/keys.hpp"
 #include "src/io/text.hpp"
 #include "src/run/sample_cases.hpp"
 

@@ -1,7 +1,7 @@
 // The programs, as a user calls them.
 #include <gmock/gmock.h>
 
-#include "src/io/case_keys.hpp"
+#include "src/case/keys.hpp"
 #include "tests/support/program.hpp"
 
 namespace mzles {

@@ -3,7 +3,7 @@
 
 #include "mzles/run.hpp"
 #include "src/closures/closures.hpp"
-#include "src/io/checkpoint.hpp"
+#include "src/output/checkpoint.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
 

@@ -1,4 +1,4 @@
-#include "src/io/spectrum_table.hpp"
+#include "src/starts/spectrum_table.hpp"
 
 #include <gmock/gmock.h>
 

@@ -4,8 +4,8 @@
 #include <csignal>
 #include <random>
 
-#include "src/io/checkpoint.hpp"
 #include "src/io/descriptor.hpp"
+#include "src/output/checkpoint.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/program.hpp"
 

@@ -1,8 +1,8 @@
 // The running sums of a channel's statistics. Each step adds its starting field, times its length.
 #pragma once
 
-#include "kernels/case_state.hpp"
 #include "kernels/channel/planes.hpp"
+#include "kernels/core/case_state.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/channel/planes.hpp"
-#include "kernels/shell_terms.hpp"
+#include "kernels/periodic/shell_terms.hpp"
 
 namespace mzles {
 

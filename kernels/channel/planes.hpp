@@ -6,8 +6,8 @@
 
 #include <array>
 
-#include "kernels/chebyshev.hpp"
-#include "kernels/convolve.hpp"
+#include "kernels/core/chebyshev.hpp"
+#include "kernels/core/convolve.hpp"
 
 namespace mzles {
 

@@ -7,8 +7,8 @@
 #pragma once
 
 #include "kernels/channel/convection.hpp"
-#include "kernels/finite_difference.hpp"
-#include "kernels/plql.hpp"
+#include "kernels/periodic/finite_difference.hpp"
+#include "kernels/periodic/plql.hpp"
 
 namespace mzles {
 

@@ -5,7 +5,7 @@
 
 #include "kernels/channel/averages.hpp"
 #include "kernels/channel/stokes.hpp"
-#include "kernels/stage_update.hpp"
+#include "kernels/periodic/stage_update.hpp"
 
 namespace mzles {
 

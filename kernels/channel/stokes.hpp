@@ -6,7 +6,7 @@
 #pragma once
 
 #include "kernels/channel/wall_solve.hpp"
-#include "kernels/chebyshev.hpp"
+#include "kernels/core/chebyshev.hpp"
 
 namespace mzles {
 

@@ -10,7 +10,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/chebyshev.hpp"
+#include "kernels/core/chebyshev.hpp"
 #include "kernels/cpu/context.hpp"
 #include "kernels/cpu/line_transform.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/convolve.hpp"
-#include "kernels/storage.hpp"
+#include "kernels/core/convolve.hpp"
+#include "kernels/core/storage.hpp"
 
 namespace mzles::cpu {
 

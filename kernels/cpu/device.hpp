@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "kernels/core/spectrum.hpp"
 #include "kernels/cpu/chebyshev_transform.hpp"
 #include "kernels/cpu/grid.hpp"
-#include "kernels/spectrum.hpp"
 
 namespace mzles::cpu {
 

@@ -4,8 +4,8 @@
 // contiguous. Lanes beyond a field's band hold zero.
 #pragma once
 
+#include "kernels/core/storage.hpp"
 #include "kernels/cpu/simd.hpp"
-#include "kernels/storage.hpp"
 
 namespace mzles::cpu {
 

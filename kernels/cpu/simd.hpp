@@ -9,7 +9,7 @@
 #include <immintrin.h>
 #endif
 
-#include "kernels/complex.hpp"
+#include "kernels/core/complex.hpp"
 
 namespace mzles::cpu {
 

@@ -1,7 +1,7 @@
 // The one place where work is shared among threads.
 #pragma once
 
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 
 namespace mzles::cpu {
 

@@ -2,7 +2,7 @@
 // columns, which lie side by side, with a kernel on either side of it.
 #pragma once
 
-#include "kernels/chebyshev.hpp"
+#include "kernels/core/chebyshev.hpp"
 #include "kernels/cuda/context.cuh"
 
 namespace mzles::cuda {

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cub/block/block_reduce.cuh>
 
-#include "kernels/convolve.hpp"
+#include "kernels/core/convolve.hpp"
 #include "kernels/cuda/runtime.cuh"
 
 namespace mzles::cuda {

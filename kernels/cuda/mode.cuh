@@ -3,7 +3,7 @@
 // A field is ordered (member, component, layer, nz, nx, ny), like the planes that cuFFT works on.
 #pragma once
 
-#include "kernels/convolve.hpp"
+#include "kernels/core/convolve.hpp"
 
 namespace mzles::cuda {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <type_traits>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
 
 namespace mzles::cuda {

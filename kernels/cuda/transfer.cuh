@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "kernels/core/spectrum.hpp"
 #include "kernels/cuda/context.cuh"
 #include "kernels/cuda/mode.cuh"
-#include "kernels/spectrum.hpp"
 
 namespace mzles::cuda {
 

@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/case_state.hpp"
-#include "kernels/comparison.hpp"
-#include "kernels/spectrum.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/spectrum.hpp"
+#include "kernels/periodic/comparison.hpp"
 #include "mzles/case.hpp"
 #include "mzles/hardware.hpp"
 #include "src/stepping/engine.hpp"

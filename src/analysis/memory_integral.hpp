@@ -8,7 +8,7 @@
 #include <functional>
 #include <vector>
 
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "kernels/orthogonal.hpp"
+#include "kernels/periodic/orthogonal.hpp"
 #include "src/analysis/engines.hpp"
 #include "src/flows/flows.hpp"
 #include "src/stepping/device_engine.hpp"

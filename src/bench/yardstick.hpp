@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 
 namespace mzles {
 

@@ -4,7 +4,7 @@
 #include <iostream>
 #include <numeric>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
 #include "src/bench/timings.hpp"

@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 #include "mzles/simulation.hpp"
 #include "src/cli/commands.hpp"
 #include "src/starts/starts.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <iostream>
 
-#include "kernels/convolve.hpp"
+#include "kernels/core/convolve.hpp"
 #include "mzles/error.hpp"
 #include "mzles/simulation.hpp"
 #include "src/cli/commands.hpp"

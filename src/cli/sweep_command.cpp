@@ -4,7 +4,7 @@
 #include <iostream>
 #include <thread>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
 #include "src/cli/long_job.hpp"
 #include "src/cli/ranks.hpp"

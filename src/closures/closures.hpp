@@ -7,7 +7,7 @@
 #include "src/closures/dynamic_smagorinsky.hpp"
 #include "src/closures/dynamic_tau.hpp"
 #include "src/closures/finite_memory.hpp"
-#include "src/closures/none.hpp"
+#include "src/closures/no_closure.hpp"
 #include "src/closures/smagorinsky.hpp"
 #include "src/closures/t_model.hpp"
 #include "src/closures/tau_model.hpp"

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/case_state.hpp"
-#include "kernels/finite_difference.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/periodic/finite_difference.hpp"
 #include "mzles/error.hpp"
 
 namespace mzles {

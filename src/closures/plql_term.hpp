@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "kernels/finite_difference.hpp"
-#include "kernels/plql.hpp"
+#include "kernels/periodic/finite_difference.hpp"
+#include "kernels/periodic/plql.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "kernels/case_state.hpp"
-#include "kernels/storage.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/storage.hpp"
 #include "mzles/case.hpp"
 
 namespace mzles {

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <string_view>
 
-#include "kernels/eddy_viscosity.hpp"
+#include "kernels/periodic/eddy_viscosity.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {

@@ -6,8 +6,8 @@
 #include <array>
 #include <string_view>
 
-#include "kernels/complex.hpp"
-#include "kernels/geometry.hpp"
+#include "kernels/core/complex.hpp"
+#include "kernels/core/geometry.hpp"
 
 namespace mzles {
 

@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "kernels/channel/planes.hpp"
-#include "kernels/convolve.hpp"
+#include "kernels/core/convolve.hpp"
 #include "mzles/case.hpp"
 #include "src/flows/box.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "kernels/case_state.hpp"
-#include "kernels/convolve.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/convolve.hpp"
 
 namespace mzles {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <mutex>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 
 namespace mzles {
 namespace {

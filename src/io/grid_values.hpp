@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "kernels/spectrum.hpp"
+#include "kernels/core/spectrum.hpp"
 
 namespace mzles {
 

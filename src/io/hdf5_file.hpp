@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <memory>
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 #include "mzles/error.hpp"
 #include "src/io/draft.hpp"
 

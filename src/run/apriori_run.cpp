@@ -6,13 +6,13 @@
 #include <cmath>
 
 #include "src/analysis/statistics.hpp"
+#include "src/case/keys.hpp"
 #include "src/flows/flows.hpp"
-#include "src/io/case_keys.hpp"
 #include "src/io/csv.hpp"
-#include "src/io/field_file.hpp"
-#include "src/io/output_folder.hpp"
-#include "src/io/snapshots.hpp"
 #include "src/io/text.hpp"
+#include "src/output/output_folder.hpp"
+#include "src/output/snapshots.hpp"
+#include "src/starts/field_file.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <exception>
 
-#include "src/run/run_folder.hpp"
+#include "src/output/run_folder.hpp"
 #include "src/run/schedule.hpp"
 #include "src/stepping/batch.hpp"
 

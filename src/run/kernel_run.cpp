@@ -7,8 +7,8 @@
 
 #include "mzles/memory_kernel.hpp"
 #include "src/flows/flows.hpp"
+#include "src/output/kernel_files.hpp"
 #include "src/run/batch_run.hpp"
-#include "src/run/kernel_files.hpp"
 #include "src/run/kernel_times.hpp"
 #include "src/starts/starts.hpp"
 

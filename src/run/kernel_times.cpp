@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "src/case/key_checks.hpp"
 #include "src/flows/flows.hpp"
 #include "src/flows/forcing.hpp"
-#include "src/io/key_checks.hpp"
 #include "src/run/schedule.hpp"
 
 namespace mzles {

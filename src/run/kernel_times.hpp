@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 #include "mzles/case.hpp"
 
 namespace mzles {

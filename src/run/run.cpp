@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "kernels/storage.hpp"
+#include "kernels/core/storage.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {

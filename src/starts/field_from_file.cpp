@@ -5,9 +5,9 @@
 
 #include "mzles/error.hpp"
 #include "src/flows/flows.hpp"
-#include "src/io/checkpoint.hpp"
-#include "src/io/field_file.hpp"
 #include "src/io/text.hpp"
+#include "src/output/checkpoint.hpp"
+#include "src/starts/field_file.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "src/case/keys.hpp"
 #include "src/flows/flows.hpp"
 #include "src/flows/forcing.hpp"
-#include "src/io/case_keys.hpp"
-#include "src/io/spectrum_table.hpp"
+#include "src/starts/spectrum_table.hpp"
 
 // A complete case has each key that its type uses.
 // NOLINTBEGIN(bugprone-unchecked-optional-access)

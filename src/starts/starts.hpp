@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <functional>
 
-#include "kernels/spectrum.hpp"
+#include "kernels/core/spectrum.hpp"
 #include "mzles/case.hpp"
 
 namespace mzles {

@@ -6,10 +6,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/case_state.hpp"
 #include "kernels/channel/measures.hpp"
-#include "kernels/shell_terms.hpp"
-#include "kernels/spectrum.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/spectrum.hpp"
+#include "kernels/periodic/shell_terms.hpp"
 
 namespace mzles {
 

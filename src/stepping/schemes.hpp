@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "kernels/channel/stage_update.hpp"
-#include "kernels/stage_update.hpp"
-#include "kernels/step_control.hpp"
+#include "kernels/core/step_control.hpp"
+#include "kernels/periodic/stage_update.hpp"
 
 namespace mzles {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "src/case/keys.hpp"
 #include "src/flows/flows.hpp"
-#include "src/io/case_keys.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {

@@ -6,7 +6,7 @@
 #include <charconv>
 #include <optional>
 
-#include "src/io/case_keys.hpp"
+#include "src/case/keys.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/portable.hpp"
+#include "kernels/core/portable.hpp"
 #include "mzles/case.hpp"
 
 namespace mzles {

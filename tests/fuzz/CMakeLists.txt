@@ -1,9 +1,10 @@
 # The parsers alone, with libFuzzer's coverage counters.
-set(parsers case_reader case_rules case_writer checksum draft field_file field_layouts grid_values
-  hdf5_file key_checks npy spectrum_table stored_array text toml_text)
-list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/io/\\1.cpp")
+set(parsers case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
+  io/grid_values io/hdf5_file io/text starts/field_file starts/field_layouts starts/npy
+  starts/spectrum_table starts/stored_array)
+list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
 add_library(mzles_parsers OBJECT ${parsers}
-  ${PROJECT_SOURCE_DIR}/kernels/storage.cpp ${PROJECT_SOURCE_DIR}/src/sweep/sweep_cases.cpp)
+  ${PROJECT_SOURCE_DIR}/kernels/core/storage.cpp ${PROJECT_SOURCE_DIR}/src/sweep/sweep_cases.cpp)
 target_link_libraries(mzles_parsers PUBLIC mzles_settings mzles_dependencies)
 target_compile_options(mzles_parsers PUBLIC -fsanitize=fuzzer-no-link)
 

@@ -1,5 +1,5 @@
 // A case file. After a ! comes a word of the command line.
-#include "src/io/case_keys.hpp"
+#include "src/case/keys.hpp"
 #include "src/io/text.hpp"
 #include "src/sweep/sweep_cases.hpp"
 #include "tests/fuzz/fuzzing.hpp"

@@ -1,5 +1,5 @@
 // A .npy array or PeleC's raw cube. The last bytes also state a layout.
-#include "src/io/field_file.hpp"
+#include "src/starts/field_file.hpp"
 
 #include "tests/fuzz/fuzzing.hpp"
 

@@ -1,7 +1,7 @@
 // The equations as written, by sums over all pairs of modes. It shares no formula with the solver.
 #pragma once
 
-#include "kernels/spectrum.hpp"
+#include "kernels/core/spectrum.hpp"
 
 namespace mzles {
 

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/geometry.hpp"
+#include "kernels/core/geometry.hpp"
 
 namespace mzles {
 

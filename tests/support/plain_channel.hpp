@@ -6,7 +6,7 @@
 #include <map>
 #include <valarray>
 
-#include "kernels/spectrum.hpp"
+#include "kernels/core/spectrum.hpp"
 
 namespace mzles::plain {
 

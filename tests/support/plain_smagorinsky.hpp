@@ -1,7 +1,7 @@
 // The Smagorinsky models as textbooks write them: full tensors, point by point on the 3/2 grid.
 #pragma once
 
-#include "kernels/spectrum.hpp"
+#include "kernels/core/spectrum.hpp"
 
 namespace mzles {
 

@@ -1,7 +1,7 @@
 // b = -P div(uu) between walls, on the 3/2 grid, and the channel without a closure.
 #pragma once
 
-#include "src/closures/none.hpp"
+#include "src/closures/no_closure.hpp"
 #include "src/flows/channel.hpp"
 
 namespace mzles {

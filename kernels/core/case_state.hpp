@@ -1,0 +1,86 @@
+// What the device knows about each case of a batch, so that a step needs no word from the host.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "kernels/core/portable.hpp"
+
+namespace mzles {
+
+/// Why a dynamic procedure gave a zero coefficient.
+enum class Clipping : std::uint8_t { none, unresolved, negative };
+
+/// A closure adds c w to du/dt. This is its verdict on one field.
+struct Strength {
+  double coefficient = 0;  // c
+  double stiffness = 0;    // rho: c w damps no faster than c rho
+  double frequency = 0;    // of any waves that the closure adds
+  double tau = 0;          // the memory length, for a closure that has one
+  double numerator = 0;    // of a dynamic coefficient, before any clipping
+  double denominator = 0;
+  Clipping clipping = Clipping::none;
+  bool has_pole = false;  // c can be arbitrarily large for a moment, and may then be capped
+};
+
+/// c = numerator / denominator, or 0 where that is negative or the denominator is noise.
+MZLES_KERNEL Strength dynamic_strength(double numerator, double denominator, double noise) {
+  Strength strength{.numerator = numerator, .denominator = denominator};
+  if (!(denominator > noise)) {
+    strength.clipping = Clipping::unresolved;
+  } else if (numerator < 0) {
+    strength.clipping = Clipping::negative;
+  } else {
+    strength.coefficient = numerator / denominator;
+  }
+  return strength;
+}
+
+/// How far a case has come. With its fields, this is all that a checkpoint needs.
+struct Clock {
+  double time = 0;
+  double dt = 0;          // the last step
+  double earlier_dt = 0;  // the step before it
+  double allowed_dt = 0;  // the last step, before it was cut to land on an output
+  double largest_dt = 0;  // of all steps so far
+  double unmet_rate = 0;  // the largest c rho that the last step could not carry
+  Index step = 0;
+  Index samples = 0;  // right-hand sides that Adams-Bashforth remembers
+  Index unresolved_stages = 0;
+  Index negative_stages = 0;
+  Index stiff_stages = 0;
+};
+
+enum class Fault : std::uint8_t { none, not_finite, stalled, runaway };
+
+struct CaseState {
+  double viscosity = 0;
+  double closure_constant = 0;  // its coefficient or its tau
+  double forcing_power = 0;
+  double fixed_dt = 0;  // 0 for an adaptive step
+  double cfl = 0;
+  double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
+  bool holds_flow_rate = false;
+  double statistics_from = 0;
+  double least_rate = 0;  // keeps the adaptive step of a driven flow short while it is at rest
+
+  Clock clock = {};
+  double target = 0;     // the case idles once it is here
+  Index steps_left = 0;  // to the target
+  Fault fault = Fault::none;
+
+  /// The step under way.
+  bool active = false;
+  double start = 0;
+  double coefficient = 0;           // c in this stage
+  std::array<double, 3> weights{};  // of Adams-Bashforth's samples, the newest first
+
+  MZLES_KERNEL bool is_due() const { return fault == Fault::none && clock.time < target; }
+};
+
+/// Into how many equal steps of at most `dt` a span is cut.
+MZLES_KERNEL double steps_within(double span, double dt) {
+  return larger(1.0, std::ceil(span / dt - 1e-9));
+}
+
+}  // namespace mzles

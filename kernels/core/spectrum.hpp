@@ -1,0 +1,125 @@
+// A spectral field on the host, in the one layout that files and both back ends exchange.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "kernels/core/chebyshev.hpp"
+#include "kernels/core/geometry.hpp"
+
+namespace mzles {
+
+/// Coefficients ordered as (component, nx + band.x, ny + band.y, nz). Between walls band.y is 0,
+/// and ny counts the layers.
+class Spectrum {
+ public:
+  Spectrum() = default;
+  Spectrum(int components, const Band& band, Index layers = 1)
+      : components_(components),
+        band_(band),
+        layers_(layers),
+        values_(static_cast<std::size_t>(components * layers * band.count())) {}
+  Spectrum(int components, const Geometry& geometry)
+      : Spectrum(components, geometry.resolved(), geometry.layers) {}
+
+  int components() const { return components_; }
+  const Band& band() const { return band_; }
+  Index layers() const { return layers_; }
+  Index count_y() const { return band_.count_y() * layers_; }
+  std::vector<Complex<double>>& values() { return values_; }
+  const std::vector<Complex<double>>& values() const { return values_; }
+
+  Complex<double>& at(int component, Index nx, Index ny, Index nz) {
+    return values_[offset(component, nx, ny, nz)];
+  }
+  const Complex<double>& at(int component, Index nx, Index ny, Index nz) const {
+    return values_[offset(component, nx, ny, nz)];
+  }
+
+  /// Calls visit(nx, ny, nz) for each coefficient of a component.
+  template <class Visit>
+  void for_each_mode(const Visit& visit) const {
+    for (Index nx = -band_.x; nx <= band_.x; ++nx) {
+      for (Index ny = -band_.y; ny < band_.y + layers_; ++ny) {
+        for (Index nz = 0; nz <= band_.z; ++nz) {
+          visit(nx, ny, nz);
+        }
+      }
+    }
+  }
+
+  /// Calls visit(component, nx, ny, nz) for each coefficient.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for (int component = 0; component < components_; ++component) {
+      for_each_mode([&](Index nx, Index ny, Index nz) { visit(component, nx, ny, nz); });
+    }
+  }
+
+  /// The same field, sharply filtered or padded with zeros.
+  Spectrum resized(const Band& band, Index layers = 1) const {
+    Spectrum result(components_, band, layers);
+    result.for_each([&](int component, Index nx, Index ny, Index nz) {
+      if (band_.contains(nx, 0, nz) && -band_.y <= ny && ny < band_.y + layers_) {
+        result.at(component, nx, ny, nz) = at(component, nx, ny, nz);
+      }
+    });
+    return result;
+  }
+
+  /// The leading components, or all of them followed by zeros.
+  Spectrum with_components(int components) && {
+    components_ = components;
+    values_.resize(static_cast<std::size_t>(components * layers_ * band_.count()));
+    return std::move(*this);
+  }
+
+  /// Of the leading components. It is within a small factor of the energy, and far cheaper.
+  double sum_of_squares(int components) const {
+    double sum = 0;
+    for (Index i = 0; i < components * layers_ * band_.count(); ++i) {
+      sum += inner(values_[i], values_[i]);
+    }
+    return sum;
+  }
+
+  bool is_finite() const { return std::isfinite(sum_of_squares(components_)); }
+
+  /// Half the domain mean of the square. Layers are Chebyshev coefficients.
+  double energy() const {
+    std::vector<double> means(static_cast<std::size_t>(2 * layers_));
+    for (std::size_t n = 0; n < means.size(); ++n) {
+      means[n] = chebyshev_mean(static_cast<Index>(n));
+    }
+    double sum = 0;
+    for (int component = 0; component < components_; ++component) {
+      for_each_index(band_, [&](Index nx, Index ny, Index nz) {
+        // T_m T_n = (T_m+n + T_m-n) / 2
+        for (Index m = 0; m < layers_; ++m) {
+          for (Index n = m % 2; n <= m; n += 2) {
+            const double mean =
+                means[static_cast<std::size_t>(m + n)] + means[static_cast<std::size_t>(m - n)];
+            sum += (nz == 0 ? 0.5 : 1.0) * (m == n ? 0.5 : 1.0) * mean *
+                   inner(at(component, nx, ny + m, nz), at(component, nx, ny + n, nz));
+          }
+        }
+      });
+    }
+    return sum;
+  }
+
+ private:
+  std::size_t offset(int component, Index nx, Index ny, Index nz) const {
+    const Index row = (component * band_.count_x() + nx + band_.x) * count_y() + ny + band_.y;
+    return static_cast<std::size_t>(row * band_.count_z() + nz);
+  }
+
+  int components_ = 0;
+  Band band_;
+  Index layers_ = 1;
+  std::vector<Complex<double>> values_;
+};
+
+}  // namespace mzles

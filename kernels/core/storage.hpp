@@ -1,0 +1,177 @@
+// Device memory, planned before it is allocated.
+//
+// Constructors only reserve. The back end then knows the whole need, and either refuses it or
+// allocates it, once. So the estimate cannot drift from the truth, and a step cannot allocate.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <deque>
+#include <memory>
+#include <string>
+
+#include <vector>
+#include "kernels/core/complex.hpp"
+#include "kernels/core/geometry.hpp"
+
+namespace mzles {
+
+struct Block {
+  std::size_t bytes = 0;
+  std::shared_ptr<void> memory;
+  std::vector<std::byte> initial = {};  // what it starts with, if not zeros
+
+  void grow_to(std::size_t wanted) { bytes = std::max(bytes, wanted); }
+};
+
+/// A handle on reserved memory; data() is valid once the back end has allocated.
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(const Block& block) : block_(&block) {}
+
+  T* data() const { return block_ != nullptr ? static_cast<T*>(block_->memory.get()) : nullptr; }
+  Index size() const { return static_cast<Index>(block_->bytes / sizeof(T)); }
+
+ private:
+  const Block* block_ = nullptr;
+};
+
+template <class T>
+std::size_t bytes_of(Index count) {
+  return sizeof(T) * static_cast<std::size_t>(count);
+}
+
+class MemoryPlan {
+ public:
+  Block& reserve(std::size_t bytes = 0) { return blocks_.emplace_back(Block{bytes, nullptr}); }
+
+  std::size_t bytes() const {
+    std::size_t total = 0;
+    for (const Block& block : blocks_) {
+      total += block.bytes;
+    }
+    return total;
+  }
+
+  /// `allocator(block)` gives a shared pointer to its memory, with its initial values.
+  template <class Allocator>
+  void allocate(const Allocator& allocator) {
+    for (Block& block : blocks_) {
+      if (block.bytes > 0) {
+        block.memory = allocator(block);
+      }
+    }
+  }
+
+ private:
+  std::deque<Block> blocks_;
+};
+
+/// What either back end knows of its batch: the grid, the number of members and their memory.
+class BatchContext {
+ public:
+  BatchContext(const Geometry& geometry, Index members) : geometry_(geometry), members_(members) {}
+  BatchContext(const BatchContext&) = delete;
+  BatchContext& operator=(const BatchContext&) = delete;
+  ~BatchContext() = default;
+
+  const Geometry& geometry() const { return geometry_; }
+  Index members() const { return members_; }
+
+  template <class T>
+  Buffer<T> buffer(Index count) {
+    return Buffer<T>(plan_.reserve(bytes_of<T>(count)));
+  }
+
+  /// Memory whose size is not known yet.
+  Block& block() { return plan_.reserve(); }
+
+  /// A buffer that starts with these values.
+  template <class T>
+  Buffer<T> table(const std::vector<T>& values) {
+    const auto* first = reinterpret_cast<const std::byte*>(values.data());
+    Block& block = plan_.reserve(bytes_of<T>(std::ssize(values)));
+    block.initial.assign(first, first + block.bytes);
+    return Buffer<T>(block);
+  }
+
+ protected:
+  MemoryPlan& plan() { return plan_; }
+
+ private:
+  Geometry geometry_;
+  Index members_;
+  MemoryPlan plan_;
+};
+
+/// What a functor holds of a field. Only the back end's `Mode` knows the layout.
+template <class Real>
+struct FieldView {
+  Real* data = nullptr;
+  Band band;
+  int components = 0;
+  Index layers = 1;
+};
+
+/// One mode of one component, in all layers.
+template <class Entry>
+struct Column {
+  Entry* first;
+  Index stride;
+
+  MZLES_KERNEL Entry& operator[](Index layer) const { return first[layer * stride]; }
+};
+
+/// A spectral field for every member of the batch.
+template <class Real>
+struct Field {
+  Buffer<Real> buffer;
+  Band band;
+  int components = 0;
+  Index layers = 1;
+
+  FieldView<Real> view() const { return {buffer.data(), band, components, layers}; }
+};
+
+/// `count` scalar fields that share a band: what goes into or comes out of a product.
+struct FieldSet {
+  int count = 0;
+  Band band;
+  Index layers = 1;
+};
+
+template <std::size_t Count, class Mode, class Real>
+MZLES_KERNEL auto read(const Mode& mode, const FieldView<Real>& field) {
+  Coefficients<typename Mode::Value, Count> values{};
+  for (std::size_t i = 0; i < Count; ++i) {
+    values[i] = mode.read(field, static_cast<int>(i));
+  }
+  return values;
+}
+
+template <class Mode, class Real, std::size_t Count>
+MZLES_KERNEL void write(const Mode& mode, const FieldView<Real>& field,
+                        const Coefficients<typename Mode::Value, Count>& values) {
+  for (std::size_t i = 0; i < Count; ++i) {
+    mode.write(field, static_cast<int>(i), values[i]);
+  }
+}
+
+/// For example "1.5 GB", in powers of 1000.
+std::string format_bytes(std::size_t bytes);
+
+/// Throws an InputError that gives both figures.
+[[noreturn]] void refuse_memory(std::size_t needed, std::size_t free, const std::string& where);
+
+inline void require_memory(std::size_t needed, std::size_t free, const std::string& where) {
+  if (needed > free) {
+    refuse_memory(needed, free, where);
+  }
+}
+
+/// What the host can still give, within the limit of the process's control group.
+std::size_t free_host_memory();
+
+}  // namespace mzles

@@ -1,0 +1,295 @@
+// From a TOML file and --set overrides to a Case, with errors that say where.
+#include <spdlog/fmt/fmt.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "src/case/keys.hpp"
+#include "src/case/toml_text.hpp"
+#include "src/flows/flows.hpp"
+#include "src/io/text.hpp"
+
+namespace mzles {
+namespace {
+
+[[noreturn]] void refuse(std::string_view key, const toml::node& node, std::string_view wanted) {
+  std::ostringstream shown;
+  node.visit([&](const auto& value) { shown << value; });
+  throw KeyError(key, fmt::format("must be {}, not {}", wanted, shown.str()));
+}
+
+void read_value(std::string_view key, const toml::node& node, std::string& value) {
+  if (!node.is_string()) {
+    refuse(key, node, "text in quotes");
+  }
+  value = node.as_string()->get();
+}
+
+void read_value(std::string_view key, const toml::node& node, std::filesystem::path& value) {
+  std::string text;
+  read_value(key, node, text);
+  value = text;
+}
+
+void read_value(std::string_view key, const toml::node& node, double& value) {
+  const auto number =
+      node.is_string() ? parse_quantity(node.as_string()->get()) : node.value<double>();
+  if (!number) {
+    refuse(key, node, R"(a number, or text like "4pi/3" or "1/1600")");
+  }
+  value = *number;
+}
+
+void read_value(std::string_view key, const toml::node& node, std::int64_t& value) {
+  const auto number = node.is_number() ? node.value<std::int64_t>() : std::nullopt;
+  if (!number) {
+    refuse(key, node, "a whole number");
+  }
+  value = *number;
+}
+
+void read_value(std::string_view key, const toml::node& node, bool& value) {
+  if (!node.is_boolean()) {
+    refuse(key, node, "true or false");
+  }
+  value = node.as_boolean()->get();
+}
+
+template <class T>
+void read_value(std::string_view key, const toml::node& node, std::vector<T>& values) {
+  if (!node.is_array()) {
+    read_value(key, node, values.emplace_back());
+    return;
+  }
+  for (const toml::node& entry : *node.as_array()) {
+    read_value(key, entry, values.emplace_back());
+  }
+}
+
+template <class T>
+void read_value(std::string_view key, const toml::node& node, std::optional<T>& value) {
+  read_value(key, node, value.emplace());
+}
+
+bool takes_list(std::string_view key) {
+  return key == "flow.modes" || key == "flow.length" || key == "output.filtered_modes" ||
+         key == "output.extra_fields" || key == "initial.datasets" || key == "initial.shape" ||
+         key == "kernel.modes";
+}
+
+/// Of two keys that exclude each other, an override of one replaces the file's other.
+std::string_view rival_of(std::string_view key) {
+  using Pair = std::pair<std::string_view, std::string_view>;
+  for (const auto& [one, other] :
+       {Pair{"time.dt", "time.cfl"}, Pair{"flow.re_tau", "flow.bulk_velocity"}}) {
+    if (key == one || key == other) {
+      return key == one ? other : one;
+    }
+  }
+  return {};
+}
+
+/// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
+toml::table parse_override(const std::string& text, bool is_list) {
+  try {
+    toml::table table = toml::parse(strict_toml("value = " + text, "--set"));
+    // A # in a bare name is no comment.
+    if (table.size() == 1 &&
+        (table.at("value").is_string() || text.find('#') == std::string::npos)) {
+      return table;
+    }
+  } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it is one of the others
+  }
+  if (!is_list) {
+    return toml::table{{"value", text}};
+  }
+  const bool has_brackets = text.starts_with('[') && text.ends_with(']');
+  std::istringstream entries(has_brackets ? text.substr(1, text.size() - 2) : text);
+  toml::array list;
+  for (std::string entry; std::getline(entries, entry, ',');) {
+    parse_override(entry, false).at("value").visit([&](const auto& node) { list.push_back(node); });
+  }
+  return toml::table{{"value", list}};
+}
+
+class CaseReader {
+ public:
+  CaseReader(const std::string& text, std::filesystem::path file) : file_(std::move(file)) {
+    toml::table document;
+    try {
+      document = toml::parse(strict_toml(text, file_.string()));
+    } catch (const toml::parse_error& error) {
+      throw InputError(fmt::format("{}: this is not valid TOML: {}", place(error.source()),
+                                   error.description()));
+    }
+    take_version(document);
+    for (const auto& [section, node] : document) {
+      take_section(lower_case(std::string(section.str())), node);
+    }
+  }
+
+  void set(const std::string& assignment) {
+    const std::string origin = fmt::format("{} with --set {}", file_.string(), assignment);
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) {
+      faults_.push_back(origin + ": write it as KEY=VALUE, such as flow.viscosity=0.01");
+      return;
+    }
+    const std::string key = lower_case(assignment.substr(0, equals));
+    const std::string value = assignment.substr(equals + 1);
+    if (!is_known(key, origin)) {
+      return;
+    }
+    entries_.erase(key);
+    if (value.empty()) {
+      if (key == "forcing.power") {
+        entries_.erase("forcing.wavenumber");
+      }
+      return;
+    }
+    const auto rival = entries_.find(rival_of(key));
+    if (rival != entries_.end() && !rival->second.is_override) {
+      entries_.erase(rival);
+    }
+    entries_[key] = {parse_override(value, takes_list(key)), origin, true};
+  }
+
+  Case read() {
+    Case spec;
+    std::vector<std::string> unread;
+    for_each_key(spec, [&](std::string_view key, auto& value) {
+      try {
+        if (const auto entry = entries_.find(key); entry != entries_.end()) {
+          read_value(key, entry->second.holder.at("value"), value);
+        } else if (std::ranges::count(required_keys, key) > 0) {
+          throw KeyError(key, fmt::format("is missing; add it under [{}]", section_of(key)));
+        }
+      } catch (const KeyError& fault) {
+        unread.push_back(fault.key());
+        note(fault);
+      }
+    });
+    if (spec.initial.path && !spec.initial.path->empty()) {
+      spec.initial.path = anchored(*spec.initial.path);
+    }
+    if (lower_case(spec.flow.type) == Channel::name && !entries_.contains("time.scheme")) {
+      spec.time.scheme = "rk3";
+    }
+    for (const KeyError& fault : complete(spec, unread)) {
+      note(fault);
+    }
+    if (!faults_.empty()) {
+      throw InputError(fmt::format("{}", fmt::join(faults_, "\n")));
+    }
+    return spec;
+  }
+
+ private:
+  struct Entry {
+    toml::table holder;  // of one node, "value"
+    std::string origin;
+    bool is_override = false;
+  };
+
+  static std::string_view section_of(std::string_view key) { return key.substr(0, key.find('.')); }
+
+  void note(const KeyError& fault) {
+    const auto entry = entries_.find(fault.key());
+    faults_.push_back(fmt::format(
+        "{}: {}", entry != entries_.end() ? entry->second.origin : file_.string(), fault.what()));
+  }
+
+  std::string place(const toml::source_region& source) const {
+    return fmt::format("{}:{}", file_.string(), source.begin.line);
+  }
+
+  void take_version(toml::table& document) const {
+    const toml::node* version = document.get("format_version");
+    if (version != nullptr && version->value<int>() != case_format_version) {
+      throw InputError(fmt::format("{}: this mzles reads format_version {}; update mzles",
+                                   place(version->source()), case_format_version));
+    }
+    document.erase("format_version");
+  }
+
+  void take_section(const std::string& section, const toml::node& node) {
+    const toml::table* table = node.as_table();
+    if (table == nullptr || (table->empty() && keys_in(section).empty())) {
+      faults_.push_back(fmt::format("{}: {} is not a section; keys go under headings like [flow]",
+                                    place(node.source()), section));
+      return;
+    }
+    for (const auto& [name, value] : *table) {
+      const std::string key = lower_case(fmt::format("{}.{}", section, name.str()));
+      const std::string origin = place(value.source());
+      if (entries_.contains(key)) {
+        faults_.push_back(
+            fmt::format("{}: {} is also given at {}; keep one", origin, key, entries_[key].origin));
+      } else if (is_known(key, origin)) {
+        Entry& entry = entries_[key];
+        entry.origin = origin;
+        value.visit([&](const auto& typed) { entry.holder.insert("value", typed); });
+      }
+    }
+  }
+
+  /// All keys if the section is "".
+  static std::vector<std::string> keys_in(std::string_view section) {
+    std::vector<std::string> keys;
+    const Case blank;
+    for_each_key(blank, [&](std::string_view key, const auto& /*value*/) {
+      if (section.empty() || section_of(key) == section) {
+        keys.emplace_back(key);
+      }
+    });
+    return keys;
+  }
+
+  bool is_known(const std::string& key, const std::string& origin) {
+    constexpr std::size_t most_told = 50;
+    const std::vector<std::string> neighbours = keys_in(section_of(key));
+    const bool is_among = std::ranges::count(neighbours, key) > 0;
+    if (!is_among && faults_.size() < most_told) {
+      faults_.push_back(fmt::format("{}: unknown key {}; {}", origin, key,
+                                    advice_on(key, neighbours.empty() ? keys_in("") : neighbours)));
+    }
+    return is_among;
+  }
+
+  /// Beside the case file. A path from the command line may also start at the working folder.
+  std::filesystem::path anchored(const std::filesystem::path& path) const {
+    const std::filesystem::path beside = file_.parent_path() / path;
+    std::error_code ignored;
+    const bool is_local =
+        entries_.at("initial.path").is_override && !std::filesystem::exists(beside, ignored);
+    return is_local ? path : beside;
+  }
+
+  std::filesystem::path file_;
+  std::map<std::string, Entry, std::less<>> entries_;
+  std::vector<std::string> faults_;
+};
+
+}  // namespace
+
+Case parse_case(const std::string& text, const std::filesystem::path& file,
+                const std::vector<std::string>& overrides) {
+  CaseReader reader(text, file);
+  for (const std::string& assignment : overrides) {
+    reader.set(assignment);
+  }
+  return reader.read();
+}
+
+std::string read_case_text(const std::filesystem::path& file) {
+  constexpr std::size_t most_bytes = 1'000'000;
+  return read_text(file, "case file", most_bytes);
+}
+
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return parse_case(read_case_text(file), file, overrides);
+}
+
+}  // namespace mzles

@@ -1,0 +1,93 @@
+#include <spdlog/fmt/fmt.h>
+#include <toml++/toml.h>
+
+#include <sstream>
+
+#include "src/case/keys.hpp"
+
+namespace mzles {
+namespace {
+
+std::string in_toml(std::int64_t value) {
+  return std::to_string(value);
+}
+
+std::string in_toml(bool value) {
+  return value ? "true" : "false";
+}
+
+/// The shortest text that reads back to the same bits.
+std::string in_toml(double value) {
+  const std::string text = fmt::format("{}", value);
+  return text.find_first_of(".en") == std::string::npos ? text + ".0" : text;
+}
+
+std::string in_toml(const std::string& value) {
+  std::ostringstream text;
+  text << toml::toml_formatter(toml::value<std::string>(value),
+                               toml::format_flags::allow_unicode_strings);
+  return text.str();
+}
+
+std::string in_toml(const std::filesystem::path& value) {
+  return in_toml(value.string());
+}
+
+template <class T>
+std::string in_toml(const std::vector<T>& values) {
+  std::string text;
+  for (const T& value : values) {
+    text += text.empty() ? "" : ", ";
+    text += in_toml(value);
+  }
+  return values.empty() ? "" : fmt::format("[{}]", text);
+}
+
+template <class T>
+std::string in_toml(const std::optional<T>& value) {
+  return value ? in_toml(*value) : "";
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec) {
+  std::vector<std::pair<std::string, std::string>> settings;
+  for_each_key(spec, [&](std::string_view key, const auto& value) {
+    settings.emplace_back(key, in_toml(value));
+  });
+  return settings;
+}
+
+std::optional<std::string> first_change(const Case& stored, const Case& wanted,
+                                        bool (*may_change)(std::string_view key)) {
+  const auto before = settings_of(stored);
+  const auto now = settings_of(wanted);
+  const auto shown = [](const std::string& value) { return value.empty() ? "none" : value; };
+  for (std::size_t i = 0; i < now.size(); ++i) {
+    if (now[i] != before[i] && !may_change(now[i].first)) {
+      return fmt::format("the run has {} = {} and this case has {}", now[i].first,
+                         shown(before[i].second), shown(now[i].second));
+    }
+  }
+  return std::nullopt;
+}
+
+std::string to_toml(const Case& spec) {
+  std::string text =
+      fmt::format("{}\nformat_version = {}\n", written_case_heading, case_format_version);
+  std::string section;
+  for (const auto& [key, value] : settings_of(spec)) {
+    if (value.empty()) {
+      continue;
+    }
+    const std::size_t dot = key.find('.');
+    if (key.substr(0, dot) != section) {
+      section = key.substr(0, dot);
+      text += fmt::format("\n[{}]\n", section);
+    }
+    text += fmt::format("{} = {}\n", key.substr(dot + 1), value);
+  }
+  return text;
+}
+
+}  // namespace mzles

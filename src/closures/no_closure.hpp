@@ -1,0 +1,35 @@
+// No closure: the Galerkin truncation, which is a DNS when the modes suffice.
+#pragma once
+
+#include <string_view>
+
+#include "kernels/periodic/nonlinear_term.hpp"
+#include "src/closures/right_hand_side.hpp"
+
+namespace mzles {
+
+struct NoClosure {
+  static constexpr std::string_view name = "none";
+  static constexpr ClosureTraits traits{};
+
+  template <class Device, class Flow>
+  class Model : public RightHandSide<Device> {
+    using Real = typename Device::Real;
+
+   public:
+    Model(Device& device, const Case::Closure& /*settings*/)
+        : RightHandSide<Device>(device, Flow::components, 0),
+          flux_(device, this->b().band, this->b().band) {}
+
+    void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
+      // b = P B(u,u), on the 3/2 grid
+      flux_.convolve(LoadVelocity<Flow, Real>{u}, StoreNonlinearTerm<Flow, Real>{this->b().view()},
+                     this->rates().data());
+    }
+
+   private:
+    FluxConvolution<Device, Flow> flux_;
+  };
+};
+
+}  // namespace mzles

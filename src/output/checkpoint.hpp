@@ -1,0 +1,35 @@
+// All that a run needs to go on with the same bits.
+#pragma once
+
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/spectrum.hpp"
+#include "mzles/case.hpp"
+#include "src/io/hdf5_file.hpp"
+#include "src/stepping/engine.hpp"
+
+namespace mzles {
+
+struct Checkpoint {
+  Clock clock;
+  Spectrum state;         // the velocity, then any memory of the closure
+  Spectrum samples;       // of Adams-Bashforth; none under Runge-Kutta
+  RunningSums sums = {};  // of a channel
+};
+
+/// Replaces the file only once the new one is whole.
+void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,
+                      const Provenance& provenance);
+
+Checkpoint read_checkpoint(const Hdf5File& file);
+
+/// The velocity, cut or padded to the geometry. Only the modes that are kept are read.
+Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
+                                  const Geometry& wanted);
+
+/// Of the whole velocity, which is read a slice at a time.
+double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow);
+
+/// The case that wrote a file of any kind.
+Case case_in(const Hdf5File& file);
+
+}  // namespace mzles

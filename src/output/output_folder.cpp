@@ -1,0 +1,141 @@
+#include "src/output/output_folder.hpp"
+
+#include <spdlog/spdlog.h>
+#include <sys/file.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "mzles/error.hpp"
+#include "src/case/keys.hpp"
+#include "src/io/checksum.hpp"
+#include "src/io/hdf5_file.hpp"
+#include "src/io/text.hpp"
+
+namespace mzles {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Something near the start of each text file that mzles writes.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 12> marks{
+    {{"case.toml", written_case_heading},
+     {"result.toml", "# The outcome of a case in an mzles sweep."},
+     {"history.csv", "step,time,dt,energy,dissipation,sgs_dissipation,tau,"},
+     {"profiles.csv", "y,y_plus,u_plus,uu_plus,vv_plus,ww_plus,uv_plus,closure_force_plus,"},
+     {"averages.csv", "duration,re_tau,re_tau_error,"},
+     {"fields.xdmf", R"(<Grid Name="fields" GridType="Collection")"},
+     {"memory.csv", "modes,time,transfer_exact,"},
+     {"apriori.csv", "file,time,modes,transfer_exact,"},
+     {"apriori_spectra.csv", "file,time,modes,k,"},
+     {"apriori_fit.csv", "ratio,exponent,"},
+     {"summary.csv", "case,case_file,"},
+     {"ensembles.csv", "case_file,"}}};
+
+/// Each is in the folders of one command only.
+constexpr std::array landmarks{"history.csv", "kernel.h5", "kernel-progress.h5", "apriori.csv",
+                               "summary.csv"};
+
+bool is_own(const fs::path& file) {
+  if (file.extension() == ".h5") {
+    try {
+      return has_checksum(file) || Hdf5File::open_foreign(file).is_ours();
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+  const auto* mark = std::ranges::find(marks, file.filename().string(),
+                                       [](const auto& entry) { return entry.first; });
+  return mark != marks.end() && start_of(file, 256).find(mark->second) != std::string::npos;
+}
+
+}  // namespace
+
+FolderLock::FolderLock(const fs::path& folder, bool waits)
+    : folder_(folder, O_RDONLY | O_DIRECTORY) {
+  if (flock(folder_, LOCK_EX | (waits ? 0 : LOCK_NB)) == 0) {
+    return;
+  }
+  if (errno == EWOULDBLOCK) {
+    throw InputError(
+        folder.string() +
+        ": another run is writing to this folder; wait for it, or choose another with --out");
+  }
+  spdlog::warn("{}: this disk cannot lock the folder; see that no other run uses it",
+               folder.string());
+}
+
+void require_own(const fs::path& file) {
+  std::error_code error;
+  if (fs::exists(file, error) && !is_own(file)) {
+    throw InputError(file.string() +
+                     ": mzles did not write this file, and the run would replace it; rename it or "
+                     "choose another --out");
+  }
+}
+
+void require_usable(const fs::path& folder, IfUsed if_used) {
+  std::error_code error;
+  const bool exists = fs::exists(folder, error);
+  if (folder.empty() ||
+      (exists && (!fs::is_directory(folder) || access(folder.c_str(), W_OK | R_OK) != 0))) {
+    throw InputError(fmt::format("--out \"{}\" is not a folder that can be written; choose another",
+                                 folder.string()));
+  }
+  if (if_used == IfUsed::refuse && exists && !fs::is_empty(folder)) {
+    throw InputError(folder.string() +
+                     ": the folder is in use; add --overwrite to start again, --resume to go on "
+                     "with a run, or choose another with --out");
+  }
+}
+
+void create_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) {
+    throw InputError(fmt::format("{}: cannot create the folder: {}; choose another with --out",
+                                 folder.string(), error.message()));
+  }
+}
+
+OutputFolder::OutputFolder(fs::path path, IfUsed if_used, const std::vector<std::string>& names)
+    : path_(std::move(path)), if_used_(if_used) {
+  std::error_code error;
+  if (fs::is_directory(path_, error)) {
+    lock_ = std::make_unique<FolderLock>(path_, false);
+  }
+  require_usable(path_, if_used);
+  for (const char* name : landmarks) {
+    if (std::ranges::count(names, name) == 0 && is_own(path_ / name)) {
+      throw InputError(fmt::format(
+          "{}: it holds {} from another command; choose another with --out", path_.string(), name));
+    }
+  }
+  for (const std::string& name : names) {
+    files_.push_back(path_ / name);
+  }
+}
+
+void OutputFolder::clear(const std::vector<fs::path>& more) {
+  if (!lock_) {
+    create_folder(path_);
+    lock_ = std::make_unique<FolderLock>(path_, false);
+    require_usable(path_, if_used_);
+  }
+  std::vector<fs::path> files = files_;
+  files.insert(files.end(), more.begin(), more.end());
+  std::ranges::for_each(files, require_own);
+  for (const fs::path& file : files) {
+    fs::remove(file);
+    fs::remove(Draft::path_for(file));
+  }
+}
+
+void OutputFolder::remove_drafts() const {
+  for (const fs::path& file : files_) {
+    fs::remove(Draft::path_for(file));
+  }
+}
+
+}  // namespace mzles

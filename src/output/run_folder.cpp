@@ -1,0 +1,214 @@
+#include "src/output/run_folder.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <charconv>
+
+#include "src/analysis/channel_averages.hpp"
+#include "src/analysis/statistics.hpp"
+#include "src/case/keys.hpp"
+#include "src/flows/flows.hpp"
+#include "src/output/profiles.hpp"
+
+namespace mzles {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr auto latest_name = "checkpoint.h5";
+constexpr auto previous_name = "checkpoint-previous.h5";
+
+/// The start is in the checkpoint, so its file may have moved.
+bool may_change_on_resume(std::string_view key) {
+  return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
+         key == "time.until_re_lambda" || key == "compute.precision" ||
+         key.starts_with("forcing.") || key.starts_with("kernel.") ||
+         (key.starts_with("output.") && key != "output.filtered_modes");
+}
+
+}  // namespace
+
+RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
+                     const std::string& backend)
+    : folder_(path, if_used,
+              {"result.toml", previous_name, latest_name, "profiles.csv", "averages.csv",
+               "profile_spectra.h5", "spectra.h5", "history.csv", "case.toml"}),
+      resumes_(if_used == IfUsed::resume),
+      spec_(spec),
+      provenance_{backend, to_toml(spec)},
+      histories_{{path, has_walls(spec.flow)}},
+      snapshots_(path / "fields", spec, provenance_) {
+  for (const Index modes : spec.output.filtered_modes) {
+    histories_.emplace_back(filtered_folder(modes), false);
+  }
+  const fs::path case_file = folder_ / "case.toml";
+  require_own(case_file);
+  if (if_used == IfUsed::overwrite) {
+    require_start_elsewhere();
+  }
+  if (resumes_ && fs::exists(case_file)) {
+    require_same_run(load_case(case_file), path);
+  }
+}
+
+void RunFolder::require_start_elsewhere() const {
+  std::error_code missing;
+  const fs::path start = fs::weakly_canonical(spec_.initial.path.value_or(""), missing);
+  if (fs::equivalent(start, folder_ / latest_name, missing) ||
+      fs::equivalent(start, folder_ / previous_name, missing) ||
+      fs::equivalent(start.parent_path(), folder_ / "fields", missing)) {
+    throw InputError(start.string() +
+                     ": starting again would remove the start of this run; copy it elsewhere or "
+                     "choose another --out");
+  }
+}
+
+void RunFolder::require_same_run(const Case& stored, const fs::path& source) const {
+  if (const auto change = first_change(stored, spec_, may_change_on_resume)) {
+    throw InputError(
+        fmt::format("{}: {}; restore it, or start a new run from this field with --set "
+                    "initial.type=file --set initial.path={} and another --out",
+                    source.string(), *change, (folder_ / latest_name).string()));
+  }
+}
+
+std::optional<Checkpoint> RunFolder::load_checkpoint() {
+  std::string damage;
+  for (const std::string name : {latest_name, previous_name}) {
+    if (!resumes_ || !fs::exists(folder_ / name)) {
+      continue;
+    }
+    std::optional<std::pair<Checkpoint, Case>> found;
+    try {
+      const Hdf5File file = Hdf5File::open(folder_ / name);
+      found.emplace(read_checkpoint(file), case_in(file));
+    } catch (const FormatError&) {
+      throw;
+    } catch (const InputError& error) {
+      damage += (damage.empty() ? "" : "\n") + std::string(error.what());
+      continue;
+    }
+    if (!damage.empty()) {
+      spdlog::warn("{} is damaged, so the run goes on from {}", (folder_ / latest_name).string(),
+                   name);
+    }
+    require_same_run(found->second, folder_ / name);
+    saved_step_ = name == latest_name ? std::optional(found->first.clock.step) : std::nullopt;
+    return adapted(std::move(found->first), found->second);
+  }
+  if (!damage.empty()) {
+    throw InputError(
+        damage + "\nThere is no earlier checkpoint to go on from; start again with --overwrite");
+  }
+  return std::nullopt;
+}
+
+Checkpoint RunFolder::adapted(Checkpoint checkpoint, const Case& stored) const {
+  const double time = checkpoint.clock.time;
+  if (time > spec_.time.end) {
+    throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
+                                 folder_.path().string(), time, spec_.time.end));
+  }
+  if (stored.forcing.power != spec_.forcing.power ||
+      stored.forcing.wavenumber != spec_.forcing.wavenumber) {
+    checkpoint.clock.samples = 0;  // they hold the old force
+  }
+  if (stored.time.dt != spec_.time.dt || stored.time.cfl != spec_.time.cfl) {
+    checkpoint.clock.largest_dt = 0;
+  }
+  if (const auto from = stored.output.statistics_from;
+      from && from != spec_.output.statistics_from) {
+    if (spec_.output.statistics_from < time) {
+      throw InputError(
+          fmt::format("{}: the run has output.statistics_from = {}; restore it, or raise it to {} "
+                      "or more to start the statistics again",
+                      folder_.path().string(), *from, time));
+    }
+    spdlog::info("the statistics start again, as output.statistics_from has changed");
+    checkpoint.sums = {};
+  }
+  return checkpoint;
+}
+
+fs::path RunFolder::filtered_folder(Index modes) const {
+  return folder_ / fmt::format("filtered-{}", modes);
+}
+
+std::vector<fs::path> RunFolder::filtered_folders() const {
+  std::vector<fs::path> folders;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_.path(), missing)) {
+    const std::string name = entry.path().filename().string();
+    Index modes = 0;
+    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
+    if (entry.is_directory() && entry.path() == filtered_folder(modes)) {
+      folders.push_back(entry.path());
+    }
+  }
+  return folders;
+}
+
+void RunFolder::clear() {
+  require_start_elsewhere();
+  std::vector<fs::path> files = Snapshots::files_in(folder_ / "fields");
+  const std::vector<fs::path> folders = filtered_folders();
+  for (const fs::path& folder : folders) {
+    files.insert(files.end(), {folder / "history.csv", folder / "spectra.h5"});
+  }
+  folder_.clear(files);
+  for (const fs::path& folder : folders) {
+    std::error_code holds_other_files;
+    fs::remove(folder, holds_other_files);
+  }
+}
+
+void RunFolder::begin() {
+  clear();
+  replace_text(folder_ / "case.toml", provenance_.case_text);
+  const Geometry geometry = geometry_of(spec_.flow);
+  histories_[0].create(shell_wavenumbers(geometry), provenance_);
+  for (std::size_t level = 1; level < histories_.size(); ++level) {
+    const Index modes = spec_.output.filtered_modes[level - 1];
+    fs::create_directory(filtered_folder(modes));
+    histories_[level].create(shell_wavenumbers(geometry.coarsened(modes)), provenance_);
+  }
+}
+
+void RunFolder::resume_at(double time) {
+  folder_.remove_drafts();
+  require_own(folder_ / "result.toml");
+  fs::remove(folder_ / "result.toml");
+  for (const History& history : histories_) {
+    history.resume_at(time, provenance_);
+  }
+  snapshots_.resume_at(time);
+  replace_text(folder_ / "case.toml", provenance_.case_text);
+}
+
+void RunFolder::append(const Statistics& row, Index sharers) {
+  for (std::size_t level = 0; level < histories_.size(); ++level) {
+    histories_[level].append(level == 0 ? row : row.filtered[level - 1],
+                             sharers * std::ssize(histories_));
+  }
+}
+
+void RunFolder::flush() {
+  for (History& history : histories_) {
+    history.flush();
+  }
+}
+
+/// The checkpoint comes last, so that all before it is on the disk when a run resumes.
+void RunFolder::save(const Checkpoint& checkpoint) {
+  flush();
+  if (const auto averages = averages_of(checkpoint.sums, spec_.flow)) {
+    write_profiles(folder_.path(), *averages, provenance_);
+  }
+  if (saved_step_ && *saved_step_ != checkpoint.clock.step) {
+    keep_as(folder_ / latest_name, folder_ / previous_name);
+  }
+  write_checkpoint(folder_ / latest_name, checkpoint, provenance_);
+  saved_step_ = checkpoint.clock.step;
+}
+
+}  // namespace mzles

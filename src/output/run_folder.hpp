@@ -1,0 +1,53 @@
+// A run's folder: what may be done to it, and the files in it.
+#pragma once
+
+#include <optional>
+
+#include "src/output/checkpoint.hpp"
+#include "src/output/history.hpp"
+#include "src/output/output_folder.hpp"
+#include "src/output/snapshots.hpp"
+
+namespace mzles {
+
+class RunFolder {
+ public:
+  /// Locks the folder and checks that it may be used in this way. It changes nothing.
+  RunFolder(const std::filesystem::path& path, IfUsed if_used, const Case& spec,
+            const std::string& backend);
+
+  /// The newest one that is whole, or none if the run is to start from its beginning.
+  std::optional<Checkpoint> load_checkpoint();
+
+  /// Removes an earlier run's files, and no others.
+  void clear();
+  void begin();
+
+  /// Drops what was written after the checkpoint.
+  void resume_at(double time);
+
+  /// `sharers` counts the runs that advance together.
+  void append(const Statistics& row, Index sharers);
+  void flush();
+  Snapshots& snapshots() { return snapshots_; }
+
+  /// Keeps the one before it too.
+  void save(const Checkpoint& checkpoint);
+
+ private:
+  std::filesystem::path filtered_folder(Index modes) const;
+  std::vector<std::filesystem::path> filtered_folders() const;
+  void require_start_elsewhere() const;
+  void require_same_run(const Case& stored, const std::filesystem::path& source) const;
+  Checkpoint adapted(Checkpoint checkpoint, const Case& stored) const;
+
+  OutputFolder folder_;
+  bool resumes_;
+  Case spec_;
+  Provenance provenance_;
+  std::vector<History> histories_;  // the run's own, then the filtered ones
+  Snapshots snapshots_;
+  std::optional<Index> saved_step_;  // of checkpoint.h5, if that is whole
+};
+
+}  // namespace mzles

@@ -1,0 +1,180 @@
+#include "src/output/snapshots.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <utility>
+
+#include "src/flows/flows.hpp"
+#include "src/io/grid_values.hpp"
+#include "src/io/text.hpp"
+#include "src/output/vortices.hpp"
+
+namespace mzles {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array field_names{"u",           "v",           "w",          "vorticity_x",
+                                 "vorticity_y", "vorticity_z", "q_criterion"};
+constexpr std::array axis_names{"x", "y", "z"};
+constexpr auto index_name = "fields.xdmf";
+
+std::string name_of(Index number) {
+  return fmt::format("field-{:04}.h5", number);
+}
+
+std::vector<Index> numbers_in(const fs::path& folder) {
+  std::vector<Index> numbers;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
+    const std::string name = entry.path().filename().string();
+    Index number = 0;
+    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
+    if (name == name_of(number) || name == Draft::path_for(name_of(number))) {
+      numbers.push_back(number);
+    }
+  }
+  std::ranges::sort(numbers);
+  return numbers;
+}
+
+/// (z, y, x), since XDMF wants x to vary fastest.
+Shape shape_of(const Case::Flow& flow) {
+  return {flow.modes.rbegin(), flow.modes.rend()};
+}
+
+std::string data_item(const std::string& dimensions, const std::string& file,
+                      const std::string& dataset) {
+  return fmt::format(
+      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:/{}</DataItem>)",
+      dimensions, file, dataset);
+}
+
+std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
+                      const std::vector<std::string>& datasets) {
+  const std::string file = name_of(number);
+  Shape points = flow.modes;
+  points.resize(3, 1);
+  const std::string dimensions = fmt::format("{} {} {}", points[2], points[1], points[0]);
+  std::string text = fmt::format(R"(      <Grid Name="{}" GridType="Uniform">
+        <Time Value="{}"/>
+        <Topology TopologyType="3DRectMesh" Dimensions="{}"/>
+        <Geometry GeometryType="VXVYVZ">
+)",
+                                 file, time, dimensions);
+  for (std::size_t axis = 0; axis < points.size(); ++axis) {
+    text += fmt::format("          {}\n",
+                        data_item(std::to_string(points[axis]), file, axis_names[axis]));
+  }
+  text += "        </Geometry>\n";
+  for (const std::string& dataset : datasets) {
+    text += fmt::format(R"(        <Attribute Name="{}" AttributeType="Scalar" Center="Node">
+          {}
+        </Attribute>
+)",
+                        dataset, data_item(dimensions, file, dataset));
+  }
+  return text + "      </Grid>\n";
+}
+
+}  // namespace
+
+Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
+    : folder_(std::move(folder)),
+      flow_(spec.flow),
+      extra_fields_(spec.output.extra_fields),
+      provenance_(std::move(provenance)) {}
+
+std::vector<fs::path> Snapshots::files_in(const fs::path& folder) {
+  std::vector<fs::path> files{folder / index_name};
+  for (const Index number : numbers_in(folder)) {
+    files.push_back(folder / name_of(number));
+  }
+  return files;
+}
+
+Snapshots::Entry Snapshots::entry_of(const Hdf5File& file) {
+  Entry entry{file.get<double>("time"), {field_names.begin(), field_names.end()}};
+  std::erase_if(entry.datasets, [&](const std::string& name) { return !file.has(name); });
+  return entry;
+}
+
+void Snapshots::resume_at(double time) {
+  std::vector<fs::path> later;
+  for (const Index number : numbers_in(folder_)) {
+    const fs::path path = folder_ / name_of(number);
+    fs::remove(Draft::path_for(path));
+    if (fs::exists(path)) {
+      Entry entry = entry_of(Hdf5File::open(path));
+      if (entry.time > time) {
+        later.push_back(path);
+      } else {
+        entries_[number] = std::move(entry);
+      }
+    }
+  }
+  if (!later.empty()) {
+    write_index();  // first, so that it never names a file that is gone
+  }
+  for (const fs::path& path : later) {
+    fs::remove(path);
+  }
+}
+
+void Snapshots::write(const Spectrum& state, Index step, double time) {
+  fs::create_directories(folder_);
+  const Index number = entries_.empty() ? 0 : entries_.rbegin()->first + 1;
+  const fs::path path = folder_ / name_of(number);
+  Hdf5File file = Hdf5File::create(path, "field", provenance_);
+  file.set("time", time);
+  file.set("step", step);
+  for (std::size_t axis = 0; axis < axis_names.size(); ++axis) {
+    std::vector<double> places{0};
+    for (Index i = 1; axis < flow_.modes.size() && i < flow_.modes[axis]; ++i) {
+      places.push_back(static_cast<double>(i) * flow_.length[axis] /
+                       static_cast<double>(flow_.modes[axis]));
+    }
+    if (axis == 1 && has_walls(flow_)) {
+      places = lobatto_points(flow_.modes[1]);
+    }
+    file.write(axis_names[axis], {std::ssize(places)}, places.data());
+  }
+  const Geometry geometry = geometry_of(flow_);
+  const auto store = [&](int field, const GridValues& grid) {
+    file.write(field_names[static_cast<std::size_t>(field)], shape_of(flow_), grid.values.data());
+  };
+  for (int i = 0; i < components_of(flow_); ++i) {
+    store(i, on_grid(state, i, geometry.points(), true));
+    if (std::ranges::count(extra_fields_, "vorticity") > 0) {
+      store(3 + i, vorticity(state, i, geometry));
+    }
+  }
+  if (std::ranges::count(extra_fields_, "q-criterion") > 0) {
+    store(6, q_criterion(state, geometry));
+  }
+  entries_[number] = entry_of(file);
+  file.close();
+
+  write_index();
+}
+
+void Snapshots::write_index() const {
+  std::string grids;
+  for (const auto& [number, entry] : entries_) {
+    grids += xdmf_grid(flow_, number, entry.time, entry.datasets);
+  }
+  replace_text(folder_ / index_name, fmt::format(R"(<?xml version="1.0" encoding="utf-8"?>
+<Xdmf Version="2.0">
+  <Domain>
+    <Grid Name="fields" GridType="Collection" CollectionType="Temporal">
+{}    </Grid>
+  </Domain>
+</Xdmf>
+)",
+                                                 grids));
+}
+
+}  // namespace mzles

@@ -1,0 +1,42 @@
+// The folder of velocity snapshots, and the XDMF index that ParaView opens.
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "kernels/core/spectrum.hpp"
+#include "mzles/case.hpp"
+#include "src/io/hdf5_file.hpp"
+
+namespace mzles {
+
+class Snapshots {
+ public:
+  Snapshots(std::filesystem::path folder, const Case& spec, Provenance provenance);
+
+  /// Takes over the snapshots up to `time`, and removes the later ones.
+  void resume_at(double time);
+
+  /// The velocity is the leading components of `state`.
+  void write(const Spectrum& state, Index step, double time);
+
+  /// The index first, and then the snapshots that are there or were begun.
+  static std::vector<std::filesystem::path> files_in(const std::filesystem::path& folder);
+
+ private:
+  struct Entry {
+    double time = 0;
+    std::vector<std::string> datasets;
+  };
+
+  static Entry entry_of(const Hdf5File& file);
+  void write_index() const;
+
+  std::filesystem::path folder_;
+  Case::Flow flow_;
+  std::vector<std::string> extra_fields_;
+  Provenance provenance_;
+  std::map<Index, Entry> entries_;  // by the number in the file's name
+};
+
+}  // namespace mzles

@@ -1,0 +1,164 @@
+#include "src/starts/stored_array.hpp"
+
+#include <spdlog/fmt/fmt.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+#include <utility>
+#include "mzles/error.hpp"
+#include "src/io/descriptor.hpp"
+
+namespace mzles {
+namespace {
+
+using Bytes = std::array<char, 16>;
+
+template <class Stored>
+double decode(const Bytes& bytes) {
+  Stored value{};
+  std::memcpy(&value, bytes.data(), sizeof(value));
+  return static_cast<double>(value);
+}
+
+/// IEEE 754's 16 bits: a sign, 5 of exponent and 10 of fraction.
+double decode_half(const Bytes& bytes) {
+  const auto bits = static_cast<int>(decode<std::uint16_t>(bytes));
+  const int exponent = bits >> 10 & 31;
+  const double size = exponent == 31 ? NAN
+                                     : std::ldexp((bits & 1023) + (exponent > 0 ? 1024 : 0),
+                                                  std::max(exponent, 1) - 25);
+  return bits >> 15 == 0 ? size : -size;
+}
+
+struct Encoding {
+  std::string_view name;
+  std::size_t size;
+  double (*decode)(const Bytes&);
+};
+
+/// NumPy's "f16" is the machine's long double.
+constexpr std::array<Encoding, 6> encodings{{{"f8", 8, decode<double>},
+                                             {"f4", 4, decode<float>},
+                                             {"f2", 2, decode_half},
+                                             {"f16", 16, decode<long double>},
+                                             {"i8", 8, decode<std::int64_t>},
+                                             {"i4", 4, decode<std::int32_t>}}};
+
+const Encoding& encoding_of(const std::filesystem::path& path, const std::string& type) {
+  const std::string name = type.substr(type.find_first_of("<>=") == 0 ? 1 : 0);
+  const auto* known = std::ranges::find(encodings, name, &Encoding::name);
+  if (known == encodings.end()) {
+    throw InputError(fmt::format(
+        "{}: its values have the type '{}'; use real grid values, such as '<f8' or '<f4'",
+        path.string(), type));
+  }
+  return *known;
+}
+
+class BinaryArray final : public StoredArray {
+ public:
+  BinaryArray(const std::filesystem::path& path, const BinaryLayout& layout)
+      : layout_(layout),
+        encoding_(encoding_of(path, layout.value_type)),
+        is_swapped_(layout.value_type[0] ==
+                    (std::endian::native == std::endian::little ? '>' : '<')),
+        strides_(layout.shape.size()) {
+    std::error_code unsized;
+    const std::size_t size = std::filesystem::file_size(path, unsized);
+    if (unsized || end_of(path, layout) > static_cast<double>(size)) {
+      throw InputError(fmt::format("{}: it is cut short, or its shape is not ({}); copy it again",
+                                   path.string(), fmt::join(layout.shape, ", ")));
+    }
+    void* bytes = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, Descriptor(path, O_RDONLY), 0);
+    if (bytes == MAP_FAILED) {
+      throw InputError(path.string() + ": cannot map it into memory; copy it to another disk");
+    }
+    bytes_.reset(bytes, [size](void* mapped) { munmap(mapped, size); });
+    auto stride = static_cast<Index>(encoding_.size);
+    for (std::size_t i = 0; i < strides_.size(); ++i) {
+      const std::size_t axis = layout.is_fortran ? i : strides_.size() - 1 - i;
+      strides_[axis] = std::exchange(stride, stride * layout.shape[axis]);
+    }
+  }
+
+  Shape shape() const override { return layout_.shape; }
+
+  void read(const Shape& first, const Shape& block, double* values) const override {
+    copy(0, static_cast<const char*>(bytes_.get()) + layout_.offset, first, block, values);
+  }
+
+ private:
+  void copy(std::size_t axis, const char* from, const Shape& first, const Shape& block,
+            double*& to) const {
+    for (Index i = first[axis]; i < first[axis] + block[axis]; ++i) {
+      if (axis + 1 < block.size()) {
+        copy(axis + 1, from + i * strides_[axis], first, block, to);
+        continue;
+      }
+      Bytes value{};
+      std::memcpy(value.data(), from + i * strides_[axis], encoding_.size);
+      if (is_swapped_) {
+        std::reverse(value.data(), value.data() + encoding_.size);
+      }
+      *to++ = encoding_.decode(value);
+    }
+  }
+
+  BinaryLayout layout_;
+  Encoding encoding_;
+  bool is_swapped_;
+  Shape strides_;
+  std::shared_ptr<void> bytes_;
+};
+
+class Hdf5Array final : public StoredArray {
+ public:
+  Hdf5Array(const std::filesystem::path& path, std::string dataset)
+      : file_(Hdf5File::open_foreign(path)), dataset_(std::move(dataset)) {
+    if (!file_.holds_reals(dataset_)) {
+      throw InputError(fmt::format("{}: {} does not hold real numbers; save grid values as floats",
+                                   path.string(), dataset_));
+    }
+  }
+
+  Shape shape() const override { return file_.shape(dataset_); }
+
+  void read(const Shape& first, const Shape& block, double* values) const override {
+    file_.read_block(dataset_, first, block, values);
+  }
+
+ private:
+  Hdf5File file_;
+  std::string dataset_;
+};
+
+}  // namespace
+
+double end_of(const std::filesystem::path& path, const BinaryLayout& layout) {
+  if (layout.shape.empty() || std::ranges::min(layout.shape) < 1) {
+    throw InputError(fmt::format("{}: its shape is ({}); a field needs points on each axis",
+                                 path.string(), fmt::join(layout.shape, ", ")));
+  }
+  auto bytes = static_cast<double>(encoding_of(path, layout.value_type).size);
+  for (const Index count : layout.shape) {
+    bytes *= static_cast<double>(count);
+  }
+  return static_cast<double>(layout.offset) + bytes;
+}
+
+std::unique_ptr<StoredArray> binary_array(const std::filesystem::path& path,
+                                          const BinaryLayout& layout) {
+  return std::make_unique<BinaryArray>(path, layout);
+}
+
+std::unique_ptr<StoredArray> hdf5_array(const std::filesystem::path& path,
+                                        const std::string& dataset) {
+  return std::make_unique<Hdf5Array>(path, dataset);
+}
+
+}  // namespace mzles
