@@ -17,6 +17,18 @@ MZLES_KERNEL auto read_fluctuation(const Mode& mode, const FieldView<Real>& velo
   return scaled(1 - mode.inside(Band{}), read<Count>(mode, velocity));
 }
 
+/// Twice the momentum flux.
+template <class Flow>
+struct PlaneFlux {
+  static constexpr int inputs = 3;
+  static constexpr int outputs = Flow::fluxes;
+
+  template <class Value>
+  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& u) const {
+    return Flow::flux(u, u);
+  }
+};
+
 template <class Real>
 struct LoadWithGradient {
   FieldView<Real> velocity;

@@ -2,6 +2,8 @@
 // box and du/dx for Burgers, and the closure's term is w = Delta^2 force(e).
 #pragma once
 
+#include <cmath>
+
 #include "kernels/periodic/nonlinear_term.hpp"
 
 namespace mzles {
@@ -56,6 +58,16 @@ struct StoreForceAndFlux {
     if (filtered.components > 0) {
       write(mode, filtered, flux);
     }
+  }
+};
+
+/// The stiffness of w: linearised, the eddy viscosity doubles along the strain.
+struct EddyStiffness {
+  const double* peaks;  // of |S|^2
+  double reach;         // Delta^2 max k^2
+
+  MZLES_KERNEL double operator()(Index member) const {
+    return 2 * reach * std::sqrt(peaks[member]);
   }
 };
 

@@ -43,8 +43,8 @@ class FineTerm<Device, Channel> {
 
   void form(const FieldView<Real>& fine, const FieldView<Real>& b) {
     transform_.to_planes(fine, planes_.view());
-    flux_.convolve(LoadVelocity<Channel, Real>{planes_.view()}, ChannelFlux{},
-                   StorePlaneForce<Real>{Real(0.5), device_->force(), {}}, nullptr);
+    flux_.convolve(LoadVelocity<Channel, Real>{planes_.view()}, PlaneFlux<Channel>{},
+                   StoreForceAndFlux<Channel, Real>{Real(0.5), device_->force(), {}}, nullptr);
     device_->lower(b);
   }
 

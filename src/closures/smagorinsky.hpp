@@ -13,16 +13,6 @@
 
 namespace mzles {
 
-/// The stiffness of w: linearised, the eddy viscosity doubles along the strain.
-struct EddyStiffness {
-  const double* peaks;  // of |S|^2
-  double reach;         // Delta^2 max k^2
-
-  MZLES_KERNEL double operator()(Index member) const {
-    return 2 * reach * std::sqrt(peaks[member]);
-  }
-};
-
 /// The base of both Smagorinsky closures.
 template <class Device, class Flow>
 class EddyViscosityClosure : public RightHandSide<Device> {

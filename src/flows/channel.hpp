@@ -31,6 +31,12 @@ struct Channel {
     return Box::flux<Value>({a[0], a[2], a[1]}, {b[0], b[2], b[1]});
   }
 
+  template <class Value>
+  MZLES_KERNEL static PlaneVector<Value> force(const Wavevector<Value>& k,
+                                               const Coefficients<Value, fluxes>& flux) {
+    return force_of(k, flux);
+  }
+
   /// Twice the rate of strain, with its entries laid out like a flux.
   template <class Value>
   MZLES_KERNEL static Coefficients<Value, fluxes> strain(const Coefficients<Value, 9>& gradient) {

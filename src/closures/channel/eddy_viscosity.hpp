@@ -7,100 +7,11 @@
 
 #include <cmath>
 
+#include "kernels/channel/eddy_viscosity.hpp"
 #include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/dynamic_smagorinsky.hpp"
 
 namespace mzles {
-
-template <class Real>
-struct LoadPlaneStrain {
-  FieldView<Real> velocity;
-
-  template <class Mode>
-  MZLES_KERNEL auto operator()(const Mode& mode) const {
-    return Channel::strain(gradient_of(mode.k, read<plane_components>(mode, velocity)));
-  }
-};
-
-template <class Real>
-struct ScalePlanes {
-  const double* scales;
-  FieldView<Real> force;
-
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
-    const auto scale = Real(scales[mode.member * force.layers + mode.layer]);
-    write(mode, force, scaled(scale, read<plane_components>(mode, force)));
-  }
-};
-
-/// The mixing lengths of a member's planes.
-struct PlaneLengths {
-  const Plane* planes;
-  Index count;
-  double cell;          // dx dz
-  double corner;        // the largest kx^2 + kz^2
-  const double* peaks;  // of |S|^2
-  double* scales;       // what multiplies the eddy force: (C_s Delta)^2 / c
-
-  MZLES_KERNEL double width_squared(Index j) const {
-    return std::pow(cell * planes[j].spacing, 2.0 / 3);
-  }
-
-  MZLES_KERNEL double stiffness(Index member) const {
-    double largest = 0;
-    for (Index j = 0; j < count; ++j) {
-      const double across = std::numbers::pi / planes[j].spacing;
-      const Index slab = member * count + j;
-      largest =
-          larger(largest, EddyStiffness{peaks, scales[slab] * (corner + across * across)}(slab));
-    }
-    return largest;
-  }
-};
-
-template <class Real>
-struct DampNearWalls {
-  const CaseState* states;
-  FieldView<Real> u;
-  PlaneLengths lengths;
-  Strength* strengths;
-
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
-    constexpr double damping_length = 25;
-    const CaseState& state = states[mode.member];
-    const double re_tau = std::sqrt(absolute(wall_slope(mode, u)) / state.viscosity);
-    for (Index j = 0; j < lengths.count; ++j) {
-      const double damping =
-          std::expm1((absolute(lengths.planes[j].y) - 1) * re_tau / damping_length);
-      lengths.scales[mode.member * lengths.count + j] =
-          damping * damping * lengths.width_squared(j);
-    }
-    strengths[mode.member] = {.coefficient = state.closure_constant * state.closure_constant,
-                              .stiffness = lengths.stiffness(mode.member)};
-  }
-};
-
-struct FitEachPlane {
-  const Sums<2>* sums;
-  PlaneLengths lengths;
-  Strength* strengths;
-
-  MZLES_KERNEL void operator()(Index member) const {
-    double* scales = lengths.scales + member * lengths.count;
-    double mean = 0;
-    for (Index j = 0; j < lengths.count; ++j) {
-      const Sums<2>& own = sums[member * lengths.count + j];
-      scales[j] = dynamic_strength(own[0], own[1], 0).coefficient;
-      mean += lengths.planes[j].weight * scales[j] / lengths.width_squared(j);
-    }
-    for (Index j = 0; j < lengths.count && mean > 0; ++j) {
-      scales[j] /= mean;
-    }
-    strengths[member] = {.coefficient = mean, .stiffness = lengths.stiffness(member)};
-  }
-};
 
 template <class Device>
 class EddyViscosityClosure<Device, Channel> : public RightHandSide<Device> {
@@ -123,8 +34,8 @@ class EddyViscosityClosure<Device, Channel> : public RightHandSide<Device> {
                            const FieldView<Real>& eddy_flux = {}) {
     Device& device = this->device();
     resolved_.form(this->b().view(), this->rates().data(), momentum_flux);
-    eddy_.convolve(LoadPlaneStrain<Real>{device.velocity()}, EddyFlux<Box>{},
-                   StorePlaneForce<Real>{1, device.force(), eddy_flux}, peaks_.data());
+    eddy_.convolve(LoadPlaneStrain<Channel, Real>{device.velocity()}, EddyFlux<Box>{},
+                   StoreForceAndFlux<Channel, Real>{1, device.force(), eddy_flux}, peaks_.data());
     const auto cutoff = device.geometry().template cutoff<double>();
     return {device.planes(),
             device.plane_count(),
@@ -187,11 +98,11 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
     // b, (uu)' and e(u)'
     const PlaneLengths lengths = this->form_fluxes(filtered_flux_.view(), filtered_eddy_.view());
     // L
-    test_flux_.convolve(LoadVelocity<Channel, Real>{velocity}, ChannelFlux{},
+    test_flux_.convolve(LoadVelocity<Channel, Real>{velocity}, PlaneFlux<Channel>{},
                         StoreLeonardStress<Box, Real>{filtered_flux_.view(), leonard_.view()},
                         nullptr);
     // <L:M> and <M:M> on each plane
-    test_eddy_.convolve(LoadPlaneStrain<Real>{velocity}, EddyFlux<Box, true>{},
+    test_eddy_.convolve(LoadPlaneStrain<Channel, Real>{velocity}, EddyFlux<Box, true>{},
                         GermanoSums<Box, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                         sums_.data());
     this->device().for_each_member(FitEachPlane{sums_.data(), lengths, this->strengths().data()});

@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "kernels/channel/plql.hpp"
+#include "kernels/channel/over_planes.hpp"
 #include "kernels/channel/stokes.hpp"
 #include "src/closures/plql_term.hpp"
 #include "src/flows/channel.hpp"
@@ -77,14 +77,6 @@ class PlaneResidual {
   Buffer<Sums<2>> squares_;
   Convolution<Device> convection_;
   std::optional<PlanePressure<Device>> pressure_;
-};
-
-struct AverageOverPlanes {
-  PlaneMeans means;
-  const Sums<1>* plane_sums;
-  Sums<1>* sums;
-
-  MZLES_KERNEL void operator()(Index member) const { sums[member] = means.of(plane_sums, member); }
 };
 
 /// Without pressure, r' is summed as it leaves the product and is never stored.
@@ -176,18 +168,6 @@ class ProjectedChannelPlql final : public ChannelRoute<Device> {
   Convolution<Device> cross_;
 };
 
-template <class Real>
-struct ChoosePlaneStep {
-  PlaneMeans means;
-  const Sums<2>* squares;
-  Real* steps;
-
-  MZLES_KERNEL void operator()(Index member) const {
-    const Sums<2> mean = means.of(squares, member);
-    steps[member] = Real(difference_step<Real>(mean[0], mean[1]));
-  }
-};
-
 template <class Device>
 class DifferencedChannelPlql final : public ChannelRoute<Device> {
   using Real = typename Device::Real;
@@ -226,39 +206,6 @@ class DifferencedChannelPlql final : public ChannelRoute<Device> {
   Convolution<Device> resolved_;
 };
 
-/// From the planes' sums and peaks to a member's sums, lambda and rho.
-struct CombinePlanes {
-  PlaneMeans means;
-  const PlaneSums* plane_sums;
-  const double* peaks;
-  PlqlSums* sums;
-  double* rates;
-  double* stiffness;
-
-  MZLES_KERNEL void operator()(Index member) const {
-    const PlaneSums mean = means.of(plane_sums, member);
-    sums[member][plql::test_b] = mean[plane_sum::test_b];
-    sums[member][plql::test_w] = mean[plane_sum::test_w];
-    sums[member][plql::u_square] = mean[plane_sum::u_square];
-    sums[member][plql::b_square] = mean[plane_sum::b_square];
-    double rate = 0;
-    double fluctuating = 0;
-    for (Index slab = member * means.count; slab < (member + 1) * means.count; ++slab) {
-      rate = peak_with(rate, peaks[slab] + plane_sums[slab][plane_sum::mean_rate]);
-      fluctuating = peak_with(fluctuating, peaks[slab]);
-    }
-    rates[member] = rate;
-    stiffness[member] = Channel::plql_stiffness * fluctuating * fluctuating;
-  }
-};
-
-struct ChannelPlqlStiffness {
-  const PlqlSums* sums;
-  const double* values;
-
-  MZLES_KERNEL double operator()(Index member) const { return values[member]; }
-};
-
 template <class Device>
 class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
   using Real = typename Device::Real;
@@ -289,7 +236,8 @@ class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
                       device.geometry().template cutoff<Real>()},
                      peaks_.data(), plane_sums_.data());
     device.for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
-                                         sums_.data(), this->rates().data(), stiffness_.data()});
+                                         sums_.data(), this->rates().data(), stiffness_.data(),
+                                         Channel::plql_stiffness});
     device.vectors().to_series(b_planes_.view(), this->b().view());
     device.lower(this->w().view());
     return {sums_.data(), stiffness_.data()};

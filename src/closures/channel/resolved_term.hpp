@@ -1,51 +1,12 @@
 // b = -P div(uu) between walls, on the 3/2 grid, and the channel without a closure.
 #pragma once
 
+#include "kernels/channel/over_planes.hpp"
+#include "kernels/periodic/eddy_viscosity.hpp"
 #include "src/closures/no_closure.hpp"
 #include "src/flows/channel.hpp"
 
 namespace mzles {
-
-struct ChannelFlux {
-  static constexpr int inputs = 3;
-  static constexpr int outputs = Channel::fluxes;
-
-  template <class Value>
-  MZLES_KERNEL std::array<Value, outputs> operator()(const std::array<Value, inputs>& u) const {
-    return Channel::flux(u, u);
-  }
-};
-
-/// Stores scale force(flux), and the flux under the test filter if `filtered` has components.
-template <class Real>
-struct StorePlaneForce {
-  static constexpr int inputs = Channel::fluxes;
-  Real scale;
-  FieldView<Real> force;
-  FieldView<Real> filtered;
-
-  template <class Mode, class Flux>
-  MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
-    write(mode, force, scaled(scale, force_of(mode.k, flux)));
-    if (filtered.components > 0) {
-      write(mode, filtered, flux);
-    }
-  }
-};
-
-struct LargestOverPlanes {
-  const double* peaks;
-  Index planes;
-  double* largest;
-
-  MZLES_KERNEL void operator()(Index member) const {
-    double peak = 0;
-    for (Index j = 0; j < planes; ++j) {
-      peak = peak_with(peak, peaks[member * planes + j]);
-    }
-    largest[member] = peak;
-  }
-};
 
 template <class Device>
 class ResolvedChannelTerm {
@@ -61,8 +22,9 @@ class ResolvedChannelTerm {
   /// Twice the momentum flux also goes to `filtered`, within its band.
   void form(const FieldView<Real>& b, double* rates, const FieldView<Real>& filtered = {}) {
     flux_.convolve(LoadVelocity<Channel, Real>{device_->velocity()},
-                   device_->template with_rate<ChannelFlux>(),
-                   StorePlaneForce<Real>{Real(0.5), device_->force(), filtered}, peaks_.data());
+                   device_->template with_rate<PlaneFlux<Channel>>(),
+                   StoreForceAndFlux<Channel, Real>{Real(0.5), device_->force(), filtered},
+                   peaks_.data());
     device_->for_each_member(LargestOverPlanes{peaks_.data(), device_->plane_count(), rates});
     device_->lower(b);
   }

@@ -1,0 +1,102 @@
+// The functors of Smagorinsky's closures between walls, where each plane has its own mixing length.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/channel/planes.hpp"
+#include "kernels/core/case_state.hpp"
+#include "kernels/periodic/eddy_viscosity.hpp"
+
+namespace mzles {
+
+template <class Flow, class Real>
+struct LoadPlaneStrain {
+  FieldView<Real> velocity;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    return Flow::strain(gradient_of(mode.k, read<plane_components>(mode, velocity)));
+  }
+};
+
+template <class Real>
+struct ScalePlanes {
+  const double* scales;
+  FieldView<Real> force;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const auto scale = Real(scales[mode.member * force.layers + mode.layer]);
+    write(mode, force, scaled(scale, read<plane_components>(mode, force)));
+  }
+};
+
+/// The mixing lengths of a member's planes.
+struct PlaneLengths {
+  const Plane* planes;
+  Index count;
+  double cell;          // dx dz
+  double corner;        // the largest kx^2 + kz^2
+  const double* peaks;  // of |S|^2
+  double* scales;       // what multiplies the eddy force: (C_s Delta)^2 / c
+
+  MZLES_KERNEL double width_squared(Index j) const {
+    return std::pow(cell * planes[j].spacing, 2.0 / 3);
+  }
+
+  MZLES_KERNEL double stiffness(Index member) const {
+    double largest = 0;
+    for (Index j = 0; j < count; ++j) {
+      const double across = std::numbers::pi / planes[j].spacing;
+      const Index slab = member * count + j;
+      largest =
+          larger(largest, EddyStiffness{peaks, scales[slab] * (corner + across * across)}(slab));
+    }
+    return largest;
+  }
+};
+
+template <class Real>
+struct DampNearWalls {
+  const CaseState* states;
+  FieldView<Real> u;
+  PlaneLengths lengths;
+  Strength* strengths;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    constexpr double damping_length = 25;
+    const CaseState& state = states[mode.member];
+    const double re_tau = std::sqrt(absolute(wall_slope(mode, u)) / state.viscosity);
+    for (Index j = 0; j < lengths.count; ++j) {
+      const double damping =
+          std::expm1((absolute(lengths.planes[j].y) - 1) * re_tau / damping_length);
+      lengths.scales[mode.member * lengths.count + j] =
+          damping * damping * lengths.width_squared(j);
+    }
+    strengths[mode.member] = {.coefficient = state.closure_constant * state.closure_constant,
+                              .stiffness = lengths.stiffness(mode.member)};
+  }
+};
+
+struct FitEachPlane {
+  const Sums<2>* sums;
+  PlaneLengths lengths;
+  Strength* strengths;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    double* scales = lengths.scales + member * lengths.count;
+    double mean = 0;
+    for (Index j = 0; j < lengths.count; ++j) {
+      const Sums<2>& own = sums[member * lengths.count + j];
+      scales[j] = dynamic_strength(own[0], own[1], 0).coefficient;
+      mean += lengths.planes[j].weight * scales[j] / lengths.width_squared(j);
+    }
+    for (Index j = 0; j < lengths.count && mean > 0; ++j) {
+      scales[j] /= mean;
+    }
+    strengths[member] = {.coefficient = mean, .stiffness = lengths.stiffness(member)};
+  }
+};
+
+}  // namespace mzles
