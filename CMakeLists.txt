@@ -38,17 +38,21 @@ add_library(mzles_core OBJECT
   src/analysis/apriori.cpp
   src/analysis/channel_averages.cpp
   src/analysis/cpu_analysis.cpp
+  src/analysis/make_engines.cpp
   src/analysis/memory_integral.cpp
   src/analysis/split_system.cpp
   src/analysis/statistics.cpp
   src/bench/timings.cpp
   src/bench/workloads.cpp
   src/bench/yardstick.cpp
+  src/case/closure_keys.cpp
+  src/case/closure_rules.cpp
   src/case/key_checks.cpp
   src/case/reader.cpp
   src/case/rules.cpp
   src/case/toml_text.cpp
   src/case/writer.cpp
+  src/closures/declarations.cpp
   src/closures/memory_closure.cpp
   src/io/checksum.cpp
   src/io/csv.cpp

@@ -2,9 +2,9 @@
 #include <benchmark/benchmark.h>
 #include <spdlog/fmt/fmt.h>
 
-#include "src/analysis/engines.hpp"
+#include "src/analysis/make_engines.hpp"
 #include "src/bench/workloads.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/schemes.hpp"
 

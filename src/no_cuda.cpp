@@ -14,20 +14,20 @@ GpuSearch find_gpus() {
   return {{}, "this build has no CUDA, since nvcc was not found or MZLES_CUDA is off"};
 }
 
-std::unique_ptr<Engine> make_cuda_engine(const Case& /*spec*/, Index /*members*/, int /*device*/) {
+std::unique_ptr<Engine> make_cuda_engine(const EngineSpec& /*spec*/, int /*device*/) {
   throw InputError(find_gpus().problem);
 }
 
-std::unique_ptr<Engine> make_cuda_channel(const Case& /*spec*/, Index /*members*/, int /*device*/) {
+std::unique_ptr<Engine> make_cuda_channel(const EngineSpec& /*spec*/, int /*device*/) {
   throw InputError(find_gpus().problem);
 }
 
-std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const Case& /*spec*/, Index /*modes*/,
-                                                       Index /*members*/, int /*device*/) {
+std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const OrthogonalSpec& /*spec*/,
+                                                       int /*device*/) {
   throw InputError(find_gpus().problem);
 }
 
-std::unique_ptr<ComparisonEngine> make_cuda_comparison(const Case& /*spec*/, Index /*modes*/,
+std::unique_ptr<ComparisonEngine> make_cuda_comparison(const ComparisonSpec& /*spec*/,
                                                        int /*device*/) {
   throw InputError(find_gpus().problem);
 }

@@ -53,6 +53,15 @@ TEST(CaseFile, WhatIsWrittenReadsBackTheSame) {
   }
 }
 
+TEST(CaseFile, WhatAReleaseWroteIsWrittenAgainToTheLetter) {
+  for (const std::string flow : {"burgers", "box", "channel"}) {
+    const std::string file = MZLES_CASES "/../tests/stored/format-1/" + flow + "/case.toml";
+    EXPECT_EQ(to_toml(load_case(file)), read_case_text(file));
+  }
+  EXPECT_THAT(to_toml(parsed("", {"closure.type=dynamic-tau"})),
+              HasSubstr("test_ratio = 2.0\nexponent = 1.5\nderivative = \"exact\"\n"));
+}
+
 TEST(CaseFile, OverridesTakeValuesAsAShellLeavesThem) {
   EXPECT_THAT(parsed("", {"flow.modes=[4,5,6]"}).flow.modes, ElementsAre(4, 5, 6));
   EXPECT_THAT(parsed("", {"flow.modes=4,5,6"}).flow.modes, ElementsAre(4, 5, 6));

@@ -6,7 +6,7 @@
 #include <numbers>
 #include "mzles/error.hpp"
 #include "mzles/memory_kernel.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/hdf5_file.hpp"
 #include "src/run/apriori_run.hpp"
 #include "src/starts/starts.hpp"

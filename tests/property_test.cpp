@@ -2,7 +2,8 @@
 #include <random>
 
 #include "mzles/run.hpp"
-#include "src/closures/closures.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/output/checkpoint.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
@@ -18,8 +19,8 @@ Case drawn_case(std::mt19937& random) {
     return std::int64_t{least} + static_cast<std::int64_t>(random() % (most - least + 1));
   };
   const auto length = [&] { return static_cast<double>(size(20, 90)) / 10; };
-  const std::string closure = Closures::names().at(random() % Closures::names().size());
-  const std::string flow = Flows::names().at(random() % 3);
+  const std::string closure = closure_names().at(random() % closure_names().size());
+  const std::string flow = flow_names().at(random() % 3);
   Case spec = flow == "channel" ? channel_case({size(3, 8), size(6, 15), size(1, 8)}, "none")
               : flow == "box"   ? random_case({size(1, 9), size(1, 9), size(3, 13)}, "none",
                                               {length(), length(), length()})
@@ -30,9 +31,7 @@ Case drawn_case(std::mt19937& random) {
     spec.initial.peak_wavenumber = 3;
   }
   spec.closure.type = closure;
-  if (traits_of(spec.closure).takes_tau) {
-    spec.closure.tau = 0.05;
-  }
+  set_required_keys(spec.closure, 0.05);
   spec.initial.seed = size(0, 1000);
   spec.time = {.end = 0.06, .cfl = 0.03, .scheme = random() % 2 == 0 ? "ab2" : spec.time.scheme};
   spec.output.every = 0.025;

@@ -7,7 +7,7 @@
 
 #include "mzles/error.hpp"
 #include "mzles/run.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
 

@@ -162,7 +162,7 @@ TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
       CaseState state{.cfl = 100, .target = 1e6};
       const double rate = 1;
       const Strength strength{.coefficient = damping, .stiffness = 1};
-      StageControl{&state, &rate, &strength, scheme.stability, 0, false, true, 1}(0);
+      StageControl{&state, &rate, &strength, stability_of(scheme), 0, false, true, 1}(0);
       const auto z = state.clock.dt * std::complex(-damping, rate);
       EXPECT_LT(growth(scheme, z), scheme.name == "ab2" ? 1.002 : 1) << scheme.name << z;
       EXPECT_GT(growth(scheme, 3.0 * z), 1.01) << scheme.name << z;
@@ -179,7 +179,7 @@ class Pole : public testing::Test {
     StageControl{&state, &rate, &strength, stability, 0, false, is_first, 1}(0);
   }
 
-  const Stability stability = scheme_named("rk4").stability;
+  const Stability stability = stability_of(scheme_named("rk4"));
   CaseState state{.cfl = 0.5, .target = 1000};
 };
 

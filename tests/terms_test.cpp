@@ -6,7 +6,7 @@
 #include <numeric>
 #include <random>
 
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/direct_sums.hpp"

@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace mzles {
@@ -44,6 +46,8 @@ struct Case {
     std::optional<double> exponent = {};
     std::optional<std::string> derivative = {};
     std::optional<bool> pressure = {};
+    /// A closure's keys that have no field above, by their names within [closure].
+    std::map<std::string, std::variant<double, bool, std::string>> others = {};
   } closure;
 
   struct Forcing {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
+#include <utility>
 #include <vector>
 
 namespace mzles {
@@ -39,6 +41,8 @@ struct Statistics {
   double re_tau = 0;
   double bulk_velocity = 0;
   double fluctuation_energy = 0;
+  /// The columns that the closure adds to the history, with their names.
+  std::vector<std::pair<std::string, double>> closure_columns = {};
 };
 
 }  // namespace mzles

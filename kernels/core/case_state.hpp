@@ -20,7 +20,8 @@ struct Strength {
   double numerator = 0;    // of a dynamic coefficient, before any clipping
   double denominator = 0;
   Clipping clipping = Clipping::none;
-  bool has_pole = false;  // c can be arbitrarily large for a moment, and may then be capped
+  bool has_pole = false;        // c can be arbitrarily large for a moment, and may then be capped
+  std::array<double, 2> own{};  // what a closure measures for its own columns of the history
 };
 
 /// c = numerator / denominator, or 0 where that is negative or the denominator is noise.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "mzles/channel_averages.hpp"
-#include "src/analysis/engines.hpp"
+#include "src/analysis/make_engines.hpp"
 
 namespace mzles {
 

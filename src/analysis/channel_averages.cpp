@@ -7,7 +7,7 @@
 
 #include <span>
 #include "kernels/channel/averages.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles {
 namespace {

@@ -76,25 +76,23 @@ class DeviceComparison final : public ComparisonEngine {
   using Real = typename Device::Real;
 
  public:
-  DeviceComparison(const Case& spec, Index modes, int placement)
-      : device_(geometry_of(spec.flow).coarsened(modes), 1, placement),
+  DeviceComparison(const ComparisonSpec& spec, int placement)
+      : device_(spec.fine.coarsened(spec.modes), 1, placement),
         shell_count_(device_.geometry().shell_count()),
-        fine_(vector_field(geometry_of(spec.flow).resolved())),
+        fine_(vector_field(spec.fine.resolved())),
         u_(vector_field(device_.geometry().resolved())),
         exact_(vector_field(u_.band)),
         fine_term_(device_, fine_.band),
-        dynamic_(device_, spec.closure),
-        eddy_(device_, spec.closure),
-        state_(device_.table(std::vector{CaseState{
-            .viscosity = spec.flow.viscosity,
-            .closure_constant =
-                Smagorinsky::traits.default_coefficient(has_walls(spec.flow)).value_or(0)}})),
+        dynamic_(make_terms<Flow>(device_, spec.dynamic)),
+        eddy_(make_terms<Flow>(device_, spec.eddy)),
+        state_(device_.table(std::vector{
+            CaseState{.viscosity = spec.viscosity, .closure_constant = spec.eddy_constant}})),
         shells_(device_.template buffer<ComparisonSums>(shell_count_)),
         fine_transfer_(device_, fine_),
         exact_transfer_(device_, exact_),
         shell_transfer_(device_, shells_, shell_count_),
-        dynamic_transfer_(device_, dynamic_.strengths(), 1),
-        eddy_transfer_(device_, eddy_.strengths(), 1) {}
+        dynamic_transfer_(device_, dynamic_->strengths(), 1),
+        eddy_transfer_(device_, eddy_->strengths(), 1) {}
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -106,11 +104,11 @@ class DeviceComparison final : public ComparisonEngine {
     fine_term_.form(fine_.view(), exact);
     device_.for_each_layer(u.band, u.layers, Subtract<Real>{fine_.view(), {}, u});
     fine_term_.lift(u);
-    dynamic_.evaluate(u, state_.data());
-    eddy_.evaluate(u, state_.data());
-    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, eddy_.b().view(), exact});
-    device_.reduce_shells(fine_term_.comparable({u, exact, dynamic_.w().view(), eddy_.w().view()}),
-                          shells_.data());
+    dynamic_->evaluate(u, state_.data());
+    eddy_->evaluate(u, state_.data());
+    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, eddy_->b().view(), exact});
+    device_.reduce_shells(
+        fine_term_.comparable({u, exact, dynamic_->w().view(), eddy_->w().view()}), shells_.data());
 
     shell_transfer_.start_download();
     dynamic_transfer_.start_download();
@@ -139,8 +137,8 @@ class DeviceComparison final : public ComparisonEngine {
   Field<Real> u_;
   Field<Real> exact_;
   FineTerm<Device, Flow> fine_term_;
-  DynamicTau::Model<Device, Flow> dynamic_;
-  Smagorinsky::Model<Device, Flow> eddy_;
+  std::unique_ptr<RightHandSide<Device>> dynamic_;
+  std::unique_ptr<RightHandSide<Device>> eddy_;
   Buffer<CaseState> state_;
   Buffer<ComparisonSums> shells_;
   typename Device::FieldTransfer fine_transfer_;
@@ -152,13 +150,13 @@ class DeviceComparison final : public ComparisonEngine {
 
 /// Always in double precision: s is the small difference of two large terms, and it is formed once.
 template <template <class> class Device>
-std::unique_ptr<ComparisonEngine> make_device_comparison(const Case& spec, Index modes,
+std::unique_ptr<ComparisonEngine> make_device_comparison(const ComparisonSpec& spec,
                                                          int placement) {
   std::unique_ptr<ComparisonEngine> engine;
-  Flows::with(spec.flow.type, [&]<class Flow>(Flow) {
+  Flows::with(spec.flow, [&]<class Flow>(Flow) {
     using Chosen = std::conditional_t<std::is_same_v<Flow, Channel>, ChannelDevice<Device<double>>,
                                       Device<double>>;
-    engine = std::make_unique<DeviceComparison<Chosen, Flow>>(spec, modes, placement);
+    engine = std::make_unique<DeviceComparison<Chosen, Flow>>(spec, placement);
   });
   return engine;
 }

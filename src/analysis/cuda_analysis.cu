@@ -4,13 +4,12 @@
 
 namespace mzles {
 
-std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const Case& spec, Index modes, Index members,
-                                                       int device) {
-  return make_device_orthogonal<cuda::Device>(spec, modes, members, device);
+std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const OrthogonalSpec& spec, int device) {
+  return make_device_orthogonal<cuda::Device>(spec, device);
 }
 
-std::unique_ptr<ComparisonEngine> make_cuda_comparison(const Case& spec, Index modes, int device) {
-  return make_device_comparison<cuda::Device>(spec, modes, device);
+std::unique_ptr<ComparisonEngine> make_cuda_comparison(const ComparisonSpec& spec, int device) {
+  return make_device_comparison<cuda::Device>(spec, device);
 }
 
 }  // namespace mzles

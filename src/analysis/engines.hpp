@@ -7,11 +7,30 @@
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "kernels/periodic/comparison.hpp"
-#include "mzles/case.hpp"
-#include "mzles/hardware.hpp"
 #include "src/stepping/engine.hpp"
 
 namespace mzles {
+
+/// The coarse model has at most `modes` on each periodic axis.
+struct OrthogonalSpec {
+  std::string flow;
+  Geometry fine;
+  Index modes = 0;
+  bool is_single = false;
+  double viscosity = 0;
+  double epsilon = 0;  // 0 for the tangent
+  Index members = 1;
+};
+
+struct ComparisonSpec {
+  std::string flow;
+  Geometry fine;
+  Index modes = 0;
+  double viscosity = 0;
+  ClosureSettings dynamic;
+  ClosureSettings eddy;
+  double eddy_constant = 0;
+};
 
 /// The orthogonal ODE, for a batch of resolved fields.
 class OrthogonalEngine : public DeviceWork {
@@ -43,16 +62,10 @@ class ComparisonEngine : public DeviceWork {
   virtual Spectrum exact_term() = 0;
 };
 
-/// `spec` is the fine case, with the closure keys of the dynamic-tau model. The coarse model has at
-/// most `modes` on each periodic axis.
-std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index modes,
-                                                         Index members, const Placement& placement);
-std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
-                                                         const Placement& placement);
-
 /// From cuda_analysis.cu or no_cuda.cpp.
-std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const Case& spec, Index modes, Index members,
-                                                       int device);
-std::unique_ptr<ComparisonEngine> make_cuda_comparison(const Case& spec, Index modes, int device);
+std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const OrthogonalSpec& spec, int device);
+std::unique_ptr<ComparisonEngine> make_cuda_comparison(const ComparisonSpec& spec, int device);
+std::unique_ptr<OrthogonalEngine> make_cpu_orthogonal(const OrthogonalSpec& spec, int threads);
+std::unique_ptr<ComparisonEngine> make_cpu_comparison(const ComparisonSpec& spec, int threads);
 
 }  // namespace mzles

@@ -18,12 +18,12 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   static constexpr int stages = runge_kutta_stages.size();
 
  public:
-  DeviceOrthogonal(const Case& spec, Index modes, Index members, int placement)
-      : device_(geometry_of(spec.flow), members, placement),
+  DeviceOrthogonal(const OrthogonalSpec& spec, int placement)
+      : device_(spec.fine, spec.members, placement),
         fine_(device_.geometry().resolved()),
-        coarse_(device_.geometry().coarsened(modes).resolved()),
-        viscosity_(spec.flow.viscosity),
-        epsilon_(spec.kernel.epsilon.value_or(0)),
+        coarse_(device_.geometry().coarsened(spec.modes).resolved()),
+        viscosity_(spec.viscosity),
+        epsilon_(spec.epsilon),
         u_(device_.field(components, coarse_)),
         kernel_(device_.field(components, coarse_)),
         shift_(device_.field(components, fine_)),
@@ -121,13 +121,11 @@ template <class Device>
 using BoxOrthogonal = DeviceOrthogonal<Device, Box>;
 
 template <template <class> class Device>
-std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const Case& spec, Index modes,
-                                                         Index members, int placement) {
-  return spec.flow.type == Burgers::name
-             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, modes, members,
-                                                                            placement)
-             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, modes, members,
-                                                                        placement);
+std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& spec,
+                                                         int placement) {
+  return spec.flow == Burgers::name
+             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, placement)
+             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, placement);
 }
 
 }  // namespace mzles

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <limits>
 
-#include "src/flows/flows.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles {
 namespace {
@@ -91,6 +92,9 @@ Statistics statistics_of(const Measurement& measurement, const CaseState& state,
   }
   row.tau = strength.tau;
   row.closure_coefficient = strength.coefficient;
+  for (const ClosureColumn& column : closure_named(spec.closure.type).columns) {
+    row.closure_columns.emplace_back(column.name, column.value(strength));
+  }
   row.unresolved_stages = state.clock.unresolved_stages;
   row.negative_stages = state.clock.negative_stages;
   row.stiff_stages = state.clock.stiff_stages;

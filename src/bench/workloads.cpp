@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "src/closures/closures.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
 #include "src/stepping/schemes.hpp"
@@ -22,22 +23,20 @@ Case Workload::as_case(const std::string& precision) const {
     spec.initial.peak_wavenumber = std::max(1.0, static_cast<double>(std::ranges::max(modes)) / 8);
   }
   spec.closure.type = closure;
-  if (std::ranges::count(Closures::names(), closure) > 0 && traits_of(spec.closure).takes_tau) {
-    spec.closure.tau = 1e-3;
-  }
+  set_required_keys(spec.closure, 1e-3);
   spec.time.dt = 1e-7;
   spec.compute.precision = precision;
   return completed(spec);
 }
 
 Index Workload::stages() const {
-  return flow == Channel::name ? 1 : std::ssize(runge_kutta_stages);
+  return flow == flow_name::channel ? 1 : std::ssize(runge_kutta_stages);
 }
 
 std::vector<Index> Workload::yardstick_points() const {
   std::vector<Index> points = as_case("double").flow.modes;
   for (std::size_t axis = 0; axis < points.size(); ++axis) {
-    points[axis] = closure == "none" || (flow == Channel::name && axis == 1)
+    points[axis] = closure == "none" || (flow == flow_name::channel && axis == 1)
                        ? divide_up(3 * points[axis], 2)
                        : 2 * points[axis];
   }

@@ -4,13 +4,40 @@
 #include <array>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "mzles/case.hpp"
 #include "mzles/error.hpp"
+#include "src/case/closure_keys.hpp"
 
 namespace mzles {
+
+/// Each value is an optional of the type that its key is declared with.
+template <class Closure, class Visit>
+void for_each_closure_key(Closure& closure, const Visit& visit) {
+  KeyValues values = values_of(closure);
+  for (const ClosureKey& key : all_closure_keys()) {
+    const std::string name(key.name);
+    const auto visit_as = [&]<class T>(const T& /*type*/) {
+      std::optional<T> value;
+      if (values.contains(name) && std::holds_alternative<T>(values[name])) {
+        value = std::get<T>(values[name]);
+      }
+      visit("closure." + name, value);
+      if constexpr (!std::is_const_v<Closure>) {
+        if (value) {
+          values[name] = *value;
+        }
+      }
+    };
+    std::visit(visit_as, key.fallback.value_or(0.0));
+  }
+  if constexpr (!std::is_const_v<Closure>) {
+    set_values(closure, std::move(values));
+  }
+}
 
 /// Calls visit(key, value) for each key, in the order of a written file.
 template <class Spec, class Visit>
@@ -36,12 +63,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.value_type", spec.initial.value_type);
   visit("initial.offset", spec.initial.offset);
   visit("closure.type", spec.closure.type);
-  visit("closure.coefficient", spec.closure.coefficient);
-  visit("closure.tau", spec.closure.tau);
-  visit("closure.test_ratio", spec.closure.test_ratio);
-  visit("closure.exponent", spec.closure.exponent);
-  visit("closure.derivative", spec.closure.derivative);
-  visit("closure.pressure", spec.closure.pressure);
+  for_each_closure_key(spec.closure, visit);
   visit("forcing.power", spec.forcing.power);
   visit("forcing.wavenumber", spec.forcing.wavenumber);
   visit("time.start", spec.time.start);

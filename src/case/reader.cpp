@@ -6,9 +6,9 @@
 #include <map>
 #include <sstream>
 
+#include "src/case/flow.hpp"
 #include "src/case/keys.hpp"
 #include "src/case/toml_text.hpp"
-#include "src/flows/flows.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -73,10 +73,18 @@ void read_value(std::string_view key, const toml::node& node, std::optional<T>& 
   read_value(key, node, value.emplace());
 }
 
-bool takes_list(std::string_view key) {
-  return key == "flow.modes" || key == "flow.length" || key == "output.filtered_modes" ||
-         key == "output.extra_fields" || key == "initial.datasets" || key == "initial.shape" ||
-         key == "kernel.modes";
+template <class T>
+constexpr bool is_list = false;
+template <class T>
+constexpr bool is_list<std::vector<T>> = true;
+
+bool takes_list(std::string_view wanted) {
+  bool takes = false;
+  const Case blank;
+  for_each_key(blank, [&]<class T>(std::string_view key, const T& /*value*/) {
+    takes |= key == wanted && is_list<T>;
+  });
+  return takes;
 }
 
 /// Of two keys that exclude each other, an override of one replaces the file's other.
@@ -92,7 +100,7 @@ std::string_view rival_of(std::string_view key) {
 }
 
 /// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
-toml::table parse_override(const std::string& text, bool is_list) {
+toml::table parse_override(const std::string& text, bool wants_list) {
   try {
     toml::table table = toml::parse(strict_toml("value = " + text, "--set"));
     // A # in a bare name is no comment.
@@ -102,7 +110,7 @@ toml::table parse_override(const std::string& text, bool is_list) {
     }
   } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it is one of the others
   }
-  if (!is_list) {
+  if (!wants_list) {
     return toml::table{{"value", text}};
   }
   const bool has_brackets = text.starts_with('[') && text.ends_with(']');
@@ -174,7 +182,7 @@ class CaseReader {
     if (spec.initial.path && !spec.initial.path->empty()) {
       spec.initial.path = anchored(*spec.initial.path);
     }
-    if (lower_case(spec.flow.type) == Channel::name && !entries_.contains("time.scheme")) {
+    if (lower_case(spec.flow.type) == flow_name::channel && !entries_.contains("time.scheme")) {
       spec.time.scheme = "rk3";
     }
     for (const KeyError& fault : complete(spec, unread)) {
@@ -237,13 +245,13 @@ class CaseReader {
 
   /// All keys if the section is "".
   static std::vector<std::string> keys_in(std::string_view section) {
+    static const auto all = settings_of(Case{});
     std::vector<std::string> keys;
-    const Case blank;
-    for_each_key(blank, [&](std::string_view key, const auto& /*value*/) {
+    for (const auto& [key, value] : all) {
       if (section.empty() || section_of(key) == section) {
-        keys.emplace_back(key);
+        keys.push_back(key);
       }
-    });
+    }
     return keys;
   }
 

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <numbers>
 
+#include "src/case/closure_rules.hpp"
+#include "src/case/flow.hpp"
 #include "src/case/key_checks.hpp"
-#include "src/closures/closures.hpp"
-#include "src/flows/flows.hpp"
+#include "src/case/schemes.hpp"
 #include "src/io/text.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -29,14 +29,14 @@ constexpr double default_cfl = 0.5;
 class CaseRules : public KeyChecks {
  public:
   CaseRules(Case& spec, const Names& unread) : KeyChecks(unread), spec_(spec) {
-    choice("flow.type", spec.flow.type, Flows::names());
+    choice("flow.type", spec.flow.type, flow_names());
     if (is_sound("flow.type")) {
       complete_domain(spec.flow);
       complete_drive(spec.flow);
       complete_start(spec.initial);
     }
     check_start(spec.initial);
-    complete_closure(spec.closure);
+    complete_closure(spec.closure, spec.flow, *this);
     complete_forcing(spec.forcing);
     complete_time(spec.time);
     complete_output(spec.output);
@@ -114,7 +114,7 @@ class CaseRules : public KeyChecks {
 
   void complete_start(Case::Initial& initial) {
     const Case::Flow& flow = spec_.flow;
-    const std::string wave = flow.type == Burgers::name ? "sine" : "taylor-green";
+    const std::string wave = flow.type == flow_name::burgers ? "sine" : "taylor-green";
     choice("initial.type", initial.type,
            is_channel() ? Names{"turbulent", "laminar", "file"}
                         : Names{wave, "rogallo", "spectrum", "file"});
@@ -166,33 +166,6 @@ class CaseRules : public KeyChecks {
     }
   }
 
-  void complete_closure(Case::Closure& closure) {
-    choice("closure.type", closure.type, Closures::names());
-    const std::string& type = closure.type;
-    if (is_sound("closure.type")) {
-      const ClosureTraits traits = traits_of(closure);
-      settle("closure.coefficient", closure.coefficient, type, traits.coefficient.has_value(),
-             traits.default_coefficient(is_channel()));
-      settle("closure.tau", closure.tau, type, traits.takes_tau);
-      settle("closure.test_ratio", closure.test_ratio, type, traits.takes_test_filter,
-             DynamicTau::default_test_ratio);
-      settle("closure.exponent", closure.exponent, type, traits.takes_test_filter,
-             DynamicTau::default_exponent);
-      settle("closure.derivative", closure.derivative, type, traits.takes_derivative, "exact");
-      settle("closure.pressure", closure.pressure, is_channel() ? type : spec_.flow.type,
-             is_channel() && traits.takes_derivative, false);
-    }
-    not_negative("closure.coefficient", closure.coefficient);
-    positive("closure.tau", closure.tau);
-    not_negative("closure.exponent", closure.exponent);
-    positive("closure.test_ratio", closure.test_ratio);
-    require(closure.test_ratio.value_or(2) > 1, "closure.test_ratio",
-            "must be above 1: it is the cutoff over the test filter's");
-    if (closure.derivative) {
-      choice("closure.derivative", *closure.derivative, {"exact", "finite-difference"});
-    }
-  }
-
   void refuse_in_channel(std::string_view key, bool is_given) {
     require(!is_given || !is_channel(), key, "is for the periodic flows; remove it for a channel");
   }
@@ -204,7 +177,8 @@ class CaseRules : public KeyChecks {
     require(!forcing.wavenumber || forcing.power, "forcing.power",
             "is missing; forcing.wavenumber needs it");
     if (forcing.power && !forcing.wavenumber && is_sound("flow.")) {
-      forcing.wavenumber = 2.5 * geometry_of(spec_.flow).shell_width();
+      const double shell_width = 2 * std::numbers::pi / std::ranges::min(spec_.flow.length);
+      forcing.wavenumber = 2.5 * shell_width;
     }
   }
 
@@ -271,7 +245,7 @@ class CaseRules : public KeyChecks {
     check_filtered_modes(output.filtered_modes);
     for (std::string& name : output.extra_fields) {
       choice("output.extra_fields", name, {"vorticity", "q-criterion"});
-      require(spec_.flow.type != Burgers::name, "output.extra_fields",
+      require(spec_.flow.type != flow_name::burgers, "output.extra_fields",
               "needs three dimensions; remove it for Burgers");
     }
   }

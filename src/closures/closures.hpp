@@ -18,19 +18,8 @@ namespace mzles {
 using Closures = NamedList<NoClosure, TModel, TauModel, DynamicTau, FiniteMemory, Smagorinsky,
                            DynamicSmagorinsky>;
 
-inline ClosureTraits traits_of(const Case::Closure& closure) {
-  ClosureTraits traits;
-  Closures::with(closure.type, [&](auto entry) { traits = decltype(entry)::traits; });
-  return traits;
-}
-
-/// Of the field that is stepped: the velocity's, then those of a closure's memory.
-inline int stepped_components(const Case& spec) {
-  return components_of(spec.flow) * (traits_of(spec.closure).has_memory ? 2 : 1);
-}
-
 template <class Flow, class Device>
-std::unique_ptr<RightHandSide<Device>> make_terms(Device& device, const Case::Closure& settings) {
+std::unique_ptr<RightHandSide<Device>> make_terms(Device& device, const ClosureSettings& settings) {
   std::unique_ptr<RightHandSide<Device>> terms;
   Closures::with(settings.type, [&]<class Closure>(Closure) {
     terms = std::make_unique<typename Closure::template Model<Device, Flow>>(device, settings);

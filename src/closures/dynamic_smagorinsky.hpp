@@ -59,14 +59,15 @@ struct DynamicSmagorinskyStrength {
 
 struct DynamicSmagorinsky {
   static constexpr std::string_view name = "dynamic-smagorinsky";
-  static constexpr ClosureTraits traits{};
+
+  static ClosureDeclaration declaration() { return {name}; }
 
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const Case::Closure& /*settings*/)
+    Model(Device& device, const ClosureSettings& /*settings*/)
         : EddyViscosityClosure<Device, Flow>(device),
           test_(Band::of(device.geometry().modes, 2)),
           filtered_flux_(device.field(Flow::fluxes, test_)),

@@ -40,19 +40,23 @@ struct DynamicTauStrength {
 
 struct DynamicTau {
   static constexpr std::string_view name = "dynamic-tau";
-  static constexpr ClosureTraits traits{.takes_test_filter = true, .takes_derivative = true};
-  static constexpr double default_test_ratio = 2;
-  static constexpr double default_exponent = 1.5;
+
+  static ClosureDeclaration declaration() {
+    return {name, with_plql_keys({{.name = "test_ratio",
+                                   .fallback = 2.0,
+                                   .limit = above(1, "it is the cutoff over the test filter's")},
+                                  {.name = "exponent", .fallback = 1.5}})};
+  }
 
   template <class Device, class Flow>
   class Model : public PlqlClosure<Device, Flow> {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const Case::Closure& settings)
+    Model(Device& device, const ClosureSettings& settings)
         : PlqlClosure<Device, Flow>(device, settings),
-          ratio_(settings.test_ratio.value_or(default_test_ratio)),
-          exponent_(settings.exponent.value_or(default_exponent)),
+          ratio_(settings.number("test_ratio")),
+          exponent_(settings.number("exponent")),
           test_(Band::of(device.geometry().modes, ratio_)),
           test_level_(device, settings, test_),
           leaks_(device.template buffer<Sums<1>>(device.members())) {}

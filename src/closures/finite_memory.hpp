@@ -31,8 +31,12 @@ struct RelaxMemory {
 
 struct FiniteMemory {
   static constexpr std::string_view name = "finite-memory";
-  static constexpr ClosureTraits traits{
-      .takes_tau = true, .takes_derivative = true, .has_memory = true};
+
+  static ClosureDeclaration declaration() {
+    return {.name = name,
+            .keys = with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}}),
+            .has_memory = true};
+  }
 
   /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
@@ -46,7 +50,7 @@ struct FiniteMemory {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const Case::Closure& settings)
+    Model(Device& device, const ClosureSettings& settings)
         : Base(device, settings, 2 * Flow::components) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {

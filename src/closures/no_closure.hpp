@@ -10,14 +10,15 @@ namespace mzles {
 
 struct NoClosure {
   static constexpr std::string_view name = "none";
-  static constexpr ClosureTraits traits{};
+
+  static ClosureDeclaration declaration() { return {name}; }
 
   template <class Device, class Flow>
   class Model : public RightHandSide<Device> {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const Case::Closure& /*settings*/)
+    Model(Device& device, const ClosureSettings& /*settings*/)
         : RightHandSide<Device>(device, Flow::components, 0),
           flux_(device, this->b().band, this->b().band) {}
 

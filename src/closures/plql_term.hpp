@@ -10,6 +10,14 @@
 
 namespace mzles {
 
+/// A closure's own keys, followed by those that choose how PLQL is formed.
+inline std::vector<ClosureKey> with_plql_keys(std::vector<ClosureKey> keys) {
+  keys.push_back(
+      {.name = "derivative", .fallback = "exact", .choices = {"exact", "finite-difference"}});
+  keys.push_back({.name = "pressure", .fallback = false, .is_for_channel_alone = true});
+  return keys;
+}
+
 template <class Store, class Total = PlqlSums>
 class PlqlRoute {
  public:
@@ -94,10 +102,10 @@ class PlqlClosure : public RightHandSide<Device> {
   using Real = typename Device::Real;
 
  public:
-  PlqlClosure(Device& device, const Case::Closure& settings, int stepped = Flow::components)
+  PlqlClosure(Device& device, const ClosureSettings& settings, int stepped = Flow::components)
       : RightHandSide<Device>(device, stepped, Flow::components),
         sums_(device.template buffer<PlqlSums>(device.members())) {
-    if (settings.derivative == "finite-difference") {
+    if (settings.text("derivative") == "finite-difference") {
       route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->b().band);
     } else {
       route_ = std::make_unique<ExactPlql<Device, Flow>>(device, this->b().band);
@@ -140,7 +148,7 @@ class TestLevel {
   using Real = typename Device::Real;
 
  public:
-  TestLevel(Device& device, const Case::Closure& /*settings*/, const Band& test)
+  TestLevel(Device& device, const ClosureSettings& /*settings*/, const Band& test)
       : test_(test), convolution_(device, {Flow::factors, test}, {Flow::components, test + test}) {}
 
   void sum_leak(const FieldView<Real>& u, Sums<1>* leaks) {

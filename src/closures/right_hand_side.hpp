@@ -1,28 +1,11 @@
 // du/dt = b + c w - nu k^2 u: the resolved term b = P B(u,u), and a closure's term w and scalar c.
 #pragma once
 
-#include <optional>
-
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/storage.hpp"
-#include "mzles/case.hpp"
+#include "src/case/closure_declaration.hpp"
 
 namespace mzles {
-
-/// What the rest of the program needs to know of a closure: the keys it reads, and its state.
-struct ClosureTraits {
-  std::optional<double> coefficient = {};          // the default, if it takes one
-  std::optional<double> channel_coefficient = {};  // the default in a channel, if it differs
-  bool takes_tau = false;
-  bool takes_test_filter = false;
-  bool takes_derivative = false;
-  /// It has a field of its own, which is stepped as further components of u, without viscosity.
-  bool has_memory = false;
-
-  std::optional<double> default_coefficient(bool has_walls) const {
-    return has_walls && channel_coefficient ? channel_coefficient : coefficient;
-  }
-};
 
 /// A closure forms b as well as w, since the two often share transforms.
 template <class Device>

@@ -59,12 +59,17 @@ struct SmagorinskyStrength {
 
 struct Smagorinsky {
   static constexpr std::string_view name = "smagorinsky";
-  static constexpr ClosureTraits traits{.coefficient = 0.17, .channel_coefficient = 0.1};
+
+  static ClosureDeclaration declaration() {
+    return {
+        name,
+        {{.name = "coefficient", .fallback = 0.17, .channel_fallback = 0.1, .is_constant = true}}};
+  }
 
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {
    public:
-    Model(Device& device, const Case::Closure& /*settings*/)
+    Model(Device& device, const ClosureSettings& /*settings*/)
         : EddyViscosityClosure<Device, Flow>(device) {}
 
     void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {

@@ -13,7 +13,10 @@ namespace mzles {
 
 struct TModel {
   static constexpr std::string_view name = "t-model";
-  static constexpr ClosureTraits traits{.coefficient = 1.0, .takes_derivative = true};
+
+  static ClosureDeclaration declaration() {
+    return {name, with_plql_keys({{.name = "coefficient", .fallback = 1.0, .is_constant = true}})};
+  }
 
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
     return {.coefficient = state.closure_constant * state.clock.time, .stiffness = rho};

@@ -11,7 +11,10 @@ namespace mzles {
 
 struct TauModel {
   static constexpr std::string_view name = "tau-model";
-  static constexpr ClosureTraits traits{.takes_tau = true, .takes_derivative = true};
+
+  static ClosureDeclaration declaration() {
+    return {name, with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}})};
+  }
 
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
     const double tau = state.closure_constant;

@@ -8,11 +8,12 @@
 
 #include "kernels/core/complex.hpp"
 #include "kernels/core/geometry.hpp"
+#include "src/case/flow_names.hpp"
 
 namespace mzles {
 
 struct Box {
-  static constexpr std::string_view name = "box";
+  static constexpr std::string_view name = flow_name::box;
   static constexpr int components = 3;
   static constexpr int fluxes = 5;
   static constexpr int factors = 6;

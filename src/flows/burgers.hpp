@@ -8,11 +8,12 @@
 
 #include "kernels/core/complex.hpp"
 #include "kernels/core/geometry.hpp"
+#include "src/case/flow_names.hpp"
 
 namespace mzles {
 
 struct Burgers {
-  static constexpr std::string_view name = "burgers";
+  static constexpr std::string_view name = flow_name::burgers;
   static constexpr int components = 1;
   static constexpr int fluxes = 1;
   static constexpr int factors = 1;

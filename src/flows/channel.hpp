@@ -5,18 +5,17 @@
 // The layers of a stepped field are its Chebyshev coefficients.
 #pragma once
 
-#include <cmath>
 #include <string_view>
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/core/convolve.hpp"
-#include "mzles/case.hpp"
+#include "src/case/flow_names.hpp"
 #include "src/flows/box.hpp"
 
 namespace mzles {
 
 struct Channel {
-  static constexpr std::string_view name = "channel";
+  static constexpr std::string_view name = flow_name::channel;
   static constexpr int components = 3;
   static constexpr int fluxes = Box::fluxes;
 
@@ -49,12 +48,6 @@ struct Channel {
 /// The planes on which products are formed: 3/2 of the Chebyshev modes, or a few more.
 inline Index plane_count(const Geometry& geometry) {
   return three_halves_grid(geometry.points())[1];
-}
-
-/// u_tau of a turbulent channel. At constant flow rate it is the estimate of Dean (1978).
-inline double expected_friction_velocity(const Case::Flow& flow) {
-  const double bulk_reynolds = 2 * flow.bulk_velocity.value_or(0) / flow.viscosity;
-  return flow.viscosity * flow.re_tau.value_or(0.09 * std::pow(bulk_reynolds, 0.88));
 }
 
 /// A back end, with the way from the Chebyshev series to the planes and back.

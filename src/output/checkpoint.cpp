@@ -1,9 +1,12 @@
 #include "src/output/checkpoint.hpp"
 
+#include "kernels/channel/averages.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/case/keys.hpp"
-#include "src/closures/closures.hpp"
+#include "src/flows/channel.hpp"
+#include "src/flows/geometry_of.hpp"
 
-#include "src/stepping/schemes.hpp"
+#include "src/case/schemes.hpp"
 
 namespace mzles {
 namespace {

@@ -68,11 +68,24 @@ CsvRow history_columns(const Statistics& row, bool has_walls) {
                                  {"unresolved_stages", row.unresolved_stages},
                                  {"negative_stages", row.negative_stages},
                                  {"stiff_stages", row.stiff_stages}});
+  for (const auto& [name, value] : row.closure_columns) {
+    columns.emplace_back(name, value);
+  }
   return columns;
 }
 
+History::History(const std::filesystem::path& folder, bool has_walls,
+                 const std::vector<ClosureColumn>& closure_columns)
+    : table_(folder / "history.csv"), spectra_(folder / "spectra.h5"), has_walls_(has_walls) {
+  Statistics blank;
+  for (const ClosureColumn& column : closure_columns) {
+    blank.closure_columns.emplace_back(column.name, 0);
+  }
+  header_ = csv_header(history_columns(blank, has_walls));
+}
+
 void History::create(const std::vector<double>& k, const Provenance& provenance) const {
-  replace_text(table_, header());
+  replace_text(table_, header_);
   Hdf5File file = Hdf5File::create(spectra_, "spectra", provenance);
   file.write("k", {std::ssize(k)}, k.data());
   file.create_table("time", {});
@@ -83,7 +96,7 @@ void History::create(const std::vector<double>& k, const Provenance& provenance)
 }
 
 void History::resume_at(double time, const Provenance& provenance) const {
-  const std::string kept = rows_until(table_, header(), time);
+  const std::string kept = rows_until(table_, header_, time);
   const std::vector<double> times = Hdf5File::open(spectra_).read("time");
   // Times rise, but a row that a crash cut short can end the list with a zero.
   const auto rising = std::ranges::is_sorted_until(times, std::less_equal{});

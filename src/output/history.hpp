@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mzles/statistics.hpp"
+#include "src/case/closure_declaration.hpp"
 #include "src/io/csv.hpp"
 #include "src/io/hdf5_file.hpp"
 
@@ -15,8 +16,8 @@ CsvRow history_columns(const Statistics& row, bool has_walls);
 
 class History {
  public:
-  History(const std::filesystem::path& folder, bool has_walls)
-      : table_(folder / "history.csv"), spectra_(folder / "spectra.h5"), has_walls_(has_walls) {}
+  History(const std::filesystem::path& folder, bool has_walls,
+          const std::vector<ClosureColumn>& closure_columns = {});
 
   void create(const std::vector<double>& k, const Provenance& provenance) const;
 
@@ -33,11 +34,10 @@ class History {
  private:
   using Clock = std::chrono::steady_clock;
 
-  std::string header() const { return csv_header(history_columns({}, has_walls_)); }
-
   std::filesystem::path table_;
   std::filesystem::path spectra_;
   bool has_walls_;
+  std::string header_;
   std::vector<double> waiting_times_;
   Spectra waiting_;
   Clock::time_point flushed_ = Clock::now();

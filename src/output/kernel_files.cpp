@@ -6,7 +6,7 @@
 
 #include "src/analysis/statistics.hpp"
 #include "src/case/keys.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
 
 namespace mzles {

@@ -7,7 +7,7 @@
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/case/keys.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/output/profiles.hpp"
 
 namespace mzles {
@@ -36,7 +36,7 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
-      histories_{{path, has_walls(spec.flow)}},
+      histories_{{path, has_walls(spec.flow), closure_named(spec.closure.type).columns}},
       snapshots_(path / "fields", spec, provenance_) {
   for (const Index modes : spec.output.filtered_modes) {
     histories_.emplace_back(filtered_folder(modes), false);

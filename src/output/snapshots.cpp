@@ -7,7 +7,7 @@
 #include <charconv>
 #include <utility>
 
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/io/text.hpp"
 #include "src/output/vortices.hpp"

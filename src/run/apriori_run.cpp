@@ -7,7 +7,7 @@
 
 #include "src/analysis/statistics.hpp"
 #include "src/case/keys.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
 #include "src/io/text.hpp"
 #include "src/output/output_folder.hpp"

@@ -1,9 +1,12 @@
 #include "src/run/batch_run.hpp"
 
+#include "kernels/channel/averages.hpp"
 #include "mzles/error.hpp"
-#include "src/closures/closures.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/case/schemes.hpp"
+#include "src/flows/channel.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/stepping/backends.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "src/analysis/statistics.hpp"
-#include "src/flows/flows.hpp"
+#include "src/case/schemes.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "mzles/memory_kernel.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/output/kernel_files.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/run/kernel_times.hpp"

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "src/case/key_checks.hpp"
-#include "src/flows/flows.hpp"
 #include "src/flows/forcing.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/run/schedule.hpp"
 
 namespace mzles {

@@ -1,7 +1,7 @@
 #include "src/run/sample_cases.hpp"
 
-#include "src/closures/closures.hpp"
-#include "src/flows/flows.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles {
 
@@ -9,9 +9,7 @@ namespace {
 
 Case with_closure(Case spec, const std::string& closure, std::string_view scheme) {
   spec.closure.type = closure;
-  if (traits_of(spec.closure).takes_tau) {
-    spec.closure.tau = 0.05;
-  }
+  set_required_keys(spec.closure, 0.05);
   spec.time.end = 0.1;
   spec.time.scheme = scheme;
   return spec;
@@ -46,8 +44,8 @@ Case channel_sample_of(const std::string& closure, std::string_view scheme) {
 
 std::vector<Case> sample_cases() {
   std::vector<Case> cases;
-  for (const std::string& flow : PeriodicFlows::names()) {
-    for (const std::string& closure : Closures::names()) {
+  for (const std::string flow : {"burgers", "box"}) {
+    for (const std::string& closure : closure_names()) {
       cases.push_back(sample_of(flow, closure, "rk4"));
       cases.push_back(sample_of(flow, closure, "ab3"));
     }
@@ -57,7 +55,7 @@ std::vector<Case> sample_cases() {
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
     cases.back().forcing = {0.5, 2.5};
   }
-  for (const std::string& closure : Closures::names()) {
+  for (const std::string& closure : closure_names()) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
   cases.push_back(channel_sample_of("finite-memory", "ab2"));

@@ -8,7 +8,8 @@
 #include "mzles/error.hpp"
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
-#include "src/closures/closures.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
 

@@ -3,7 +3,7 @@
 
 #include "kernels/channel/stokes.hpp"
 #include "kernels/cpu/device.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
 

@@ -5,6 +5,7 @@
 
 #include "mzles/error.hpp"
 #include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
 #include "src/output/checkpoint.hpp"
 #include "src/starts/field_file.hpp"

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "src/case/keys.hpp"
-#include "src/flows/flows.hpp"
 #include "src/flows/forcing.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/spectrum_table.hpp"
 
 // A complete case has each key that its type uses.

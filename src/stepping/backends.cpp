@@ -5,7 +5,8 @@
 #include "kernels/cpu/simd.hpp"
 #include "kernels/cpu/threads.hpp"
 #include "mzles/error.hpp"
-#include "src/flows/flows.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles {
 namespace {
@@ -59,13 +60,20 @@ Placement choose_backend(const Hardware& wanted) {
 }
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement) {
+  const EngineSpec engine{spec.flow.type,
+                          geometry_of(spec.flow),
+                          spec.compute.precision == "single",
+                          settings_of_model(spec.closure),
+                          scheme_named(spec.time.scheme),
+                          spec.forcing.wavenumber,
+                          spec.output.filtered_modes,
+                          members};
   const Hardware& hardware = placement.hardware;
   const bool is_channel = has_walls(spec.flow);
   if (hardware.backend == Backend::cuda) {
-    return (is_channel ? make_cuda_channel : make_cuda_engine)(spec, members,
-                                                               hardware.device.value_or(0));
+    return (is_channel ? make_cuda_channel : make_cuda_engine)(engine, hardware.device.value_or(0));
   }
-  return (is_channel ? make_cpu_channel : make_cpu_engine)(spec, members, hardware.threads);
+  return (is_channel ? make_cpu_channel : make_cpu_engine)(engine, hardware.threads);
 }
 
 }  // namespace mzles

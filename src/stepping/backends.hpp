@@ -24,12 +24,12 @@ struct GpuSearch {
 /// These come from the .cu files or, in a build without nvcc, from no_cuda.cpp.
 GpuSearch find_gpus();
 bool is_cuda_built();
-std::unique_ptr<Engine> make_cuda_engine(const Case& spec, Index members, int device);
-std::unique_ptr<Engine> make_cuda_channel(const Case& spec, Index members, int device);
+std::unique_ptr<Engine> make_cuda_engine(const EngineSpec& spec, int device);
+std::unique_ptr<Engine> make_cuda_channel(const EngineSpec& spec, int device);
 
 int simd_bits();
-std::unique_ptr<Engine> make_cpu_engine(const Case& spec, Index members, int threads);
-std::unique_ptr<Engine> make_cpu_channel(const Case& spec, Index members, int threads);
+std::unique_ptr<Engine> make_cpu_engine(const EngineSpec& spec, int threads);
+std::unique_ptr<Engine> make_cpu_channel(const EngineSpec& spec, int threads);
 
 /// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement);

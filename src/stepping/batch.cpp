@@ -7,9 +7,9 @@
 #include <cmath>
 #include <limits>
 #include "mzles/error.hpp"
-#include "src/closures/closures.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/case/schemes.hpp"
 #include "src/stepping/backends.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -33,7 +33,7 @@ Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
   for (const Case& spec : cases) {
     CaseState& state = states_.emplace_back();
     state.viscosity = spec.flow.viscosity;
-    state.closure_constant = spec.closure.tau.value_or(spec.closure.coefficient.value_or(0));
+    state.closure_constant = constant_of(spec.closure);
     state.forcing_power = spec.forcing.power.value_or(0);
     state.fixed_dt = spec.time.dt.value_or(0);
     state.cfl = spec.time.cfl.value_or(0);

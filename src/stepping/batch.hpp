@@ -14,8 +14,7 @@ namespace mzles {
 class Batch {
  public:
   /// The cases are complete, and share all but their viscosity, start, step, drive, forcing power
-  /// and
-  /// closure coefficient or tau.
+  /// and the closure's constant.
   Batch(const std::vector<Case>& cases, const Placement& placement);
 
   Engine& engine() { return *engine_; }

@@ -11,11 +11,11 @@ class ChannelEngine final : public DeviceEngine<ChannelStepper<Backend>> {
   using Base = DeviceEngine<ChannelStepper<Backend>>;
 
  public:
-  ChannelEngine(const Case& spec, Index members, int placement)
-      : Base(spec, members, placement),
-        mean_size_(this->stepper().means().size() / members),
-        mean_flows_(this->device(), this->stepper().mean_flows(), members),
-        means_(this->device(), this->stepper().means(), members * mean_size_),
+  ChannelEngine(const EngineSpec& spec, int placement)
+      : Base(spec, placement),
+        mean_size_(this->stepper().means().size() / spec.members),
+        mean_flows_(this->device(), this->stepper().mean_flows(), spec.members),
+        means_(this->device(), this->stepper().means(), spec.members * mean_size_),
         moments_(this->device(), this->stepper().moments()) {}
 
   void start_measuring() override {

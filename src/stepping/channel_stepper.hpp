@@ -3,6 +3,7 @@
 
 #include "kernels/channel/measures.hpp"
 #include "src/closures/closures.hpp"
+#include "src/stepping/engine.hpp"
 #include "src/stepping/stages.hpp"
 
 namespace mzles {
@@ -13,11 +14,11 @@ class ChannelStepper {
   using Device = ChannelDevice<Backend>;
   using Real = typename Device::Real;
 
-  ChannelStepper(Device& device, const Case& spec)
+  ChannelStepper(Device& device, const EngineSpec& spec)
       : device_(&device),
         band_(device.geometry().resolved()),
         terms_(make_terms<Channel>(device, spec.closure)),
-        stages_(*terms_, Channel::components, scheme_named(spec.time.scheme)),
+        stages_(*terms_, Channel::components, spec.scheme),
         stokes_(device),
         b_planes_(device.plane_field(3, band_)),
         moments_(device.plane_field(moment_count, band_)),

@@ -4,8 +4,8 @@
 
 namespace mzles {
 
-std::unique_ptr<Engine> make_cpu_channel(const Case& spec, Index members, int threads) {
-  return in_precision_of<Engine, ChannelEngine, cpu::Device>(spec, members, threads);
+std::unique_ptr<Engine> make_cpu_channel(const EngineSpec& spec, int threads) {
+  return in_precision_of<Engine, ChannelEngine, cpu::Device>(spec, threads);
 }
 
 }  // namespace mzles

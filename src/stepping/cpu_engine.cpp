@@ -4,8 +4,8 @@
 
 namespace mzles {
 
-std::unique_ptr<Engine> make_cpu_engine(const Case& spec, Index members, int threads) {
-  return in_precision_of<Engine, PeriodicEngine, cpu::Device>(spec, members, threads);
+std::unique_ptr<Engine> make_cpu_engine(const EngineSpec& spec, int threads) {
+  return in_precision_of<Engine, PeriodicEngine, cpu::Device>(spec, threads);
 }
 
 }  // namespace mzles

@@ -4,8 +4,8 @@
 
 namespace mzles {
 
-std::unique_ptr<Engine> make_cuda_channel(const Case& spec, Index members, int device) {
-  return in_precision_of<Engine, ChannelEngine, cuda::Device>(spec, members, device);
+std::unique_ptr<Engine> make_cuda_channel(const EngineSpec& spec, int device) {
+  return in_precision_of<Engine, ChannelEngine, cuda::Device>(spec, device);
 }
 
 }  // namespace mzles

@@ -29,8 +29,8 @@ GpuSearch find_gpus() {
   return search;
 }
 
-std::unique_ptr<Engine> make_cuda_engine(const Case& spec, Index members, int device) {
-  return in_precision_of<Engine, PeriodicEngine, cuda::Device>(spec, members, device);
+std::unique_ptr<Engine> make_cuda_engine(const EngineSpec& spec, int device) {
+  return in_precision_of<Engine, PeriodicEngine, cuda::Device>(spec, device);
 }
 
 }  // namespace mzles

@@ -6,8 +6,6 @@
 #include <array>
 #include <memory>
 
-#include "mzles/case.hpp"
-#include "src/flows/flows.hpp"
 #include "src/stepping/engine.hpp"
 
 namespace mzles {
@@ -18,14 +16,14 @@ class DeviceEngine : public Engine {
 
  public:
   /// `placement` is the back end's own: a thread count, or the number of a GPU.
-  DeviceEngine(const Case& spec, Index members, int placement)
-      : device_(geometry_of(spec.flow), members, placement),
+  DeviceEngine(const EngineSpec& spec, int placement)
+      : device_(spec.geometry, spec.members, placement),
         stepper_(device_, spec),
         shell_count_(device_.geometry().shell_count()),
-        levels_(1 + std::ssize(spec.output.filtered_modes)),
-        shells_(device_.template buffer<ShellSums>(levels_ * members * shell_count_)),
-        state_transfer_(device_, stepper_.stages().states(), members),
-        strength_transfer_(device_, stepper_.stages().terms().strengths(), members),
+        levels_(1 + std::ssize(spec.filtered_modes)),
+        shells_(device_.template buffer<ShellSums>(levels_ * spec.members * shell_count_)),
+        state_transfer_(device_, stepper_.stages().states(), spec.members),
+        strength_transfer_(device_, stepper_.stages().terms().strengths(), spec.members),
         shell_transfer_(device_, shells_, shells_.size()),
         field_transfers_{{{device_, stepper_.stages().state()},
                           {device_, stepper_.stages().samples()},
@@ -113,14 +111,13 @@ class DeviceEngine : public Engine {
   typename Device::Graph adams_bashforth_graph_;
 };
 
-/// A `Kind` on the back end, in the precision of the case.
-template <class Base, template <class> class Kind, template <class> class Device,
-          class... Arguments>
-std::unique_ptr<Base> in_precision_of(const Case& spec, const Arguments&... arguments) {
-  if (spec.compute.precision == "single") {
-    return std::make_unique<Kind<Device<float>>>(spec, arguments...);
+/// A `Kind` on the back end, in the precision of the spec.
+template <class Base, template <class> class Kind, template <class> class Device, class Spec>
+std::unique_ptr<Base> in_precision_of(const Spec& spec, int placement) {
+  if (spec.is_single) {
+    return std::make_unique<Kind<Device<float>>>(spec, placement);
   }
-  return std::make_unique<Kind<Device<double>>>(spec, arguments...);
+  return std::make_unique<Kind<Device<double>>>(spec, placement);
 }
 
 }  // namespace mzles

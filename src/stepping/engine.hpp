@@ -4,14 +4,31 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "kernels/channel/measures.hpp"
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "kernels/periodic/shell_terms.hpp"
+#include "src/case/closure_declaration.hpp"
+#include "src/case/schemes.hpp"
 
 namespace mzles {
+
+/// All that the kernels and the memory of a batch depend on. Engines see this and never a Case, so
+/// that a new key of a case recompiles no kernel.
+struct EngineSpec {
+  std::string flow;
+  Geometry geometry;
+  bool is_single = false;
+  ClosureSettings closure;
+  Scheme scheme;
+  std::optional<double> forced_wavenumber;
+  std::vector<Index> filtered_modes;
+  Index members = 1;
+};
 
 /// The state is the velocity followed by any memory of the closure. The terms b and w are those of
 /// the last measurement.

@@ -9,6 +9,7 @@
 #include "src/closures/closures.hpp"
 #include "src/closures/exact_subgrid.hpp"
 #include "src/flows/forcing.hpp"
+#include "src/stepping/engine.hpp"
 
 namespace mzles {
 
@@ -22,6 +23,7 @@ class Equation {
   Equation& operator=(const Equation&) = delete;
   virtual ~Equation() = default;
 
+  virtual int components() const = 0;
   virtual const RightHandSide<Device>& terms() const = 0;
 
   /// Evaluates the terms, with the forcing in b.
@@ -37,15 +39,17 @@ class FlowEquation final : public Equation<Device> {
   using Real = typename Device::Real;
 
  public:
-  FlowEquation(Device& device, const Case& spec) : terms_(make_terms<Flow>(device, spec.closure)) {
-    if (spec.forcing.wavenumber) {
-      forcing_.emplace(device, *spec.forcing.wavenumber);
+  FlowEquation(Device& device, const EngineSpec& spec)
+      : terms_(make_terms<Flow>(device, spec.closure)) {
+    if (spec.forced_wavenumber) {
+      forcing_.emplace(device, *spec.forced_wavenumber);
     }
-    for (const std::int64_t modes : spec.output.filtered_modes) {
+    for (const Index modes : spec.filtered_modes) {
       coarse_.emplace_back(device, device.geometry().coarsened(modes).resolved());
     }
   }
 
+  int components() const override { return Flow::components; }
   const RightHandSide<Device>& terms() const override { return *terms_; }
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
@@ -73,9 +77,9 @@ class FlowEquation final : public Equation<Device> {
 };
 
 template <class Device>
-std::unique_ptr<Equation<Device>> make_equation(Device& device, const Case& spec) {
+std::unique_ptr<Equation<Device>> make_equation(Device& device, const EngineSpec& spec) {
   std::unique_ptr<Equation<Device>> equation;
-  PeriodicFlows::with(spec.flow.type, [&]<class Flow>(Flow) {
+  PeriodicFlows::with(spec.flow, [&]<class Flow>(Flow) {
     equation = std::make_unique<FlowEquation<Device, Flow>>(device, spec);
   });
   return equation;

@@ -13,10 +13,10 @@ class Stepper {
   using Device = DeviceType;
   using Real = typename Device::Real;
 
-  Stepper(Device& device, const Case& spec)
+  Stepper(Device& device, const EngineSpec& spec)
       : device_(&device),
         equation_(make_equation(device, spec)),
-        stages_(equation_->terms(), components_of(spec.flow), scheme_named(spec.time.scheme)) {}
+        stages_(equation_->terms(), equation_->components(), spec.scheme) {}
 
   const Stages<Device>& stages() const { return stages_; }
 

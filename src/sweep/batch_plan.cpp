@@ -6,7 +6,7 @@
 #include <map>
 
 #include "src/case/keys.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
@@ -14,10 +14,12 @@ namespace {
 
 /// The settings that the kernels or the memory of a batch depend on.
 std::string kernel_settings(const Case& spec) {
-  constexpr std::array<std::string_view, 12> keys{
-      "flow.type",          "flow.modes",       "flow.length",           "closure.type",
-      "closure.test_ratio", "closure.exponent", "closure.derivative",    "closure.pressure",
-      "forcing.wavenumber", "time.scheme",      "output.filtered_modes", "compute.precision"};
+  std::vector<std::string> keys{
+      "flow.type",          "flow.modes",  "flow.length",           "closure.type",
+      "forcing.wavenumber", "time.scheme", "output.filtered_modes", "compute.precision"};
+  for (const auto& [name, value] : settings_of_model(spec.closure).values) {
+    keys.push_back("closure." + name);
+  }
   std::string settings;
   for (const auto& [key, value] : settings_of(spec)) {
     settings += std::ranges::count(keys, key) > 0 ? value + '\n' : "";

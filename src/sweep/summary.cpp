@@ -8,7 +8,7 @@
 #include <numeric>
 #include <sstream>
 
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {

@@ -5,7 +5,7 @@
 
 #include "mzles/error.hpp"
 #include "mzles/run.hpp"
-#include "src/analysis/engines.hpp"
+#include "src/analysis/make_engines.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 #include "tests/emulator/emulator.hpp"

@@ -1,5 +1,6 @@
 # The parsers alone, with libFuzzer's coverage counters.
-set(parsers case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
+set(parsers case/closure_keys case/closure_rules closures/declarations
+  case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
   io/grid_values io/hdf5_file io/text starts/field_file starts/field_layouts starts/npy
   starts/spectrum_table starts/stored_array)
 list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "src/analysis/statistics.hpp"
-#include "src/flows/flows.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

@@ -65,7 +65,7 @@ class Smagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, 
   using Real = typename Device::Real;
 
  public:
-  Model(Device& device, const Case::Closure& /*settings*/)
+  Model(Device& device, const ClosureSettings& /*settings*/)
       : EddyViscosityClosure<Device, Channel>(device) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
@@ -81,7 +81,7 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
   static constexpr int fluxes = Channel::fluxes;
 
  public:
-  Model(Device& device, const Case::Closure& /*settings*/)
+  Model(Device& device, const ClosureSettings& /*settings*/)
       : EddyViscosityClosure<Device, Channel>(device),
         test_(Band::of(device.geometry().modes, 2)),
         filtered_flux_(device.plane_field(fluxes, test_)),

@@ -85,9 +85,9 @@ class TestLevel<Device, Channel> {
   using Real = typename Device::Real;
 
  public:
-  TestLevel(Device& device, const Case::Closure& settings, const Band& test)
+  TestLevel(Device& device, const ClosureSettings& settings, const Band& test)
       : device_(&device), test_(test), plane_leaks_(device.template plane_buffer<Sums<1>>()) {
-    if (settings.pressure.value_or(false)) {
+    if (settings.flag("pressure")) {
       projected_.emplace(device, test, true);
     } else {
       convection_.emplace(device, device.on_planes(Convection::inputs, test),
@@ -211,15 +211,15 @@ class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
   using Real = typename Device::Real;
 
  public:
-  PlqlClosure(Device& device, const Case::Closure& settings, int stepped = Channel::components)
+  PlqlClosure(Device& device, const ClosureSettings& settings, int stepped = Channel::components)
       : RightHandSide<Device>(device, stepped, Channel::components),
         b_planes_(device.plane_field(3, this->b().band)),
         plane_sums_(device.template plane_buffer<PlaneSums>()),
         peaks_(device.template plane_buffer<double>()),
         sums_(device.template buffer<PlqlSums>(device.members())),
         stiffness_(device.template buffer<double>(device.members())) {
-    const bool has_pressure = settings.pressure.value_or(false);
-    if (settings.derivative == "finite-difference") {
+    const bool has_pressure = settings.flag("pressure");
+    if (settings.text("derivative") == "finite-difference") {
       route_ =
           std::make_unique<DifferencedChannelPlql<Device>>(device, this->b().band, has_pressure);
     } else if (has_pressure) {

@@ -38,7 +38,7 @@ class ResolvedChannelTerm {
 template <class Device>
 class NoClosure::Model<Device, Channel> : public RightHandSide<Device> {
  public:
-  Model(Device& device, const Case::Closure& /*settings*/)
+  Model(Device& device, const ClosureSettings& /*settings*/)
       : RightHandSide<Device>(device, Channel::components, 0), resolved_(device, this->b().band) {}
 
   void evaluate(const FieldView<typename Device::Real>& /*u*/,

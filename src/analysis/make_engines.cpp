@@ -1,0 +1,39 @@
+#include "src/analysis/make_engines.hpp"
+
+#include "src/case/closure_rules.hpp"
+#include "src/flows/geometry_of.hpp"
+
+namespace mzles {
+
+std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index modes,
+                                                         Index members,
+                                                         const Placement& placement) {
+  const OrthogonalSpec engine{spec.flow.type,
+                              geometry_of(spec.flow),
+                              modes,
+                              spec.compute.precision == "single",
+                              spec.flow.viscosity,
+                              spec.kernel.epsilon.value_or(0),
+                              members};
+  const Hardware& hardware = placement.hardware;
+  return hardware.backend == Backend::cuda
+             ? make_cuda_orthogonal(engine, hardware.device.value_or(0))
+             : make_cpu_orthogonal(engine, hardware.threads);
+}
+
+std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
+                                                         const Placement& placement) {
+  Case::Closure eddy{"smagorinsky"};
+  KeyChecks checks({});
+  complete_closure(eddy, spec.flow, checks);
+  const ComparisonSpec engine{
+      spec.flow.type,      geometry_of(spec.flow),          modes,
+      spec.flow.viscosity, settings_of_model(spec.closure), settings_of_model(eddy),
+      constant_of(eddy)};
+  const Hardware& hardware = placement.hardware;
+  return hardware.backend == Backend::cuda
+             ? make_cuda_comparison(engine, hardware.device.value_or(0))
+             : make_cpu_comparison(engine, hardware.threads);
+}
+
+}  // namespace mzles

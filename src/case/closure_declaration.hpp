@@ -1,0 +1,75 @@
+// What a closure tells the rest of the program: its name, its keys and its history columns.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace mzles {
+
+struct Strength;
+
+using KeyValue = std::variant<double, bool, std::string>;
+using KeyValues = std::map<std::string, KeyValue>;
+
+/// A number must also be finite.
+struct LowerLimit {
+  double value = 0;
+  bool is_allowed = true;
+  std::string_view reason = {};
+};
+
+constexpr LowerLimit at_least(double value) {
+  return {value, true};
+}
+
+constexpr LowerLimit above(double value, std::string_view reason = {}) {
+  return {value, false, reason};
+}
+
+/// A key under [closure]. Closures that share a name must give it values of one type.
+struct ClosureKey {
+  std::string_view name;
+  /// It also sets the key's type. With none, the key is a number that the case must give.
+  std::optional<KeyValue> fallback = {};
+  std::optional<double> channel_fallback = {};  // if it differs
+  LowerLimit limit = at_least(0);               // of a number
+  std::vector<std::string> choices = {};        // of a text
+  bool is_for_channel_alone = false;
+  /// The one key that may differ within a batch. Kernels see it as CaseState::closure_constant.
+  bool is_constant = false;
+};
+
+/// A column of history.csv, after those that every run has.
+struct ClosureColumn {
+  std::string_view name;
+  double (*value)(const Strength&);
+};
+
+struct ClosureDeclaration {
+  std::string_view name;
+  std::vector<ClosureKey> keys = {};
+  std::vector<ClosureColumn> columns = {};
+  /// It has a field of its own, which is stepped as further components of u, without viscosity.
+  bool has_memory = false;
+};
+
+/// In the order of their list in src/closures.
+const std::vector<ClosureDeclaration>& declared_closures();
+
+/// What a closure's model is made from: each key that applies to the flow, but the constant.
+struct ClosureSettings {
+  std::string type;
+  KeyValues values;
+
+  double number(const std::string& key) const { return std::get<double>(values.at(key)); }
+  bool flag(const std::string& key) const { return std::get<bool>(values.at(key)); }
+  const std::string& text(const std::string& key) const {
+    return std::get<std::string>(values.at(key));
+  }
+};
+
+}  // namespace mzles

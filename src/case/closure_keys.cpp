@@ -1,0 +1,119 @@
+#include "src/case/closure_keys.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "src/case/flow.hpp"
+
+namespace mzles {
+namespace {
+
+/// The keys that the public Case has fields for. A new key needs none.
+template <class Closure, class Visit>
+void for_each_field(Closure& closure, const Visit& visit) {
+  visit("coefficient", closure.coefficient);
+  visit("tau", closure.tau);
+  visit("test_ratio", closure.test_ratio);
+  visit("exponent", closure.exponent);
+  visit("derivative", closure.derivative);
+  visit("pressure", closure.pressure);
+}
+
+}  // namespace
+
+std::vector<std::string> closure_names() {
+  std::vector<std::string> names;
+  for (const ClosureDeclaration& closure : declared_closures()) {
+    names.emplace_back(closure.name);
+  }
+  return names;
+}
+
+const ClosureDeclaration& closure_named(std::string_view name) {
+  const auto found = std::ranges::find(declared_closures(), name, &ClosureDeclaration::name);
+  if (found == declared_closures().end()) {
+    throw std::invalid_argument("no closure is called " + std::string(name));
+  }
+  return *found;
+}
+
+const std::vector<ClosureKey>& all_closure_keys() {
+  static const std::vector<ClosureKey> all = [] {
+    std::vector<ClosureKey> keys;
+    const auto add = [&](std::optional<std::string_view> name) {
+      for (const ClosureDeclaration& closure : declared_closures()) {
+        for (const ClosureKey& key : closure.keys) {
+          if (key.name == name.value_or(key.name) &&
+              std::ranges::count(keys, key.name, &ClosureKey::name) == 0) {
+            keys.push_back(key);
+          }
+        }
+      }
+    };
+    // Written cases keep their order: a sweep knows a finished case by its text.
+    const Case::Closure blank;
+    for_each_field(blank, [&](const char* name, const auto& /*field*/) { add(name); });
+    add(std::nullopt);
+    return keys;
+  }();
+  return all;
+}
+
+KeyValues values_of(const Case::Closure& closure) {
+  KeyValues values = closure.others;
+  for_each_field(closure, [&](const char* name, const auto& field) {
+    if (field) {
+      values[name] = *field;
+    }
+  });
+  return values;
+}
+
+void set_values(Case::Closure& closure, KeyValues values) {
+  for_each_field(closure, [&]<class T>(const char* name, std::optional<T>& field) {
+    const auto found = values.find(name);
+    field.reset();
+    if (found != values.end() && std::holds_alternative<T>(found->second)) {
+      field = std::get<T>(found->second);
+      values.erase(found);
+    }
+  });
+  closure.others = std::move(values);
+}
+
+void set_required_keys(Case::Closure& closure, double value) {
+  KeyValues values = values_of(closure);
+  for (const ClosureDeclaration& declared : declared_closures()) {
+    for (const ClosureKey& key : declared.keys) {
+      if (declared.name == closure.type && !key.fallback) {
+        values[std::string(key.name)] = value;
+      }
+    }
+  }
+  set_values(closure, std::move(values));
+}
+
+ClosureSettings settings_of_model(const Case::Closure& closure) {
+  ClosureSettings settings{closure.type, values_of(closure)};
+  for (const ClosureKey& key : closure_named(closure.type).keys) {
+    if (key.is_constant) {
+      settings.values.erase(std::string(key.name));
+    }
+  }
+  return settings;
+}
+
+double constant_of(const Case::Closure& closure) {
+  for (const ClosureKey& key : closure_named(closure.type).keys) {
+    if (key.is_constant) {
+      return std::get<double>(values_of(closure).at(std::string(key.name)));
+    }
+  }
+  return 0;
+}
+
+int stepped_components(const Case& spec) {
+  return components_of(spec.flow) * (closure_named(spec.closure.type).has_memory ? 2 : 1);
+}
+
+}  // namespace mzles

@@ -1,0 +1,31 @@
+// A case's [closure] section, as the closures' declarations define it.
+#pragma once
+
+#include "mzles/case.hpp"
+#include "src/case/closure_declaration.hpp"
+
+namespace mzles {
+
+std::vector<std::string> closure_names();
+
+/// Throws std::invalid_argument if there is none of that name.
+const ClosureDeclaration& closure_named(std::string_view name);
+
+/// The keys of all closures, each name once.
+const std::vector<ClosureKey>& all_closure_keys();
+
+/// The keys that are given, whether they have a field or are among the others.
+KeyValues values_of(const Case::Closure& closure);
+void set_values(Case::Closure& closure, KeyValues values);
+
+/// Gives `value` to each key that has no default.
+void set_required_keys(Case::Closure& closure, double value);
+
+/// These three take a complete case.
+ClosureSettings settings_of_model(const Case::Closure& closure);
+double constant_of(const Case::Closure& closure);
+
+/// Of the field that is stepped: the velocity's, then those of a closure's memory.
+int stepped_components(const Case& spec);
+
+}  // namespace mzles

@@ -1,0 +1,84 @@
+#include "src/case/closure_rules.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "src/case/flow.hpp"
+
+namespace mzles {
+namespace {
+
+std::string full_name(std::string_view name) {
+  return "closure." + std::string(name);
+}
+
+void check_limit(const ClosureKey& key, double value, KeyChecks& checks) {
+  const auto& [least, is_allowed, reason] = key.limit;
+  if (!std::isfinite(value) || value < least || (value == least && !is_allowed)) {
+    checks.require(false, full_name(key.name),
+                   fmt::format("must be a finite number{}, not {}{}{}",
+                               is_allowed ? fmt::format(", {} or above", least)
+                                          : fmt::format(" above {}", least),
+                               value, reason.empty() ? "" : ": ", reason));
+  }
+}
+
+void check_value(const ClosureKey& key, KeyValue& value, KeyChecks& checks) {
+  constexpr std::array types{"a number", "true or false", "text"};
+  const std::size_t type = key.fallback.value_or(0.0).index();
+  if (value.index() != type) {
+    checks.require(false, full_name(key.name), fmt::format("must be {}", types.at(type)));
+  } else if (const double* number = std::get_if<double>(&value)) {
+    check_limit(key, *number, checks);
+  } else if (std::string* text = std::get_if<std::string>(&value)) {
+    checks.choice(full_name(key.name), *text, key.choices);
+  }
+}
+
+/// The closure's own declaration of a key, if it takes the key in this flow.
+const ClosureKey* taken(const Case::Closure& closure, std::string_view name, bool is_channel) {
+  const std::vector<ClosureKey>& keys = closure_named(closure.type).keys;
+  const auto key = std::ranges::find(keys, name, &ClosureKey::name);
+  return key != keys.end() && (is_channel || !key->is_for_channel_alone) ? &*key : nullptr;
+}
+
+std::optional<KeyValue> fallback_of(const ClosureKey* key, bool is_channel) {
+  if (key == nullptr) {
+    return std::nullopt;
+  }
+  return is_channel && key->channel_fallback ? *key->channel_fallback : key->fallback;
+}
+
+}  // namespace
+
+void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks& checks) {
+  checks.choice("closure.type", closure.type, closure_names());
+  const bool is_channel = has_walls(flow);
+  KeyValues given = values_of(closure);
+  KeyValues settled;
+  for (const ClosureKey& any : all_closure_keys()) {
+    std::optional<KeyValue> value;
+    if (const auto entry = given.extract(std::string(any.name))) {
+      value = entry.mapped();
+    }
+    const ClosureKey* own = nullptr;
+    if (checks.is_sound("closure.type")) {
+      own = taken(closure, any.name, is_channel);
+      checks.settle(full_name(any.name), value,
+                    any.is_for_channel_alone && !is_channel ? flow.type : closure.type,
+                    own != nullptr, fallback_of(own, is_channel));
+    }
+    if (value) {
+      check_value(own != nullptr ? *own : any, *value, checks);
+      settled.emplace(any.name, *value);
+    }
+  }
+  for (const auto& [name, value] : given) {
+    checks.require(false, full_name(name), "is not a key of any closure; remove it");
+  }
+  set_values(closure, std::move(settled));
+}
+
+}  // namespace mzles

@@ -1,0 +1,27 @@
+// The modes and wavenumbers of a case's flow.
+#pragma once
+
+#include <cstddef>
+#include <numbers>
+#include <utility>
+
+#include "kernels/core/geometry.hpp"
+#include "src/case/flow.hpp"
+
+namespace mzles {
+
+inline Geometry geometry_of(const Case::Flow& flow) {
+  Geometry geometry;
+  const std::size_t first = 3 - flow.modes.size();
+  for (std::size_t i = 0; i < flow.modes.size(); ++i) {
+    geometry.modes[first + i] = flow.modes[i];
+    geometry.spacing[first + i] = flow.length.empty() ? 1 : 2 * std::numbers::pi / flow.length[i];
+  }
+  if (has_walls(flow)) {
+    geometry.layers = std::exchange(geometry.modes[1], 1);
+    geometry.spacing[1] = 0;
+  }
+  return geometry;
+}
+
+}  // namespace mzles
