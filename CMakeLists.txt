@@ -3,9 +3,11 @@ file(STRINGS include/mzles/version.hpp version_line REGEX "version = ")
 string(REGEX MATCH "[0-9]+[.][0-9]+[.][0-9]+" version "${version_line}")
 project(mzles VERSION ${version} LANGUAGES C CXX)  # C is for finding HDF5
 
-option(MZLES_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(MZLES_CUDA "Build the CUDA module if there is an nvcc that works" ON)
+set(MZLES_GPUS all CACHE STRING "The cards to build for: all, oldest, none, or a list such as 80;90")
 option(MZLES_MPI "Let sweeps run under mpirun if MPI is found" ON)
-option(MZLES_NATIVE "Use all instructions of this machine's CPU" ON)
+option(MZLES_NATIVE "Build only the CPU module that suits this machine, tuned for it" ON)
+option(MZLES_UNITY "Compile the host files of a folder as one" ON)
 option(MZLES_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(MZLES_WERROR "Treat compiler warnings as errors" OFF)
 option(MZLES_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -21,27 +23,27 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/compiler.cmake)
 include(cmake/cuda.cmake)
+include(cmake/closures.cmake)
 
-# All but the CUDA back end, which is chosen when a program is linked.
-add_library(mzles_core OBJECT
-  kernels/channel/wall_solve.cpp
-  kernels/core/storage.cpp
-  kernels/cpu/chebyshev_transform.cpp
-  kernels/cpu/context.cpp
-  kernels/cpu/line_transform.cpp
-  kernels/cpu/pipeline.cpp
-  kernels/cpu/row_transform.cpp
-  kernels/cpu/threads.cpp
+# The library and each module have a copy of these, so that a module needs nothing of the library.
+add_library(mzles_foundation OBJECT kernels/channel/wall_solve.cpp kernels/core/storage.cpp)
+target_link_libraries(mzles_foundation PRIVATE mzles_settings)
+compile_as_host_code(mzles_foundation)
+
+# The host's side of the solver. It holds no kernel.
+add_library(mzles_host OBJECT
   src/analysis/apriori.cpp
   src/analysis/channel_averages.cpp
-  src/analysis/cpu_analysis.cpp
   src/analysis/make_engines.cpp
   src/analysis/memory_integral.cpp
   src/analysis/split_system.cpp
   src/analysis/statistics.cpp
+  src/backends/choice.cpp
+  src/backends/loader.cpp
   src/bench/timings.cpp
   src/bench/workloads.cpp
   src/bench/yardstick.cpp
@@ -52,7 +54,6 @@ add_library(mzles_core OBJECT
   src/case/rules.cpp
   src/case/toml_text.cpp
   src/case/writer.cpp
-  src/closures/declarations.cpp
   src/closures/memory_closure.cpp
   src/io/checksum.cpp
   src/io/csv.cpp
@@ -86,41 +87,27 @@ add_library(mzles_core OBJECT
   src/starts/spectrum_table.cpp
   src/starts/starts.cpp
   src/starts/stored_array.cpp
-  src/stepping/backends.cpp
   src/stepping/batch.cpp
-  src/stepping/cpu_channel.cpp
-  src/stepping/cpu_engine.cpp
   src/sweep/batch_plan.cpp
   src/sweep/run_sweep.cpp
   src/sweep/summary.cpp
   src/sweep/sweep_cases.cpp)
-target_link_libraries(mzles_core PUBLIC mzles_settings mzles_dependencies)
-get_target_property(cold_sources mzles_core SOURCES)
-list(FILTER cold_sources INCLUDE REGEX "^src/(case|io|output|run|sweep)/")
-if(NOT MZLES_SANITIZE)
-  set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS -O1)  # builds faster
-endif()
+target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies)
+target_precompile_headers(mzles_host PRIVATE
+  <spdlog/spdlog.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
+compile_as_host_code(mzles_host)
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.
-add_library(mzles SHARED)
+add_library(mzles SHARED ${closure_declarations})
 add_library(mzles::mzles ALIAS mzles)
 set_target_properties(mzles PROPERTIES VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(mzles PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(mzles INTERFACE cxx_std_20)
-target_link_libraries(mzles PRIVATE mzles_core)
-if(CMAKE_CUDA_COMPILER AND MZLES_CUDA)
-  add_library(mzles_cuda OBJECT
-    src/analysis/cuda_analysis.cu
-    src/bench/cuda_yardstick.cu
-    src/stepping/cuda_channel.cu
-    src/stepping/cuda_engine.cu)
-  target_link_libraries(mzles_cuda PRIVATE mzles_settings)
-  target_link_libraries(mzles PRIVATE mzles_cuda CUDA::cudart_static CUDA::cufft)
-else()
-  target_sources(mzles PRIVATE src/no_cuda.cpp)
-endif()
+target_link_libraries(mzles PRIVATE mzles_host mzles_foundation)
+compile_as_host_code(mzles)
+add_subdirectory(src/module)
 
 add_library(mzles_cli OBJECT
   src/cli/apriori_command.cpp
@@ -135,14 +122,14 @@ add_library(mzles_cli OBJECT
   src/cli/selftest_command.cpp
   src/cli/sweep_command.cpp)
 target_link_libraries(mzles_cli PUBLIC mzles_settings mzles_dependencies CLI11::CLI11)
-target_compile_options(mzles_cli PRIVATE -O1)  # nothing here is hot, and CLI11 compiles slowly
+compile_as_host_code(mzles_cli)
 if(MZLES_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI QUIET COMPONENTS CXX)
 endif()
 if(MZLES_MPI AND MPI_CXX_FOUND)
   target_link_libraries(mzles_cli PUBLIC MPI::MPI_CXX)
-  set_source_files_properties(src/cli/ranks.cpp PROPERTIES COMPILE_DEFINITIONS MZLES_HAS_MPI)
+  target_compile_definitions(mzles_cli PRIVATE MZLES_HAS_MPI)
 endif()
 
 add_executable(mzles_program)

@@ -9,19 +9,6 @@ endif()
 # Fused multiply-adds, vector square roots and no sums of zeros in a pruned transform. NaN keeps its meaning.
 list(APPEND host_flags -ffp-contract=fast -fno-signed-zeros -fno-math-errno)
 
-if(MZLES_NATIVE)
-  check_cxx_compiler_flag(-march=native MZLES_HAS_MARCH_NATIVE)
-  if(MZLES_HAS_MARCH_NATIVE)
-    list(APPEND host_flags -march=native)
-  endif()
-endif()
-
-# GCC would copy a pack in 16-byte pieces, and the next wide load would stall on them.
-check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" MZLES_HAS_WIDE_MOVES)
-if(MZLES_HAS_WIDE_MOVES)
-  list(APPEND host_flags -mmove-max=512 -mstore-max=512)
-endif()
-
 # Within the shared library, calls are then as direct as in a program.
 list(APPEND host_flags -fno-semantic-interposition)
 
@@ -34,10 +21,27 @@ endif()
 
 add_library(mzles_settings INTERFACE)
 target_include_directories(mzles_settings INTERFACE
-  ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR})
 target_compile_options(mzles_settings INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${host_flags}>")
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Without these two, ccache passes over every file that has a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+  set(CMAKE_CUDA_COMPILER_LAUNCHER ${CCACHE})
 endif()
+
+# Most of the time for a host file goes into the libraries' templates, and nothing in it is hot. So
+# the files of a folder are compiled as one, and lightly optimised.
+function(compile_as_host_code target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    if(source MATCHES "^src/([a-z]+)/")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MZLES_UNITY} UNITY_BUILD_MODE GROUP)
+  if(NOT MZLES_SANITIZE)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+endfunction()

@@ -12,5 +12,5 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 add_library(mzles_dependencies INTERFACE)
 target_include_directories(mzles_dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(mzles_dependencies INTERFACE
-  OpenMP::OpenMP_CXX HDF5::HDF5 spdlog::spdlog tomlplusplus::tomlplusplus PkgConfig::FFTW
-  ZLIB::ZLIB)
+  HDF5::HDF5 spdlog::spdlog tomlplusplus::tomlplusplus PkgConfig::FFTW
+  ZLIB::ZLIB ${CMAKE_DL_LIBS})

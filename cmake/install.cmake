@@ -1,6 +1,5 @@
 # What `cmake --install` puts where, the CMake package, and the packages that CPack makes.
 include(CMakePackageConfigHelpers)
-include(GNUInstallDirs)
 
 file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(mzles_program PROPERTIES INSTALL_RPATH $ORIGIN/${library_from_program})

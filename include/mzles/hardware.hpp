@@ -26,7 +26,8 @@ struct Placement {
   std::string backend_name() const { return hardware.backend == Backend::cuda ? "cuda" : "cpu"; }
 };
 
-/// A GPU if there is one, and else the CPU. Throws an InputError if what is wanted is not there.
+/// The first GPU that runs a trial kernel, and else the CPU. Throws an InputError if what is wanted
+/// is not there.
 Placement choose_backend(const Hardware& wanted);
 
 }  // namespace mzles

@@ -1,9 +1,6 @@
 // What all parts of the CUDA back end share: the batch, the stream, the plans and the memory.
 #pragma once
 
-#include <thrust/execution_policy.h>
-#include <thrust/fill.h>
-
 #include <deque>
 #include <functional>
 #include <vector>
@@ -59,64 +56,17 @@ class Context : public BatchContext {
   }
 
   /// With cuFFT's work area. Throws if the GPU has not that much free.
-  std::size_t bytes() {
-    require_fit();
-    while (transforms_.size() < requests_.size()) {
-      transforms_.emplace_back(requests_[transforms_.size()](), stream());
-      fft_work_->grow_to(transforms_.back().work_bytes());
-    }
-    require_fit();
-    return plan().bytes();
-  }
+  std::size_t bytes();
 
   /// Allocates all that was reserved: tables with their values, and the rest as zeros.
-  void allocate() {
-    const std::size_t total = bytes();
-    plan().allocate([&](const Block& block) {
-      std::shared_ptr<void> memory = zeros(block.bytes, total);
-      fill(memory.get(), block.initial);
-      return memory;
-    });
-    for (const Transform& transform : transforms_) {
-      if (transform.work_bytes() > 0) {
-        transform.use_work_area(fft_work_->memory.get());
-      }
-    }
-  }
+  void allocate();
 
  private:
   void select() const { check(cudaSetDevice(device_), "select the GPU"); }
 
-  void require_fit() {
-    select();
-    std::size_t total = 0;
-    check(cudaMemGetInfo(&free_bytes_, &total), "report its free memory");
-    require_memory(plan().bytes(), free_bytes_, "GPU");
-  }
-
-  std::shared_ptr<void> zeros(std::size_t size, std::size_t total) const {
-    void* memory = nullptr;
-    const cudaError_t status = cudaMalloc(&memory, size);
-    if (status == cudaErrorMemoryAllocation) {
-      static_cast<void>(cudaGetLastError());  // clears it, so that a smaller case can follow
-      refuse_memory(total, free_bytes_, "GPU");
-    }
-    check(status, "allocate memory");
-    std::shared_ptr<void> owner(memory, Releaser<cudaFree>{});
-    thrust::fill_n(thrust::cuda::par_nosync.on(stream()), static_cast<unsigned char*>(memory), size,
-                   static_cast<unsigned char>(0));
-    return owner;
-  }
-
-  void fill(void* memory, const std::vector<std::byte>& values) const {
-    if (!values.empty()) {
-      const PinnedMemory staged = pinned_memory(values.size());
-      std::copy_n(values.data(), values.size(), static_cast<std::byte*>(staged.get()));
-      check(cudaMemcpyAsync(memory, staged.get(), values.size(), cudaMemcpyHostToDevice, stream()),
-            "start a copy");
-      check(cudaStreamSynchronize(stream()), "upload a table");
-    }
-  }
+  void require_fit();
+  std::shared_ptr<void> zeros(std::size_t size, std::size_t total) const;
+  void fill(void* memory, const std::vector<std::byte>& values) const;
 
   int device_;
   std::size_t free_bytes_ = 0;

@@ -18,13 +18,19 @@ inline constexpr int block_size = 256;
 inline constexpr Index most_blocks_a_group = 1024;
 
 template <class... Arguments>
-void launch(cudaStream_t stream, Index blocks, void (*kernel)(Arguments...),
-            std::type_identity_t<Arguments>... arguments) {
+cudaError_t try_launch(cudaStream_t stream, Index blocks, void (*kernel)(Arguments...),
+                       std::type_identity_t<Arguments>... arguments) {
   cudaLaunchConfig_t config{};
   config.gridDim = dim3(static_cast<unsigned>(blocks));
   config.blockDim = dim3(block_size);
   config.stream = stream;
-  check(cudaLaunchKernelEx(&config, kernel, arguments...), "launch a kernel");
+  return cudaLaunchKernelEx(&config, kernel, arguments...);
+}
+
+template <class... Arguments>
+void launch(cudaStream_t stream, Index blocks, void (*kernel)(Arguments...),
+            std::type_identity_t<Arguments>... arguments) {
+  check(try_launch(stream, blocks, kernel, arguments...), "launch a kernel");
 }
 
 // Without the 1 in the bounds, ptxas spills a few registers to fit more blocks on a processor.

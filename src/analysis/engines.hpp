@@ -62,10 +62,4 @@ class ComparisonEngine : public DeviceWork {
   virtual Spectrum exact_term() = 0;
 };
 
-/// From cuda_analysis.cu or no_cuda.cpp.
-std::unique_ptr<OrthogonalEngine> make_cuda_orthogonal(const OrthogonalSpec& spec, int device);
-std::unique_ptr<ComparisonEngine> make_cuda_comparison(const ComparisonSpec& spec, int device);
-std::unique_ptr<OrthogonalEngine> make_cpu_orthogonal(const OrthogonalSpec& spec, int threads);
-std::unique_ptr<ComparisonEngine> make_cpu_comparison(const ComparisonSpec& spec, int threads);
-
 }  // namespace mzles

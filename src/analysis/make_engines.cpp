@@ -1,5 +1,6 @@
 #include "src/analysis/make_engines.hpp"
 
+#include "src/backends/choice.hpp"
 #include "src/case/closure_rules.hpp"
 #include "src/flows/geometry_of.hpp"
 
@@ -15,10 +16,7 @@ std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index
                               spec.flow.viscosity,
                               spec.kernel.epsilon.value_or(0),
                               members};
-  const Hardware& hardware = placement.hardware;
-  return hardware.backend == Backend::cuda
-             ? make_cuda_orthogonal(engine, hardware.device.value_or(0))
-             : make_cpu_orthogonal(engine, hardware.threads);
+  return module_for(placement).orthogonal_engine(engine, place_in_module(placement));
 }
 
 std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
@@ -30,10 +28,7 @@ std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index
       spec.flow.type,      geometry_of(spec.flow),          modes,
       spec.flow.viscosity, settings_of_model(spec.closure), settings_of_model(eddy),
       constant_of(eddy)};
-  const Hardware& hardware = placement.hardware;
-  return hardware.backend == Backend::cuda
-             ? make_cuda_comparison(engine, hardware.device.value_or(0))
-             : make_cpu_comparison(engine, hardware.threads);
+  return module_for(placement).comparison_engine(engine, place_in_module(placement));
 }
 
 }  // namespace mzles

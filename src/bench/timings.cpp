@@ -4,6 +4,7 @@
 #include <fstream>
 #include <map>
 
+#include "src/backends/loader.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
@@ -25,9 +26,10 @@ std::vector<Timing> time_workload(const Workload& workload, const std::vector<Va
     steps.push_back({stepping_work(spec, variant.members, variant.placement)});
     if (!yardsticks.contains(hardware.backend)) {
       const std::vector<Index> points = workload.yardstick_points();
-      yardsticks[hardware.backend].work = hardware.backend == Backend::cuda
-                                              ? cufft_yardstick(points, hardware.device.value_or(0))
-                                              : fftw_yardstick(points);
+      yardsticks[hardware.backend].work =
+          hardware.backend == Backend::cuda
+              ? cuda_module().yardstick(points, hardware.device.value_or(0))
+              : fftw_yardstick(points);
     }
   }
   for (int round = 0; round < rounds; ++round) {

@@ -17,9 +17,6 @@ double seconds_for(const Work& work);
 /// By FFTW, on one thread, with a plan from FFTW_MEASURE. `both_ways` adds the transform back.
 Work fftw_yardstick(const std::vector<Index>& points, bool both_ways = false);
 
-/// From cuda_yardstick.cu or no_cuda.cpp.
-Work cufft_yardstick(const std::vector<Index>& points, int device);
-
 double median(std::vector<double> values);
 
 }  // namespace mzles

@@ -3,16 +3,16 @@
 
 #include <CLI/CLI.hpp>
 #include <array>
+#include <csignal>
 #include <map>
 #include <new>
-
-#include <csignal>
 #include <sstream>
+
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
+#include "src/backends/loader.hpp"
 #include "src/cli/commands.hpp"
 #include "src/cli/ranks.hpp"
-#include "src/stepping/backends.hpp"
 
 namespace mzles::cli {
 namespace {
@@ -48,9 +48,21 @@ constexpr std::array<Command, 7> commands{{
      define_selftest},
 }};
 
+/// It must answer even where no module works.
 std::string version_text() {
-  return fmt::format("mzles {}\nback ends: cpu ({}-bit SIMD){}\nMPI: {}", version, simd_bits(),
-                     is_cuda_built() ? ", cuda" : "", Ranks::are_built_in() ? "yes" : "no");
+  const std::vector<std::string> modules = built_modules();
+  std::string cpu = "cpu (cannot run)";
+  std::string chosen;
+  try {
+    cpu = fmt::format("cpu ({}-bit SIMD)", cpu_module().simd_bits);
+    const Placement placement = choose_backend({});
+    chosen = fmt::format("{}, because {}", placement.description, placement.reason);
+  } catch (const InputError& problem) {
+    chosen = fmt::format("none, because {}", problem.what());
+  }
+  return fmt::format("mzles {}\nback ends: {}{}\nMPI: {}\nmodules: {}\nchosen: {}", version, cpu,
+                     modules.back() == "cuda" ? ", cuda" : "", Ranks::are_built_in() ? "yes" : "no",
+                     fmt::join(modules, ", "), chosen);
 }
 
 void add_common_options(CLI::App& command, Common& common) {
@@ -67,7 +79,8 @@ void add_common_options(CLI::App& command, Common& common) {
   command
       .add_option_function<std::string>("--backend", set_backend, "Where to run (default: auto)")
       ->check(CLI::IsMember({"auto", "cpu", "cuda"}));
-  command.add_option("--device", common.hardware.device, "Number of the GPU (default: 0)");
+  command.add_option("--device", common.hardware.device,
+                     "Number of the GPU (default: the first that works)");
   command.add_option("--threads", common.hardware.threads, "CPU threads (default: every core)")
       ->check(CLI::Range(1, 1024));
   command.add_option("--precision", common.precision, "Of the fields (default: the case's)")
@@ -77,7 +90,7 @@ void add_common_options(CLI::App& command, Common& common) {
 
 int parse_and_act(int count, char** arguments) {
   CLI::App app("Spectral large-eddy simulation with Mori-Zwanzig closures", "mzles");
-  app.set_version_flag("--version", version_text());
+  app.set_version_flag("--version", version_text);
   app.require_subcommand(1);
   Common common;
   std::map<const CLI::App*, Action> actions;

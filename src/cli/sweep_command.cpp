@@ -6,9 +6,9 @@
 
 #include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
+#include "src/backends/choice.hpp"
 #include "src/cli/long_job.hpp"
 #include "src/cli/ranks.hpp"
-#include "src/stepping/backends.hpp"
 #include "src/sweep/run_sweep.hpp"
 
 namespace mzles::cli {
@@ -26,9 +26,9 @@ Hardware hardware_of_rank(Hardware hardware, const Ranks& ranks) {
   if (ranks.local_count() == 1) {
     return hardware;
   }
-  const Hardware chosen = choose_backend(hardware).hardware;
-  if (chosen.backend == Backend::cuda && !hardware.device) {
-    hardware.device = ranks.local_rank() % static_cast<int>(find_gpus().found.size());
+  const Hardware chosen = choose_backend_in_turn(hardware, ranks.local_rank()).hardware;
+  if (chosen.backend == Backend::cuda) {
+    hardware.device = chosen.device;
   } else if (hardware.threads == 0) {
     const int cores = static_cast<int>(std::thread::hardware_concurrency());
     hardware.threads = std::max(1, std::min(chosen.threads, cores / ranks.local_count()));

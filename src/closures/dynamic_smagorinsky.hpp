@@ -11,7 +11,8 @@
 
 #include <string_view>
 
-#include "src/closures/smagorinsky.hpp"
+#include "src/closures/channel/eddy_viscosity.hpp"
+#include "src/closures/eddy_viscosity.hpp"
 
 namespace mzles {
 
@@ -103,6 +104,50 @@ struct DynamicSmagorinsky {
     Convolution<Device> test_eddy_;
     Buffer<Sums<2>> sums_;
   };
+};
+
+template <class Device>
+class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, Channel> {
+  using Real = typename Device::Real;
+  static constexpr int fluxes = Channel::fluxes;
+
+ public:
+  Model(Device& device, const ClosureSettings& /*settings*/)
+      : EddyViscosityClosure<Device, Channel>(device),
+        test_(Band::of(device.geometry().modes, 2)),
+        filtered_flux_(device.plane_field(fluxes, test_)),
+        filtered_eddy_(device.plane_field(fluxes, test_)),
+        leonard_(device.plane_field(fluxes, test_ + test_)),
+        test_flux_(device, device.on_planes(3, test_), device.on_planes(fluxes, test_ + test_)),
+        test_eddy_(device, device.on_planes(fluxes, test_),
+                   device.on_planes(fluxes + 1, test_ + test_),
+                   three_halves_grid(device.geometry().modes)),
+        sums_(device.template plane_buffer<Sums<2>>()) {}
+
+  void evaluate(const FieldView<Real>& /*u*/, const CaseState* /*states*/) override {
+    const FieldView<Real> velocity = this->device().velocity();
+    // b, (uu)' and e(u)'
+    const PlaneLengths lengths = this->form_fluxes(filtered_flux_.view(), filtered_eddy_.view());
+    // L
+    test_flux_.convolve(LoadVelocity<Channel, Real>{velocity}, PlaneFlux<Channel>{},
+                        StoreLeonardStress<Box, Real>{filtered_flux_.view(), leonard_.view()},
+                        nullptr);
+    // <L:M> and <M:M> on each plane
+    test_eddy_.convolve(LoadPlaneStrain<Channel, Real>{velocity}, EddyFlux<Box, true>{},
+                        GermanoSums<Box, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
+                        sums_.data());
+    this->device().for_each_member(FitEachPlane{sums_.data(), lengths, this->strengths().data()});
+    this->form_force();
+  }
+
+ private:
+  Band test_;
+  Field<Real> filtered_flux_;
+  Field<Real> filtered_eddy_;
+  Field<Real> leonard_;
+  Convolution<Device> test_flux_;
+  Convolution<Device> test_eddy_;
+  Buffer<Sums<2>> sums_;
 };
 
 }  // namespace mzles

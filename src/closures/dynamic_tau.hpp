@@ -12,7 +12,8 @@
 #include <limits>
 #include <string_view>
 
-#include "src/closures/plql_term.hpp"
+#include "src/closures/mori_zwanzig.hpp"
+#include "src/closures/test_level.hpp"
 
 namespace mzles {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <string_view>
 
-#include "src/closures/plql_term.hpp"
+#include "src/closures/mori_zwanzig.hpp"
 
 namespace mzles {
 

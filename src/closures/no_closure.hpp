@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "kernels/periodic/nonlinear_term.hpp"
+#include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {
@@ -31,6 +32,21 @@ struct NoClosure {
    private:
     FluxConvolution<Device, Flow> flux_;
   };
+};
+
+template <class Device>
+class NoClosure::Model<Device, Channel> : public RightHandSide<Device> {
+ public:
+  Model(Device& device, const ClosureSettings& /*settings*/)
+      : RightHandSide<Device>(device, Channel::components, 0), resolved_(device, this->b().band) {}
+
+  void evaluate(const FieldView<typename Device::Real>& /*u*/,
+                const CaseState* /*states*/) override {
+    resolved_.form(this->b().view(), this->rates().data());
+  }
+
+ private:
+  ResolvedChannelTerm<Device> resolved_;
 };
 
 }  // namespace mzles

@@ -1,6 +1,8 @@
 // du/dt = b + c w - nu k^2 u: the resolved term b = P B(u,u), and a closure's term w and scalar c.
 #pragma once
 
+#include <memory>
+
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/storage.hpp"
 #include "src/case/closure_declaration.hpp"
@@ -41,5 +43,9 @@ class RightHandSide {
   Buffer<double> rates_;
   Buffer<Strength> strengths_;
 };
+
+/// The model of the closure that the settings name.
+template <class Flow, class Device>
+std::unique_ptr<RightHandSide<Device>> make_terms(Device& device, const ClosureSettings& settings);
 
 }  // namespace mzles

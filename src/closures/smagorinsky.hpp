@@ -5,46 +5,12 @@
 // For Burgers the last term is d/dx((C_s Delta)^2 |u_x| u_x). Here c = C_s^2.
 #pragma once
 
-#include <cmath>
 #include <string_view>
 
-#include "kernels/periodic/eddy_viscosity.hpp"
-#include "src/closures/right_hand_side.hpp"
+#include "src/closures/channel/eddy_viscosity.hpp"
+#include "src/closures/eddy_viscosity.hpp"
 
 namespace mzles {
-
-/// The base of both Smagorinsky closures.
-template <class Device, class Flow>
-class EddyViscosityClosure : public RightHandSide<Device> {
-  using Real = typename Device::Real;
-
- public:
-  explicit EddyViscosityClosure(Device& device)
-      : RightHandSide<Device>(device, Flow::components, Flow::components),
-        flux_(device, this->b().band, this->b().band),
-        eddy_(device, {Flow::fluxes, this->b().band}, {Flow::fluxes, this->b().band},
-              three_halves_grid(device.geometry().modes)),
-        peaks_(device.template buffer<double>(device.members())) {}
-
- protected:
-  double width_squared() const { return std::pow(this->device().geometry().grid_width(), 2); }
-
-  /// Fills b, w and the rates. The two fluxes also go to the fields given, within their bands.
-  EddyStiffness form_terms(const FieldView<Real>& u, const FieldView<Real>& momentum_flux = {},
-                           const FieldView<Real>& eddy_flux = {}) {
-    using Store = StoreForceAndFlux<Flow, Real>;
-    flux_.convolve(LoadVelocity<Flow, Real>{u}, Store{Real(0.5), this->b().view(), momentum_flux},
-                   this->rates().data());
-    eddy_.convolve(LoadStrain<Flow, Real>{u}, EddyFlux<Flow>{},
-                   Store{Real(width_squared()), this->w().view(), eddy_flux}, peaks_.data());
-    return {peaks_.data(), width_squared() * squared(this->device().geometry().corner())};
-  }
-
- private:
-  FluxConvolution<Device, Flow> flux_;
-  Convolution<Device> eddy_;
-  Buffer<double> peaks_;
-};
 
 struct SmagorinskyStrength {
   const CaseState* states;
@@ -77,6 +43,21 @@ struct Smagorinsky {
           SmagorinskyStrength{states, this->form_terms(u), this->strengths().data()});
     }
   };
+};
+
+template <class Device>
+class Smagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, Channel> {
+  using Real = typename Device::Real;
+
+ public:
+  Model(Device& device, const ClosureSettings& /*settings*/)
+      : EddyViscosityClosure<Device, Channel>(device) {}
+
+  void evaluate(const FieldView<Real>& u, const CaseState* states) override {
+    this->device().for_each_mode(
+        Band{}, DampNearWalls<Real>{states, u, this->form_fluxes(), this->strengths().data()});
+    this->form_force();
+  }
 };
 
 }  // namespace mzles

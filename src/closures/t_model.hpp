@@ -7,7 +7,7 @@
 
 #include <string_view>
 
-#include "src/closures/plql_term.hpp"
+#include "src/closures/mori_zwanzig.hpp"
 
 namespace mzles {
 

@@ -6,7 +6,6 @@
 #include "src/case/schemes.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/stepping/backends.hpp"
 
 namespace mzles {
 namespace {

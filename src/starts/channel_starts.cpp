@@ -1,8 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/channel/stokes.hpp"
-#include "kernels/cpu/device.hpp"
+#include "src/backends/loader.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
@@ -85,21 +84,8 @@ Spectrum disturbance(const Geometry& geometry, std::int64_t seed, double re_tau)
 
 }  // namespace
 
-/// A Stokes step of no length, from rest.
 void project_between_walls(Spectrum& velocity, const Geometry& geometry) {
-  using Device = cpu::Device<double>;
-  Device device(geometry, 1, 1);
-  const Stokes<Device> stokes(device);
-  const Field<double> given = device.field(3, velocity.band(), geometry.layers);
-  const Field<double> result = device.field(3, velocity.band(), geometry.layers);
-  device.allocate();
-  Device::FieldTransfer(device, given).upload(0, velocity);
-  device.for_each_layer(velocity.band(), 2, [&](const cpu::Mode<double>& mode) {
-    stokes.solve()(mode, result.view(), given.view(), 0, 0);
-  });
-  Device::FieldTransfer transfer(device, result);
-  transfer.start_download();
-  velocity = transfer.finish_download(0);
+  cpu_module().project_between_walls(velocity, geometry);
 }
 
 void set_flow_rate(Spectrum& velocity, const Case::Flow& flow) {

@@ -3,13 +3,14 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
-
 #include <cmath>
 #include <limits>
+
 #include "mzles/error.hpp"
+#include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
-#include "src/stepping/backends.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles {
 namespace {
@@ -24,6 +25,20 @@ double expected_steps(const CaseState& state) {
 }
 
 }  // namespace
+
+std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement) {
+  const EngineSpec engine{spec.flow.type,
+                          geometry_of(spec.flow),
+                          spec.compute.precision == "single",
+                          settings_of_model(spec.closure),
+                          scheme_named(spec.time.scheme),
+                          spec.forcing.wavenumber,
+                          spec.output.filtered_modes,
+                          members};
+  const Module& module = module_for(placement);
+  return (has_walls(spec.flow) ? module.channel_engine : module.periodic_engine)(
+      engine, place_in_module(placement));
+}
 
 Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
     : engine_(make_engine(cases.front(), std::ssize(cases), placement)),

@@ -11,6 +11,9 @@
 
 namespace mzles {
 
+/// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`.
+std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement);
+
 class Batch {
  public:
   /// The cases are complete, and share all but their viscosity, start, step, drive, forcing power

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/channel/measures.hpp"
-#include "src/closures/closures.hpp"
+#include "src/flows/channel.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/stepping/stages.hpp"
 

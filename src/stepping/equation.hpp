@@ -6,8 +6,8 @@
 #include <memory>
 #include <optional>
 
-#include "src/closures/closures.hpp"
 #include "src/closures/exact_subgrid.hpp"
+#include "src/flows/flows.hpp"
 #include "src/flows/forcing.hpp"
 #include "src/stepping/engine.hpp"
 

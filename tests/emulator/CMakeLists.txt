@@ -1,15 +1,9 @@
 find_package(Boost REQUIRED COMPONENTS context)
 
-# The emulated GPU: the CUDA back end's own source, built by the host compiler against stand-ins.
-add_library(mzles_emulator OBJECT
-  blocks.cpp
-  cufft.cpp
-  memory.cpp
-  streams.cpp
-  emulated_analysis.cpp
-  emulated_channel.cpp
-  emulated_engine.cpp)
+# The emulated GPU: the CUDA module's own source, built by the host compiler against stand-ins.
+add_library(mzles_emulator OBJECT blocks.cpp cufft.cpp install.cpp memory.cpp streams.cpp)
 target_include_directories(mzles_emulator PUBLIC include)
+target_compile_options(mzles_emulator PRIVATE -O2)
 target_link_libraries(mzles_emulator PUBLIC mzles_settings mzles_dependencies Boost::context)
 
 # Kernels call the emulator at every load and store.
@@ -20,18 +14,24 @@ else()
   set(watched -mllvm=-asan-instrumentation-with-call-threshold=0 -mllvm=-asan-stack=0
     -mllvm=-asan-globals=0)
 endif()
-set_source_files_properties(emulated_analysis.cpp emulated_channel.cpp
-  emulated_engine.cpp
-  planted_bugs_test.cpp
-  PROPERTIES COMPILE_OPTIONS "-O2;-fsanitize=kernel-address;${watched}")
+# With the sanitizer, GCC sees overruns in std::string that are not there.
+list(PREPEND watched -O2 -fsanitize=kernel-address -Wno-array-bounds -Wno-stringop-overflow)
+
+set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
+add_library(mzles_emulated_module OBJECT ${cuda_sources})
+target_compile_definitions(mzles_emulated_module PRIVATE MZLES_CUDA_MODULE)
+target_compile_options(mzles_emulated_module PRIVATE ${watched})
+target_include_directories(mzles_emulated_module PRIVATE include)
+target_link_libraries(mzles_emulated_module PRIVATE mzles_settings)
+target_precompile_headers(mzles_emulated_module PRIVATE ${PROJECT_SOURCE_DIR}/kernels/device.hpp)
 
 add_executable(mzles-emulated)
-target_link_libraries(mzles-emulated PRIVATE mzles_cli mzles_core mzles_emulator)
-
-set_source_files_properties(blocks.cpp cufft.cpp memory.cpp PROPERTIES COMPILE_OPTIONS -O2)
+target_link_libraries(mzles-emulated PRIVATE mzles_cli mzles_emulated_module mzles_emulator mzles)
 
 add_executable(mzles-tests-emulated leanness_test.cpp planted_bugs_test.cpp)
-target_link_libraries(mzles-tests-emulated PRIVATE mzles_solver_tests mzles_core mzles_emulator)
+set_source_files_properties(planted_bugs_test.cpp PROPERTIES COMPILE_OPTIONS "${watched}")
+target_link_libraries(mzles-tests-emulated PRIVATE
+  mzles_solver_tests mzles_emulated_module mzles_emulator mzles)
 gtest_discover_tests(mzles-tests-emulated NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   TEST_PREFIX emulated. TEST_FILTER "*/cuda:Leanness.*:PlantedBug.*")
 add_dependencies(mzles-tests mzles-emulated)

@@ -131,6 +131,9 @@ cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*)
       !is_within(config.blockDim, most_threads) || call_bytes > most_argument_bytes) {
     return cudaErrorInvalidConfiguration;
   }
+  if (settings().launch_error != 0 || settings().loses_kernels) {
+    return static_cast<cudaError_t>(settings().launch_error);
+  }
   counts().plain_launches += is_capturing() ? 0 : 1;
   return enqueue(config.stream, [=, frozen = std::move(call)] {
     ++counts().kernels;

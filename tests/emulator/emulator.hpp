@@ -11,9 +11,14 @@
 
 namespace emulator {
 
-/// A whole program takes these from MZLES_EMULATED_GPUS, _MEMORY, _FFT_ERROR and _SHUFFLE.
+/// A whole program takes these from MZLES_EMULATED_GPUS and the like, but for the last.
 struct Settings {
-  int gpus = 1;
+  int gpus = 1;       // with none, there is no driver either
+  int busy_gpus = 0;  // the first ones, which another process holds
+  int driver = CUDART_VERSION;
+  int capability = 75;
+  int launch_error = 0;        // what every launch gives
+  bool loses_kernels = false;  // a planted fault: they report success and do nothing
   std::size_t memory = 8'000'000'000;
   double fft_error = 0;  // a planted fault: the relative error of every transform
   unsigned shuffle = 0;  // seeds the order of blocks and threads; 0 keeps them in order

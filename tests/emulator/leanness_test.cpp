@@ -21,7 +21,10 @@ using testing::HasSubstr;
 const Hardware gpu{Backend::cuda};
 
 class Leanness : public testing::Test {
-  void SetUp() override { emulator::settings() = {}; }
+  void SetUp() override {
+    emulator::settings() = {};
+    choose_backend(gpu);  // its trial kernel is not to be counted
+  }
   void TearDown() override { emulator::settings() = {}; }
 };
 

@@ -82,6 +82,11 @@ Settings& settings() {
   static Settings instance = [] {
     Settings given;
     read_setting("MZLES_EMULATED_GPUS", given.gpus);
+    read_setting("MZLES_EMULATED_BUSY_GPUS", given.busy_gpus);
+    read_setting("MZLES_EMULATED_DRIVER", given.driver);
+    read_setting("MZLES_EMULATED_CAPABILITY", given.capability);
+    read_setting("MZLES_EMULATED_LAUNCH_ERROR", given.launch_error);
+    read_setting("MZLES_EMULATED_LOSES_KERNELS", given.loses_kernels);
     read_setting("MZLES_EMULATED_MEMORY", given.memory);
     read_setting("MZLES_EMULATED_FFT_ERROR", given.fft_error);
     read_setting("MZLES_EMULATED_SHUFFLE", given.shuffle);
@@ -139,6 +144,14 @@ const char* cudaGetErrorString(cudaError_t status) {
       return "the call is not allowed during a capture";
     case cudaErrorInvalidResourceHandle:
       return "the stream is not one of the current device";
+    case cudaErrorInsufficientDriver:
+      return "the driver is too old";
+    case cudaErrorDevicesUnavailable:
+      return "the device is busy";
+    case cudaErrorNoKernelImageForDevice:
+      return "there is no code for the device";
+    case cudaErrorUnsupportedPtxVersion:
+      return "the PTX is too new for the driver";
     default:
       return "invalid argument";
   }
@@ -148,8 +161,14 @@ cudaError_t cudaGetLastError() {
   return cudaSuccess;
 }
 
+cudaError_t cudaDriverGetVersion(int* version) {
+  *version = emulator::settings().gpus > 0 ? emulator::settings().driver : 0;
+  return cudaSuccess;
+}
+
 cudaError_t cudaGetDeviceCount(int* count) {
-  if (emulator::settings().gpus == 0) {
+  if (emulator::settings().gpus == 0 ||
+      emulator::settings().driver / 1000 < CUDART_VERSION / 1000) {
     return cudaErrorInsufficientDriver;  // and, like the real one, leaves the count unwritten
   }
   *count = emulator::settings().gpus;
@@ -157,13 +176,17 @@ cudaError_t cudaGetDeviceCount(int* count) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
-  *properties = {"emulated on the CPU", 7, 5};
+  const int capability = emulator::settings().capability;
+  *properties = {"emulated on the CPU", capability / 10, capability % 10};
   return cudaSuccess;
 }
 
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= emulator::settings().gpus) {
     return cudaErrorInvalidDevice;
+  }
+  if (device < emulator::settings().busy_gpus) {
+    return cudaErrorDevicesUnavailable;
   }
   driver().device = device;
   return cudaSuccess;

@@ -1,10 +1,10 @@
 # The parsers alone, with libFuzzer's coverage counters.
-set(parsers case/closure_keys case/closure_rules closures/declarations
+set(parsers case/closure_keys case/closure_rules
   case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
   io/grid_values io/hdf5_file io/text starts/field_file starts/field_layouts starts/npy
   starts/spectrum_table starts/stored_array)
 list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
-add_library(mzles_parsers OBJECT ${parsers}
+add_library(mzles_parsers OBJECT ${parsers} ${closure_declarations}
   ${PROJECT_SOURCE_DIR}/kernels/core/storage.cpp ${PROJECT_SOURCE_DIR}/src/sweep/sweep_cases.cpp)
 target_link_libraries(mzles_parsers PUBLIC mzles_settings mzles_dependencies)
 target_compile_options(mzles_parsers PUBLIC -fsanitize=fuzzer-no-link)

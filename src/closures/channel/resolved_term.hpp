@@ -1,9 +1,8 @@
-// b = -P div(uu) between walls, on the 3/2 grid, and the channel without a closure.
+// b = -P div(uu) between walls, on the 3/2 grid.
 #pragma once
 
 #include "kernels/channel/over_planes.hpp"
 #include "kernels/periodic/eddy_viscosity.hpp"
-#include "src/closures/no_closure.hpp"
 #include "src/flows/channel.hpp"
 
 namespace mzles {
@@ -33,21 +32,6 @@ class ResolvedChannelTerm {
   Device* device_;
   Convolution<Device> flux_;
   Buffer<double> peaks_;
-};
-
-template <class Device>
-class NoClosure::Model<Device, Channel> : public RightHandSide<Device> {
- public:
-  Model(Device& device, const ClosureSettings& /*settings*/)
-      : RightHandSide<Device>(device, Channel::components, 0), resolved_(device, this->b().band) {}
-
-  void evaluate(const FieldView<typename Device::Real>& /*u*/,
-                const CaseState* /*states*/) override {
-    resolved_.form(this->b().view(), this->rates().data());
-  }
-
- private:
-  ResolvedChannelTerm<Device> resolved_;
 };
 
 }  // namespace mzles

@@ -1,11 +1,13 @@
 #include <numeric>
 
 #include "kernels/cuda/context.cuh"
-#include "src/bench/yardstick.hpp"
+#include "kernels/cuda/gpus.cuh"
+#include "src/module/contents.hpp"
 
 namespace mzles {
+namespace {
 
-Work cufft_yardstick(const std::vector<Index>& points, int device) {
+std::function<void(Index)> cufft_yardstick(const std::vector<Index>& points, int device) {
   const auto context = std::make_shared<cuda::Context>(Geometry{}, 1, device);
   const Index count = std::accumulate(points.begin(), points.end(), Index{1}, std::multiplies{});
   const Index modes = count / points.back() * (points.back() / 2 + 1);
@@ -22,6 +24,14 @@ Work cufft_yardstick(const std::vector<Index>& points, int device) {
     }
     cuda::check(cudaStreamSynchronize(context->stream()), "run the yardstick");
   };
+}
+
+}  // namespace
+
+const Module* mzles_module() {
+  static constexpr GpuModule contents{common_contents, cuda::count_gpus, cuda::name_of_gpu,
+                                      cuda::try_gpu, cufft_yardstick};
+  return &contents;
 }
 
 }  // namespace mzles

@@ -1,0 +1,17 @@
+// Whether a GPU can be used. Where it cannot, a RunError gives the reason and the remedy.
+#pragma once
+
+#include <string>
+
+namespace mzles::cuda {
+
+/// One or more.
+int count_gpus();
+
+std::string name_of_gpu(int device);
+
+/// Runs a kernel on it and checks the result. Only this shows that the build has code for the card,
+/// that the driver takes that code, and that no other process holds the card.
+void try_gpu(int device);
+
+}  // namespace mzles::cuda

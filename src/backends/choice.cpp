@@ -1,0 +1,106 @@
+#include "src/backends/choice.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <atomic>
+#include <mutex>
+#include <set>
+
+#include "mzles/error.hpp"
+#include "src/backends/loader.hpp"
+
+namespace mzles {
+namespace {
+
+Placement on_cpu(Hardware hardware, const std::string& reason) {
+  const CpuModule& module = cpu_module();
+  hardware.backend = Backend::cpu;
+  hardware.threads = hardware.threads > 0 ? hardware.threads : module.default_threads();
+  return {hardware,
+          fmt::format("cpu ({} thread{}, {}-bit SIMD)", hardware.threads,
+                      hardware.threads == 1 ? "" : "s", module.simd_bits),
+          reason + "; " + cpu_module_choice()};
+}
+
+/// A GPU that has passed is not tried again.
+void require_trial(int device) {
+  static std::mutex mutex;
+  static std::set<int> passed;
+  const std::scoped_lock lock(mutex);
+  if (!passed.contains(device)) {
+    cuda_module().try_gpu(device);
+    passed.insert(device);
+  }
+}
+
+/// The first that passes its trial. Those that fail are added to the problems.
+std::optional<int> working_gpu(std::optional<int> named, int count, int turn,
+                               std::vector<std::string>& problems) {
+  if (named && (*named < 0 || *named >= count)) {
+    throw InputError(
+        fmt::format("--device {}: there is no such GPU; choose from 0 to {}", *named, count - 1));
+  }
+  for (int tried = 0; tried < (named ? 1 : count); ++tried) {
+    const int device = named.value_or((turn + tried) % count);
+    try {
+      require_trial(device);
+      return device;
+    } catch (const RunError& problem) {
+      problems.emplace_back(problem.what());
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Placement choose_backend_in_turn(const Hardware& wanted, int turn) {
+  if (wanted.backend == Backend::cpu) {
+    if (wanted.device) {
+      throw InputError("--device picks a GPU, but --backend is cpu; drop one of the two");
+    }
+    return on_cpu(wanted, "it was asked for");
+  }
+  const bool insists = wanted.backend == Backend::cuda || wanted.device.has_value();
+  std::vector<std::string> problems;
+  int count = 0;
+  try {
+    count = cuda_module().count_gpus();
+  } catch (const std::runtime_error& problem) {
+    problems.emplace_back(problem.what());
+  }
+  if (const auto device =
+          count > 0 ? working_gpu(wanted.device, count, turn, problems) : std::nullopt) {
+    problems.insert(problems.begin(),
+                    insists ? "it was asked for" : "a GPU was found and ran a trial kernel");
+    return {{Backend::cuda, wanted.threads, device},
+            fmt::format("cuda (device {}, {})", *device, cuda_module().name_of_gpu(*device)),
+            fmt::format("{}", fmt::join(problems, "; "))};
+  }
+  const std::string problem = fmt::format("{}", fmt::join(problems, "; "));
+  if (insists) {
+    throw InputError("the cuda back end cannot run: " + problem + "; or use --backend cpu");
+  }
+  if (static std::atomic_flag has_warned; count > 0 && !has_warned.test_and_set()) {
+    spdlog::warn("there is a GPU, but it cannot be used; the CPU takes its place");
+  }
+  return on_cpu(wanted, problem);
+}
+
+Placement choose_backend(const Hardware& wanted) {
+  return choose_backend_in_turn(wanted, 0);
+}
+
+const Module& module_for(const Placement& placement) {
+  if (placement.hardware.backend == Backend::cuda) {
+    return cuda_module();
+  }
+  return cpu_module();
+}
+
+int place_in_module(const Placement& placement) {
+  const Hardware& hardware = placement.hardware;
+  return hardware.backend == Backend::cuda ? hardware.device.value_or(0) : hardware.threads;
+}
+
+}  // namespace mzles

@@ -1,0 +1,41 @@
+// A closure's models on this module's back end: one for each flow and precision.
+#pragma once
+
+#include <tuple>
+
+#include "kernels/device.hpp"
+#include "src/closures/right_hand_side.hpp"
+#include "src/flows/flows.hpp"
+
+namespace mzles {
+
+template <class Flow, class Device>
+struct ModelMaker {
+  std::unique_ptr<RightHandSide<Device>> (*make)(Device&, const ClosureSettings&) = nullptr;
+
+  template <class Closure>
+  void choose() {
+    make = [](Device& device,
+              const ClosureSettings& settings) -> std::unique_ptr<RightHandSide<Device>> {
+      return std::make_unique<typename Closure::template Model<Device, Flow>>(device, settings);
+    };
+  }
+};
+
+struct ClosureModels {
+  std::string_view name;
+  std::tuple<ModelMaker<Burgers, Device<double>>, ModelMaker<Burgers, Device<float>>,
+             ModelMaker<Box, Device<double>>, ModelMaker<Box, Device<float>>,
+             ModelMaker<Channel, ChannelDevice<Device<double>>>,
+             ModelMaker<Channel, ChannelDevice<Device<float>>>>
+      makers = {};
+};
+
+template <class Closure>
+ClosureModels models_of() {
+  ClosureModels models{Closure::name};
+  std::apply([](auto&... maker) { (maker.template choose<Closure>(), ...); }, models.makers);
+  return models;
+}
+
+}  // namespace mzles

@@ -1,0 +1,101 @@
+#include "src/closures/plql_term.hpp"
+
+#include <algorithm>
+
+#include "kernels/device.hpp"
+#include "kernels/periodic/finite_difference.hpp"
+#include "src/flows/flows.hpp"
+
+namespace mzles {
+
+template <class Device, class Flow>
+class ExactPlql final : public PlqlRoute<StorePlql<Flow, typename Device::Real>> {
+  using Real = typename Device::Real;
+
+ public:
+  ExactPlql(Device& device, const Band& band)
+      : advection_{{device.geometry().template cutoff<Real>()}},
+        chain_(device, {Flow::factors, band}, {Flow::components, band + band},
+               {Flow::fluxes, band}) {}
+
+  double noise() const override { return 0; }
+
+  void evaluate(const StorePlql<Flow, Real>& store, double* rates, PlqlSums* sums) override {
+    // b + r = B(u,u), then w = 2 P B(u,r), on the 2N grid
+    chain_.convolve(LoadAdvectionFactors<Flow, Real>{store.u}, advection_,
+                    SplitAtCutoff<Flow, Real>{store.b}, CrossFlux<Flow>{}, store, rates, sums);
+  }
+
+ private:
+  Advection<Flow, Real> advection_;
+  ChainedConvolution<Device, Flow::components> chain_;
+};
+
+template <class Device, class Flow>
+class DifferencedPlql final : public PlqlRoute<StorePlql<Flow, typename Device::Real>> {
+  using Real = typename Device::Real;
+  using Store = StorePlql<Flow, Real>;
+
+ public:
+  DifferencedPlql(Device& device, const Band& band)
+      : device_(&device),
+        residual_(device.field(Flow::components, band + band)),
+        squares_(device.template buffer<Sums<2>>(device.members())),
+        steps_(device.template buffer<Real>(device.members())),
+        to_enriched_(device, band, band + band),
+        from_enriched_(device, band + band, band),
+        resolved_(device, band, band) {}
+
+  double noise() const override { return difference_noise<Real>(); }
+
+  void evaluate(const Store& store, double* rates, PlqlSums* sums) override {
+    const FieldView<Real> residual = residual_.view();
+    // R(u), and eps
+    to_enriched_.convolve(LoadVelocity<Flow, Real>{store.u},
+                          StoreResidual<Flow, Real>{store.u, residual, store.b}, rates,
+                          squares_.data());
+    device_->for_each_member(ChooseDifferenceStep<Real>{squares_.data(), steps_.data()});
+    // w = P R(u + eps R(u))
+    from_enriched_.convolve(LoadShifted<Flow, Real>{store.u, residual, steps_.data()},
+                            StoreNonlinearTerm<Flow, Real>{store.w}, nullptr);
+    // w = (w - P R(u + eps P R(u))) / eps
+    resolved_.convolve(LoadShifted<Flow, Real>{store.u, store.b, steps_.data()},
+                       TakeDifference<Flow, Real, Store>{steps_.data(), store}, nullptr, sums);
+  }
+
+ private:
+  Device* device_;
+  Field<Real> residual_;
+  Buffer<Sums<2>> squares_;
+  Buffer<Real> steps_;
+  FluxConvolution<Device, Flow> to_enriched_;
+  FluxConvolution<Device, Flow> from_enriched_;
+  FluxConvolution<Device, Flow> resolved_;
+};
+
+template <class Device, class Flow>
+PlqlClosure<Device, Flow>::PlqlClosure(Device& device, const ClosureSettings& settings, int stepped)
+    : RightHandSide<Device>(device, stepped, Flow::components),
+      sums_(device.template buffer<PlqlSums>(device.members())) {
+  if (settings.text("derivative") == "finite-difference") {
+    route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->b().band);
+  } else {
+    route_ = std::make_unique<ExactPlql<Device, Flow>>(device, this->b().band);
+  }
+}
+
+template <class Device, class Flow>
+PlqlStiffness PlqlClosure<Device, Flow>::form_plql(const FieldView<Real>& u, const Band& test) {
+  route_->evaluate({u, this->b().view(), this->w().view(), test}, this->rates().data(),
+                   sums_.data());
+  const auto cutoff = this->device().geometry().template cutoff<double>();
+  return {sums_.data(), this->rates().data(), std::max({cutoff[0], cutoff[1], cutoff[2]}),
+          Flow::plql_ceiling};
+}
+
+template class PlqlClosure<Device<double>, Burgers>;
+template class PlqlClosure<Device<float>, Burgers>;
+template class PlqlClosure<Device<double>, Box>;
+template class PlqlClosure<Device<float>, Box>;
+
+}  // namespace mzles

@@ -1,0 +1,80 @@
+// r', the part of B(u',u') that leaks out of a test filter.
+#pragma once
+
+#include <optional>
+
+#include "kernels/channel/over_planes.hpp"
+#include "src/case/closure_declaration.hpp"
+#include "src/closures/channel/plane_residual.hpp"
+
+namespace mzles {
+
+/// Sums |r'|^2.
+template <class Flow>
+struct TestLevelLeak {
+  static constexpr int inputs = Flow::components;
+  Band test;
+
+  template <class Mode, class Advected>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
+    const auto whole = Flow::acceleration(mode.k, advection);
+    return std::array{(1 - mode.inside(test)) * inner(whole, whole)};
+  }
+};
+
+/// The leak r' out of a test filter, on the N grid.
+template <class Device, class Flow>
+class TestLevel {
+  using Real = typename Device::Real;
+
+ public:
+  TestLevel(Device& device, const ClosureSettings& /*settings*/, const Band& test)
+      : test_(test), convolution_(device, {Flow::factors, test}, {Flow::components, test + test}) {}
+
+  void sum_leak(const FieldView<Real>& u, Sums<1>* leaks) {
+    convolution_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
+                          TestLevelLeak<Flow>{test_}, nullptr, leaks);
+  }
+
+ private:
+  Band test_;
+  Convolution<Device> convolution_;
+};
+
+/// Without pressure, r' is summed as it leaves the product and is never stored.
+template <class Device>
+class TestLevel<Device, Channel> {
+  using Real = typename Device::Real;
+
+ public:
+  TestLevel(Device& device, const ClosureSettings& settings, const Band& test)
+      : device_(&device), test_(test), plane_leaks_(device.template plane_buffer<Sums<1>>()) {
+    if (settings.flag("pressure")) {
+      projected_.emplace(device, test, true);
+    } else {
+      convection_.emplace(device, device.on_planes(Convection::inputs, test),
+                          device.on_planes(3, test + test));
+    }
+  }
+
+  void sum_leak(const FieldView<Real>& /*u*/, Sums<1>* leaks) {
+    if (projected_) {
+      device_->reduce(test_ + test_,
+                      StoredLeak<Real>{device_->planes(), projected_->form({}, nullptr), {test_}},
+                      leaks);
+    } else if (convection_) {
+      convection_->convolve(LoadWithGradient<Real>{device_->velocity()}, ConvectionVector{},
+                            PlaneLeak{test_}, nullptr, plane_leaks_.data());
+      device_->for_each_member(AverageOverPlanes{device_->means(), plane_leaks_.data(), leaks});
+    }
+  }
+
+ private:
+  Device* device_;
+  Band test_;
+  Buffer<Sums<1>> plane_leaks_;
+  std::optional<PlaneResidual<Device>> projected_;
+  std::optional<Convolution<Device>> convection_;
+};
+
+}  // namespace mzles

@@ -1,0 +1,12 @@
+#include "src/analysis/comparison_engine.hpp"
+
+#include "kernels/device.hpp"
+#include "src/module/contents.hpp"
+
+namespace mzles {
+
+std::unique_ptr<ComparisonEngine> make_comparison(const ComparisonSpec& spec, int placement) {
+  return make_device_comparison<Device>(spec, placement);
+}
+
+}  // namespace mzles

@@ -1,0 +1,19 @@
+// What every module holds. Each function has a file of its own, which is compiled for each back
+// end.
+#pragma once
+
+#include "mzles/version.hpp"
+#include "src/analysis/engines.hpp"
+#include "src/backends/module.hpp"
+
+namespace mzles {
+
+std::unique_ptr<Engine> make_periodic_engine(const EngineSpec& spec, int placement);
+std::unique_ptr<Engine> make_channel_engine(const EngineSpec& spec, int placement);
+std::unique_ptr<OrthogonalEngine> make_orthogonal(const OrthogonalSpec& spec, int placement);
+std::unique_ptr<ComparisonEngine> make_comparison(const ComparisonSpec& spec, int placement);
+
+inline constexpr Module common_contents{version, make_periodic_engine, make_channel_engine,
+                                        make_orthogonal, make_comparison};
+
+}  // namespace mzles

@@ -1,0 +1,26 @@
+# nvcc has no precompiled headers, and spends longer on the headers of a file than on its kernels.
+# So it takes the files in a few bundles.
+function(bundle name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"\n")
+  list(JOIN ARGN "" includes)
+  generate(cuda_${name}.cu "${includes}")
+  target_sources(mzles_cuda PRIVATE ${PROJECT_BINARY_DIR}/generated/cuda_${name}.cu)
+endfunction()
+
+add_module(mzles_cuda cuda)
+bundle(engines ${engine_sources})
+bundle(terms ${term_sources} ${gpu_sources})
+list(LENGTH closure_models count)
+math(EXPR last "${count} - 1")
+foreach(first RANGE 0 ${last} 4)
+  list(SUBLIST closure_models ${first} 4 models)
+  bundle(closures_${first} ${models})
+endforeach()
+
+set_target_properties(mzles_cuda PROPERTIES CUDA_ARCHITECTURES "${cuda_architectures}")
+target_compile_definitions(mzles_cuda PRIVATE MZLES_CUDA_MODULE)
+target_compile_options(mzles_cuda PRIVATE ${nvcc_flags})
+# This is the level of the host's side, which only records graphs and copies.
+string(REPLACE -O3 -O1 CMAKE_CUDA_FLAGS_RELEASE "${CMAKE_CUDA_FLAGS_RELEASE}")
+# It links no library of the driver, so it loads where there is none and says so.
+target_link_libraries(mzles_cuda PRIVATE CUDA::cudart_static CUDA::cufft)
