@@ -14,8 +14,10 @@ else()
   set(watched -mllvm=-asan-instrumentation-with-call-threshold=0 -mllvm=-asan-stack=0
     -mllvm=-asan-globals=0)
 endif()
-# With the sanitizer, GCC sees overruns in std::string that are not there.
-list(PREPEND watched -O2 -fsanitize=kernel-address -Wno-array-bounds -Wno-stringop-overflow)
+# At -O3 short arrays stay in registers, which need no check. A vector's load would hide what each
+# access is. With the sanitizer, GCC sees overruns in std::string that are not there.
+list(PREPEND watched -O3 -fno-tree-vectorize -fsanitize=kernel-address -Wno-array-bounds
+  -Wno-stringop-overflow)
 
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 add_library(mzles_emulated_module OBJECT ${cuda_sources})

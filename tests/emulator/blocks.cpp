@@ -51,11 +51,11 @@ std::vector<unsigned> running_order(unsigned count) {
 class Kernel {
  public:
   Kernel(void (*thread)(const void*), const void* call, unsigned threads)
-      : thread_(thread), call_(call), order_(running_order(threads)) {}
+      : thread_(thread), call_(call), order_(running_order(threads)), barriers_(threads) {}
 
   void run_block() {
     started_ = 0;
-    finished_ = 0;
+    std::ranges::fill(barriers_, 0);
     while (started_ < order_.size()) {
       const Stack stack(waiting_.size());
       resume(
@@ -64,16 +64,17 @@ class Kernel {
            0});
     }
     while (!waiting_.empty()) {
-      if (finished_ > 0) {
-        raise_fault("some threads of a block ended while others wait at a barrier");
-      }
-      for (Paused& paused : std::exchange(waiting_, {})) {
-        resume(std::move(paused));
-      }
+      pass_barrier();
+    }
+    if (std::ranges::min(barriers_) != std::ranges::max(barriers_)) {
+      raise_fault("the threads of a block did not all reach the same barriers");
     }
   }
 
+  void arrive_at_barrier() { ++barriers_[threadIdx.x]; }
+
   void wait_at_barrier() {
+    arrive_at_barrier();
     const Span stack = std::exchange(thread_memory.stack, {});
     scheduler_ = std::move(scheduler_).resume();
     thread_memory.stack = stack;
@@ -92,10 +93,26 @@ class Kernel {
     }
   }
 
+  /// Opens the earliest one that any thread waits at. A thread that has ended short of it is a
+  /// fault, which run_block() reports.
+  void pass_barrier() {
+    unsigned earliest = std::numeric_limits<unsigned>::max();
+    for (const Paused& paused : waiting_) {
+      earliest = std::min(earliest, barriers_[paused.thread]);
+    }
+    for (Paused& paused : std::exchange(waiting_, {})) {
+      if (barriers_[paused.thread] == earliest) {
+        resume(std::move(paused));
+      } else {
+        waiting_.push_back(std::move(paused));
+      }
+    }
+  }
+
   fiber run_threads(fiber&& back, Span stack) {
     scheduler_ = std::move(back);
-    const bool traces = settings().trace;
-    for (; started_ < order_.size(); ++finished_) {
+    const bool traces = thread_memory.traces;
+    while (started_ < order_.size()) {
       threadIdx.x = order_[started_++];
       if (traces) {
         begin_traced_thread(threadIdx.x % warp_size > 0);
@@ -110,8 +127,8 @@ class Kernel {
   void (*thread_)(const void*);
   const void* call_;
   std::vector<unsigned> order_;
+  std::vector<unsigned> barriers_;  // how many each thread has reached
   std::size_t started_ = 0;
-  std::size_t finished_ = 0;
   std::vector<Paused> waiting_;
   fiber scheduler_;
 };
@@ -137,7 +154,7 @@ cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*)
   counts().plain_launches += is_capturing() ? 0 : 1;
   return enqueue(config.stream, [=, frozen = std::move(call)] {
     ++counts().kernels;
-    thread_memory = {{}, {frozen.get(), call_bytes}, thread_memory.launch + 1};
+    thread_memory = {{}, {frozen.get(), call_bytes}, thread_memory.launch + 1, settings().trace};
     Kernel kernel(thread, frozen.get(), config.blockDim.x);
     running = &kernel;
     for (const unsigned block : running_order(config.gridDim.x)) {
@@ -146,6 +163,10 @@ cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*)
     }
     running = nullptr;
   });
+}
+
+void arrive_at_barrier() {
+  running->arrive_at_barrier();
 }
 
 }  // namespace emulator

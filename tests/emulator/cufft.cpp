@@ -79,12 +79,29 @@ fftw_plan plan_for(const std::vector<int>& points, In* in, Out* out, int sign) {
   }
 }
 
+/// FFTW's plan for one signal, with its arrays. Planning takes longer than a small batch.
+template <class In, class Out>
+struct Line {
+  std::vector<In> source;
+  std::vector<Out> result;
+  std::unique_ptr<fftw_plan_s, void (*)(fftw_plan)> fftw;
+
+  Line(const Plan& plan, int sign)
+      : source(static_cast<std::size_t>(plan.in.count())),
+        result(static_cast<std::size_t>(plan.out.count())),
+        fftw(plan_for(plan.points, source.data(), result.data(), sign), fftw_destroy_plan) {}
+
+  static Line& of(const Plan& plan, int sign) {
+    static std::map<std::pair<std::vector<int>, int>, Line> lines;
+    return lines.try_emplace({plan.points, sign}, plan, sign).first->second;
+  }
+};
+
 template <class In, class Out>
 void transform(const Plan& plan, In* in, Out* out, int sign) {
-  std::vector<Wide<In>> source(static_cast<std::size_t>(plan.in.count()));
-  std::vector<Wide<Out>> result(static_cast<std::size_t>(plan.out.count()));
-  const std::unique_ptr<fftw_plan_s, void (*)(fftw_plan)> fftw(
-      plan_for(plan.points, source.data(), result.data(), sign), fftw_destroy_plan);
+  auto& line = Line<Wide<In>, Wide<Out>>::of(plan, sign);
+  auto& source = line.source;
+  auto& result = line.result;
   const double gain = 1 + settings().fft_error;
   for (long long signal = 0; signal < plan.batch; ++signal) {
     plan.in.for_each(in, signal, [&](In& value, std::size_t i) {
@@ -98,7 +115,7 @@ void transform(const Plan& plan, In* in, Out* out, int sign) {
         raise_fault("the input of a complex-to-real transform is not Hermitian");
       }
     }
-    fftw_execute(fftw.get());
+    fftw_execute(line.fftw.get());
     plan.out.for_each(out, signal,
                       [&](Out& value, std::size_t i) { value = Out(gain * result[i]); });
   }

@@ -68,6 +68,7 @@ struct ThreadMemory {
   Span stack;
   Span arguments;
   long launch = 0;
+  bool traces = false;
 };
 inline ThreadMemory thread_memory;
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -89,10 +90,17 @@ void trace(Allocation& allocation, const Access& access, std::size_t bytes, bool
   own.push_back(access);
 }
 
-void inspect(const void* address, std::size_t bytes, bool writes, const void* instruction) {
+/// The allocation that was last found on each page, by a hash of the page's number.
+std::array<Span, 4096> recent;
+
+Span& recent_at(const void* address) {
+  return recent[reinterpret_cast<std::uintptr_t>(address) / 4096 % recent.size()];
+}
+
+[[gnu::noinline]] void inspect_closely(const void* address, std::size_t bytes, bool writes,
+                                       const void* instruction) {
   const Span image{&__executable_start, static_cast<std::size_t>(&_end - &__executable_start)};
-  if (thread_memory.stack.bytes == 0 || thread_memory.stack.holds(address, bytes) ||
-      thread_memory.arguments.holds(address, bytes) || image.holds(address, bytes)) {
+  if (thread_memory.stack.bytes == 0 || image.holds(address, bytes)) {
     return;
   }
   const Span stack = std::exchange(thread_memory.stack, {});  // what follows is host code
@@ -102,10 +110,20 @@ void inspect(const void* address, std::size_t bytes, bool writes, const void* in
         std::fputs("a kernel touched memory outside every device allocation\n", stderr));
     std::abort();
   }
-  if (settings().trace) {
+  recent_at(address) = allocation->usable;
+  if (thread_memory.traces) {
     trace(*allocation, {instruction, reinterpret_cast<std::uintptr_t>(address)}, bytes, writes);
   }
   thread_memory.stack = stack;
+}
+
+[[gnu::always_inline]] inline void inspect(const void* address, std::size_t bytes, bool writes,
+                                           const void* instruction) {
+  if (!thread_memory.stack.holds(address, bytes) &&
+      !thread_memory.arguments.holds(address, bytes) &&
+      (thread_memory.traces || !recent_at(address).holds(address, bytes))) {
+    inspect_closely(address, bytes, writes, instruction);
+  }
 }
 
 }  // namespace
@@ -190,6 +208,7 @@ cudaError_t cudaMalloc(void** address, std::size_t bytes) {
 
 cudaError_t cudaFree(void* address) {
   finish_all_streams();
+  recent.fill({});
   const auto freed = std::erase_if(memory().device, [&](const Allocation& allocation) {
     return allocation.usable.first == address &&
            munmap(allocation.pages - page, allocation.page_bytes + 2 * page) == 0;

@@ -47,6 +47,28 @@ __global__ void leave_before_barrier() {
   }
 }
 
+/// Two sums over a block. They share their storage, which needs a barrier between them.
+__global__ void sum_twice(double* data, bool waits) {
+  using BlockReduce = cub::BlockReduce<double, block_size>;
+  __shared__ BlockReduce::TempStorage shared;
+  const double first = BlockReduce(shared).Reduce(1.0, std::plus{});
+  if (waits) {
+    __syncthreads();
+  }
+  const double second = BlockReduce(shared).Reduce(2.0, std::plus{});
+  if (threadIdx.x == 0) {
+    data[0] = first + second;
+  }
+}
+
+__global__ void sum_without(unsigned absent) {
+  using BlockReduce = cub::BlockReduce<double, block_size>;
+  __shared__ BlockReduce::TempStorage shared;
+  if (threadIdx.x != absent) {
+    BlockReduce(shared).Reduce(1.0, std::plus{});
+  }
+}
+
 class PlantedBug : public testing::Test {
  protected:
   void SetUp() override {
@@ -135,6 +157,17 @@ TEST_F(PlantedBug, AMissingBarrierGivesAWrongAnswer) {
 TEST_F(PlantedBug, ABarrierThatAThreadSkipsIsAFault) {
   launch(stream(), 1, leave_before_barrier);
   EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("barrier")));
+}
+
+TEST_F(PlantedBug, AReductionNeedsEveryThreadAndItsOwnStorage) {
+  launch(stream(), 1, sum_twice, data(), true);
+  EXPECT_EQ(download()[0], 3 * block_size);
+  launch(stream(), 1, sum_twice, data(), false);
+  EXPECT_NE(download()[0], 3 * block_size);
+  for (const unsigned absent : {0U, 7U}) {
+    launch(stream(), 1, sum_without, absent);
+    EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("barrier")));
+  }
 }
 
 TEST_F(PlantedBug, ARaceShowsWhenThreadsAreShuffled) {

@@ -109,6 +109,9 @@ struct Span {
   }
 };
 
+/// Counts as __syncthreads() for the others, but this thread goes on.
+void arrive_at_barrier();
+
 /// Each thread calls thread(call), where `call` is a copy of the kernel and its arguments.
 cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*),
                    std::shared_ptr<const void> call, std::size_t call_bytes);
