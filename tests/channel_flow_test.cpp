@@ -113,15 +113,17 @@ TEST_P(ChannelFlow, AFluidAtRestStartsAsTheSeriesSolutionSays) {
 TEST_P(ChannelFlow, TheOrrSommerfeldModeGrowsAtItsRate) {
   Case spec = channel_case({3, 80, 1}, "none");
   spec.flow = {"channel", {3, 80, 1}, {}, 1.0 / 8000, {}, 2.0 / 3};
-  spec.time.dt = 0.04;
-  const Spectrum start = sampled_field(spec, [](int i, double x, double y, double) {
+  Spectrum mode = sampled_field(spec, [](int i, double x, double y, double) {
     const double gap = 1 - y * y;
     return i == 0   ? gap + 4e-8 * y * gap * std::sin(x)
            : i == 1 ? 1e-8 * gap * gap * std::cos(x)
                     : 0;
   });
-  // By now the other modes have died away.
-  const Spectrum mode = advanced(spec, start, 400, {Backend::cpu, 1});
+  // The other modes die away. Long steps do most of that, and shorter ones remove their error.
+  for (const auto& [dt, time] : {std::pair{0.5, 300.0}, {0.125, 80.0}, {0.04, 20.0}}) {
+    spec.time.dt = dt;
+    mode = advanced(spec, mode, time, one_thread);
+  }
   spec.time.dt = 0.02;
   const Spectrum later = advanced(spec, mode, 2, hardware());
   const auto amplitude = [](const Spectrum& u) {

@@ -5,7 +5,9 @@
 #include <new>
 
 #include "kernels/cpu/simd.hpp"
+#include "src/analysis/statistics.hpp"
 #include "src/run/sample_cases.hpp"
+#include "src/starts/starts.hpp"
 #include "tests/support/cases.hpp"
 
 namespace {
@@ -46,12 +48,21 @@ std::vector<Case> threaded_cases() {
 
 TEST(Cpu, AnyThreadCountGivesTheSameBits) {
   for (Case spec : threaded_cases()) {
+    const Spectrum start = starting_field(spec);
     for (const char* precision : {"double", "single"}) {
       spec.compute.precision = precision;
       const auto outcome = [&](int threads) {
-        Simulation simulation(spec, {Backend::cpu, threads});
-        simulation.advance_to(0.01);
-        return std::pair(simulation.velocity(), simulation.statistics().spectra.sgs_transfer);
+        Batch batch({completed(spec)}, choose_backend({Backend::cpu, threads}));
+        batch.start_from(0, start);
+        batch.advance_to(1e-3);
+        if (spec.time.scheme == "ab2") {
+          batch.advance_to(2e-3);  // the first step was a Runge-Kutta one
+        }
+        const Spectrum state = state_of(batch);
+        const double* first = &state.values().data()->re;
+        return std::tuple(std::vector(first, first + 2 * state.values().size()),
+                          batch.state(0).clock.allowed_dt,
+                          batch_statistics(batch, spec).spectra.sgs_transfer);
       };
       const auto on_one = outcome(1);
       EXPECT_TRUE(outcome(2) == on_one) << to_toml(spec);

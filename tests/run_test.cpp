@@ -101,20 +101,26 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     SCOPED_TRACE(to_toml(spec));
     const TemporaryFolder folder;
     spec.flow.modes.assign(spec.flow.modes.size(), 6);
-    spec.output = {0.05, 0.04, {}, {4}};
+    if (spec.flow.type == "box") {
+      spec.flow.modes = {6, 3, 6};  // the dynamic closures act on it
+    }
+    spec.output = {0.045, 0.04, {}, {4}};
     if (has_walls(spec.flow)) {
       spec.output.filtered_modes = {};
       spec.output.statistics_from = 0.02;
     }
-    spec.time.cfl = 0.005;
+    spec.time.end = 0.055;
+    spec.time.cfl = spec.flow.type == "box" ? 0.008 : 0.005;
     if (spec.time.scheme == "ab2") {
-      spec.time = {.end = 0.1, .dt = 0.0021, .scheme = "ab2"};
+      spec.time = {.end = 0.055, .dt = 0.0021, .scheme = "ab2"};
     }
     run(spec, {folder / "whole", IfUsed::refuse, hardware()});
     RunOptions options{folder / "split", IfUsed::refuse, hardware()};
-    for (const double stop : {-1.0, 0.01, 0.045}) {
+    for (const double stop : {-1.0, 0.01, 0.042}) {
       options.keep_going = [stop](const Progress& progress) { return progress.time <= stop; };
-      EXPECT_FALSE(run(spec, options).finished);
+      const RunResult result = run(spec, options);
+      EXPECT_FALSE(result.finished);
+      EXPECT_EQ(result.progress.time < 0.04, stop < 0.04) << "it must also stop between outputs";
       options.if_used = IfUsed::resume;
     }
     options.keep_going = nullptr;

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "src/analysis/statistics.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
@@ -12,7 +13,19 @@ namespace {
 
 using std::numbers::pi;
 
-class Solutions : public OnEachBackend {};
+class Solutions : public OnEachBackend {
+ protected:
+  /// The emulated GPU gets smaller boxes here, and the whole ones in the test of mzles selftest.
+  static std::vector<Case> samples() {
+    std::vector<Case> cases = sample_cases();
+    for (Case& spec : cases) {
+      if (is_emulated() && spec.flow.type == "box") {
+        spec.flow.modes = {9, 5, 9};  // the dynamic closures act on it
+      }
+    }
+    return cases;
+  }
+};
 MZLES_ON_EACH_BACKEND(Solutions);
 
 /// From a separate, literal implementation in NumPy, converged in the step.
@@ -40,10 +53,10 @@ TEST_P(Solutions, BurgersGivesTheReferenceEnergies) {
   constexpr std::array times{2.0, 5.0, 15.0};
   for (const Reference& reference : references) {
     SCOPED_TRACE(reference.closure);
-    Simulation simulation(burgers_case(reference.closure, 0.01), hardware());
+    const Case spec = completed(burgers_case(reference.closure, 0.01));
     for (std::size_t i = 0; i < times.size(); ++i) {
-      simulation.advance_to(times[i]);
-      const Statistics row = simulation.statistics();
+      Batch batch = advanced_batch(spec, times[i], 50);
+      const Statistics row = batch_statistics(batch, spec);
       EXPECT_NEAR(row.energy, reference.burgers[i], 2e-8);
       EXPECT_NEAR(row.tau, reference.burgers_tau[i], 1e-6);
     }
@@ -53,9 +66,9 @@ TEST_P(Solutions, BurgersGivesTheReferenceEnergies) {
 TEST_P(Solutions, TaylorGreenGivesTheReferenceEnergies) {
   for (const Reference& reference : references) {
     SCOPED_TRACE(reference.closure);
-    Simulation simulation(taylor_green_case(reference.closure, 0.05), hardware());
-    simulation.advance_to(4);
-    const Statistics row = simulation.statistics();
+    const Case spec = completed(taylor_green_case(reference.closure, 0.05));
+    Batch batch = advanced_batch(spec, 4, 2);
+    const Statistics row = batch_statistics(batch, spec);
     EXPECT_NEAR(row.energy, reference.taylor_green, 2e-9);
     EXPECT_NEAR(row.tau, reference.taylor_green_tau, 1e-6);
   }
@@ -77,8 +90,7 @@ TEST_P(Solutions, TaylorGreenStartsLikeThePublicDns) {
 TEST_P(Solutions, BurgersGivesBasdevantsSlope) {
   Case spec = burgers_case("none", 1e-4);
   spec.flow = {"burgers", {1536}, {2}, 0.01 / pi};
-  Batch batch = started_batch({spec}, hardware());
-  batch.advance_to(1.6037 / pi);
+  Batch batch = advanced_batch(spec, 1.6037 / pi, 100);
   const Spectrum u = state_of(batch);
   double slope = 0;
   for (Index n = 1; n <= u.band().z; ++n) {
@@ -104,7 +116,7 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
 }
 
 TEST_P(Solutions, TheEnergyBudgetCloses) {
-  for (const Case& spec : sample_cases()) {
+  for (const Case& spec : samples()) {
     if (spec.time.scheme != "rk4") {
       continue;
     }
@@ -127,7 +139,7 @@ TEST_P(Solutions, TheEnergyBudgetCloses) {
 }
 
 TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
-  for (const Case& spec : sample_cases()) {
+  for (const Case& spec : samples()) {
     if (spec.flow.type == "box") {
       Batch batch = started_batch({spec}, hardware());
       batch.advance_to(0.1);
@@ -141,10 +153,11 @@ TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
 }
 
 TEST_P(Solutions, AZeroFieldStaysZero) {
-  for (Case spec : sample_cases()) {
+  for (Case spec : samples()) {
     if (has_walls(spec.flow)) {
       continue;
     }
+    spec.flow.modes.assign(spec.flow.modes.size(), 6);
     spec.initial.energy = 0;
     spec.forcing = {};
     Simulation simulation(spec, hardware());
@@ -158,10 +171,12 @@ TEST_P(Solutions, AZeroFieldStaysZero) {
 }
 
 TEST_P(Solutions, EachPrecisionAgreesWithTheCpuInDouble) {
-  for (Case spec : sample_cases()) {
+  for (Case spec : samples()) {
     const std::vector<double> reference = velocity_at(0.1, spec, {Backend::cpu, 2});
-    EXPECT_LT(distance(velocity_at(0.1, spec, hardware()), reference), agreement_for(spec))
-        << to_toml(spec);
+    if (!is_emulated()) {  // the test of mzles selftest makes this very comparison there
+      EXPECT_LT(distance(velocity_at(0.1, spec, hardware()), reference), agreement_for(spec))
+          << to_toml(spec);
+    }
     spec.compute.precision = "single";
     const double error = distance(velocity_at(0.1, spec, hardware()), reference);
     EXPECT_LT(error, agreement_for(spec)) << to_toml(spec);

@@ -20,7 +20,7 @@ double observed_order(const std::string& scheme, bool uneven, const Hardware& ha
   Case spec = burgers_case("dynamic-tau", 1e-3);
   spec.flow.viscosity = 0.05;
   spec.flow.modes = {6};  // so that c is smooth from the start
-  const std::vector<double> reference = velocity_at(0.9, spec, hardware);
+  const std::vector<double> reference = velocity_at(0.9, spec, one_thread);
   spec.time = {.dt = 1, .scheme = scheme};
   const auto error = [&](int steps) {
     Simulation simulation(spec, hardware);

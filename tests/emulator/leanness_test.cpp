@@ -15,6 +15,7 @@
 namespace mzles {
 namespace {
 
+using Modes = std::vector<std::int64_t>;
 using emulator::counts;
 using testing::HasSubstr;
 
@@ -52,15 +53,15 @@ TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
 TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
   for (Case spec : sample_cases()) {
     SCOPED_TRACE(to_toml(spec));
-    spec.flow.modes.assign(spec.flow.modes.size(), 6);
+    spec.flow.modes = spec.flow.modes.size() == 1 ? Modes{6} : Modes{3, 6, 3};
     for (const bool is_fixed : {true, false}) {
       spec.time.dt = is_fixed ? std::optional(0.001) : std::nullopt;
-      spec.time.cfl = is_fixed ? std::nullopt : std::optional(0.004);
+      spec.time.cfl = is_fixed ? std::nullopt : std::optional(0.002);
       Batch batch = started_batch({spec}, gpu);
-      batch.advance_to(0.005);
+      batch.advance_to(0.003);
       const Index first = batch.state(0).clock.step;
       counts() = {};
-      batch.advance_to(0.055);
+      batch.advance_to(0.003 + 20 * batch.state(0).clock.allowed_dt);
       const Index steps = batch.state(0).clock.step - first;
       ASSERT_GT(steps, 16);
       EXPECT_EQ(counts().graph_launches, steps);

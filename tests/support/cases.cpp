@@ -10,10 +10,33 @@
 namespace mzles {
 
 void OnEachBackend::SetUp() {
+  if (GetParam() == Backend::cpu) {
+    return;
+  }
   const Placement found = choose_backend({});
-  if (GetParam() == Backend::cuda && found.hardware.backend != Backend::cuda) {
+  if (found.hardware.backend != Backend::cuda) {
     GTEST_SKIP() << found.reason;
   }
+}
+
+bool OnEachBackend::is_emulated() {
+  return choose_backend(hardware()).description.find("emulated") != std::string::npos;
+}
+
+Batch OnEachBackend::advanced_batch(const Case& spec, double time, int steps) {
+  Batch batch = started_batch({spec}, hardware());
+  if (!is_emulated()) {
+    batch.advance_to(time);
+    return batch;
+  }
+  Batch on_cpu = started_batch({spec}, one_thread);
+  on_cpu.advance_to(time - steps * spec.time.dt.value_or(0));
+  batch.start_from(0, state_of(on_cpu));
+  batch.set_clock(0, on_cpu.state(0).clock);
+  batch.advance_to(time);
+  on_cpu.advance_to(time);
+  EXPECT_LT(distance(state_of(batch), state_of(on_cpu)), 1e-14);
+  return batch;
 }
 
 Case random_case(const std::vector<std::int64_t>& modes, const std::string& closure,

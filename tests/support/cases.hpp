@@ -18,6 +18,11 @@ class OnEachBackend : public testing::TestWithParam<Backend> {
  protected:
   void SetUp() override;
   static Hardware hardware() { return {GetParam(), 1}; }
+  static bool is_emulated();
+
+  /// Takes a case with a fixed step to `time`. The emulated GPU is slow, so it takes over from the
+  /// CPU for the last `steps` alone, and its field must then be the CPU's to round-off.
+  static Batch advanced_batch(const Case& spec, double time, int steps);
 };
 
 #define MZLES_ON_EACH_BACKEND(suite)                                                \
