@@ -31,9 +31,12 @@ void compare(benchmark::State& state, const Work& yardstick, const Work& baselin
 /// A right-hand side with its stage update.
 void stage_cost(benchmark::State& state, const Workload& workload, const std::string& precision,
                 const Placement& placement) {
+  const auto steps = [](const Case& spec, const Placement& where) {
+    return stepping_work(spec, 1, make_engine(spec, 1, where));
+  };
   compare(state, fftw_yardstick(workload.yardstick_points()),
-          stepping_work(workload.as_case("double"), 1, choose_backend({Backend::cpu, 1})),
-          stepping_work(workload.as_case(precision), 1, placement), workload.stages());
+          steps(workload.as_case("double"), choose_backend({Backend::cpu, 1})),
+          steps(workload.as_case(precision), placement), workload.stages());
 }
 
 /// One member's tangent right-hand side with its update, for 16 of Burgers' 1024 modes.

@@ -21,9 +21,9 @@ std::vector<Timing> time_workload(const Workload& workload, const std::vector<Va
   for (const Variant& variant : variants) {
     const Case spec = workload.as_case(variant.precision);
     const Hardware& hardware = variant.placement.hardware;
-    const MemoryNeed need = batch_memory_need(spec, variant.members, variant.placement);
+    auto [engine, need] = plan_batch(spec, variant.members, variant.placement);
     timings.push_back({.variant = variant, .memory = need.gpu > 0 ? need.gpu : need.host});
-    steps.push_back({stepping_work(spec, variant.members, variant.placement)});
+    steps.push_back({stepping_work(spec, variant.members, std::move(engine))});
     if (!yardsticks.contains(hardware.backend)) {
       const std::vector<Index> points = workload.yardstick_points();
       yardsticks[hardware.backend].work =

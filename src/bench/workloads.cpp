@@ -50,9 +50,9 @@ std::vector<Workload> standard_workloads() {
           {"channel", "dynamic-tau", {32, 64, 32}}};
 }
 
-Work stepping_work(const Case& spec, Index members, const Placement& placement) {
-  const auto batch =
-      std::make_shared<Batch>(std::vector(static_cast<std::size_t>(members), spec), placement);
+Work stepping_work(const Case& spec, Index members, std::unique_ptr<Engine> engine) {
+  const auto batch = std::make_shared<Batch>(std::vector(static_cast<std::size_t>(members), spec),
+                                             std::move(engine));
   const Spectrum start = starting_field(spec);
   for (Index member = 0; member < members; ++member) {
     batch->start_from(member, start);

@@ -4,9 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "mzles/case.hpp"
-#include "mzles/hardware.hpp"
 #include "src/bench/yardstick.hpp"
+#include "src/stepping/batch.hpp"
 
 namespace mzles {
 
@@ -29,7 +28,7 @@ struct Workload {
 /// The ones that docs/performance.md reports.
 std::vector<Workload> standard_workloads();
 
-/// Steps of a batch of such cases, already warmed up.
-Work stepping_work(const Case& spec, Index members, const Placement& placement);
+/// Steps of a batch of such cases, already warmed up. The engine is planned for them.
+Work stepping_work(const Case& spec, Index members, std::unique_ptr<Engine> engine);
 
 }  // namespace mzles

@@ -45,7 +45,8 @@ void allow_many_open_files() {
 
 void print_plan(const Sweep& sweep, const std::vector<PlannedBatch>& batches) {
   for (std::size_t i = 0; i < batches.size(); ++i) {
-    const auto& [numbers, memory] = batches[i];
+    const Group& numbers = batches[i].cases;
+    const MemoryNeed& memory = batches[i].memory;
     const Case& first = sweep.cases[numbers[0]].spec;
     std::cout << fmt::format("batch {}: {} case{} of {} flow, {} modes, closure {}; {} of memory\n",
                              i + 1, numbers.size(), numbers.size() == 1 ? "" : "s", first.flow.type,

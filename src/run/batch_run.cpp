@@ -13,8 +13,8 @@ namespace {
 class BatchRun {
  public:
   BatchRun(const std::vector<Case>& cases, std::deque<RunFolder>& folders,
-           const Placement& placement, const std::function<bool(const Progress&)>& keep_going)
-      : batch_(cases, placement),
+           std::unique_ptr<Engine> engine, const std::function<bool(const Progress&)>& keep_going)
+      : batch_(cases, std::move(engine)),
         has_samples_(scheme_named(cases[0].time.scheme).depth > 0),
         keep_going_(keep_going) {
     for (std::size_t member = 0; member < cases.size(); ++member) {
@@ -120,13 +120,14 @@ class BatchRun {
 }  // namespace
 
 std::vector<CaseOutcome> run_batch(const std::vector<Case>& cases, std::deque<RunFolder>& folders,
-                                   const Placement& placement,
+                                   std::unique_ptr<Engine> engine,
                                    const std::function<bool(const Progress&)>& keep_going) {
-  return BatchRun(cases, folders, placement, keep_going).carry_out();
+  return BatchRun(cases, folders, std::move(engine), keep_going).carry_out();
 }
 
-MemoryNeed batch_memory_need(const Case& spec, Index members, const Placement& placement) {
-  const std::size_t fields = make_engine(spec, members, placement)->bytes();
+BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement) {
+  std::unique_ptr<Engine> engine = make_engine(spec, members, placement);
+  const std::size_t fields = engine->bytes();
 
   // Output holds a checkpoint's spectra, and one field on either side of a transform, or five for
   // the vortices.
@@ -145,7 +146,7 @@ MemoryNeed batch_memory_need(const Case& spec, Index members, const Placement& p
                               ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy
                               : MemoryNeed{output + fields, 0};
   require_memory(need.host, free_host_memory(), "host");
-  return need;
+  return {std::move(engine), need};
 }
 
 }  // namespace mzles

@@ -47,9 +47,10 @@ class KernelRun {
     if (folder_.is_finished()) {
       return true;
     }
-    require_room();
+    BatchPlan plan = plan_batch(spec_, 1, placement_);
+    require_room(plan.need);
     spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
-    if (!follow_full_order_run()) {
+    if (!follow_full_order_run(std::move(plan.engine))) {
       return false;
     }
     folder_.begin(studies_);
@@ -70,9 +71,9 @@ class KernelRun {
   }
 
  private:
-  void require_room() const {
+  void require_room(const MemoryNeed& full_order) const {
     const auto outputs = static_cast<double>(times_.outputs.size());
-    auto bytes = static_cast<double>(batch_memory_need(spec_, 1, placement_).host);
+    auto bytes = static_cast<double>(full_order.host);
     for (const Index modes : spec_.kernel.modes) {
       const Geometry coarse = fine_.coarsened(modes);
       const auto state =
@@ -97,14 +98,14 @@ class KernelRun {
   }
 
   /// It costs as much as one member does, so a resumed reconstruction simply repeats it.
-  bool follow_full_order_run() {
+  bool follow_full_order_run(std::unique_ptr<Engine> engine) {
     const std::vector<Index>& sizes = spec_.kernel.modes;
     std::vector<std::unique_ptr<ComparisonEngine>> comparisons;
     for (const Index modes : sizes) {
       comparisons.push_back(make_comparison_engine(with_dynamic_tau(spec_), modes, placement_));
       comparisons.back()->allocate();
     }
-    Batch batch({spec_}, placement_);
+    Batch batch({spec_}, std::move(engine));
     batch.start_from(0, starting_field(spec_));
     std::vector<std::vector<Modes>> trajectories(sizes.size());
     std::vector<std::vector<AprioriFigures>> figures(sizes.size());

@@ -14,7 +14,7 @@ RunResult run(const Case& spec, const RunOptions& options) {
   const Placement placement = choose_backend(options.hardware);
   std::deque<RunFolder> folders;
   folders.emplace_back(options.folder, options.if_used, whole, placement.backend_name());
-  const MemoryNeed need = batch_memory_need(whole, 1, placement);
+  auto [engine, need] = plan_batch(whole, 1, placement);
   spdlog::info("back end: {}, because {}", placement.description, placement.reason);
   spdlog::info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,
                fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
@@ -26,7 +26,7 @@ RunResult run(const Case& spec, const RunOptions& options) {
     started = started.value_or(std::chrono::steady_clock::now());
     return !options.keep_going || options.keep_going(progress);
   };
-  const CaseOutcome outcome = run_batch({whole}, folders, placement, keep_going).front();
+  const CaseOutcome outcome = run_batch({whole}, folders, std::move(engine), keep_going).front();
   if (outcome.failure) {
     std::rethrow_exception(outcome.failure);
   }

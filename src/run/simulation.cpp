@@ -8,21 +8,16 @@
 #include "mzles/error.hpp"
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
-#include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
-#include "src/starts/starts.hpp"
-
-#include "src/stepping/batch.hpp"
-
 #include "src/run/batch_run.hpp"
+#include "src/starts/starts.hpp"
 
 namespace mzles {
 
 Simulation::Simulation(const Case& spec, const Hardware& hardware) : spec_(completed(spec)) {
-  const Placement placement = choose_backend(hardware);
-  memory_need(spec_, placement);
-  batch_ = std::make_unique<Batch>(std::vector{spec_}, placement);
+  batch_ = std::make_unique<Batch>(std::vector{spec_},
+                                   plan_batch(spec_, 1, choose_backend(hardware)).engine);
   batch_->start_from(0, starting_field(spec_));
 }
 
@@ -69,7 +64,7 @@ std::vector<double> Simulation::velocity() {
 }
 
 MemoryNeed memory_need(const Case& spec, const Placement& placement) {
-  return batch_memory_need(completed(spec), 1, placement);
+  return plan_batch(completed(spec), 1, placement).need;
 }
 
 }  // namespace mzles

@@ -40,8 +40,8 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
       engine, place_in_module(placement));
 }
 
-Batch::Batch(const std::vector<Case>& cases, const Placement& placement)
-    : engine_(make_engine(cases.front(), std::ssize(cases), placement)),
+Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
+    : engine_(std::move(engine)),
       depth_(scheme_named(cases.front().time.scheme).depth),
       components_(stepped_components(cases.front())) {
   engine_->allocate();

@@ -18,7 +18,11 @@ class Batch {
  public:
   /// The cases are complete, and share all but their viscosity, start, step, drive, forcing power
   /// and the closure's constant.
-  Batch(const std::vector<Case>& cases, const Placement& placement);
+  Batch(const std::vector<Case>& cases, const Placement& placement)
+      : Batch(cases, make_engine(cases.front(), std::ssize(cases), placement)) {}
+
+  /// With an engine that is planned for them, and not yet allocated.
+  Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine);
 
   Engine& engine() { return *engine_; }
   Index members() const { return std::ssize(states_); }

@@ -80,10 +80,10 @@ std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Gro
     const Case& spec = sweep.cases[group.at(0)].spec;
     Index size = std::min(
         {most > 0 ? most : suitable_size(spec, placement), most_open_folders(), std::ssize(group)});
-    std::optional<MemoryNeed> need;
-    while (!need) {
+    BatchPlan plan;
+    while (!plan.engine) {
       try {
-        need = batch_memory_need(spec, size, placement);
+        plan = plan_batch(spec, size, placement);
       } catch (const InputError&) {
         if (size == 1) {
           throw;
@@ -93,8 +93,12 @@ std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Gro
     }
     for (Index first = 0; first < std::ssize(group); first += size) {
       const Index count = std::min(size, std::ssize(group) - first);
+      if (count < size) {
+        plan = plan_batch(spec, count, placement);
+      }
       batches.push_back({{group.begin() + first, group.begin() + first + count},
-                         count == size ? *need : batch_memory_need(spec, count, placement)});
+                         plan.need,
+                         batches.empty() ? std::exchange(plan.engine, nullptr) : nullptr});
     }
   }
   return batches;

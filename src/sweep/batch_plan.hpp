@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mzles/simulation.hpp"
+#include "src/stepping/engine.hpp"
 #include "src/sweep/sweep_cases.hpp"
 
 namespace mzles {
@@ -16,6 +17,9 @@ std::vector<Group> groups_of(const Sweep& sweep, const Share& share);
 struct PlannedBatch {
   Group cases;
   MemoryNeed memory;
+  /// The one that gave that figure, for the first batch alone: on a GPU, plans that wait their turn
+  /// would take memory that the running batch has counted on.
+  std::unique_ptr<Engine> engine;
 };
 
 /// Cuts groups into batches that suit the hardware and fit its memory. `most` is 0 for no limit.

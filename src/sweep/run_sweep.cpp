@@ -25,7 +25,7 @@ class SweepRun {
     require_own(options_.folder / "summary.csv");
     require_own(options_.folder / "ensembles.csv");
     const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
-    const std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, most);
+    std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, most);
     spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
     spdlog::info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
                  batches.size(), tally_.done);
@@ -40,9 +40,9 @@ class SweepRun {
     }
     to_do_ = tally_.unfinished;
     write_summary(options_.folder, sweep_);
-    for (const PlannedBatch& batch : batches) {
+    for (PlannedBatch& batch : batches) {
       if (goes_on_) {
-        run(batch.cases);
+        run(batch.cases, std::move(batch.engine));
       }
     }
     write_summary(options_.folder, sweep_);
@@ -80,7 +80,7 @@ class SweepRun {
     return groups;
   }
 
-  void run(const Group& numbers) {
+  void run(const Group& numbers, std::unique_ptr<Engine> engine) {
     std::vector<Case> cases;
     std::deque<RunFolder> folders;
     for (const Index number : numbers) {
@@ -95,7 +95,11 @@ class SweepRun {
       return goes_on_;
     };
     const Time::time_point started = Time::now();
-    const std::vector<CaseOutcome> outcomes = run_batch(cases, folders, placement_, keep_going);
+    if (!engine) {
+      engine = make_engine(cases.front(), std::ssize(cases), placement_);
+    }
+    const std::vector<CaseOutcome> outcomes =
+        run_batch(cases, folders, std::move(engine), keep_going);
     const std::chrono::duration<double> elapsed = Time::now() - started;
     for (std::size_t i = 0; i < numbers.size(); ++i) {
       const CaseResult result =

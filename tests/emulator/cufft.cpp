@@ -161,6 +161,7 @@ using namespace emulator;
 
 cufftResult cufftCreate(cufftHandle* handle) {
   static cufftHandle last = 0;
+  ++counts().plans;
   *handle = ++last;
   plans()[last] = {};
   return CUFFT_SUCCESS;

@@ -32,6 +32,7 @@ struct Counts {
   long waits = 0;
   long copies_to_host = 0;
   long allocations = 0;
+  long plans = 0;  // of cuFFT
   std::set<std::string> ranges;
   // Work that the device has done
   long kernels = 0;

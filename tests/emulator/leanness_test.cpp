@@ -8,6 +8,7 @@
 #include "src/analysis/make_engines.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
+#include "src/sweep/run_sweep.hpp"
 #include "tests/emulator/emulator.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
@@ -118,6 +119,23 @@ TEST_F(Leanness, TheOrderOfBlocksAndThreadsChangesNoBit) {
     };
     EXPECT_EQ(velocity(0), velocity(7)) << to_toml(spec);
   }
+}
+
+TEST_F(Leanness, AnEngineIsPlannedOnce) {
+  const TemporaryFolder folder;
+  const Case spec = random_case({16}, "dynamic-tau");
+  const auto plans_of = [](const std::function<void()>& work) {
+    counts() = {};
+    work();
+    return counts().plans;
+  };
+  const long once = plans_of([&] { memory_need(spec, choose_backend(gpu)); });
+  ASSERT_GT(once, 0);
+  EXPECT_EQ(plans_of([&] { Simulation(spec, gpu).statistics(); }), once);
+  EXPECT_EQ(plans_of([&] { run(spec, {folder / "run", IfUsed::refuse, gpu}); }), once);
+  const Sweep sweep = expand_sweep({folder / "run/case.toml"}, {"initial.seed=1..3"}, {});
+  EXPECT_EQ(plans_of([&] { run_sweep(sweep, {0, 1}, 0, {folder / "sweep", IfUsed::refuse, gpu}); }),
+            once);
 }
 
 TEST_F(Leanness, TooLittleMemoryIsRefusedWithBothFigures) {
