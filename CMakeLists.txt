@@ -43,6 +43,7 @@ add_library(mzles_host OBJECT
   src/analysis/split_system.cpp
   src/analysis/statistics.cpp
   src/backends/choice.cpp
+  src/backends/cpu_choice.cpp
   src/backends/loader.cpp
   src/bench/timings.cpp
   src/bench/workloads.cpp

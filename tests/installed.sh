@@ -15,3 +15,24 @@ grep -q '^[0-9]*,15,[^,]*,0.00696163' runs/burgers-les/history.csv
 cmake -S spectrum -B built -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
 cmake --build built
 built/spectrum | grep 'energy 0.11916'
+
+# Only the CUDA module needs CUDA's libraries, and a module lends none of its code to another.
+if ldd prefix/bin/mzles | grep libcu[df]; then
+  exit 1
+fi
+modules=$(dirname "$(find prefix -name 'cpu-*.so' -print -quit)")
+for module in "$modules"/*.so; do
+  [[ $(nm -D --defined-only "$module" | grep -v ' _ZT[IS]' | cut -d ' ' -f 3) == mzles_module ]]
+done
+
+# A damaged installation says what is wrong.
+check=(prefix/bin/mzles check prefix/share/mzles/cases/burgers-les.toml)
+if [[ -f $modules/cuda.so ]]; then
+  rm "$modules/cuda.so"
+  "${check[@]}" | grep 'back end: cpu.*cuda.so is missing'
+fi
+truncate --size 10 "$modules"/cpu-*.so
+status=0
+"${check[@]}" 2>errors || status=$?
+((status == 2))
+grep 'no CPU module can run: .*cannot be loaded' errors

@@ -3,13 +3,13 @@
 #include <dlfcn.h>
 #include <spdlog/fmt/fmt.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
 #include "generated/built_modules.hpp"
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
+#include "src/backends/cpu_choice.hpp"
 
 namespace mzles {
 namespace {
@@ -52,71 +52,15 @@ const Module& load_module(const std::string& name) {
   return *entry();
 }
 
-/// It is asked before the module is loaded, which already runs its code. The features are those
-/// that src/module/cpu/CMakeLists.txt turns on.
-bool processor_runs(std::string_view instructions) {
-#ifdef __x86_64__
-  __builtin_cpu_init();
-  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-                        __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
-  if (instructions == "avx512") {
-    return has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-  }
-  if (instructions == "avx2") {
-    return has_avx2;
-  }
-  if (instructions == "avx") {
-    return __builtin_cpu_supports("avx");
-  }
-#endif
-  return instructions == "baseline";
-}
-
-struct CpuChoice {
-  const CpuModule* module;
-  std::string account;
-};
-
-CpuChoice choose_cpu_module() {
-  std::vector<std::string> candidates(built::cpu_modules.begin(), built::cpu_modules.end());
-  std::string why =
-      candidates.size() == 1 ? "the only one of this build" : "the widest of this build";
-  const char* asked = std::getenv("MZLES_CPU_MODULE");
-  const bool is_asked = asked != nullptr && *asked != '\0';
-  if (is_asked) {
-    if (std::ranges::count(candidates, asked) == 0) {
-      throw InputError(fmt::format("MZLES_CPU_MODULE cannot be \"{}\"; unset it, or choose from {}",
-                                   asked, fmt::join(candidates, ", ")));
-    }
-    candidates = {asked};
-    why = "which MZLES_CPU_MODULE asks for";
-  }
-  std::vector<std::string> problems;
-  for (const std::string& name : candidates) {
-    try {
-      if (!processor_runs(name)) {
-        throw InputError("this processor lacks " + name);
-      }
-      return {&static_cast<const CpuModule&>(load_module("cpu-" + name)),
-              problems.empty() ? fmt::format("the CPU module is {}, {}", name, why)
-                               : fmt::format("the CPU module is {}, as {}", name,
-                                             fmt::join(problems, ", and "))};
-    } catch (const InputError& problem) {
-      problems.emplace_back(problem.what());
-    }
-  }
-  const char* remedy =
-      is_asked ? "; unset MZLES_CPU_MODULE"
-      : processor_runs(candidates.back())
-          ? ""
-          : "; build on this machine, or with -DMZLES_NATIVE=OFF for any processor";
-  throw InputError(
-      fmt::format("no CPU module can run: {}{}", fmt::join(problems, ", and "), remedy));
-}
-
 const CpuChoice& cpu_choice() {
-  static const CpuChoice choice = choose_cpu_module();
+  static const CpuChoice choice = [] {
+    const char* asked = std::getenv("MZLES_CPU_MODULE");
+    return choose_cpu_module({built::cpu_modules.begin(), built::cpu_modules.end()},
+                             asked != nullptr ? asked : "", processor_runs,
+                             [](const std::string& name) {
+                               return &static_cast<const CpuModule&>(load_module("cpu-" + name));
+                             });
+  }();
   return choice;
 }
 

@@ -1,4 +1,4 @@
-# One module for each instruction set, the widest first. src/backends/loader.cpp checks the
+# One module for each instruction set, the widest first. src/backends/cpu_choice.cpp checks the
 # processor for the same features.
 set(baseline_features "")
 set(avx_features avx)

@@ -1,0 +1,94 @@
+"""What the build makes of the GPUs and the nvcc that it finds. The tools here are stand-ins."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def stand_in(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
+def examined(folder, cards, release="12.4", codes="50 70 75 80 90", compiles=True):
+    """The problem and the flags that cmake/nvcc.cmake finds."""
+    nvcc = stand_in(
+        folder / "nvcc",
+        f"""case $1 in
+        --version) echo "Cuda compilation tools, release {release}, V{release}.0" ;;
+        --list-gpu-code) printf 'sm_%s\\n' {codes} ;;
+        *) echo "unsupported GNU version, given $*"; {str(compiles).lower()} ;;
+        esac""",
+    )
+    script = folder / "examine.cmake"
+    script.write_text(f"""cmake_minimum_required(VERSION 3.25)
+        include("{ROOT}/cmake/nvcc.cmake")
+        examine_nvcc("{nvcc}" /opt/g++ "{cards}" "{folder}")
+        message("${{nvcc_problem}}|${{nvcc_code_flags}}")""")
+    said = subprocess.run(["cmake", "-P", script], check=True, capture_output=True, text=True)
+    return said.stderr.strip().split("|")
+
+
+@pytest.mark.parametrize(
+    ("cards", "code"),
+    [
+        ("all", "sm_50,sm_70,sm_75,sm_80,sm_90,compute_50"),
+        ("oldest", "sm_50,compute_50"),
+        ("70", "sm_70,compute_70"),
+        ("90;80", "sm_80,sm_90,compute_80"),
+        ("120", "sm_90,compute_90"),
+        ("35;86", "sm_80,compute_80"),
+    ],
+)
+def test_each_card_gets_code_that_it_can_run(tmp_path, cards, code):
+    problem, flags = examined(tmp_path, cards)
+    assert problem == ""
+    assert flags.endswith(f"--gpu-code={code}")
+
+
+def test_an_nvcc_that_cannot_be_used_is_told_why(tmp_path):
+    assert "needs CUDA 12.0" in examined(tmp_path, "all", release="11.8")[0]
+    assert "no code for sm_70" in examined(tmp_path, "70", release="13.0", codes="75 100")[0]
+    problem = examined(tmp_path, "all", compiles=False)[0]
+    assert "unsupported GNU version" in problem
+    assert "-ccbin /opt/g++" in problem
+
+
+@pytest.mark.parametrize(
+    ("purpose", "cards", "built_for", "is_current", "gpus"),
+    [
+        (None, "", None, False, "all"),
+        ("--for-run", "", None, False, "none"),
+        ("--for-test", "", None, False, "oldest"),
+        (None, "9.0 8.0 8.0", "all", True, "80;90"),
+        ("--for-run", "12.0", None, False, "120"),
+        ("--for-test", "7.0", "oldest", True, "70"),
+        ("--for-run", "8.0", "all", False, "all"),
+        ("--for-test", "", "all", False, "all"),
+        ("--for-run", "", "all", True, "all"),
+        ("--for-run", "", "all", False, "none"),
+    ],
+)
+def test_the_build_script_chooses_the_cards(tmp_path, purpose, cards, built_for, is_current, gpus):
+    for folder in ("scripts", "tools", "build/mzles-modules"):
+        (tmp_path / folder).mkdir(parents=True)
+    script = shutil.copy(ROOT / "scripts/build", tmp_path / "scripts")
+    stand_in(
+        tmp_path / "tools/nvidia-smi",
+        f"printf '%s\\n' {cards}" if cards else "echo No devices were found; exit 6",
+    )
+    answer = "no work to do" if is_current else "Building"
+    stand_in(tmp_path / "tools/cmake", f'echo "$*" >>calls; echo "{answer}"')
+    if built_for:
+        (tmp_path / "build/mzles-modules/cuda.so").touch()
+        (tmp_path / "build/CMakeCache.txt").write_text(f"MZLES_GPUS:STRING={built_for}\n")
+    path = f"{tmp_path / 'tools'}:{os.environ['PATH']}"
+    command = [script, purpose] if purpose else [script]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PATH": path})
+    assert f"-DMZLES_GPUS={gpus}" in (tmp_path / "calls").read_text().split()
