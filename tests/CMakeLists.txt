@@ -33,6 +33,7 @@ add_executable(mzles-tests
   cpu_test.cpp
   input_test.cpp
   memory_closure_test.cpp
+  modules_test.cpp
   program_test.cpp
   spectrum_table_test.cpp
   starts_test.cpp
@@ -42,6 +43,11 @@ add_executable(mzles-tests
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 add_dependencies(mzles-tests mzles_program kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+
+add_executable(mzles-tests-declared declaration_test.cpp support/files.cpp)
+target_link_libraries(mzles-tests-declared PRIVATE mzles_test_settings mzles_host mzles_foundation)
+add_dependencies(mzles-tests-declared mzles)  # for the modules
+gtest_discover_tests(mzles-tests-declared DISCOVERY_TIMEOUT 60)
 
 if(MZLES_SANITIZE)
   # The parsers, and every flow and closure on random grids. It builds in a few minutes.
