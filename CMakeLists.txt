@@ -32,7 +32,7 @@ include(cmake/closures.cmake)
 # The library and each module have a copy of these, so that a module needs nothing of the library.
 add_library(mzles_foundation OBJECT kernels/channel/wall_solve.cpp kernels/core/storage.cpp)
 target_link_libraries(mzles_foundation PRIVATE mzles_settings)
-compile_as_host_code(mzles_foundation)
+mzles_compile_as_host_code(mzles_foundation)
 
 # The host's side of the solver. It holds no kernel.
 add_library(mzles_host OBJECT
@@ -96,7 +96,7 @@ add_library(mzles_host OBJECT
 target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies)
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/spdlog.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
-compile_as_host_code(mzles_host)
+mzles_compile_as_host_code(mzles_host)
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.
 add_library(mzles SHARED ${closure_declarations})
@@ -107,7 +107,7 @@ target_include_directories(mzles PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(mzles INTERFACE cxx_std_20)
 target_link_libraries(mzles PRIVATE mzles_host mzles_foundation)
-compile_as_host_code(mzles)
+mzles_compile_as_host_code(mzles)
 add_subdirectory(src/module)
 
 add_library(mzles_cli OBJECT
@@ -123,7 +123,7 @@ add_library(mzles_cli OBJECT
   src/cli/selftest_command.cpp
   src/cli/sweep_command.cpp)
 target_link_libraries(mzles_cli PUBLIC mzles_settings mzles_dependencies CLI11::CLI11)
-compile_as_host_code(mzles_cli)
+mzles_compile_as_host_code(mzles_cli)
 if(MZLES_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI QUIET COMPONENTS CXX)

@@ -33,7 +33,7 @@ endif()
 
 # Most of the time for a host file goes into the libraries' templates, and nothing in it is hot. So
 # the files of a folder are compiled as one, and lightly optimised.
-function(compile_as_host_code target)
+function(mzles_compile_as_host_code target)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})
     if(source MATCHES "^src/([a-z]+)/")

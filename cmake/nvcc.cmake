@@ -2,7 +2,7 @@
 
 # Sets nvcc_code_flags for the cards, which are "all", "oldest" or a list such as 80;90. Sets
 # nvcc_problem if there is no code for any of them.
-function(choose_gpu_code nvcc cards)
+function(mzles_choose_gpu_code nvcc cards)
   execute_process(COMMAND ${nvcc} --list-gpu-code OUTPUT_VARIABLE listing ERROR_QUIET)
   string(REGEX MATCHALL "[0-9]+" known "${listing}")
   list(REMOVE_DUPLICATES known)
@@ -50,7 +50,7 @@ function(choose_gpu_code nvcc cards)
 endfunction()
 
 # Sets nvcc_problem, which is empty if it works, and nvcc_code_flags.
-function(examine_nvcc nvcc host_compiler cards folder)
+function(mzles_examine_nvcc nvcc host_compiler cards folder)
   set(nvcc_problem "")
   execute_process(COMMAND ${nvcc} --version OUTPUT_VARIABLE banner ERROR_QUIET)
   if(NOT banner MATCHES "release ([0-9]+[.][0-9]+)")
@@ -58,7 +58,7 @@ function(examine_nvcc nvcc host_compiler cards folder)
   elseif(CMAKE_MATCH_1 VERSION_LESS 12.0)
     set(nvcc_problem "it is from CUDA ${CMAKE_MATCH_1}; C++20 needs CUDA 12.0 or later")
   else()
-    choose_gpu_code(${nvcc} "${cards}")
+    mzles_choose_gpu_code(${nvcc} "${cards}")
   endif()
   string(SHA1 trial "${nvcc} ${banner} ${host_compiler}")
   if(nvcc_problem OR trial STREQUAL MZLES_NVCC_PASSED)

@@ -29,7 +29,7 @@ def examined(folder, cards, release="12.4", codes="50 70 75 80 90", compiles=Tru
     script = folder / "examine.cmake"
     script.write_text(f"""cmake_minimum_required(VERSION 3.25)
         include("{ROOT}/cmake/nvcc.cmake")
-        examine_nvcc("{nvcc}" /opt/g++ "{cards}" "{folder}")
+        mzles_examine_nvcc("{nvcc}" /opt/g++ "{cards}" "{folder}")
         message("${{nvcc_problem}}|${{nvcc_code_flags}}")""")
     said = subprocess.run(["cmake", "-P", script], check=True, capture_output=True, text=True)
     return said.stderr.strip().split("|")

@@ -18,11 +18,11 @@ endforeach()
 set(module_sources ${term_sources} ${engine_sources} ${closure_models})
 set(cuda_sources ${module_sources} ${gpu_sources} PARENT_SCOPE)  # for the emulated GPU
 
-function(add_module target name)
+function(mzles_add_module target name)
   set(exports ${PROJECT_SOURCE_DIR}/src/module/exports.map)
   add_library(${target} MODULE ${ARGN})
   set_target_properties(${target} PROPERTIES PREFIX "" OUTPUT_NAME ${name} LINK_DEPENDS ${exports}
-    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/mzles-modules INSTALL_RPATH_USE_LINK_PATH ON)
+    LIBRARY_OUTPUT_DIRECTORY $<TARGET_FILE_DIR:mzles>/mzles-modules INSTALL_RPATH_USE_LINK_PATH ON)
   target_link_libraries(${target} PRIVATE mzles_settings mzles_foundation)
   target_link_options(${target} PRIVATE LINKER:--version-script=${exports})
   if(NOT MZLES_SANITIZE)

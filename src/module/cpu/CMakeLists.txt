@@ -45,7 +45,7 @@ list(TRANSFORM cpu_sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/kernels/cpu/\\1
 
 foreach(instructions ${cpu_modules})
   set(target mzles_cpu_${instructions})
-  add_module(${target} cpu-${instructions} ${cpu_sources} ${module_sources} entry.cpp)
+  mzles_add_module(${target} cpu-${instructions} ${cpu_sources} ${module_sources} entry.cpp)
   list(TRANSFORM ${instructions}_features PREPEND -m OUTPUT_VARIABLE flags)
   target_compile_options(${target} PRIVATE ${flags} ${tuning})
   target_link_libraries(${target} PRIVATE OpenMP::OpenMP_CXX)

@@ -1,20 +1,20 @@
 # nvcc has no precompiled headers, and spends longer on the headers of a file than on its kernels.
 # So it takes the files in a few bundles.
-function(bundle name)
+function(mzles_bundle name)
   list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"\n")
   list(JOIN ARGN "" includes)
-  generate(cuda_${name}.cu "${includes}")
+  mzles_generate(cuda_${name}.cu "${includes}")
   target_sources(mzles_cuda PRIVATE ${PROJECT_BINARY_DIR}/generated/cuda_${name}.cu)
 endfunction()
 
-add_module(mzles_cuda cuda)
-bundle(engines ${engine_sources})
-bundle(terms ${term_sources} ${gpu_sources})
+mzles_add_module(mzles_cuda cuda)
+mzles_bundle(engines ${engine_sources})
+mzles_bundle(terms ${term_sources} ${gpu_sources})
 list(LENGTH closure_models count)
 math(EXPR last "${count} - 1")
 foreach(first RANGE 0 ${last} 4)
   list(SUBLIST closure_models ${first} 4 models)
-  bundle(closures_${first} ${models})
+  mzles_bundle(closures_${first} ${models})
 endforeach()
 
 set_target_properties(mzles_cuda PROPERTIES CUDA_ARCHITECTURES "${cuda_architectures}")
