@@ -25,8 +25,9 @@ void share_out(int threads, Index items, Index packs, Callback<void(Index, int)>
   struct alignas(128) Counter {
     Index taken;
   };
-  std::array<Counter, 256> counters;
-  const Index ranges = std::min<Index>(threads, std::ssize(counters));
+  constexpr int most_ranges = 256;
+  std::array<Counter, most_ranges> counters;
+  const Index ranges = std::min(threads, most_ranges);
   const Index run = divide_up(items, 16 * ranges);
   for (Index range = 0; range < ranges; ++range) {
     counters[range].taken = items * range / ranges;
