@@ -3,7 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 
 #include "src/case/flow.hpp"
 
@@ -14,24 +14,13 @@ std::string full_name(std::string_view name) {
   return "closure." + std::string(name);
 }
 
-void check_limit(const ClosureKey& key, double value, KeyChecks& checks) {
-  const auto& [least, is_allowed, reason] = key.limit;
-  if (!std::isfinite(value) || value < least || (value == least && !is_allowed)) {
-    checks.require(false, full_name(key.name),
-                   fmt::format("must be a finite number{}, not {}{}{}",
-                               is_allowed ? fmt::format(", {} or above", least)
-                                          : fmt::format(" above {}", least),
-                               value, reason.empty() ? "" : ": ", reason));
-  }
-}
-
 void check_value(const ClosureKey& key, KeyValue& value, KeyChecks& checks) {
   constexpr std::array types{"a number", "true or false", "text"};
   const std::size_t type = key.fallback.value_or(0.0).index();
   if (value.index() != type) {
     checks.require(false, full_name(key.name), fmt::format("must be {}", types.at(type)));
   } else if (const double* number = std::get_if<double>(&value)) {
-    check_limit(key, *number, checks);
+    checks.within(full_name(key.name), *number, key.limit);
   } else if (std::string* text = std::get_if<std::string>(&value)) {
     checks.choice(full_name(key.name), *text, key.choices);
   }

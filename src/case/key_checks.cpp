@@ -45,15 +45,14 @@ void KeyChecks::choice(std::string_view key, std::string& value,
   }
 }
 
-void KeyChecks::positive(std::string_view key, std::optional<double> value) {
-  if (value && (!std::isfinite(*value) || *value <= 0)) {
-    require(false, key, fmt::format("must be a finite number above 0, not {}", *value));
-  }
-}
-
-void KeyChecks::not_negative(std::string_view key, std::optional<double> value) {
-  if (value && (!std::isfinite(*value) || *value < 0)) {
-    require(false, key, fmt::format("must be a finite number, 0 or above, not {}", *value));
+void KeyChecks::within(std::string_view key, std::optional<double> value, const LowerLimit& limit) {
+  const auto& [least, is_allowed, reason] = limit;
+  if (value && (!std::isfinite(*value) || *value < least || (*value == least && !is_allowed))) {
+    const std::string range =
+        is_allowed ? fmt::format(", {} or above", least) : fmt::format(" above {}", least);
+    require(false, key,
+            fmt::format("must be a finite number{}, not {}{}{}", range, *value,
+                        reason.empty() ? "" : ": ", reason));
   }
 }
 

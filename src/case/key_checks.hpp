@@ -26,8 +26,11 @@ class KeyChecks {
 
   /// Puts the value in lower case.
   void choice(std::string_view key, std::string& value, const std::vector<std::string>& choices);
-  void positive(std::string_view key, std::optional<double> value);
-  void not_negative(std::string_view key, std::optional<double> value);
+  void within(std::string_view key, std::optional<double> value, const LowerLimit& limit);
+  void positive(std::string_view key, std::optional<double> value) { within(key, value, above(0)); }
+  void not_negative(std::string_view key, std::optional<double> value) {
+    within(key, value, at_least(0));
+  }
 
   /// A key that only some types use: it gets its default there, and is dropped elsewhere.
   template <class T>
