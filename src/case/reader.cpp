@@ -79,12 +79,17 @@ template <class T>
 constexpr bool is_list<std::vector<T>> = true;
 
 bool takes_list(std::string_view wanted) {
-  bool takes = false;
-  const Case blank;
-  for_each_key(blank, [&]<class T>(std::string_view key, const T& /*value*/) {
-    takes |= key == wanted && is_list<T>;
-  });
-  return takes;
+  static const std::vector<std::string> lists = [] {
+    std::vector<std::string> keys;
+    const Case blank;
+    for_each_key(blank, [&]<class T>(std::string_view key, const T& /*value*/) {
+      if (is_list<T>) {
+        keys.emplace_back(key);
+      }
+    });
+    return keys;
+  }();
+  return std::ranges::count(lists, wanted) > 0;
 }
 
 /// Of two keys that exclude each other, an override of one replaces the file's other.
