@@ -4,14 +4,11 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace mzles {
 
 template <class... Entries>
 struct NamedList {
-  static std::vector<std::string> names() { return {std::string(Entries::name)...}; }
-
   /// Calls use(entry) with the entry of that name.
   template <class Use>
   static void with(std::string_view name, const Use& use) {
