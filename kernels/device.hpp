@@ -1,4 +1,4 @@
-// The back end that a module is being compiled for. Only a module's .cpp files include this.
+// The back end that a module is being compiled for. The library never includes this.
 #pragma once
 
 #ifdef MZLES_CUDA_MODULE
