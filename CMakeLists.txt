@@ -50,6 +50,7 @@ add_library(mzles_host OBJECT
   src/bench/yardstick.cpp
   src/case/closure_keys.cpp
   src/case/closure_rules.cpp
+  src/case/former_defaults.cpp
   src/case/key_checks.cpp
   src/case/reader.cpp
   src/case/rules.cpp

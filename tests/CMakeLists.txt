@@ -31,6 +31,7 @@ target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 add_executable(mzles-tests
   case_test.cpp
   cpu_test.cpp
+  former_formula_test.cpp
   input_test.cpp
   memory_closure_test.cpp
   modules_test.cpp

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include <sstream>
+#include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/io/text.hpp"
 #include "src/run/sample_cases.hpp"
@@ -53,10 +54,14 @@ TEST(CaseFile, WhatIsWrittenReadsBackTheSame) {
   }
 }
 
-TEST(CaseFile, WhatAReleaseWroteIsWrittenAgainToTheLetter) {
+TEST(CaseFile, WhatAReleaseWroteIsWrittenAgainWithTheKeysThatItLacked) {
   for (const std::string flow : {"burgers", "box", "channel"}) {
     const std::string file = MZLES_CASES "/../tests/stored/format-1/" + flow + "/case.toml";
-    EXPECT_EQ(to_toml(load_case(file)), read_case_text(file));
+    std::string text = read_case_text(file);
+    if (flow == "channel") {
+      text.insert(text.find("\n[time]"), "mean_flow = true\n");
+    }
+    EXPECT_EQ(to_toml(as_written(load_case(file))), text);
   }
   EXPECT_THAT(to_toml(parsed("", {"closure.type=dynamic-tau"})),
               HasSubstr("test_ratio = 2.0\nexponent = 1.5\nderivative = \"exact\"\n"));

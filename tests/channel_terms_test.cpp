@@ -64,7 +64,14 @@ TEST_P(ChannelTerms, PlqlAndTheDynamicCoefficientAreTheDirectSums) {
     const plain::Vector r = leak(field.band());
     const plain::Vector test_r = leak(test);
     const plain::Vector w = plain::inside(channel.cross(u, r), field.band());
-    const double transfer = -plain::inner(plain::inside(u, test), channel.convection(u));
+    // Germano's identity, for the test-filtered field without its mean or with it.
+    const auto transfer_of = [&](const plain::Vector& coarse) {
+      return plain::inner(coarse, channel.convection(plain::inside(u, test))) -
+             plain::inner(coarse, channel.convection(u));
+    };
+    const double transfer = transfer_of(plain::outside(plain::inside(u, test), {}));
+    const double with_mean = transfer_of(plain::inside(u, test));
+    ASSERT_GT(std::abs(with_mean / transfer - 1), 0.01);
     const double response =
         plain::inner(plain::inside(u, test), w) + std::pow(2, 1.5) * plain::inner(test_r, test_r);
 
@@ -72,6 +79,10 @@ TEST_P(ChannelTerms, PlqlAndTheDynamicCoefficientAreTheDirectSums) {
          {std::pair("exact", 1e-9), std::pair("finite-difference", 2e-6)}) {
       SCOPED_TRACE(std::string(derivative) + (pressure ? ", pressure" : ""));
       spec.closure.derivative = derivative;
+      Case printed = spec;
+      printed.closure.others["mean_flow"] = true;
+      EXPECT_NEAR(evaluate(printed, field, hardware()).strength.numerator / with_mean, 1,
+                  tolerance);
       const Evaluation found = evaluate(spec, field, hardware());
       expect_same_force(channel, found.w, w, 10 * tolerance);
       EXPECT_NEAR(plain::inner(u, plain::Channel::from(found.w)) / plain::inner(r, r), -1,
@@ -80,6 +91,18 @@ TEST_P(ChannelTerms, PlqlAndTheDynamicCoefficientAreTheDirectSums) {
       EXPECT_NEAR(found.strength.denominator / response, 1, tolerance);
     }
   }
+}
+
+TEST_P(ChannelTerms, TheDynamicCoefficientDoesNotDependOnTheMeanFlow) {
+  const Case spec = channel_case({6, 24, 5}, "dynamic-tau");
+  Spectrum field = low_degree_field(spec);
+  const Strength sheared = evaluate(spec, field, hardware()).strength;
+  for (Index n = 0; n < field.layers(); ++n) {
+    field.at(0, 0, n, 0) = field.at(2, 0, n, 0) = {};
+  }
+  const Strength at_rest = evaluate(spec, field, hardware()).strength;
+  EXPECT_NEAR(sheared.numerator / at_rest.numerator, 1, 1e-11);
+  EXPECT_NEAR(sheared.denominator / at_rest.denominator, 1, 1e-11);
 }
 
 TEST_P(ChannelTerms, TheHistoryHasTrueVolumeMeans) {

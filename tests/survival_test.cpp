@@ -195,6 +195,7 @@ TEST_P(Survival, AStoredRunOpensAndResumes) {
     ++releases;
     const std::string out = release.path().filename();
     fs::copy(release.path() / GetParam(), folder / out, fs::copy_options::recursive);
+    // Resuming writes into case.toml the keys that the release lacked, so the whole run has them.
     const Words go_on{"run", out + "/case.toml", "--set", "time.end=1", "--resume", "--out"};
     for (const std::string& name : {out, out + "-whole"}) {
       Words words = go_on;

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
@@ -48,6 +49,9 @@ struct Case {
     std::optional<bool> pressure = {};
     /// A closure's keys that have no field above, by their names within [closure].
     std::map<std::string, std::variant<double, bool, std::string>> others = {};
+    /// The keys that completed() filled in, of those whose default differs between releases. A
+    /// resumed run keeps its own values for these.
+    std::set<std::string> defaulted = {};
   } closure;
 
   struct Forcing {

@@ -103,7 +103,7 @@ struct LoadShiftedPlanes {
 
 /// Where each quantity is among a plane's sums. u' is u under the test filter.
 namespace plane_sum {
-inline constexpr std::size_t test_b = 0;  // <u',b>
+inline constexpr std::size_t test_b = 0;  // <u',b>, with or without the mean flow
 inline constexpr std::size_t test_w = 1;  // <u',w>
 inline constexpr std::size_t u_square = 2;
 inline constexpr std::size_t b_square =
@@ -120,7 +120,7 @@ struct StorePlanePlql {
   FieldView<Real> velocity;
   FieldView<Real> b;
   FieldView<Real> w;
-  Band test;
+  TestFilter test;
   Wavevector<Real> cutoff;
 
   template <class Mode, class Outputs>
@@ -128,14 +128,18 @@ struct StorePlanePlql {
     return keep(mode, skew_force(mode.k, outputs));
   }
 
-  /// <u',b> is taken as -<u - u',b>, whose error of quadrature shrinks with u - u'.
+  /// <u',b> is taken as -<u - u',b>, whose error of quadrature shrinks with u - u'. The mean
+  /// flow's part of it is the shear's production of u - u', which PLQL cannot stand for.
   template <class Mode, class Term>
   MZLES_KERNEL auto keep(const Mode& mode, const Term& term) const {
     write(mode, w, term);
     const auto whole = read<plane_components>(mode, velocity);
     const auto u = slice<0, 3>(whole);
-    const auto resolved = read<3>(mode, b);
-    const auto filter = mode.inside(test);
+    auto resolved = read<3>(mode, b);
+    if (!test.sees_mean_flow) {
+      resolved = resolved - mean_flow_terms(mode, velocity);
+    }
+    const auto filter = mode.inside(test.band);
     const auto is_mean = mode.inside(Band{});
     return std::array{(filter - 1) * inner(u, resolved), filter * work_of(whole, term),
                       (1 - is_mean) * inner(u, u), typename Mode::Value{},

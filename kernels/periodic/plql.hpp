@@ -59,6 +59,12 @@ struct CrossFlux {
   }
 };
 
+/// The filter of Germano's identity.
+struct TestFilter {
+  Band band = {};
+  bool sees_mean_flow = false;  // in a channel; a periodic flow's does no work
+};
+
 /// Where each quantity is among the sums that come with w. u' is u under the test filter.
 namespace plql {
 inline constexpr std::size_t test_b = 0;  // <u',b>

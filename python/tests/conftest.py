@@ -23,7 +23,9 @@ def results(tmp_path_factory):
     )
     mzles("run", "taylor-green", "box-none", f"{box} closure.type=none")
     mzles("run", "burgers-les", "burgers", "time.end=2 output.fields_every=0.5")
-    mzles("run", "channel-180", "channel", "flow.modes=6,12,6 time.end=1 output.statistics_from=0")
+    # On so few modes, only the mean flow gives a tau to draw.
+    channel = "flow.modes=6,12,6 time.end=1 output.statistics_from=0 closure.mean_flow=true"
+    mzles("run", "channel-180", "channel", channel)
     mzles(
         "kernel",
         "burgers-kernel",

@@ -41,6 +41,8 @@ struct ClosureKey {
   bool is_for_channel_alone = false;
   /// The one key that may differ within a batch. Kernels see it as CaseState::closure_constant.
   bool is_constant = false;
+  /// What the releases without this key did, if that is not its default.
+  std::optional<KeyValue> formerly = {};
 };
 
 /// A column of history.csv, after those that every run has.

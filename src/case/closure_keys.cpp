@@ -50,7 +50,7 @@ const std::vector<ClosureKey>& all_closure_keys() {
         }
       }
     };
-    // Written cases keep their order: a sweep knows a finished case by its text.
+    // Written cases keep their order: a sweep knows a finished case quickest by its text.
     const Case::Closure blank;
     for_each_field(blank, [&](const char* name, const auto& /*field*/) { add(name); });
     add(std::nullopt);

@@ -47,14 +47,21 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
   const bool is_channel = has_walls(flow);
   KeyValues given = values_of(closure);
   KeyValues settled;
+  std::set<std::string> defaulted;
   for (const ClosureKey& any : all_closure_keys()) {
+    const std::string name(any.name);
     std::optional<KeyValue> value;
-    if (const auto entry = given.extract(std::string(any.name))) {
+    if (const auto entry = given.extract(name)) {
       value = entry.mapped();
     }
     const ClosureKey* own = nullptr;
     if (checks.is_sound("closure.type")) {
       own = taken(closure, any.name, is_channel);
+      const bool is_open =
+          !value || (closure.defaulted.contains(name) && value == fallback_of(own, is_channel));
+      if (own != nullptr && own->formerly && is_open) {
+        defaulted.insert(name);
+      }
       checks.settle(full_name(any.name), value,
                     any.is_for_channel_alone && !is_channel ? flow.type : closure.type,
                     own != nullptr, fallback_of(own, is_channel));
@@ -68,6 +75,7 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
     checks.require(false, full_name(name), "is not a key of any closure; remove it");
   }
   set_values(closure, std::move(settled));
+  closure.defaulted = std::move(defaulted);
 }
 
 }  // namespace mzles

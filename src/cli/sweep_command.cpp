@@ -65,7 +65,7 @@ void print_plan(const Sweep& sweep, const std::vector<PlannedBatch>& batches) {
 
 int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_flags,
                   const Ranks& ranks) {
-  const Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
+  Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
   const Share shard = parse_share(flags.shard);
   const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
   common.hardware = hardware_of_rank(common.hardware, ranks);
@@ -76,8 +76,8 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
                                    flags.batch));
     return exit_status::done;
   }
-  const SweepTally tally =
-      run_sweep(sweep, share, flags.batch, LongJob(common, job_flags, "-sweep").options());
+  const SweepTally tally = run_sweep(std::move(sweep), share, flags.batch,
+                                     LongJob(common, job_flags, "-sweep").options());
   spdlog::info("{} done and {} failed; see {}", tally.done, tally.failed,
                (common.folder("-sweep") / "summary.csv").string());
   if (tally.unfinished > 0) {

@@ -5,7 +5,8 @@
 //   Pi = -<u', B(u,u)>      D = <u', w> + test_ratio^exponent |r'|^2
 //
 // Here u' is u under the test filter and r' the part of B(u',u') outside it. The identity
-// <u', PLQL u'> = -|r'|^2 spares the PLQL term at the test level.
+// <u', PLQL u'> = -|r'|^2 spares the PLQL term at the test level. In a channel, Pi is that of the
+// fluctuations alone, unless mean_flow asks for the formula as printed.
 #pragma once
 
 #include <cmath>
@@ -46,7 +47,11 @@ struct DynamicTau {
     return {name, with_plql_keys({{.name = "test_ratio",
                                    .fallback = 2.0,
                                    .limit = above(1, "it is the cutoff over the test filter's")},
-                                  {.name = "exponent", .fallback = 1.5}})};
+                                  {.name = "exponent", .fallback = 1.5},
+                                  {.name = "mean_flow",
+                                   .fallback = false,
+                                   .is_for_channel_alone = true,
+                                   .formerly = true}})};
   }
 
   template <class Device, class Flow>
@@ -58,8 +63,9 @@ struct DynamicTau {
         : PlqlClosure<Device, Flow>(device, settings),
           ratio_(settings.number("test_ratio")),
           exponent_(settings.number("exponent")),
-          test_(Band::of(device.geometry().modes, ratio_)),
-          test_level_(device, settings, test_),
+          test_{Band::of(device.geometry().modes, ratio_),
+                device.geometry().has_walls() && settings.flag("mean_flow")},
+          test_level_(device, settings, test_.band),
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
@@ -78,7 +84,7 @@ struct DynamicTau {
    private:
     double ratio_;
     double exponent_;
-    Band test_;
+    TestFilter test_;
     TestLevel<Device, Flow> test_level_;
     Buffer<Sums<1>> leaks_;
   };

@@ -85,8 +85,9 @@ PlqlClosure<Device, Flow>::PlqlClosure(Device& device, const ClosureSettings& se
 }
 
 template <class Device, class Flow>
-PlqlStiffness PlqlClosure<Device, Flow>::form_plql(const FieldView<Real>& u, const Band& test) {
-  route_->evaluate({u, this->b().view(), this->w().view(), test}, this->rates().data(),
+PlqlStiffness PlqlClosure<Device, Flow>::form_plql(const FieldView<Real>& u,
+                                                   const TestFilter& test) {
+  route_->evaluate({u, this->b().view(), this->w().view(), test.band}, this->rates().data(),
                    sums_.data());
   const auto cutoff = this->device().geometry().template cutoff<double>();
   return {sums_.data(), this->rates().data(), std::max({cutoff[0], cutoff[1], cutoff[2]}),

@@ -31,7 +31,7 @@ class PlqlClosure : public RightHandSide<Device> {
 
  protected:
   /// Fills b, w and the rates, and the sums for this test filter.
-  PlqlStiffness form_plql(const FieldView<Real>& u, const Band& test = {});
+  PlqlStiffness form_plql(const FieldView<Real>& u, const TestFilter& test = {});
 
   double plql_noise() const { return route_->noise(); }
 

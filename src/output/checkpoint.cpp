@@ -2,6 +2,7 @@
 
 #include "kernels/channel/averages.hpp"
 #include "src/case/closure_keys.hpp"
+#include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
@@ -111,7 +112,7 @@ double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow) {
 }
 
 Case case_in(const Hdf5File& file) {
-  return parse_case(file.get<std::string>("case"), file.path());
+  return as_written(parse_case(file.get<std::string>("case"), file.path()));
 }
 
 }  // namespace mzles

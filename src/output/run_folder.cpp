@@ -6,6 +6,7 @@
 
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
+#include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/output/profiles.hpp"
@@ -28,6 +29,26 @@ bool may_change_on_resume(std::string_view key) {
 
 }  // namespace
 
+std::optional<Case> stored_case(const fs::path& folder) {
+  for (const fs::path& file :
+       {folder / "case.toml", folder / latest_name, folder / previous_name}) {
+    try {
+      return file.extension() == ".toml" ? as_written(load_case(file))
+                                         : case_in(Hdf5File::open(file));
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): resuming reports what is damaged
+    }
+  }
+  return std::nullopt;
+}
+
+void warn_of_inherited(const fs::path& folder, const std::vector<std::string>& settings) {
+  for (const std::string& setting : settings) {
+    spdlog::warn(
+        "{} goes on with {}, the formula that it began with; a new run has another default",
+        folder.string(), setting);
+  }
+}
+
 RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
                      const std::string& backend)
     : folder_(path, if_used,
@@ -47,7 +68,7 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
     require_start_elsewhere();
   }
   if (resumes_ && fs::exists(case_file)) {
-    require_same_run(load_case(case_file), path);
+    require_same_run(as_written(load_case(case_file)), path);
   }
 }
 

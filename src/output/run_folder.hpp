@@ -10,6 +10,13 @@
 
 namespace mzles {
 
+/// The case that the run in a folder has, if any can be read.
+std::optional<Case> stored_case(const std::filesystem::path& folder);
+
+/// Tells of what inherit() changed.
+void warn_of_inherited(const std::filesystem::path& folder,
+                       const std::vector<std::string>& settings);
+
 class RunFolder {
  public:
   /// Locks the folder and checks that it may be used in this way. It changes nothing.

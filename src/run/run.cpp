@@ -5,15 +5,21 @@
 #include <chrono>
 
 #include "kernels/core/storage.hpp"
+#include "src/case/former_defaults.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
 
 RunResult run(const Case& spec, const RunOptions& options) {
-  const Case whole = completed(spec);
+  Case whole = completed(spec);
+  const auto stored = options.if_used == IfUsed::resume && !whole.closure.defaulted.empty()
+                          ? stored_case(options.folder)
+                          : std::nullopt;
+  const auto inherited = stored ? inherit(whole, *stored) : std::vector<std::string>{};
   const Placement placement = choose_backend(options.hardware);
   std::deque<RunFolder> folders;
   folders.emplace_back(options.folder, options.if_used, whole, placement.backend_name());
+  warn_of_inherited(options.folder, inherited);
   auto [engine, need] = plan_batch(whole, 1, placement);
   spdlog::info("back end: {}, because {}", placement.description, placement.reason);
   spdlog::info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,

@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "mzles/error.hpp"
+#include "src/case/former_defaults.hpp"
 #include "src/io/text.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/sweep/summary.hpp"
@@ -130,10 +131,29 @@ class SweepRun {
   Time::time_point summarised_ = Time::now();
 };
 
+/// Cases that have not begun follow those that have, so that a sweep never mixes two formulas.
+void keep_begun_formula(Sweep& sweep, const std::filesystem::path& folder) {
+  std::optional<Case> stored;
+  for (const SweepCase& entry : sweep.cases) {
+    if (!stored && !entry.spec.closure.defaulted.empty()) {
+      stored = stored_case(folder / entry.name);
+    }
+  }
+  std::vector<std::string> inherited;
+  for (SweepCase& entry : sweep.cases) {
+    if (stored && !entry.spec.closure.defaulted.empty()) {
+      inherited = inherit(entry.spec, *stored);
+    }
+  }
+  warn_of_inherited(folder, inherited);
+}
+
 }  // namespace
 
-SweepTally run_sweep(const Sweep& sweep, const Share& share, Index most,
-                     const RunOptions& options) {
+SweepTally run_sweep(Sweep sweep, const Share& share, Index most, const RunOptions& options) {
+  if (options.if_used == IfUsed::resume) {
+    keep_begun_formula(sweep, options.folder);
+  }
   return SweepRun(sweep, options).carry_out(share, most);
 }
 

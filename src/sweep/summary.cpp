@@ -10,6 +10,7 @@
 
 #include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
+#include "src/output/run_folder.hpp"
 
 namespace mzles {
 namespace {
@@ -18,6 +19,7 @@ namespace fs = std::filesystem;
 
 constexpr auto result_name = "result.toml";
 constexpr int result_format_version = 1;
+constexpr std::size_t most_bytes = 1'000'000;
 
 constexpr std::array<std::pair<const char*, double Statistics::*>, 8> final_figures{
     {{"energy", &Statistics::energy},
@@ -35,6 +37,17 @@ std::string reason_of(const std::exception_ptr& failure) {
   } catch (const std::exception& error) {
     return error.what();
   }
+}
+
+/// The same text settles it quickly. An earlier release may have written fewer keys.
+bool holds_another_case(const fs::path& folder, const Case& spec) {
+  const std::string text = start_of(folder / "case.toml", most_bytes);
+  const std::string wanted = to_toml(spec);
+  if (text.empty() || text == wanted) {
+    return false;
+  }
+  const std::optional<Case> stored = stored_case(folder);
+  return !stored || to_toml(*stored) != wanted;
 }
 
 /// Empty where the case has no such figure.
@@ -123,11 +136,9 @@ void write_result(const fs::path& folder, const CaseResult& result) {
 }
 
 CaseResult read_result(const fs::path& folder, const Case& spec) {
-  constexpr std::size_t most_bytes = 1'000'000;
   CaseResult result;
   const std::string text = start_of(folder / result_name, most_bytes);
-  const std::string stored_case = start_of(folder / "case.toml", most_bytes);
-  if (text.empty() || (!stored_case.empty() && stored_case != to_toml(spec))) {
+  if (text.empty() || holds_another_case(folder, spec)) {
     return result;
   }
   try {

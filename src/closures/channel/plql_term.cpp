@@ -122,7 +122,7 @@ PlqlClosure<Device, Channel>::PlqlClosure(Device& device, const ClosureSettings&
 
 template <class Device>
 ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_plql(const FieldView<Real>& /*u*/,
-                                                             const Band& test) {
+                                                             const TestFilter& test) {
   Device& device = this->device();
   route_->evaluate({device.velocity(), b_planes_.view(), device.force(), test,
                     device.geometry().template cutoff<Real>()},

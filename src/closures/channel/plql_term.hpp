@@ -21,7 +21,7 @@ class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
   PlqlClosure(Device& device, const ClosureSettings& settings, int stepped = Channel::components);
 
  protected:
-  ChannelPlqlStiffness form_plql(const FieldView<Real>& u, const Band& test = {});
+  ChannelPlqlStiffness form_plql(const FieldView<Real>& u, const TestFilter& test = {});
 
   double plql_noise() const { return route_->noise(); }
 
