@@ -225,6 +225,26 @@ TEST_F(Program, ABlowUpNeverReplacesTheLastGoodCheckpoint) {
   EXPECT_LT(last.state.energy(), 25);
 }
 
+TEST_F(Program, ARunWhoseCoefficientWasNearlyAlwaysClippedSaysSo) {
+  const auto log_of = [&](const std::string& file, const Words& settings) {
+    const Outcome outcome = mzles(with({"run", file, "--overwrite", "--out", "les"}, settings));
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    return outcome.err;
+  };
+  const std::string always = "was clipped to zero in 100% of the stages";
+  for (const std::string scheme : {"rk4", "ab3"}) {
+    EXPECT_THAT(log_of(burgers, {"flow.modes=256", "time.end=0.1", "time.scheme=" + scheme}),
+                HasSubstr("les: the coefficient of dynamic-tau " + always));
+    // This one is resolved for the first half of its time.
+    EXPECT_THAT(log_of(burgers, {"flow.modes=256", "time.end=1.2", "time.scheme=" + scheme}),
+                testing::Not(HasSubstr("clipped")));
+  }
+  EXPECT_THAT(log_of(MZLES_CASES "/channel-180.toml",
+                     {"flow.modes=6,12,6", "initial.type=laminar", "time.end=0.1",
+                      "output.statistics_from=0", "closure.type=dynamic-smagorinsky"}),
+              HasSubstr(always));
+}
+
 TEST_F(Program, AStepThatKeepsShrinkingStops) {
   expect(mzles(with({"run", burgers},
                     {"closure.type=t-model", "closure.coefficient=1e9", "time.cfl=0.5"})),

@@ -87,15 +87,20 @@ struct FitEachPlane {
   MZLES_KERNEL void operator()(Index member) const {
     double* scales = lengths.scales + member * lengths.count;
     double mean = 0;
+    Clipping clipping = Clipping::unresolved;  // of the member, if no plane has a coefficient
     for (Index j = 0; j < lengths.count; ++j) {
       const Sums<2>& own = sums[member * lengths.count + j];
-      scales[j] = dynamic_strength(own[0], own[1], 0).coefficient;
+      const Strength fit = dynamic_strength(own[0], own[1], 0);
+      scales[j] = fit.coefficient;
+      clipping = fit.clipping == Clipping::negative ? Clipping::negative : clipping;
       mean += lengths.planes[j].weight * scales[j] / lengths.width_squared(j);
     }
     for (Index j = 0; j < lengths.count && mean > 0; ++j) {
       scales[j] /= mean;
     }
-    strengths[member] = {.coefficient = mean, .stiffness = lengths.stiffness(member)};
+    strengths[member] = {.coefficient = mean,
+                         .stiffness = lengths.stiffness(member),
+                         .clipping = mean > 0 ? Clipping::none : clipping};
   }
 };
 

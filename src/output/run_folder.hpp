@@ -23,6 +23,8 @@ class RunFolder {
   RunFolder(const std::filesystem::path& path, IfUsed if_used, const Case& spec,
             const std::string& backend);
 
+  const std::filesystem::path& path() const { return folder_.path(); }
+
   /// The newest one that is whole, or none if the run is to start from its beginning.
   std::optional<Checkpoint> load_checkpoint();
 

@@ -9,12 +9,24 @@
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
 
 /// An output time that comes this long after the last checkpoint gets one, whatever the case says.
 constexpr std::chrono::minutes longest_unsaved(30);
+
+constexpr double nearly_all = 0.9;
+
+/// Adams-Bashforth takes Runge-Kutta steps until it has its samples.
+Index stages_in(Index steps, const Case& spec) {
+  const Index depth = scheme_named(spec.time.scheme).depth;
+  const Index staged = depth == 0 ? steps : std::min(steps, depth);
+  const Index each =
+      has_walls(spec.flow) ? std::ssize(wall_stages) : std::ssize(runge_kutta_stages);
+  return staged * each + steps - staged;
+}
 
 }  // namespace
 
@@ -106,7 +118,27 @@ void CaseRun::write_outputs() {
   if (due_.snapshot || due_.checkpoint) {
     write_fields();
   }
+  if (is_finishing()) {
+    warn_if_always_clipped();
+  }
   outcome_.status = status_after_;
+}
+
+void CaseRun::warn_if_always_clipped() const {
+  const Clock& clock = then_.clock;
+  const auto clipped = static_cast<double>(clock.unresolved_stages + clock.negative_stages);
+  const auto stages = static_cast<double>(stages_in(clock.step, *spec_));
+  if (stages > 0 && clipped >= nearly_all * stages) {
+    spdlog::warn(
+        "{}: the coefficient of {} was clipped to zero in {:.0f}% of the stages, so this run is "
+        "close to one with no closure. {}",
+        folder_->path().string(), spec_->closure.type, std::min(100 * clipped / stages, 100.0),
+        clock.unresolved_stages >= clock.negative_stages
+            ? "No energy left the test filter: the flow is resolved, or the grid is too coarse to "
+              "have a test filter"
+            : "Energy passed up the scales at the test filter; try a finer grid, or a closure with "
+              "a fixed coefficient");
+  }
 }
 
 void CaseRun::write_fields() {

@@ -55,6 +55,7 @@ class CaseRun {
   const CaseState& state() const { return batch_->state(member_); }
   void note_start(const Spectrum& velocity);
   void write_fields();
+  void warn_if_always_clipped() const;
 
   const Case* spec_;
   RunFolder* folder_;
