@@ -1,0 +1,56 @@
+// Germano's identity for the energy of u', which is u under a test filter, with a closure c PLQL u:
+//
+//   c = Pi / D      Pi = -<u', B(u,u)>      D = <u', PLQL u> + test_ratio^exponent |r'|^2
+//
+// r' is the part of B(u',u') outside the filter. The identity <u', PLQL u'> = -|r'|^2 spares the
+// PLQL term at the test level.
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "src/closures/mori_zwanzig.hpp"
+
+namespace mzles {
+
+/// The keys of the test filter and of PLQL, with one of a closure's own.
+inline std::vector<ClosureKey> with_germano_keys(const ClosureKey& own) {
+  return with_plql_keys({{.name = "test_ratio",
+                          .fallback = 2.0,
+                          .limit = above(1, "it is the cutoff over the test filter's")},
+                         {.name = "exponent", .fallback = 1.5},
+                         own});
+}
+
+inline Band test_band_of(const Geometry& geometry, const ClosureSettings& settings) {
+  return Band::of(geometry.modes, settings.number("test_ratio"));
+}
+
+struct Germano {
+  double scale_factor;  // the test level's memory length over the grid level's
+  double round_off;     // epsilon max k^2
+  double plql_noise;
+
+  template <class Real>
+  static Germano of(const Geometry& geometry, const ClosureSettings& settings, double plql_noise) {
+    return {std::pow(settings.number("test_ratio"), settings.number("exponent")),
+            std::numeric_limits<Real>::epsilon() * squared(geometry.corner()), plql_noise};
+  }
+
+  /// Below this, D is noise.
+  MZLES_KERNEL double noise(const PlqlSums& sums) const {
+    return round_off * sums[plql::u_square] * sums[plql::u_square] +
+           plql_noise * sums[plql::b_square];
+  }
+
+  /// c = Pi / D, from the sums that come with PLQL and from |r'|^2.
+  MZLES_KERNEL Strength fit(const PlqlSums& sums, double test_leak) const {
+    Strength strength = dynamic_strength(
+        -sums[plql::test_b], sums[plql::test_w] + scale_factor * test_leak, noise(sums));
+    strength.tau = 2 * strength.coefficient;
+    strength.has_pole = true;
+    return strength;
+  }
+};
+
+}  // namespace mzles
