@@ -67,6 +67,27 @@ void tangent_cost(benchmark::State& state, const std::string& precision,
           members * steps * std::ssize(runge_kutta_stages));
 }
 
+/// A step of mixed tau. `speed_up` is over one of dynamic tau.
+void mixed_cost(benchmark::State& state, Workload workload, Index members) {
+  const auto steps = [&](const std::string& closure) -> Work {
+    workload.closure = closure;
+    const Case spec = workload.as_case("double");
+    return stepping_work(spec, members,
+                         make_engine(spec, members, choose_backend({Backend::cpu, 1})));
+  };
+  const Work dynamic = steps("dynamic-tau");
+  compare(state, fftw_yardstick(workload.yardstick_points()), dynamic, steps("mixed-tau"),
+          members * workload.stages());
+}
+
+void add_mixed(const std::string& flow, Index modes, Index members) {
+  benchmark::RegisterBenchmark(fmt::format("mixed-tau/{}/{}/{}", flow, modes, members).c_str(),
+                               mixed_cost, Workload{flow, "", {modes}}, members)
+      ->UseManualTime()
+      ->Iterations(21)
+      ->Unit(benchmark::kMicrosecond);
+}
+
 void add(const std::string& where, const std::string& precision, const Hardware& hardware) {
   const Placement placement = choose_backend(hardware);
   for (const Workload& workload : standard_workloads()) {
@@ -93,6 +114,11 @@ int main(int count, char** arguments) {
   mzles::add("one_thread", "double", {Backend::cpu, 1});
   mzles::add("one_thread", "single", {Backend::cpu, 1});
   mzles::add("two_threads", "double", {Backend::cpu, 2});
+  mzles::add_mixed("box", 64, 1);
+  mzles::add_mixed("box", 32, 1);
+  mzles::add_mixed("burgers", 1024, 1);
+  mzles::add_mixed("burgers", 16, 1);
+  mzles::add_mixed("burgers", 32, 64);
   if (mzles::choose_backend({}).hardware.backend == Backend::cuda) {
     mzles::add("gpu", "double", {Backend::cuda});
     mzles::add("gpu", "single", {Backend::cuda});

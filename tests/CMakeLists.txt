@@ -21,6 +21,7 @@ add_library(mzles_solver_tests OBJECT
   channel_terms_test.cpp
   closures_test.cpp
   kernel_test.cpp
+  mixed_tau_test.cpp
   property_test.cpp
   run_test.cpp
   solutions_test.cpp

@@ -18,18 +18,6 @@ std::vector<Case> both_flows(const std::string& closure) {
   return {random_case({20}, closure, {5}), random_case({8, 12, 4}, closure, {5, 7, 3})};
 }
 
-/// A field that has begun to cascade.
-Spectrum developed(Case spec) {
-  spec.closure = {};
-  Batch batch = started_batch({spec}, {Backend::cpu, 1});
-  batch.advance_to(0.3);
-  return state_of(batch);
-}
-
-Spectrum times(double factor, const Spectrum& a) {
-  return plus(Spectrum(a.components(), a.band()), factor, a);
-}
-
 TEST_P(Closure, AFiniteDifferenceGivesTheExactPlql) {
   for (Case spec : both_flows("dynamic-tau")) {
     for (const double amplitude : {1e-6, 1.0, 1e4}) {

@@ -146,13 +146,7 @@ void expect_values(const Case& spec, const Expected& expected, const Hardware& h
 
 TEST_P(Terms, BurgersGivesTheReferenceValues) {
   const TemporaryFolder folder;
-  const auto values = sampled(1, {1, 1, 16}, [](int, double, double, double i) {
-    const double x = i * pi / 8;
-    return std::sin(x) + 0.5 * std::sin(3 * x + 1) + 0.3 * std::sin(4 * x + 2) +
-           0.2 * std::sin(7 * x + 4);
-  });
-  Case spec = random_case({16}, "dynamic-tau");
-  spec.initial = {.type = "file", .path = folder.write("u.npy", npy_bytes("(16,)", values))};
+  const Case spec = four_waves_case("dynamic-tau", folder);
   expect_values(
       spec,
       {0.345, -0.09320214776225, -0.0865, 0.5703125, 0.66945, 12.405689625, -0.06105261391891},
@@ -161,12 +155,7 @@ TEST_P(Terms, BurgersGivesTheReferenceValues) {
 
 TEST_P(Terms, TheBoxGivesTheReferenceValues) {
   const TemporaryFolder folder;
-  const auto values = sampled(3, {8, 12, 16}, [](int m, double i, double j, double k) {
-    return std::sin(1 + m + 0.7 * i * i + 1.3 * j * k + 2.1 * k + 0.9 * m * i * j);
-  });
-  Case spec = random_case({8, 12, 16}, "dynamic-tau", {2 * pi, 4 * pi, 3 * pi});
-  spec.initial = {.type = "file",
-                  .path = folder.write("u.npy", npy_bytes("(3, 8, 12, 16)", values))};
+  const Case spec = scrambled_box_case("dynamic-tau", folder);
   expect_values(spec,
                 {0.3913237383509, 3.921988994290e-3, 2.481737859835e-3, 7.501275566667e-4,
                  1.306220152828, 5.530961580462, 0.8519730670622},

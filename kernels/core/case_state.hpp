@@ -21,6 +21,7 @@ struct Strength {
   double denominator = 0;
   Clipping clipping = Clipping::none;
   bool has_pole = false;        // c can be arbitrarily large for a moment, and may then be capped
+  bool is_floored = false;      // the denominator was raised, to keep it from its pole
   std::array<double, 2> own{};  // what a closure measures for its own columns of the history
 };
 
@@ -50,6 +51,7 @@ struct Clock {
   Index unresolved_stages = 0;
   Index negative_stages = 0;
   Index stiff_stages = 0;
+  Index floored_stages = 0;
 };
 
 enum class Fault : std::uint8_t { none, not_finite, stalled, runaway };

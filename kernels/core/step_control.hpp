@@ -109,6 +109,7 @@ struct StageControl {
     Clock& clock = state.clock;
     clock.unresolved_stages += strength.clipping == Clipping::unresolved ? 1 : 0;
     clock.negative_stages += strength.clipping == Clipping::negative ? 1 : 0;
+    clock.floored_stages += strength.is_floored ? 1 : 0;
     state.coefficient = strength.coefficient;
 
     const double damping = strength.coefficient * strength.stiffness;

@@ -93,7 +93,7 @@ Statistics statistics_of(const Measurement& measurement, const CaseState& state,
   row.tau = strength.tau;
   row.closure_coefficient = strength.coefficient;
   for (const ClosureColumn& column : closure_named(spec.closure.type).columns) {
-    row.closure_columns.emplace_back(column.name, column.value(strength));
+    row.closure_columns.emplace_back(column.name, column.value(strength, state.clock));
   }
   row.unresolved_stages = state.clock.unresolved_stages;
   row.negative_stages = state.clock.negative_stages;

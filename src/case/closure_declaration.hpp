@@ -10,6 +10,7 @@
 
 namespace mzles {
 
+struct Clock;
 struct Strength;
 
 using KeyValue = std::variant<double, bool, std::string>;
@@ -48,7 +49,7 @@ struct ClosureKey {
 /// A column of history.csv, after those that every run has.
 struct ClosureColumn {
   std::string_view name;
-  double (*value)(const Strength&);
+  double (*value)(const Strength&, const Clock&);
 };
 
 struct ClosureDeclaration {
@@ -57,6 +58,8 @@ struct ClosureDeclaration {
   std::vector<ClosureColumn> columns = {};
   /// It has a field of its own, which is stepped as further components of u, without viscosity.
   bool has_memory = false;
+  /// Of a closure that is for the periodic flows alone: its static member of this name.
+  std::string_view why_not_in_channel = {};
 };
 
 /// In the order of their list in src/closures.

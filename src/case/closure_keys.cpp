@@ -29,6 +29,14 @@ std::vector<std::string> closure_names() {
   return names;
 }
 
+std::vector<std::string> channel_closure_names() {
+  std::vector<std::string> names = closure_names();
+  std::erase_if(names, [](const std::string& name) {
+    return !closure_named(name).why_not_in_channel.empty();
+  });
+  return names;
+}
+
 const ClosureDeclaration& closure_named(std::string_view name) {
   const auto found = std::ranges::find(declared_closures(), name, &ClosureDeclaration::name);
   if (found == declared_closures().end()) {

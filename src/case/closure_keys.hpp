@@ -7,6 +7,7 @@
 namespace mzles {
 
 std::vector<std::string> closure_names();
+std::vector<std::string> channel_closure_names();
 
 /// Throws std::invalid_argument if there is none of that name.
 const ClosureDeclaration& closure_named(std::string_view name);

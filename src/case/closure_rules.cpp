@@ -45,6 +45,12 @@ std::optional<KeyValue> fallback_of(const ClosureKey* key, bool is_channel) {
 void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks& checks) {
   checks.choice("closure.type", closure.type, closure_names());
   const bool is_channel = has_walls(flow);
+  if (is_channel && checks.is_sound("closure.type")) {
+    const std::string_view reason = closure_named(closure.type).why_not_in_channel;
+    checks.require(reason.empty(), "closure.type",
+                   fmt::format("cannot be \"{}\" in a channel: {}; choose from {}", closure.type,
+                               reason, fmt::join(channel_closure_names(), ", ")));
+  }
   KeyValues given = values_of(closure);
   KeyValues settled;
   std::set<std::string> defaulted;

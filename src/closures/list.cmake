@@ -7,4 +7,5 @@ set(closures
   dynamic_tau
   finite_memory
   smagorinsky
-  dynamic_smagorinsky)
+  dynamic_smagorinsky
+  mixed_tau)

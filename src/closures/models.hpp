@@ -1,7 +1,8 @@
-// A closure's models on this module's back end: one for each flow and precision.
+// A closure's models on this module's back end: one for each precision and each flow that it takes.
 #pragma once
 
 #include <tuple>
+#include <type_traits>
 
 #include "kernels/device.hpp"
 #include "src/closures/right_hand_side.hpp"
@@ -9,16 +10,21 @@
 
 namespace mzles {
 
+template <class Closure>
+inline constexpr bool refuses_channel = requires { Closure::why_not_in_channel; };
+
 template <class Flow, class Device>
 struct ModelMaker {
   std::unique_ptr<RightHandSide<Device>> (*make)(Device&, const ClosureSettings&) = nullptr;
 
   template <class Closure>
   void choose() {
-    make = [](Device& device,
-              const ClosureSettings& settings) -> std::unique_ptr<RightHandSide<Device>> {
-      return std::make_unique<typename Closure::template Model<Device, Flow>>(device, settings);
-    };
+    if constexpr (!(std::is_same_v<Flow, Channel> && refuses_channel<Closure>)) {
+      make = [](Device& device,
+                const ClosureSettings& settings) -> std::unique_ptr<RightHandSide<Device>> {
+        return std::make_unique<typename Closure::template Model<Device, Flow>>(device, settings);
+      };
+    }
   }
 };
 

@@ -12,11 +12,12 @@ using Terms = std::unique_ptr<RightHandSide<Device>>;
 template <class Flow, class Device>
 Terms<Device> make_terms(Device& device, const ClosureSettings& settings) {
   for (const ClosureModels& closure : listed_models()) {
-    if (closure.name == settings.type) {
-      return std::get<ModelMaker<Flow, Device>>(closure.makers).make(device, settings);
+    const auto make = std::get<ModelMaker<Flow, Device>>(closure.makers).make;
+    if (closure.name == settings.type && make != nullptr) {
+      return make(device, settings);
     }
   }
-  throw std::invalid_argument("no closure is called " + settings.type);
+  throw std::invalid_argument("this flow has no closure called " + settings.type);
 }
 
 template Terms<Device<double>> make_terms<Burgers>(Device<double>&, const ClosureSettings&);

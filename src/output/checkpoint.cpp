@@ -25,6 +25,7 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("unresolved_stages", clock.unresolved_stages);
   visit("negative_stages", clock.negative_stages);
   visit("stiff_stages", clock.stiff_stages);
+  visit("floored_stages", clock.floored_stages);
 }
 
 Shape shape_of(const Spectrum& spectrum) {
@@ -68,8 +69,8 @@ Checkpoint read_checkpoint(const Hdf5File& file) {
   const Geometry geometry = geometry_of(spec.flow);
   const Band band = geometry.resolved();
   Checkpoint checkpoint;
-  for_each_entry(checkpoint.clock, [&]<class T>(const char* name, T& value) {
-    const bool is_optional = std::string_view(name) == "largest_dt";
+  for_each_entry(checkpoint.clock, [&]<class T>(const std::string& name, T& value) {
+    const bool is_optional = name == "largest_dt" || name == "floored_stages";
     value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
   });
   checkpoint.state = read_spectrum(file, "state", components, band, geometry.layers);

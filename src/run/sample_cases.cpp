@@ -55,7 +55,7 @@ std::vector<Case> sample_cases() {
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
     cases.back().forcing = {0.5, 2.5};
   }
-  for (const std::string& closure : closure_names()) {
+  for (const std::string& closure : channel_closure_names()) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
   cases.push_back(channel_sample_of("finite-memory", "ab2"));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "src/analysis/statistics.hpp"
 #include "src/flows/geometry_of.hpp"
@@ -70,6 +71,28 @@ Case taylor_green_case(const std::string& closure, double dt) {
   return spec;
 }
 
+Case four_waves_case(const std::string& closure, const TemporaryFolder& folder) {
+  const auto values = sampled(1, {1, 1, 16}, [](int, double, double, double i) {
+    const double x = i * std::numbers::pi / 8;
+    return std::sin(x) + 0.5 * std::sin(3 * x + 1) + 0.3 * std::sin(4 * x + 2) +
+           0.2 * std::sin(7 * x + 4);
+  });
+  Case spec = random_case({16}, closure);
+  spec.initial = {.type = "file", .path = folder.write("waves.npy", npy_bytes("(16,)", values))};
+  return spec;
+}
+
+Case scrambled_box_case(const std::string& closure, const TemporaryFolder& folder) {
+  using std::numbers::pi;
+  const auto values = sampled(3, {8, 12, 16}, [](int m, double i, double j, double k) {
+    return std::sin(1 + m + 0.7 * i * i + 1.3 * j * k + 2.1 * k + 0.9 * m * i * j);
+  });
+  Case spec = random_case({8, 12, 16}, closure, {2 * pi, 4 * pi, 3 * pi});
+  spec.initial = {.type = "file",
+                  .path = folder.write("box.npy", npy_bytes("(3, 8, 12, 16)", values))};
+  return spec;
+}
+
 Case channel_case(const std::vector<std::int64_t>& modes, const std::string& closure) {
   Case spec;
   spec.flow = {"channel", modes, {5, 2, 3}, 0.004, {}, 1};
@@ -92,6 +115,13 @@ Batch started_batch(std::vector<Case> cases, const Hardware& hardware) {
 Spectrum state_of(Batch& batch) {
   batch.engine().start_download(FieldName::state);
   return batch.engine().finish_download(FieldName::state, 0);
+}
+
+Spectrum developed(Case spec) {
+  spec.closure = {};
+  Batch batch = started_batch({spec}, {Backend::cpu, 1});
+  batch.advance_to(0.3);
+  return state_of(batch);
 }
 
 std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware) {
@@ -121,6 +151,10 @@ Spectrum plus(Spectrum a, double factor, const Spectrum& b) {
     a.values()[i] = a.values()[i] + factor * other.values()[i];
   }
   return a;
+}
+
+Spectrum times(double factor, const Spectrum& a) {
+  return plus(Spectrum(a.components(), a.band()), factor, a);
 }
 
 double inner_product(const Spectrum& a, const Spectrum& b) {

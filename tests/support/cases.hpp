@@ -8,6 +8,7 @@
 
 #include "mzles/simulation.hpp"
 #include "src/stepping/batch.hpp"
+#include "tests/support/files.hpp"
 
 namespace mzles {
 
@@ -41,11 +42,19 @@ Case random_case(const std::vector<std::int64_t>& modes, const std::string& clos
 Case burgers_case(const std::string& closure, double dt);
 Case taylor_green_case(const std::string& closure, double dt);
 
+/// Two fields on which one evaluation has reference values. Their files go into the folder.
+Case four_waves_case(const std::string& closure, const TemporaryFolder& folder);
+Case scrambled_box_case(const std::string& closure, const TemporaryFolder& folder);
+
 /// A channel of 5 x 2 x 3 at bulk velocity 1, with a strong disturbance.
 Case channel_case(const std::vector<std::int64_t>& modes, const std::string& closure);
 
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware);
 Spectrum state_of(Batch& batch);
+
+/// The start, once it has begun to cascade.
+Spectrum developed(Case spec);
+
 std::vector<double> velocity_at(double time, const Case& spec, const Hardware& hardware);
 
 struct Evaluation {
@@ -59,6 +68,8 @@ Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardwar
 
 /// a + factor b, on the band of a.
 Spectrum plus(Spectrum a, double factor, const Spectrum& b);
+
+Spectrum times(double factor, const Spectrum& a);
 
 /// <a,b>, over the band that both have.
 double inner_product(const Spectrum& a, const Spectrum& b);

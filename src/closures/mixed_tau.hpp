@@ -1,0 +1,191 @@
+// Mixed tau, an extension of this project's own. It keeps dynamic tau's drain c |r|^2, and moves a
+// share phi of it from the cutoff into a uniform eddy viscosity:
+//
+//   closure = (1 - phi) c PLQL u - nu_t k^2 u      nu_t = phi c |r|^2 / Z      Z = |grad u|^2
+//
+//   phi = (1 - kappa) (1 - beta^p)
+//   beta = nu Z / (nu Z + c_0 |r|^2)                the viscous share of the dissipation
+//   kappa = max(<u,r'>, 0)^2 / (|r'|^2 |u - u'|^2)  the test band's coherence: near 1 in a shock
+//
+// c_0 is dynamic tau's coefficient, and c comes from Germano's identity for this closure. phi is a
+// heuristic. The plateau and cusp that it imitates are those of Kraichnan (1976) and of Chollet and
+// Lesieur (1981), and 1 - beta is the subgrid activity of Geurts and Froehlich (2002).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+
+#include "src/closures/germano.hpp"
+
+namespace mzles {
+
+namespace mixed {
+
+/// Where each quantity is among the sums of the test level,
+inline constexpr std::size_t leak = 0;           // |r'|^2
+inline constexpr std::size_t u_leak = 1;         // <u,r'>
+inline constexpr std::size_t band_square = 2;    // |u - u'|^2
+inline constexpr std::size_t gradient = 3;       // Z
+inline constexpr std::size_t test_gradient = 4;  // Z' = |grad u'|^2
+
+/// and in Strength::own.
+inline constexpr std::size_t share = 0;            // phi
+inline constexpr std::size_t viscosity_per_c = 1;  // nu_t / c
+
+}  // namespace mixed
+
+using MixedSums = Sums<5>;
+
+template <class Flow, class Real>
+struct MixedTestLevel {
+  static constexpr int inputs = Flow::components;
+  FieldView<Real> u;
+  Band test;
+
+  template <class Mode, class Advected>
+  MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
+    const auto whole = Flow::acceleration(mode.k, advection);
+    const auto velocity = read<Flow::components>(mode, u);
+    const auto filter = mode.inside(test);
+    const auto square = inner(velocity, velocity);
+    const auto gradient = squared(mode.k) * square;
+    return std::array{(1 - filter) * inner(whole, whole), (1 - filter) * inner(velocity, whole),
+                      (1 - filter) * square, gradient, filter * gradient};
+  }
+};
+
+struct MixedTauStrength {
+  Germano germano;
+  PlqlStiffness stiffness;
+  const MixedSums* test_sums;
+  const CaseState* states;
+  Strength* strengths;
+  double viscous_power;
+  double largest_k_squared;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    const PlqlSums& sums = stiffness.sums[member];
+    const MixedSums& test = test_sums[member];
+    Strength& strength = strengths[member];
+    strength = germano.fit(sums, test[mixed::leak]);
+    if (!(test[mixed::leak] > germano.noise(sums))) {
+      strength = {.clipping = Clipping::unresolved};
+    } else if (strength.coefficient > 0) {
+      mix(strength, sums, test, states[member].viscosity);
+    }
+    strength.stiffness = (1 - strength.own[mixed::share]) * stiffness(member) +
+                         strength.own[mixed::viscosity_per_c] * largest_k_squared;
+  }
+
+ private:
+  /// The denominator is kept above this share of its test-level term.
+  static constexpr double floor_share = 0.25;
+
+  /// From dynamic tau's strength to this closure's.
+  MZLES_KERNEL void mix(Strength& strength, const PlqlSums& sums, const MixedSums& test,
+                        double viscosity) const {
+    const double leak = larger(-sums[plql::u_w], 0.0);
+    const double viscous = viscosity * test[mixed::gradient];
+    const double beta = viscous > 0 ? viscous / (viscous + strength.coefficient * leak) : 0;
+    const double overlap = test[mixed::u_leak];
+    const double kappa =
+        overlap > 0 ? overlap * overlap / (test[mixed::leak] * test[mixed::band_square]) : 0;
+    // pow would show in the time of a small Burgers case
+    const double power = viscous_power == 2 ? beta * beta : std::pow(beta, viscous_power);
+    const double phi = larger(1 - kappa, 0.0) * (1 - power);
+    const double viscosity_per_c = phi * (leak / test[mixed::gradient]);
+
+    const double test_level = germano.scale_factor * test[mixed::leak];
+    const double response =
+        test_level + (1 - phi) * sums[plql::test_w] - viscosity_per_c * test[mixed::test_gradient];
+    strength.is_floored = response < floor_share * test_level;
+    strength.denominator = larger(response, floor_share * test_level);
+    strength.coefficient = strength.numerator / strength.denominator;
+    strength.tau = 2 * strength.coefficient;
+    strength.own = {phi, viscosity_per_c};
+  }
+};
+
+/// w = (1 - phi) w - (nu_t / c) k^2 u
+template <class Flow, class Real>
+struct MixInEddyViscosity {
+  FieldView<Real> u;
+  FieldView<Real> w;
+  const Strength* strengths;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const auto& own = strengths[mode.member].own;
+    const auto diffusion = Real(own[mixed::viscosity_per_c]) * squared(mode.k);
+    write(mode, w,
+          scaled(Real(1 - own[mixed::share]), read<Flow::components>(mode, w)) -
+              scaled(diffusion, read<Flow::components>(mode, u)));
+  }
+};
+
+struct MixedTau {
+  static constexpr std::string_view name = "mixed-tau";
+  static constexpr std::string_view why_not_in_channel =
+      "between walls its uniform eddy viscosity gives a worse mean flow than dynamic-tau";
+
+  static ClosureDeclaration declaration() {
+    return {
+        .name = name,
+        .keys = with_germano_keys({.name = "viscous_power", .fallback = 2.0, .limit = above(0)}),
+        .columns = {{"floored_stages",
+                     [](const Strength&, const Clock& clock) {
+                       return static_cast<double>(clock.floored_stages);
+                     }},
+                    {"eddy_share", [](const Strength& strength,
+                                      const Clock&) { return strength.own[mixed::share]; }},
+                    {"eddy_viscosity",
+                     [](const Strength& strength, const Clock&) {
+                       return strength.coefficient * strength.own[mixed::viscosity_per_c];
+                     }}},
+        .why_not_in_channel = why_not_in_channel};
+  }
+
+  template <class Device, class Flow>
+  class Model : public PlqlClosure<Device, Flow> {
+    using Real = typename Device::Real;
+
+   public:
+    Model(Device& device, const ClosureSettings& settings)
+        : PlqlClosure<Device, Flow>(device, settings),
+          germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
+          viscous_power_(settings.number("viscous_power")),
+          test_(test_band_of(device.geometry(), settings)),
+          test_level_(device, {Flow::factors, test_},
+                      {Flow::components, widest(test_ + test_, this->b().band)}),
+          test_sums_(device.template buffer<MixedSums>(device.members())) {}
+
+    void evaluate(const FieldView<Real>& u, const CaseState* states) override {
+      Device& device = this->device();
+      // r', and the sums over u that need no pass of their own
+      test_level_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
+                           MixedTestLevel<Flow, Real>{u, test_}, nullptr, test_sums_.data());
+      // b, and w = PLQL u
+      const PlqlStiffness stiffness = this->form_plql(u, {test_});
+      // phi, c and nu_t
+      device.for_each_member(MixedTauStrength{germano_, stiffness, test_sums_.data(), states,
+                                              this->strengths().data(), viscous_power_,
+                                              squared(device.geometry().corner())});
+      device.for_each_mode(
+          u.band, MixInEddyViscosity<Flow, Real>{u, this->w().view(), this->strengths().data()});
+    }
+
+   private:
+    static Band widest(const Band& a, const Band& b) {
+      return {std::max(a.x, b.x), std::max(a.y, b.y), std::max(a.z, b.z)};
+    }
+
+    Germano germano_;
+    double viscous_power_;
+    Band test_;
+    Convolution<Device> test_level_;
+    Buffer<MixedSums> test_sums_;
+  };
+};
+
+}  // namespace mzles
