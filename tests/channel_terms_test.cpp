@@ -121,6 +121,33 @@ TEST_P(ChannelTerms, TheHistoryHasTrueVolumeMeans) {
   EXPECT_NEAR(row.bulk_velocity, 1, 1e-14);
 }
 
+/// The largest eigenvalue of PLQL's derivative, by a power iteration on finite differences.
+double plql_rate(const Case& spec, const Spectrum& u) {
+  const Geometry geometry = geometry_of(spec.flow);
+  const Spectrum w = evaluate(spec, u, one_thread).w;
+  Spectrum mode = w;
+  double rate = 0;
+  for (int iteration = 0; iteration < 25; ++iteration) {
+    project_between_walls(mode, geometry);
+    rate = std::sqrt(mode.energy());
+    mode = times(1e7, plus(evaluate(spec, plus(u, 1e-7 / rate, mode), one_thread).w, -1, w));
+  }
+  return rate;
+}
+
+/// Developed turbulence takes too long to make here. On a young field the estimate errs upwards.
+TEST(ChannelStiffness, TheLikelyOneLiesBetweenTheTrueOneAndTheBound) {
+  Case spec = load_case(MZLES_CASES "/channel-flow-rate.toml", {"flow.modes=16,32,16"});
+  Batch batch = started_batch({spec}, one_thread);
+  batch.advance_to(2);
+  const Spectrum u = state_of(batch);
+  const Strength strength = evaluate(spec, u, one_thread).strength;
+  const double rate = plql_rate(spec, u);
+  EXPECT_GT(strength.likely_stiffness, rate);
+  EXPECT_LT(strength.likely_stiffness, 2 * rate);
+  EXPECT_LT(strength.likely_stiffness, strength.stiffness);
+}
+
 /// A tensor on the 3/2 grid of one plane: [3 i + j][point].
 using Tensor = std::array<std::valarray<double>, 9>;
 

@@ -175,12 +175,16 @@ class Pole : public testing::Test {
  protected:
   void stage(double coefficient, bool is_first) {
     const double rate = 10;
-    const Strength strength{.coefficient = coefficient, .stiffness = 50, .has_pole = true};
+    const Strength strength{.coefficient = coefficient,
+                            .stiffness = 50,
+                            .likely_stiffness = likely_stiffness,
+                            .has_pole = true};
     StageControl{&state, &rate, &strength, stability, 0, false, is_first, 1}(0);
   }
 
   const Stability stability = stability_of(scheme_named("rk4"));
   CaseState state{.cfl = 0.5, .target = 1000};
+  double likely_stiffness = 0;
 };
 
 TEST_F(Pole, StiffnessShortensAnAdaptiveStep) {
@@ -204,6 +208,18 @@ TEST_F(Pole, AnAdaptiveStepCapsCountsAndShortensTheNext) {
   EXPECT_GT(state.clock.dt, first_dt / 200);
   stage(0.01, true);
   EXPECT_NEAR(state.clock.dt, first_dt, 1e-3);
+}
+
+TEST_F(Pole, AFixedStepIsJudgedByTheLikelyStiffnessAndAnAdaptiveOneByTheBound) {
+  likely_stiffness = 20;
+  stage(10, true);
+  EXPECT_LT(state.clock.dt * 500, stability.diffusion);
+  state.fixed_dt = 0.02;
+  state.steps_left = 50'000;
+  stage(10, true);
+  EXPECT_EQ(state.clock.stiff_stages, 0);
+  stage(12, true);
+  EXPECT_EQ(state.clock.stiff_stages, 1);
 }
 
 TEST_F(Pole, AFixedStepCountsAndLeavesTheCoefficientAlone) {

@@ -1,6 +1,8 @@
 // From the sums and peaks of each plane to those of a member.
 #pragma once
 
+#include <numbers>
+
 #include "kernels/channel/plql.hpp"
 
 namespace mzles {
@@ -39,6 +41,19 @@ struct ChoosePlaneStep {
   }
 };
 
+/// PLQL's fastest damping between walls. Both figures are empirical, from Arnoldi iterations.
+struct ChannelStiffness {
+  double bound;   // keeps an adaptive step safe
+  double likely;  // about the true rho, which a fixed step is judged by
+
+  /// From the square of the fluctuations' lambda, and the largest mean of sum_i (u_i pi / dx_i)^2
+  /// on a plane. The mean follows rho twice as closely in turbulence, but misses a lone spot.
+  MZLES_KERNEL static ChannelStiffness of(double peak_square, double mean_square) {
+    const double bound = 0.15 * peak_square;
+    return {bound, smaller(larger(2 * mean_square, 0.06 * peak_square), bound)};
+  }
+};
+
 /// From the planes' sums and peaks to a member's sums, lambda and rho.
 struct CombinePlanes {
   PlaneMeans means;
@@ -46,8 +61,7 @@ struct CombinePlanes {
   const double* peaks;
   PlqlSums* sums;
   double* rates;
-  double* stiffness;
-  double stiffness_bound;  // rho over the square of the fluctuations' lambda
+  ChannelStiffness* stiffness;
 
   MZLES_KERNEL void operator()(Index member) const {
     const PlaneSums mean = means.of(plane_sums, member);
@@ -57,20 +71,27 @@ struct CombinePlanes {
     sums[member][plql::b_square] = mean[plane_sum::b_square];
     double rate = 0;
     double fluctuating = 0;
-    for (Index slab = member * means.count; slab < (member + 1) * means.count; ++slab) {
-      rate = peak_with(rate, peaks[slab] + plane_sums[slab][plane_sum::mean_rate]);
-      fluctuating = peak_with(fluctuating, peaks[slab]);
+    double mean_square = 0;
+    for (Index j = 0; j < means.count; ++j) {
+      const double peak = peaks[member * means.count + j];
+      const PlaneSums& plane = plane_sums[member * means.count + j];
+      const double cutoff = std::numbers::pi / means.planes[j].spacing;
+      rate = peak_with(rate, peak + plane[plane_sum::mean_rate]);
+      fluctuating = peak_with(fluctuating, peak);
+      mean_square = larger(mean_square, plane[plane_sum::swept_square] +
+                                            cutoff * cutoff * plane[plane_sum::v_square]);
     }
     rates[member] = rate;
-    stiffness[member] = stiffness_bound * fluctuating * fluctuating;
+    stiffness[member] = ChannelStiffness::of(fluctuating * fluctuating, mean_square);
   }
 };
 
 struct ChannelPlqlStiffness {
   const PlqlSums* sums;
-  const double* values;
+  const ChannelStiffness* values;
 
-  MZLES_KERNEL double operator()(Index member) const { return values[member]; }
+  MZLES_KERNEL double operator()(Index member) const { return values[member].bound; }
+  MZLES_KERNEL double likely(Index member) const { return values[member].likely; }
 };
 
 }  // namespace mzles

@@ -109,9 +109,12 @@ inline constexpr std::size_t u_square = 2;
 inline constexpr std::size_t b_square =
     3;  // of the fluctuations; only a finite difference needs it
 inline constexpr std::size_t mean_rate = 4;  // what the mean flow adds to lambda
+inline constexpr std::size_t swept_square =
+    5;  // (pi/dx)^2 |u|^2 + (pi/dz)^2 |w|^2, without the mean
+inline constexpr std::size_t v_square = 6;
 }  // namespace plane_sum
 
-using PlaneSums = Sums<5>;
+using PlaneSums = Sums<7>;
 
 /// Stores w on the planes, and gives the terms of PlaneSums.
 template <class Real>
@@ -141,9 +144,14 @@ struct StorePlanePlql {
     }
     const auto filter = mode.inside(test.band);
     const auto is_mean = mode.inside(Band{});
-    return std::array{(filter - 1) * inner(u, resolved), filter * work_of(whole, term),
-                      (1 - is_mean) * inner(u, u), typename Mode::Value{},
-                      is_mean * (cutoff[0] * absolute(u[0].re) + cutoff[2] * absolute(u[2].re))};
+    const std::array swept{cutoff[0] * u[0], cutoff[2] * u[2]};
+    return std::array{(filter - 1) * inner(u, resolved),
+                      filter * work_of(whole, term),
+                      (1 - is_mean) * inner(u, u),
+                      typename Mode::Value{},
+                      is_mean * (cutoff[0] * absolute(u[0].re) + cutoff[2] * absolute(u[2].re)),
+                      (1 - is_mean) * inner(swept, swept),
+                      inner(u[1], u[1])};
   }
 };
 

@@ -13,11 +13,12 @@ enum class Clipping : std::uint8_t { none, unresolved, negative };
 
 /// A closure adds c w to du/dt. This is its verdict on one field.
 struct Strength {
-  double coefficient = 0;  // c
-  double stiffness = 0;    // rho: c w damps no faster than c rho
-  double frequency = 0;    // of any waves that the closure adds
-  double tau = 0;          // the memory length, for a closure that has one
-  double numerator = 0;    // of a dynamic coefficient, before any clipping
+  double coefficient = 0;       // c
+  double stiffness = 0;         // rho: c w damps no faster than c rho
+  double likely_stiffness = 0;  // about the true rho, where that is known to be less
+  double frequency = 0;         // of any waves that the closure adds
+  double tau = 0;               // the memory length, for a closure that has one
+  double numerator = 0;         // of a dynamic coefficient, before any clipping
   double denominator = 0;
   Clipping clipping = Clipping::none;
   bool has_pole = false;        // c can be arbitrarily large for a moment, and may then be capped

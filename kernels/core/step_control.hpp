@@ -112,7 +112,10 @@ struct StageControl {
     clock.floored_stages += strength.is_floored ? 1 : 0;
     state.coefficient = strength.coefficient;
 
-    const double damping = strength.coefficient * strength.stiffness;
+    // A fixed step is only judged, and a bound would condemn many that are stable.
+    const bool is_judged = state.fixed_dt > 0 && strength.likely_stiffness > 0;
+    const double damping =
+        strength.coefficient * (is_judged ? strength.likely_stiffness : strength.stiffness);
     const double bearable = stability.diffusion / clock.dt;
     if (damping > bearable) {
       ++clock.stiff_stages;

@@ -120,6 +120,9 @@ struct PlqlStiffness {
     return smaller(larger(2.5 * cutoff * cutoff * own[plql::u_square], 6 * quotient),
                    ceiling * rates[member] * rates[member]);
   }
+
+  /// There is no sharper estimate.
+  MZLES_KERNEL static double likely(Index /*member*/) { return 0; }
 };
 
 }  // namespace mzles

@@ -23,6 +23,7 @@ struct DynamicTauStrength {
   MZLES_KERNEL void operator()(Index member) const {
     strengths[member] = germano.fit(stiffness.sums[member], leaks[member][0]);
     strengths[member].stiffness = stiffness(member);
+    strengths[member].likely_stiffness = stiffness.likely(member);
   }
 };
 

@@ -23,6 +23,8 @@ struct ApplyRule {
 
   MZLES_KERNEL void operator()(Index member) const {
     strengths[member] = Rule::strength(states[member], stiffness(member));
+    strengths[member].likely_stiffness =
+        Rule::strength(states[member], stiffness.likely(member)).stiffness;
   }
 };
 

@@ -19,10 +19,6 @@ struct Channel {
   static constexpr int components = 3;
   static constexpr int fluxes = Box::fluxes;
 
-  /// A bound on PLQL's fastest damping, over the square of the fluctuations' lambda. Power
-  /// iterations gave 0.06 to 0.10, with pressure and without.
-  static constexpr double plql_stiffness = 0.15;
-
   /// The box's flux, with y as the axis whose entry goes into the pressure.
   template <class Value>
   MZLES_KERNEL static std::array<Value, fluxes> flux(const std::array<Value, 3>& a,

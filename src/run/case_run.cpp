@@ -173,7 +173,7 @@ void CaseRun::follow() {
       time.end > time.start ? (clock.time - time.start) / (time.end - time.start) : 1;
   if (time.dt && clock.stiff_stages > 0 && !std::exchange(has_warned_, true)) {
     spdlog::warn(
-        "by time {:.6g} the closure was stiffer than time.dt = {} is sure to bear; if the run "
+        "by time {:.6g} the closure was stiffer than time.dt = {} is likely to bear; if the run "
         "misbehaves, lower dt or remove it for an adaptive step",
         clock.time, *time.dt);
   }

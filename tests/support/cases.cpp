@@ -146,7 +146,7 @@ Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardwar
 }
 
 Spectrum plus(Spectrum a, double factor, const Spectrum& b) {
-  const Spectrum other = b.resized(a.band());
+  const Spectrum other = b.resized(a.band(), a.layers());
   for (std::size_t i = 0; i < a.values().size(); ++i) {
     a.values()[i] = a.values()[i] + factor * other.values()[i];
   }
@@ -154,7 +154,7 @@ Spectrum plus(Spectrum a, double factor, const Spectrum& b) {
 }
 
 Spectrum times(double factor, const Spectrum& a) {
-  return plus(Spectrum(a.components(), a.band()), factor, a);
+  return plus(Spectrum(a.components(), a.band(), a.layers()), factor, a);
 }
 
 double inner_product(const Spectrum& a, const Spectrum& b) {

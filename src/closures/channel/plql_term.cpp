@@ -109,7 +109,7 @@ PlqlClosure<Device, Channel>::PlqlClosure(Device& device, const ClosureSettings&
       plane_sums_(device.template plane_buffer<PlaneSums>()),
       peaks_(device.template plane_buffer<double>()),
       sums_(device.template buffer<PlqlSums>(device.members())),
-      stiffness_(device.template buffer<double>(device.members())) {
+      stiffness_(device.template buffer<ChannelStiffness>(device.members())) {
   const bool has_pressure = settings.flag("pressure");
   if (settings.text("derivative") == "finite-difference") {
     route_ = std::make_unique<DifferencedChannelPlql<Device>>(device, this->b().band, has_pressure);
@@ -128,8 +128,7 @@ ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_plql(const FieldView<Rea
                     device.geometry().template cutoff<Real>()},
                    peaks_.data(), plane_sums_.data());
   device.for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
-                                       sums_.data(), this->rates().data(), stiffness_.data(),
-                                       Channel::plql_stiffness});
+                                       sums_.data(), this->rates().data(), stiffness_.data()});
   device.vectors().to_series(b_planes_.view(), this->b().view());
   device.lower(this->w().view());
   return {sums_.data(), stiffness_.data()};

@@ -30,7 +30,7 @@ class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
   Buffer<PlaneSums> plane_sums_;
   Buffer<double> peaks_;
   Buffer<PlqlSums> sums_;
-  Buffer<double> stiffness_;
+  Buffer<ChannelStiffness> stiffness_;
   std::unique_ptr<ChannelRoute<Device>> route_;
 };
 
