@@ -6,86 +6,99 @@ from mzles.references import Reference
 from mzles.reproduce.study import Settings, Study, scene_of, starting_from
 from mzles.results import Results
 
-DURATION = "about 15 minutes on two cores for Re_tau = 180; --full adds 395 and 590, and 30 minutes"
+DURATION = "about 15 minutes on two cores for Re_tau = 180; --full adds 395 and 590, and an hour"
+
+VARIANTS: dict[str, Settings] = {
+    "dynamic-tau": {},
+    "with pressure": {"closure.pressure": "true"},
+    "dynamic-smagorinsky": {"closure.type": "dynamic-smagorinsky"},
+    "none": {"closure.type": "none"},
+}
+LEAST_TURNOVERS = 8
+LARGEST_ERROR = 0.005  # the standard error of the bulk velocity in wall units, as a share of it
 
 
 @dataclass(frozen=True)
 class Row:
     re_tau: int
-    paper_dt: float
-    spin_up_modes: int  # in y; fewer modes bear a longer step
-    dt: dict[str, float]  # for each closure, on the paper's grid; 0 for an adaptive step
-    turnovers: dict[str, int]  # h / u_tau, to average over
+    dt: float  # the paper's
+    spin_up_modes: int  # in y; fewer modes cost less, and bear the start's transient
+    shorter_steps: dict[str, float]  # of the variants that blow up at the paper's
+
+    def time_of(self, turnovers: float) -> float:
+        """A turnover is h / u_tau."""
+        return round(turnovers * 2745 / self.re_tau, 1)
+
+    def settings(self, first: float, last: float) -> Settings:
+        return {
+            "compute.precision": "single",
+            "time.scheme": "ab2",
+            "time.dt": self.dt,
+            "time.end": self.time_of(last),
+            "output.statistics_from": self.time_of(first),
+        }
 
 
 ROWS = (
-    Row(180, 0.02, 64, {"dynamic-tau": 0.02, "none": 0.02}, {"dynamic-tau": 12, "none": 12}),
-    Row(395, 0.005, 64, {"dynamic-tau": 0.0025, "none": 0.005}, {"dynamic-tau": 8, "none": 10}),
-    Row(590, 0.0025, 96, {"dynamic-tau": 0, "none": 0.0025}, {"dynamic-tau": 4, "none": 8}),
+    Row(180, 0.02, 64, {}),
+    Row(395, 0.005, 64, {"with pressure": 0.003}),
+    Row(590, 0.0025, 96, {"dynamic-tau": 0.0015, "with pressure": 0.00125}),
 )
 
 
-def run_row(study: Study, row: Row, closure: str) -> Results:
+def at_the_rows_friction(run: Results, row: Row) -> Settings:
+    """Dean's law: Re_tau grows like the flow rate to the power 0.88."""
+    rate = run.averages["bulk_velocity"] * (row.re_tau / run.averages["re_tau"]) ** (1 / 0.88)
+    return starting_from(run) | {"flow.bulk_velocity": rate}
+
+
+def run_row(study: Study, row: Row, variant: str) -> Results:
     """Under a constant gradient the flow rate takes some 30 turnovers to settle. So short runs at
     a constant flow rate first find the rate that gives the wanted friction."""
+    case, name = f"channel-{row.re_tau}", f"{row.re_tau}-{variant.split()[-1]}"
+    closure = VARIANTS[variant]
+    coarse: Settings = {"flow.modes": f"32,{row.spin_up_modes},32"}
+    run = study.run(f"{row.re_tau}-start", case, row.settings(2, 3) | coarse)
+    held = closure | at_the_rows_friction(run, row)
+    run = study.run(f"{name}-coarse", case, row.settings(1.5, 4) | coarse | held)
+    # The closure is at its stiffest while the new modes in y fill.
+    dt = row.shorter_steps.get(variant, row.dt)
+    held = closure | at_the_rows_friction(run, row) | {"time.dt": min(dt, row.dt / 2)}
+    run = study.run(f"{name}-refined", case, row.settings(0, 0.5) | held)
 
-    def stage(suffix: str, first: int, last: int, settings: Settings) -> Results:
-        turnover = 2745 / row.re_tau
-        common: Settings = {
-            "closure.type": closure,
-            "compute.precision": "single",
-            "time.scheme": "ab2",
-            "time.end": round(last * turnover),
-            "output.statistics_from": round(first * turnover),
-        }
-        return study.run(
-            f"{row.re_tau}-{closure}{suffix}", f"channel-{row.re_tau}", common | settings
-        )
-
-    is_stiff = row.dt[closure] < row.paper_dt
-    coarse: Settings = {
-        "flow.modes": f"32,{row.spin_up_modes},32",
-        "time.dt": row.paper_dt / (2 if is_stiff else 1),
-    }
-    run = stage("-a", 3, 5, coarse)
-    for suffix, first, last in (("-b", 2, 5), ("-c", 0, 1)):
-        # Dean's law: Re_tau grows like the flow rate to the power 0.88.
-        rate = run.averages["bulk_velocity"] * (row.re_tau / run.averages["re_tau"]) ** (1 / 0.88)
-        run = stage(suffix, first, last, coarse | starting_from(run) | {"flow.bulk_velocity": rate})
-    dt = row.dt[closure]
-    step: Settings = {"time.dt": dt} if dt else {"time.scheme": "rk3"}
-    return stage("", 1, 1 + row.turnovers[closure], starting_from(run) | step)
+    final = closure | starting_from(run) | {"time.dt": dt}
+    reached = Results(study.folder / name).case.get("time.end", 0)
+    last = 0.5 + LEAST_TURNOVERS
+    while True:
+        if row.time_of(last) >= reached:
+            run = study.run(name, case, row.settings(0.5, last) | final)
+            if run.averages["bulk_plus_error"] <= LARGEST_ERROR * run.averages["bulk_plus"]:
+                return run
+        last += 2
 
 
 def dns_at(study: Study, re_tau: int) -> list[Reference]:
     return study.references("DNS", f"chan{re_tau}.means", f"chan{re_tau}.reystress")
 
 
-def carry_out(study: Study) -> None:
-    variants: dict[str, Settings] = {
-        "dynamic-tau": {},
-        "none": {"closure.type": "none"},
-        "dynamic-smagorinsky": {"closure.type": "dynamic-smagorinsky"},
-        "with pressure": {
-            "closure.pressure": "true",
-            "time.dt": 0.01,
-            "time.end": 240,
-            "output.statistics_from": 80,
-            "compute.precision": "single",
-        },
-    }
+def at_a_constant_flow_rate(study: Study) -> dict[str, Results]:
+    variants = VARIANTS | {"as printed": {"closure.mean_flow": "true"}}
+    span: Settings = {"time.end": 240, "output.statistics_from": 80, "compute.precision": "single"}
     runs = {
-        name: study.run(f"flow-rate-{name.split()[-1]}", "channel-flow-rate", settings)
+        name: study.run(f"flow-rate-{name.split()[-1]}", "channel-flow-rate", settings | span)
         for name, settings in variants.items()
     }
     scene = scene_of(runs, references=dns_at(study, 180))
     study.figure(
         "channel-flow-rate", [(name, scene) for name in ("velocity", "stresses", "balance", "tau")]
     )
+    return runs
 
+
+def the_papers_rows(study: Study) -> None:
     rows = [
         scene_of(
-            {f"{closure}, {row.re_tau}": run_row(study, row, closure) for closure in row.dt},
+            {f"{name}, {row.re_tau}": run_row(study, row, name) for name in VARIANTS},
             references=dns_at(study, row.re_tau),
         )
         for row in (ROWS if study.is_full else ROWS[:1])
@@ -94,6 +107,8 @@ def carry_out(study: Study) -> None:
         "channel-rows", [(name, scene) for name in ("velocity", "stresses") for scene in rows]
     )
 
+
+def a_priori(study: Study, les: Results) -> None:
     resolved: Settings = {
         "flow.modes": "96,64,96",
         "time.dt": 0.01,
@@ -105,7 +120,7 @@ def carry_out(study: Study) -> None:
     dns = study.run(
         "dns",
         "channel-flow-rate",
-        variants["none"] | starting_from(runs["dynamic-smagorinsky"]) | resolved,
+        VARIANTS["none"] | starting_from(les) | resolved,
     )
     apriori = scene_of(
         {
@@ -118,3 +133,9 @@ def carry_out(study: Study) -> None:
         "channel-apriori",
         [("vorticity", scene_of({"DNS": dns})), ("correlation", apriori), ("scaling", apriori)],
     )
+
+
+def carry_out(study: Study) -> None:
+    runs = at_a_constant_flow_rate(study)
+    the_papers_rows(study)
+    a_priori(study, runs["dynamic-smagorinsky"])
