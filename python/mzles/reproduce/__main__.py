@@ -1,15 +1,21 @@
-"""Runs the studies of Parish and Duraisamy (2017) and draws their figures. It resumes."""
+"""Runs the studies of Parish and Duraisamy (2017) and a comparison of the closures. It resumes."""
 
 import argparse
 import subprocess
 import sys
 from pathlib import Path
 
-from mzles.reproduce import box, burgers, channel, kernel
+from mzles.reproduce import box, burgers, channel, closures, kernel
 from mzles.reproduce.study import Study
 from mzles.tables import InputError
 
-STUDIES = {"burgers": burgers, "kernel": kernel, "box": box, "channel": channel}
+STUDIES = {
+    "burgers": burgers,
+    "kernel": kernel,
+    "box": box,
+    "channel": channel,
+    "closures": closures,
+}
 
 
 def main() -> int:

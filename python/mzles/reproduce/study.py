@@ -45,13 +45,24 @@ class Study:
     def run(self, name: str, case: str, settings: Settings, command: str = "run") -> Results:
         return self.call(name, [command, self.cases / f"{case}.toml", "--resume"], settings)
 
+    def sweep(
+        self, name: str, case: str, settings: Settings, key: str, values: Sequence[str]
+    ) -> Results:
+        """On one thread, so that its cases' times compare."""
+        words = ["sweep", self.cases / f"{case}.toml", "--resume", "--threads", 1]
+        return self.call(name, [*words, "--vary", f"{key}={','.join(values)}"], settings)
+
     def apriori(self, name: str, fields: Sequence[Path], sizes: str) -> Results:
         return self.call(name, ["apriori", *fields, "--modes", sizes, "--overwrite"], {})
 
-    def references(self, label: str, *names: str) -> list[Reference]:
+    def files(self, *patterns: str) -> list[Path]:
         """Those that are somewhere in the folder of data."""
-        paths = [path for name in names for path in self.data.rglob(name)] if self.data else []
-        return [Reference(label, read_reference(path, False).curves) for path in paths]
+        if not self.data:
+            return []
+        return [path.resolve() for name in patterns for path in sorted(self.data.rglob(name))]
+
+    def references(self, label: str, *names: str) -> list[Reference]:
+        return [Reference(label, read_reference(path, False).curves) for path in self.files(*names)]
 
     def figure(self, name: str, panels: Sequence[tuple[str, Scene]]) -> None:
         draw(panels, self.folder / f"{name}.png", dpi=130)

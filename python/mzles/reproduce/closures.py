@@ -1,0 +1,88 @@
+"""All the closures that need no parameter, on flows from fine grids to coarse ones."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from mzles.reproduce.closure_figures import draw_all, draw_regimes
+from mzles.reproduce.scores import Score, Spread
+from mzles.reproduce.study import Study
+from mzles.reproduce.trials import Trial, trials_of
+from mzles.results import load
+
+DURATION = "about 25 minutes on two cores, most of it for the references"
+
+CLOSURES = ("none", "t-model", "dynamic-tau", "dynamic-smagorinsky", "mixed-tau")
+
+
+def scores_of(study: Study, trial: Trial) -> dict[str, Score]:
+    """A sweep for each start, since a sweep keeps the time that its cases took."""
+    closures = [name for name in CLOSURES if name not in trial.left_out]
+    sweeps = [
+        study.sweep(f"{trial.name}-{number}", trial.case, start.settings, "closure.type", closures)
+        for number, start in enumerate(trial.starts, 1)
+    ]
+    return {
+        closure: Score(
+            np.array(
+                [
+                    trial.window.spectra_of(load(sweep.folder / sweep.summary["case"][place]))
+                    for sweep in sweeps
+                ]
+            ),
+            np.array([start.reference for start in trial.starts]),
+            np.array([sweep.summary["seconds"][place] for sweep in sweeps]),
+        )
+        for place, closure in enumerate(closures)
+    }
+
+
+def shown(figure: Spread, form: str) -> str:
+    text = f"{figure.mean:{form}}".replace("-", "−")
+    return text if np.isnan(figure.spread) else f"{text} ± {figure.spread:{form.lstrip('+')}}"
+
+
+def cost_of(name: str, flows: list[dict[str, Score]]) -> float:
+    """The time of a run over that of one with no closure; the median over flows and seeds."""
+    ratios = [scores[name].seconds / scores["none"].seconds for scores in flows if name in scores]
+    return float(np.median(np.concatenate(ratios)))
+
+
+def as_markdown(results: list[tuple[Trial, dict[str, Score]]]) -> str:
+    rows = [["flow, and its reference", "", *(f"`{name}`" for name in CLOSURES)]]
+    rows.append(["---"] * len(rows[0]))
+    for trial, scores in results:
+        energies = {name: shown(score.energy_error, "+.1f") for name, score in scores.items()}
+        spectra = {name: shown(score.spectrum_error, ".2f") for name, score in scores.items()}
+        rows += [
+            [f"**{trial.title}**", "energy, %", *(energies.get(name, "") for name in CLOSURES)]
+        ]
+        rows += [[trial.reference, "spectrum", *(spectra.get(name, "") for name in CLOSURES)]]
+    boxes = [scores for trial, scores in results if not trial.name.startswith("burgers")]
+    costs = [cost_of(name, boxes) for name in CLOSURES]
+    rows.append(["**a run of the box**", "cost", *(f"{cost:.1f}" for cost in costs)])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def write_csv(results: list[tuple[Trial, dict[str, Score]]], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        table = csv.writer(file)
+        table.writerow(
+            ["flow", "reference", "closure", "seeds", "energy_error_percent", "energy_spread"]
+            + ["spectrum_error", "spectrum_spread", "seconds"]
+        )
+        for trial, scores in results:
+            for name, score in scores.items():
+                figures = [*score.energy_error, *score.spectrum_error, score.seconds.mean()]
+                table.writerow([trial.title, trial.reference, name, len(trial.starts), *figures])
+
+
+def carry_out(study: Study) -> None:
+    results = [(trial, scores_of(study, trial)) for trial in trials_of(study)]
+    table = as_markdown(results)
+    (study.folder / "closures.md").write_text(table, encoding="utf-8")
+    write_csv(results, study.folder / "closures.csv")
+    draw_all(results, study.folder / "closures.png")
+    draw_regimes(results, study.folder / "regimes.png")
+    print(f"{table}  the table and the pictures are in {study.folder}", flush=True)
