@@ -121,8 +121,8 @@ TEST_P(ChannelTerms, TheHistoryHasTrueVolumeMeans) {
   EXPECT_NEAR(row.bulk_velocity, 1, 1e-14);
 }
 
-/// The largest eigenvalue of PLQL's derivative, by a power iteration on finite differences.
-double plql_rate(const Case& spec, const Spectrum& u) {
+/// The largest eigenvalue of the derivative of w, by a power iteration on finite differences.
+double damping_rate(const Case& spec, const Spectrum& u) {
   const Geometry geometry = geometry_of(spec.flow);
   const Spectrum w = evaluate(spec, u, one_thread).w;
   Spectrum mode = w;
@@ -141,11 +141,15 @@ TEST(ChannelStiffness, TheLikelyOneLiesBetweenTheTrueOneAndTheBound) {
   Batch batch = started_batch({spec}, one_thread);
   batch.advance_to(2);
   const Spectrum u = state_of(batch);
-  const Strength strength = evaluate(spec, u, one_thread).strength;
-  const double rate = plql_rate(spec, u);
-  EXPECT_GT(strength.likely_stiffness, rate);
-  EXPECT_LT(strength.likely_stiffness, 2 * rate);
-  EXPECT_LT(strength.likely_stiffness, strength.stiffness);
+  for (const char* closure : {"dynamic-tau", "smagorinsky"}) {
+    SCOPED_TRACE(closure);
+    spec.closure = {closure};
+    const Strength strength = evaluate(spec, u, one_thread).strength;
+    const double rate = damping_rate(spec, u);
+    EXPECT_GT(strength.likely_stiffness, rate);
+    EXPECT_LT(strength.likely_stiffness, 2 * rate);
+    EXPECT_LT(strength.likely_stiffness, strength.stiffness);
+  }
 }
 
 /// A tensor on the 3/2 grid of one plane: [3 i + j][point].
