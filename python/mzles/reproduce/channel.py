@@ -23,7 +23,7 @@ class Row:
     re_tau: int
     dt: float  # the paper's
     spin_up_modes: int  # in y; fewer modes cost less, and bear the start's transient
-    shorter_steps: dict[str, float]  # of the variants that blow up at the paper's
+    shorter_steps: dict[str, float]  # of the variants that are too stiff for the paper's
 
     def time_of(self, turnovers: float) -> float:
         """A turnover is h / u_tau."""

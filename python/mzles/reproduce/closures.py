@@ -11,7 +11,7 @@ from mzles.reproduce.study import Study
 from mzles.reproduce.trials import Trial, trials_of
 from mzles.results import load
 
-DURATION = "about 25 minutes on two cores, most of it for the references"
+DURATION = "about an hour on two cores, most of it for the references"
 
 CLOSURES = ("none", "t-model", "dynamic-tau", "dynamic-smagorinsky", "mixed-tau")
 
