@@ -16,7 +16,7 @@ MODES = 32
 BURGERS_MODES = 16
 FINE: Settings = {"compute.precision": "single", "time.cfl": 0.95}
 STATION_98, STATION_171 = 0.284, 0.655
-KOLMOGOROV_CONSTANT = 1.62  # the mean of many experiments: Sreenivasan, Phys. Fluids 7 (1995)
+KOLMOGOROV_CONSTANT = 1.62  # measured values scatter about this by some 10%
 
 
 @dataclass(frozen=True)
