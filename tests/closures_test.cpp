@@ -71,13 +71,7 @@ Spectrum plain_finite_memory(const Case& spec, double tau, double end, int steps
   const Geometry geometry = geometry_of(spec.flow);
   const auto rate = [&](const Pair& state) {
     const auto& [u, m] = state;
-    Spectrum diffusion = u;
-    for_each_index(u.band(), [&, &velocity = u](Index nx, Index ny, Index nz) {
-      for (int i = 0; i < velocity.components(); ++i) {
-        diffusion.at(i, nx, ny, nz) =
-            squared(geometry.wavevector(nx, ny, nz)) * velocity.at(i, nx, ny, nz);
-      }
-    });
+    const Spectrum diffusion = minus_laplacian(u, geometry);
     const Spectrum w = direct_plql(u, geometry);
     return Pair{plus(plus(direct_bilinear(u, u, geometry, u.band()), 1, m), -spec.flow.viscosity,
                      diffusion),

@@ -28,15 +28,6 @@ std::vector<Case> both_flows() {
   return {random_case({20}, mixed, {5}), random_case({9, 8, 7}, mixed, {5, 7, 6})};
 }
 
-Spectrum minus_laplacian(Spectrum u, const Geometry& geometry) {
-  for_each_index(u.band(), [&](Index nx, Index ny, Index nz) {
-    for (int i = 0; i < u.components(); ++i) {
-      u.at(i, nx, ny, nz) = squared(geometry.wavevector(nx, ny, nz)) * u.at(i, nx, ny, nz);
-    }
-  });
-  return u;
-}
-
 struct PlainMixedTau {
   double c;
   double phi;

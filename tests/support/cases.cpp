@@ -187,6 +187,15 @@ double distance(const Spectrum& a, const Spectrum& b) {
   return distance(parts(a), parts(b));
 }
 
+Spectrum minus_laplacian(Spectrum u, const Geometry& geometry) {
+  for_each_index(u.band(), [&](Index nx, Index ny, Index nz) {
+    for (int i = 0; i < u.components(); ++i) {
+      u.at(i, nx, ny, nz) = squared(geometry.wavevector(nx, ny, nz)) * u.at(i, nx, ny, nz);
+    }
+  });
+  return u;
+}
+
 double divergence(const Spectrum& u, const Geometry& geometry) {
   double largest = 0;
   for_each_index(u.band(), [&](Index nx, Index ny, Index nz) {

@@ -78,6 +78,9 @@ double inner_product(const Spectrum& a, const Spectrum& b);
 double distance(const Spectrum& a, const Spectrum& b);
 double distance(const std::vector<double>& a, const std::vector<double>& b);
 
+/// k^2 u
+Spectrum minus_laplacian(Spectrum u, const Geometry& geometry);
+
 /// The largest |k . u|.
 double divergence(const Spectrum& u, const Geometry& geometry);
 
