@@ -18,12 +18,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstddef>
-#include <limits>
 
 #include "kernels/core/storage.hpp"
+#include "kernels/core/totals.hpp"
 
 namespace mzles {
 
@@ -62,18 +60,6 @@ inline Extents alias_free_grid(const Band& a, const Band& b, const Band& out) {
   const auto across = [](Index points) { return points == 1 ? 1 : fast_size(points); };
   return {across(least(a.x, b.x, out.x)), across(least(a.y, b.y, out.y)),
           fast_size(least(a.z, b.z, out.z))};
-}
-
-/// One member's sums over all modes, accumulated in double precision and in a fixed order.
-template <std::size_t Count>
-using Sums = std::array<double, Count>;
-
-/// The most terms that one functor may sum.
-inline constexpr Index max_sums = 8;
-
-/// The maximum so far. A NaN travels as infinity, which no comparison loses.
-MZLES_KERNEL double peak_with(double peak, double value) {
-  return std::isnan(value) ? std::numeric_limits<double>::infinity() : larger(peak, value);
 }
 
 template <class Product>

@@ -18,6 +18,9 @@ class Context : public BatchContext {
     cudaStream_t created = nullptr;
     check(cudaStreamCreateWithFlags(&created, cudaStreamNonBlocking), "create a stream");
     stream_.reset(created);
+    check(cudaDeviceGetAttribute(&most_shared_bytes_, cudaDevAttrMaxSharedMemoryPerBlockOptin,
+                                 device),
+          "report its shared memory");
   }
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
@@ -45,14 +48,44 @@ class Context : public BatchContext {
   }
   const Transform& transform(std::size_t request) const { return transforms_[request]; }
 
-  /// totals[group] = the combination of the group's items.
-  template <class Combine, class Body, class Total>
-  void combine(Index groups, const Body& body, Total* totals) const {
-    static_assert(sizeof(Total) <= sizeof(Sums<max_sums>));
-    combine_groups<Combine>(stream(), groups, body, partials_->memory.get(), totals);
+  /// The most room in shared memory that a block can have on this card.
+  std::size_t most_room() const { return most_shared_bytes_ - notes_bytes; }
+
+  template <class Body>
+  void for_each_block(Index groups, const Blocks& blocks, const Body& body) const {
+    constexpr std::size_t without_asking = 48 << 10;
+    const Launch shape{groups * blocks.parts, blocks.threads, notes_bytes + blocks.room_bytes};
+    cudaStream_t own = stream();
+    if (shape.shared_bytes > without_asking) {
+      // Always the most: a graph may hold a larger launch of the same kernel.
+      check(cudaFuncSetAttribute(each_block<Body>, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                 most_shared_bytes_),
+            "give a kernel its shared memory");
+    }
+    launch(own, shape, each_block<Body>, body, static_cast<unsigned>(blocks.parts));
   }
-  void reserve_partials(Index groups, Index items) {
-    partials_->grow_to(bytes_of<Sums<max_sums>>(groups * blocks_to_combine(items)));
+
+  /// What gathers sums or peaks for each group.
+  template <std::size_t Count>
+  Totals<Add, Count> totals(Sums<Count>* sums) const {
+    return totals_at<Add, Count>(reinterpret_cast<double*>(sums));
+  }
+  Totals<Largest, 1> totals(double* peaks) const { return totals_at<Largest, 1>(peaks); }
+  static NoTotals totals(std::nullptr_t /*none*/) { return {}; }
+
+  void reserve_totals(Index groups, const Blocks& blocks, Index count = max_sums) {
+    partials_->grow_to(bytes_of<double>(groups * blocks.parts * count));
+    arrivals_->grow_to(bytes_of<unsigned>(groups));
+  }
+
+  /// Calls body(group, item) for all items. If `results` is not nullptr, they get the totals.
+  template <class Body, class Results>
+  void total_items(Index groups, const Body& body, Results results) const {
+    if constexpr (std::is_null_pointer_v<Results>) {
+      for_each_item(stream(), groups, body);
+    } else {
+      for_each_block(groups, Blocks::for_items(body.items), over_items(body, totals(results)));
+    }
   }
 
   /// With cuFFT's work area. Throws if the GPU has not that much free.
@@ -64,15 +97,22 @@ class Context : public BatchContext {
  private:
   void select() const { check(cudaSetDevice(device_), "select the GPU"); }
 
+  template <class Combine, std::size_t Count>
+  Totals<Combine, Count> totals_at(double* results) const {
+    return {results, Buffer<double>(*partials_).data(), Buffer<unsigned>(*arrivals_).data()};
+  }
+
   void require_fit();
   std::shared_ptr<void> zeros(std::size_t size, std::size_t total) const;
   void fill(void* memory, const std::vector<std::byte>& values) const;
 
   int device_;
+  int most_shared_bytes_ = 0;
   std::size_t free_bytes_ = 0;
   Stream stream_;
   Block* padded_ = &plan().reserve();
   Block* partials_ = &plan().reserve();
+  Block* arrivals_ = &plan().reserve();
   Block* fft_work_ = &plan().reserve();
   std::vector<Block*> grid_areas_;
   std::vector<std::function<Transform::Shape()>> requests_;

@@ -39,11 +39,11 @@ class Device : public Context {
 
   Device(const Geometry& geometry, Index members, int device)
       : Context(geometry, members, device), shells_(*this) {
-    reserve_partials(members, geometry.resolved().count());
+    reserve_totals(members, Blocks::for_items(geometry.resolved().count()));
   }
 
   Field<Real> field(int components, const Band& band, Index layers = 1) {
-    reserve_partials(members(), band.count());
+    reserve_totals(members(), Blocks::for_items(band.count()));
     return {buffer<Real>(2 * members() * components * layers * band.count()), band, components,
             layers};
   }
@@ -85,7 +85,7 @@ class Device : public Context {
 
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
-    combine<Add>(members(), over_modes<Real>(band, geometry(), terms), sums);
+    total_items(members(), over_modes<Real>(band, geometry(), terms), sums);
   }
 
   template <class Terms, std::size_t Count>

@@ -98,7 +98,7 @@ void try_gpu(int device) {
   require(cudaMallocHost(&memory, bytes));
   const PinnedMemory on_host(memory);
 
-  require(try_launch(stream.get(), 1, each_item<WriteSquares>,
+  require(try_launch(stream.get(), {1}, each_item<WriteSquares>,
                      {{count}, static_cast<double*>(on_device.get())}, 1, count));
   require(
       cudaMemcpyAsync(on_host.get(), on_device.get(), bytes, cudaMemcpyDeviceToHost, stream.get()));

@@ -33,7 +33,7 @@ class Grid {
 
   Grid(Context& context, const Extents& points, Index layers)
       : context_(&context), sizes_{points, context.members() * layers}, layers_(layers) {
-    context.reserve_partials(sizes_.slabs, sizes_.plane() * points[2]);
+    context.reserve_totals(sizes_.slabs, Blocks::for_items(sizes_.plane() * points[2]));
   }
 
   /// Each move takes the whole batch.
@@ -88,11 +88,7 @@ class Grid {
   void lower(const Operand& operand, const Store& store, Total sums) const {
     const auto body = over_modes<Real>(operand.fields.band, context_->geometry(),
                                        from_grid(operand, store), layers_);
-    if constexpr (std::is_null_pointer_v<Total>) {
-      for_each_item(context_->stream(), sizes_.slabs, body);
-    } else {
-      context_->combine<Add>(sizes_.slabs, body, sums);
-    }
+    context_->total_items(sizes_.slabs, body, sums);
   }
 
   template <int Keeps, int Reuses, class Product, class Peaks>
@@ -102,11 +98,7 @@ class Grid {
     const Multiply<Real, Product, Reuses, wants_peaks> body{
         {sizes_.plane() * sizes_.points[2]}, product,    layers_, values(first),
         values(Reuses > 0 ? kept : first),   values(out)};
-    if constexpr (wants_peaks) {
-      context_->combine<Largest>(sizes_.slabs, body, peaks);
-    } else {
-      for_each_item(context_->stream(), sizes_.slabs, body);
-    }
+    context_->total_items(sizes_.slabs, body, peaks);
   }
 
  private:

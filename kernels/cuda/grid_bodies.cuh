@@ -119,7 +119,7 @@ struct Multiply : EqualGroups {
       }
     }
     if constexpr (Peaks) {
-      return static_cast<double>(local.peak(in));
+      return Sums<1>{local.peak(in)};
     }
   }
 };

@@ -55,8 +55,10 @@ class Shells {
 
   template <class Modes, class Total>
   void sum(const Modes& modes, Total* sums) const {
-    launch(context_->stream(), context_->members() * count_,
-           combine_items<OverShells<Modes>, Total, Add>, {modes, count_, list_.data()}, 1, sums);
+    const Index largest = 4 * divide_up(modes.items, count_);  // roughly
+    context_->for_each_block(
+        context_->members() * count_, Blocks::for_items(largest, 1),
+        over_items(OverShells<Modes>{modes, count_, list_.data()}, context_->totals(sums)));
   }
 
  private:

@@ -1,23 +1,23 @@
 find_package(Boost REQUIRED COMPONENTS context)
 
 # The emulated GPU: the CUDA module's own source, built by the host compiler against stand-ins.
-add_library(mzles_emulator OBJECT blocks.cpp cufft.cpp install.cpp memory.cpp streams.cpp)
+add_library(mzles_emulator OBJECT
+  accesses.cpp blocks.cpp cufft.cpp install.cpp memory.cpp streams.cpp warps.cpp)
 target_include_directories(mzles_emulator PUBLIC include)
 target_compile_options(mzles_emulator PRIVATE -O2)
 target_link_libraries(mzles_emulator PUBLIC mzles_settings mzles_dependencies Boost::context)
 
-# Kernels call the emulator at every load and store.
+# Kernels call the emulator at every load and store, through ThreadSanitizer's hooks. Those of
+# AddressSanitizer leave out a store to an address that was just loaded.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  set(watched --param=asan-instrumentation-with-call-threshold=0 --param=asan-stack=0
-    --param=asan-globals=0)
+  set(watched --param=tsan-instrument-func-entry-exit=0)
 else()
-  set(watched -mllvm=-asan-instrumentation-with-call-threshold=0 -mllvm=-asan-stack=0
-    -mllvm=-asan-globals=0)
+  set(watched -mllvm=-tsan-instrument-func-entry-exit=0 -mllvm=-tsan-instrument-read-before-write)
 endif()
 # At -O3 short arrays stay in registers, which need no check. A vector's load would hide what each
 # access is. With the sanitizer, GCC sees overruns in std::string that are not there.
-list(PREPEND watched -O3 -fno-tree-vectorize -fsanitize=kernel-address -Wno-array-bounds
-  -Wno-stringop-overflow)
+list(PREPEND watched -O3 -fno-tree-vectorize -fsanitize=thread -Wno-array-bounds
+  -Wno-stringop-overflow -Wno-unknown-pragmas)
 
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 add_library(mzles_emulated_module OBJECT ${cuda_sources})

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <boost/context/fiber.hpp>
 #include <limits>
+#include <map>
 #include <numeric>
 #include <random>
 #include <utility>
 #include <vector>
 
-#include "tests/emulator/emulator.hpp"
+#include "tests/emulator/parts.hpp"
 
 namespace emulator {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 using boost::context::fiber;
 
 constexpr unsigned most_threads = 1024;
-constexpr unsigned warp_size = 32;
+constexpr std::size_t plain_shared_bytes = 48 << 10;  // more needs a kernel's attribute
 constexpr std::size_t most_argument_bytes = 4096;
 constexpr std::size_t stack_bytes = 33'024;  // not a power of two, against cache conflicts
 
@@ -50,12 +51,15 @@ std::vector<unsigned> running_order(unsigned count) {
 
 class Kernel {
  public:
-  Kernel(void (*thread)(const void*), const void* call, unsigned threads)
-      : thread_(thread), call_(call), order_(running_order(threads)), barriers_(threads) {}
+  Kernel(void (*thread)(const void*), const void* call, const Launch& shape)
+      : thread_(thread), call_(call), launch_(shape), order_(running_order(shape.threads)) {}
+
+  const Launch& launch() const { return launch_; }
 
   void run_block() {
     started_ = 0;
-    std::ranges::fill(barriers_, 0);
+    threads_.assign(order_.size(), {});
+    begin_block(launch_.shared_bytes);
     while (started_ < order_.size()) {
       const Stack stack(waiting_.size());
       resume(
@@ -66,25 +70,63 @@ class Kernel {
     while (!waiting_.empty()) {
       pass_barrier();
     }
-    if (std::ranges::min(barriers_) != std::ranges::max(barriers_)) {
-      raise_fault("the threads of a block did not all reach the same barriers");
+    end_span();
+    for (const Thread& thread : threads_) {
+      if (thread.meetings != threads_[0].meetings) {
+        raise_fault("the threads of a block did not all reach the same barriers");
+      }
+      launch_.accesses += thread.accesses;
+      launch_.most_of_a_thread = std::max(launch_.most_of_a_thread, thread.accesses);
     }
   }
 
-  void arrive_at_barrier() { ++barriers_[threadIdx.x]; }
+  unsigned meet(bool waits) {
+    Thread& thread = threads_[threadIdx.x];
+    ++thread.meetings;
+    if (waits) {
+      const Span stack = end_turn();
+      scheduler_ = std::move(scheduler_).resume();
+      thread_memory.stack = stack;
+    }
+    return thread.meetings;
+  }
 
   void wait_at_barrier() {
-    arrive_at_barrier();
-    const Span stack = std::exchange(thread_memory.stack, {});
-    scheduler_ = std::move(scheduler_).resume();
-    thread_memory.stack = stack;
+    Thread& thread = threads_[threadIdx.x];
+    if (++thread.barriers != lost_barrier_) {
+      thread.last_barrier = thread.meetings + 1;
+      meet(true);
+    }
   }
 
  private:
+  struct Thread {
+    unsigned meetings = 0;  // at barriers and in a warp's reductions
+    unsigned barriers = 0;
+    unsigned last_barrier = 0;  // as a count of meetings
+    long accesses = 0;
+  };
+
   struct Paused {
     fiber context;
     unsigned thread;
   };
+
+  /// Gives the thread's stack.
+  Span end_turn() {
+    const Span stack = std::exchange(thread_memory.stack, {});
+    if (thread_memory.traces) {
+      threads_[threadIdx.x].accesses += end_traced_turn();
+    }
+    return stack;
+  }
+
+  static void end_span() {
+    ++thread_memory.span;
+    if (thread_memory.traces) {
+      end_traced_span();
+    }
+  }
 
   void resume(Paused paused) {
     threadIdx.x = paused.thread;
@@ -96,40 +138,43 @@ class Kernel {
   /// Opens the earliest one that any thread waits at. A thread that has ended short of it is a
   /// fault, which run_block() reports.
   void pass_barrier() {
-    unsigned earliest = std::numeric_limits<unsigned>::max();
-    for (const Paused& paused : waiting_) {
-      earliest = std::min(earliest, barriers_[paused.thread]);
+    const Paused& first = *std::ranges::min_element(
+        waiting_, {}, [&](const Paused& paused) { return threads_[paused.thread].meetings; });
+    const unsigned earliest = threads_[first.thread].meetings;
+    if (threads_[first.thread].last_barrier == earliest) {
+      end_span();
     }
-    for (Paused& paused : std::exchange(waiting_, {})) {
-      if (barriers_[paused.thread] == earliest) {
+    passing_.swap(waiting_);
+    for (Paused& paused : passing_) {
+      if (threads_[paused.thread].meetings == earliest) {
         resume(std::move(paused));
       } else {
         waiting_.push_back(std::move(paused));
       }
     }
+    passing_.clear();
   }
 
   fiber run_threads(fiber&& back, Span stack) {
     scheduler_ = std::move(back);
-    const bool traces = thread_memory.traces;
     while (started_ < order_.size()) {
       threadIdx.x = order_[started_++];
-      if (traces) {
-        begin_traced_thread(threadIdx.x % warp_size > 0);
-      }
       thread_memory.stack = stack;
       thread_(call_);
-      thread_memory.stack = {};
+      end_turn();
     }
     return std::move(scheduler_);
   }
 
   void (*thread_)(const void*);
   const void* call_;
+  Launch launch_;
   std::vector<unsigned> order_;
-  std::vector<unsigned> barriers_;  // how many each thread has reached
+  unsigned lost_barrier_ = settings().lost_barrier;
+  std::vector<Thread> threads_;
   std::size_t started_ = 0;
   std::vector<Paused> waiting_;
+  std::vector<Paused> passing_;
   fiber scheduler_;
 };
 
@@ -140,12 +185,27 @@ bool is_within(const dim3& size, unsigned most) {
   return size.x >= 1 && size.x <= most && size.y == 1 && size.z == 1;
 }
 
+std::size_t& shared_limit_of(const void* kernel) {
+  static std::map<const void*, std::size_t> limits;
+  return limits.try_emplace(kernel, plain_shared_bytes).first->second;
+}
+
 }  // namespace
 
-cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*),
-                   std::shared_ptr<const void> call, std::size_t call_bytes) {
+cudaError_t allow_shared_memory(const void* kernel, std::size_t bytes) {
+  if (bytes > settings().shared_memory) {
+    return cudaErrorInvalidValue;
+  }
+  shared_limit_of(kernel) = bytes;
+  return cudaSuccess;
+}
+
+cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
+                   void (*thread)(const void*), std::shared_ptr<const void> call,
+                   std::size_t call_bytes) {
   if (!is_within(config.gridDim, std::numeric_limits<int>::max()) ||
-      !is_within(config.blockDim, most_threads) || call_bytes > most_argument_bytes) {
+      !is_within(config.blockDim, most_threads) || call_bytes > most_argument_bytes ||
+      config.dynamicSmemBytes > std::min(shared_limit_of(function), settings().shared_memory)) {
     return cudaErrorInvalidConfiguration;
   }
   if (settings().launch_error != 0 || settings().loses_kernels) {
@@ -154,19 +214,26 @@ cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*)
   counts().plain_launches += is_capturing() ? 0 : 1;
   return enqueue(config.stream, [=, frozen = std::move(call)] {
     ++counts().kernels;
-    thread_memory = {{}, {frozen.get(), call_bytes}, thread_memory.launch + 1, settings().trace};
-    Kernel kernel(thread, frozen.get(), config.blockDim.x);
+    ++thread_memory.launch;
+    thread_memory.arguments = {frozen.get(), call_bytes};
+    thread_memory.traces = settings().trace > 0;
+    Kernel kernel(thread, frozen.get(),
+                  {config.gridDim.x, config.blockDim.x, config.dynamicSmemBytes});
     running = &kernel;
+    blockDim = config.blockDim;
     for (const unsigned block : running_order(config.gridDim.x)) {
       blockIdx.x = block;
       kernel.run_block();
     }
     running = nullptr;
+    if (thread_memory.traces) {
+      counts().launches.push_back(kernel.launch());
+    }
   });
 }
 
-void arrive_at_barrier() {
-  running->arrive_at_barrier();
+unsigned meet_in_warp(bool waits) {
+  return running->meet(waits);
 }
 
 }  // namespace emulator

@@ -8,7 +8,7 @@
 #include <map>
 #include <vector>
 
-#include "tests/emulator/emulator.hpp"
+#include "tests/emulator/parts.hpp"
 
 namespace emulator {
 namespace {

@@ -1,15 +1,17 @@
-// An emulated GPU for the tests: what a test can set and count, and what its parts share.
+// An emulated GPU for the tests: what a test can set and count.
 // docs/gpu.md says what it catches and what it cannot.
 #pragma once
 
 #include <cuda_runtime.h>
 
 #include <cstddef>
-#include <functional>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace emulator {
+
+inline constexpr std::size_t sector_bytes = 32;
 
 /// A whole program takes these from MZLES_EMULATED_GPUS and the like, but for the last.
 struct Settings {
@@ -20,9 +22,22 @@ struct Settings {
   int launch_error = 0;        // what every launch gives
   bool loses_kernels = false;  // a planted fault: they report success and do nothing
   std::size_t memory = 8'000'000'000;
-  double fft_error = 0;  // a planted fault: the relative error of every transform
-  unsigned shuffle = 0;  // seeds the order of blocks and threads; 0 keeps them in order
-  bool trace = false;    // count the kernels' traffic, which is slow
+  double fft_error = 0;       // a planted fault: the relative error of every transform
+  unsigned shuffle = 0;       // seeds the order of blocks and threads; 0 keeps them in order
+  unsigned lost_barrier = 0;  // a planted fault: this one of each block, from 1, does nothing
+  std::size_t shared_memory = 166'912;  // the most that a block may ask for, as on an A100
+  /// To count the kernels' accesses, which is slow, give the bytes of a complex number. A GPU moves
+  /// its two parts as one.
+  std::size_t trace = 0;
+};
+
+/// What one kernel asked for. The accesses are those to device memory, and need a trace.
+struct Launch {
+  unsigned blocks = 0;
+  unsigned threads = 0;
+  std::size_t shared_bytes = 0;
+  long accesses = 0;
+  long most_of_a_thread = 0;
 };
 
 struct Counts {
@@ -37,21 +52,20 @@ struct Counts {
   // Work that the device has done
   long kernels = 0;
   long transforms = 0;
-  double traffic = 0;    // bytes
-  double accesses = 0;   // that the previous thread of the warp made too
-  double scattered = 0;  // of those, the ones more than one complex double away from it
+  double traffic = 0;  // bytes
+  // These need a trace
+  std::vector<Launch> launches;
+  double sectors = 0;          // that the warps' accesses to device memory reach
+  double used_bytes = 0;       // of those sectors
+  double shared_accesses = 0;  // of up to 128 bytes, by neighbouring threads
+  double shared_passes = 0;    // that the banks need for them
+
+  double sector_share() const { return used_bytes / (sectors * sector_bytes); }
+  double passes_an_access() const { return shared_passes / shared_accesses; }
 };
 
 Settings& settings();
 Counts& counts();
-
-/// Puts work on a stream, or into the graph that the stream is capturing.
-cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
-void finish_all_streams();
-bool is_capturing();
-
-/// A fault in queued work, which the next wait reports.
-void raise_fault(const std::string& message);
 
 /// Device memory can be touched only while one of these lives.
 struct DeviceAccess {
@@ -60,19 +74,5 @@ struct DeviceAccess {
   DeviceAccess& operator=(const DeviceAccess&) = delete;
   ~DeviceAccess();
 };
-
-bool is_device_memory(const void* first, std::size_t bytes);
-bool is_pinned_memory(const void* first, std::size_t bytes);
-
-/// What the running thread may touch besides device memory; no stack while host code runs.
-struct ThreadMemory {
-  Span stack;
-  Span arguments;
-  long launch = 0;
-  bool traces = false;
-};
-inline ThreadMemory thread_memory;
-
-void begin_traced_thread(bool follows_neighbour);
 
 }  // namespace emulator

@@ -37,18 +37,17 @@ TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
   // With a sample at hand, the first step is a single stage.
   batch.set_clock(0, {.dt = 1e-3, .allowed_dt = 1e-3, .samples = 1});
   batch.look();
-  emulator::settings().trace = true;
+  emulator::settings().trace = sizeof(Complex<double>);
   counts() = {};
   batch.advance_to(1e-3);
 
   std::cout << counts().kernels << " kernels, " << counts().transforms << " transforms, "
-            << counts().traffic / 1e9 << " GB, " << 100 * counts().scattered / counts().accesses
-            << "% of accesses scattered\n";
+            << counts().traffic / 1e9 << " GB, " << 100 * counts().sector_share()
+            << "% of a sector used\n";
   ASSERT_EQ(batch.state(0).clock.step, 1);
   EXPECT_LE(counts().kernels + counts().transforms, 30);
-  EXPECT_LE(counts().traffic, 2.2e9);
-  EXPECT_GT(counts().accesses, 1e7);
-  EXPECT_LT(counts().scattered / counts().accesses, 0.01);
+  EXPECT_LE(counts().traffic, 2.3e9);
+  EXPECT_GT(counts().sector_share(), 0.9);
 }
 
 TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {

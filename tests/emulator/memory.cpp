@@ -1,31 +1,19 @@
 // Device memory: NaN at first, fenced by guard pages, and out of the host's reach.
-//
-// Kernels are compiled to call __asan_load* and __asan_store* at every access. Here these check
-// the address to the byte, and count the traffic.
 #include <sys/mman.h>
 #include <thrust/fill.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <stdexcept>
-#include <utility>
 #include <vector>
 
-#include "tests/emulator/emulator.hpp"
-
-// The bounds of the program's own image, which holds shared memory and constants.
-// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
-extern "C" const char __executable_start, _end;
+#include "tests/emulator/parts.hpp"
 
 namespace emulator {
 namespace {
 
 constexpr std::size_t alignment = 256;
-constexpr std::size_t sector = 32;
 const auto page = static_cast<std::size_t>(getpagesize());
 
 struct Allocation {
@@ -35,16 +23,9 @@ struct Allocation {
   std::vector<int> last_launch;  // that read, and that wrote, each sector
 };
 
-struct Access {
-  const void* instruction;
-  std::uintptr_t address;
-};
-
 struct Memory {
   std::vector<Allocation> device;
   std::vector<Span> pinned;
-  std::vector<Access> neighbour;  // the previous thread's accesses
-  std::vector<Access> own;
 };
 
 Memory& memory() {
@@ -71,61 +52,6 @@ void protect_all(int protection) {
   }
 }
 
-/// A kernel's traffic is each sector that it reads, and each that it writes, once.
-void trace(Allocation& allocation, const Access& access, std::size_t bytes, bool writes) {
-  allocation.last_launch.resize(2 * allocation.page_bytes / sector);
-  const std::size_t offset = access.address - reinterpret_cast<std::uintptr_t>(allocation.pages);
-  for (std::size_t at = offset / sector; at <= (offset + bytes - 1) / sector; ++at) {
-    int& last = allocation.last_launch[2 * at + (writes ? 1 : 0)];
-    counts().traffic += last == thread_memory.launch ? 0 : sector;
-    last = static_cast<int>(thread_memory.launch);
-  }
-  std::vector<Access>& own = memory().own;
-  const std::vector<Access>& neighbour = memory().neighbour;
-  if (own.size() < neighbour.size() && neighbour[own.size()].instruction == access.instruction) {
-    const auto [low, high] = std::minmax(access.address, neighbour[own.size()].address);
-    counts().accesses += 1;
-    counts().scattered += high - low > 2 * sizeof(double) ? 1 : 0;
-  }
-  own.push_back(access);
-}
-
-/// The allocation that was last found on each page, by a hash of the page's number.
-std::array<Span, 4096> recent;
-
-Span& recent_at(const void* address) {
-  return recent[reinterpret_cast<std::uintptr_t>(address) / 4096 % recent.size()];
-}
-
-[[gnu::noinline]] void inspect_closely(const void* address, std::size_t bytes, bool writes,
-                                       const void* instruction) {
-  const Span image{&__executable_start, static_cast<std::size_t>(&_end - &__executable_start)};
-  if (thread_memory.stack.bytes == 0 || image.holds(address, bytes)) {
-    return;
-  }
-  const Span stack = std::exchange(thread_memory.stack, {});  // what follows is host code
-  Allocation* allocation = allocation_at(address, bytes);
-  if (allocation == nullptr) {
-    static_cast<void>(
-        std::fputs("a kernel touched memory outside every device allocation\n", stderr));
-    std::abort();
-  }
-  recent_at(address) = allocation->usable;
-  if (thread_memory.traces) {
-    trace(*allocation, {instruction, reinterpret_cast<std::uintptr_t>(address)}, bytes, writes);
-  }
-  thread_memory.stack = stack;
-}
-
-[[gnu::always_inline]] inline void inspect(const void* address, std::size_t bytes, bool writes,
-                                           const void* instruction) {
-  if (!thread_memory.stack.holds(address, bytes) &&
-      !thread_memory.arguments.holds(address, bytes) &&
-      (thread_memory.traces || !recent_at(address).holds(address, bytes))) {
-    inspect_closely(address, bytes, writes, instruction);
-  }
-}
-
 }  // namespace
 
 DeviceAccess::DeviceAccess() {
@@ -144,38 +70,25 @@ bool is_pinned_memory(const void* first, std::size_t bytes) {
   return std::ranges::any_of(memory().pinned, [&](Span span) { return span.holds(first, bytes); });
 }
 
-void begin_traced_thread(bool follows_neighbour) {
-  std::swap(memory().own, memory().neighbour);
-  memory().own.clear();
-  if (!follows_neighbour) {
-    memory().neighbour.clear();
+Span allocation_of(const void* first, std::size_t bytes) {
+  const Allocation* allocation = allocation_at(first, bytes);
+  return allocation != nullptr ? allocation->usable : Span{};
+}
+
+void count_traffic(const void* first, std::size_t bytes, bool writes) {
+  Allocation& allocation = *allocation_at(first, bytes);
+  allocation.last_launch.resize(2 * allocation.page_bytes / sector_bytes);
+  const auto offset = static_cast<std::size_t>(static_cast<const char*>(first) - allocation.pages);
+  for (std::size_t at = offset / sector_bytes; at <= (offset + bytes - 1) / sector_bytes; ++at) {
+    int& last = allocation.last_launch[2 * at + (writes ? 1 : 0)];
+    counts().traffic += last == thread_memory.launch ? 0 : sector_bytes;
+    last = static_cast<int>(thread_memory.launch);
   }
 }
 
 }  // namespace emulator
 
 using namespace emulator;
-
-// NOLINTBEGIN(bugprone-reserved-identifier, bugprone-macro-parentheses,
-// readability-identifier-naming)
-#define ACCESS_HOOKS(size, parameter, bytes)                                \
-  extern "C" void __asan_load##size##_noabort(const void* at, parameter) {  \
-    inspect(at, bytes, false, __builtin_return_address(0));                 \
-  }                                                                         \
-  extern "C" void __asan_store##size##_noabort(const void* at, parameter) { \
-    inspect(at, bytes, true, __builtin_return_address(0));                  \
-  }
-ACCESS_HOOKS(1, ..., 1)
-ACCESS_HOOKS(2, ..., 2)
-ACCESS_HOOKS(4, ..., 4)
-ACCESS_HOOKS(8, ..., 8)
-ACCESS_HOOKS(16, ..., 16)
-ACCESS_HOOKS(N, std::size_t count, count)
-extern "C" void __asan_handle_no_return() {}
-extern "C" void __asan_before_dynamic_init(const char* /*module*/) {}
-extern "C" void __asan_after_dynamic_init() {}
-// NOLINTEND(bugprone-reserved-identifier, bugprone-macro-parentheses,
-// readability-identifier-naming)
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
   *free = *total = settings().memory;
@@ -208,7 +121,7 @@ cudaError_t cudaMalloc(void** address, std::size_t bytes) {
 
 cudaError_t cudaFree(void* address) {
   finish_all_streams();
-  recent.fill({});
+  forget_allocations();
   const auto freed = std::erase_if(memory().device, [&](const Allocation& allocation) {
     return allocation.usable.first == address &&
            munmap(allocation.pages - page, allocation.page_bytes + 2 * page) == 0;

@@ -33,12 +33,20 @@ __global__ void add_previous(double* data) {
 }
 
 __global__ void reverse_block(double* data, bool waits) {
-  __shared__ std::array<double, block_size> shared;
-  shared[threadIdx.x] = threadIdx.x + data[0];
+  room<double>()[threadIdx.x] = threadIdx.x;
   if (waits) {
     __syncthreads();
   }
-  data[block_size + threadIdx.x] = shared[block_size - 1 - threadIdx.x];
+  data[threadIdx.x] = room<double>()[block_size - 1 - threadIdx.x];
+}
+
+__global__ void read_shared(double* data, Index stride) {
+  data[thread_index()] = room<double>()[threadIdx.x * stride];
+}
+
+__global__ void swap_parts(Complex<double>* values) {
+  Complex<double>& value = values[thread_index()];
+  value = {2 * value.im, 3 * value.re};
 }
 
 __global__ void leave_before_barrier() {
@@ -47,26 +55,15 @@ __global__ void leave_before_barrier() {
   }
 }
 
-/// Two sums over a block. They share their storage, which needs a barrier between them.
-__global__ void sum_twice(double* data, bool waits) {
-  using BlockReduce = cub::BlockReduce<double, block_size>;
-  __shared__ BlockReduce::TempStorage shared;
-  const double first = BlockReduce(shared).Reduce(1.0, std::plus{});
-  if (waits) {
-    __syncthreads();
-  }
-  const double second = BlockReduce(shared).Reduce(2.0, std::plus{});
-  if (threadIdx.x == 0) {
-    data[0] = first + second;
+__global__ void sum_without(double* data, unsigned absent) {
+  if (threadIdx.x != absent) {
+    data[threadIdx.x] = block_total<Add>(Sums<1>{1})[0];
   }
 }
 
-__global__ void sum_without(unsigned absent) {
-  using BlockReduce = cub::BlockReduce<double, block_size>;
-  __shared__ BlockReduce::TempStorage shared;
-  if (threadIdx.x != absent) {
-    BlockReduce(shared).Reduce(1.0, std::plus{});
-  }
+/// One block, with room for so many doubles.
+Launch with_room(Index count) {
+  return {1, block_size, notes_bytes + bytes_of<double>(count)};
 }
 
 class PlantedBug : public testing::Test {
@@ -80,7 +77,7 @@ class PlantedBug : public testing::Test {
   cudaStream_t stream() const { return context_.stream(); }
   double* data() const { return buffer_.data(); }
   Complex<double>* modes() const { return modes_.data(); }
-  void fill(double value) const { launch(stream(), 2, set, data(), 1, value); }
+  void fill(double value) const { launch(stream(), {2}, set, data(), 1, value); }
 
   std::vector<double> download() {
     transfer_.start_download();
@@ -135,7 +132,7 @@ TEST_F(PlantedBug, TheHostCannotReadDeviceMemory) {
 
 TEST_F(PlantedBug, AKernelCannotLeaveItsAllocation) {
   const auto write = [&](double* base, Index offset) {
-    launch(stream(), 1, write_at, base, offset);
+    launch(stream(), {1}, write_at, base, offset);
     return download();
   };
   std::vector<double> on_host(1);
@@ -146,26 +143,34 @@ TEST_F(PlantedBug, AKernelCannotLeaveItsAllocation) {
   EXPECT_DEATH(write(on_host.data(), 0), "outside every device allocation");
 }
 
-TEST_F(PlantedBug, AMissingBarrierGivesAWrongAnswer) {
-  launch(stream(), 1, reverse_block, data(), true);
-  EXPECT_EQ(download()[block_size], block_size - 1);
-  fill(1000);
-  launch(stream(), 1, reverse_block, data(), false);
-  EXPECT_NE(download()[block_size], 1000 + block_size - 1);
+TEST_F(PlantedBug, AMissingBarrierIsAFault) {
+  launch(stream(), with_room(block_size), reverse_block, data(), true);
+  EXPECT_EQ(download()[0], block_size - 1);
+  launch(stream(), with_room(block_size), reverse_block, data(), false);
+  EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("no barrier between")));
+}
+
+TEST_F(PlantedBug, SharedMemoryStartsAsNaNAndEndsWhereTheLaunchSays) {
+  const auto read = [&](Index count) {
+    launch(stream(), with_room(count), read_shared, data(), 1);
+    return download();
+  };
+  launch(stream(), with_room(block_size), reverse_block, data(), true);
+  EXPECT_TRUE(std::isnan(read(block_size)[0]));
+  EXPECT_DEATH(read(block_size - 1), "more shared memory than its launch asked for");
+  EXPECT_THROW(read(48 << 7), RunError);  // this needs the kernel's attribute
 }
 
 TEST_F(PlantedBug, ABarrierThatAThreadSkipsIsAFault) {
-  launch(stream(), 1, leave_before_barrier);
+  launch(stream(), {1}, leave_before_barrier);
   EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("barrier")));
 }
 
-TEST_F(PlantedBug, AReductionNeedsEveryThreadAndItsOwnStorage) {
-  launch(stream(), 1, sum_twice, data(), true);
-  EXPECT_EQ(download()[0], 3 * block_size);
-  launch(stream(), 1, sum_twice, data(), false);
-  EXPECT_NE(download()[0], 3 * block_size);
+TEST_F(PlantedBug, AReductionNeedsEveryThread) {
+  launch(stream(), with_room(0), sum_without, data(), block_size);
+  EXPECT_EQ(download()[block_size - 1], block_size);
   for (const unsigned absent : {0U, 7U}) {
-    launch(stream(), 1, sum_without, absent);
+    launch(stream(), with_room(0), sum_without, data(), absent);
     EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("barrier")));
   }
 }
@@ -174,17 +179,17 @@ TEST_F(PlantedBug, ARaceShowsWhenThreadsAreShuffled) {
   const auto outcome = [&](unsigned seed) {
     emulator::settings().shuffle = seed;
     fill(1);
-    launch(stream(), 2, add_previous, data());
+    launch(stream(), {2}, add_previous, data());
     return download();
   };
   EXPECT_NE(outcome(0), outcome(1));
 }
 
 TEST_F(PlantedBug, LaunchLimitsHold) {
-  EXPECT_THROW(launch(stream(), 0, leave_before_barrier), RunError);
-  EXPECT_THROW(launch(stream(), Index{1} << 31, leave_before_barrier), RunError);
-  const cudaLaunchConfig_t too_many_threads{1, 1025, stream()};
-  const cudaLaunchConfig_t too_tall{{1, 65536}, 1, stream()};
+  EXPECT_THROW(launch(stream(), {0}, leave_before_barrier), RunError);
+  EXPECT_THROW(launch(stream(), {Index{1} << 31}, leave_before_barrier), RunError);
+  const cudaLaunchConfig_t too_many_threads{1, 1025, 0, stream()};
+  const cudaLaunchConfig_t too_tall{{1, 65536}, 1, 0, stream()};
   EXPECT_EQ(cudaLaunchKernelEx(&too_many_threads, leave_before_barrier),
             cudaErrorInvalidConfiguration);
   EXPECT_EQ(cudaLaunchKernelEx(&too_tall, leave_before_barrier), cudaErrorInvalidConfiguration);
@@ -194,7 +199,7 @@ TEST_F(PlantedBug, AStreamOfAnotherDeviceIsRefused) {
   emulator::settings().gpus = 2;
   cudaStream_t first = stream();
   check(cudaSetDevice(1), "select");
-  EXPECT_THROW(launch(first, 2, set, data(), 1, 0.0), RunError);
+  EXPECT_THROW(launch(first, {2}, set, data(), 1, 0.0), RunError);
 }
 
 TEST_F(PlantedBug, ACaptureFreezesArgumentsAndRunsNothing) {
@@ -222,7 +227,7 @@ TEST_F(PlantedBug, APlanOnAnotherStreamIsLeftOutOfTheGraph) {
 
 TEST_F(PlantedBug, AComplexToRealTransformDestroysItsInput) {
   const auto plan = to_grid(stream());
-  launch(stream(), 1, write_at, &modes()[1].im, 0);  // 2 Re(i exp(ix)) = -2 sin x
+  launch(stream(), {1}, write_at, &modes()[1].im, 0);  // 2 Re(i exp(ix)) = -2 sin x
   plan->run(modes(), data());
   EXPECT_NEAR(download()[2], -2, 1e-15);
   plan->run(modes(), data());
@@ -230,7 +235,7 @@ TEST_F(PlantedBug, AComplexToRealTransformDestroysItsInput) {
 }
 
 TEST_F(PlantedBug, InputThatIsNotHermitianIsAFault) {
-  launch(stream(), 1, write_at, &modes()[0].im, 0);
+  launch(stream(), {1}, write_at, &modes()[0].im, 0);
   to_grid(stream())->run(modes(), data());
   EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("Hermitian")));
 }
@@ -242,16 +247,34 @@ TEST_F(PlantedBug, ATransformRefusesBadPointers) {
   EXPECT_THROW(without_work_area.run(modes(), data()), RunError);
 }
 
-TEST_F(PlantedBug, TrafficAndScatterAreCounted) {
-  emulator::settings().trace = true;
-  for (const Index stride : {1, 16}) {
+TEST_F(PlantedBug, AStrideWastesSectors) {
+  emulator::settings().trace = sizeof(Complex<double>);
+  for (const auto& [stride, share] : {std::pair{1, 1.0}, {2, 0.5}, {16, 0.25}}) {
     emulator::counts() = {};
-    launch(stream(), 2, set, data(), stride, 1.0);
+    launch(stream(), {2}, set, data(), stride, 1.0);
     EXPECT_THAT(download(), Each(1));
-    const emulator::Counts& counts = emulator::counts();
-    EXPECT_EQ(counts.traffic, size * sizeof(double));
-    EXPECT_EQ(counts.accesses, size - size / 32);
-    EXPECT_EQ(counts.scattered, stride == 1 ? 0 : counts.accesses);
+    EXPECT_EQ(emulator::counts().traffic, size * sizeof(double));
+    EXPECT_EQ(emulator::counts().sector_share(), share);
+  }
+}
+
+TEST_F(PlantedBug, AComplexNumberIsOneAccessAndAnUpdateInPlaceCountsTwice) {
+  emulator::settings().trace = sizeof(Complex<double>);
+  emulator::counts() = {};
+  launch(stream(), {1}, swap_parts, reinterpret_cast<Complex<double>*>(data()));
+  download();
+  EXPECT_EQ(emulator::counts().traffic, 2 * size * sizeof(double));
+  EXPECT_EQ(emulator::counts().sector_share(), 1);
+  EXPECT_EQ(emulator::counts().launches.at(0).most_of_a_thread, 2);
+}
+
+TEST_F(PlantedBug, AnEvenStrideMakesBanksTakeTurns) {
+  emulator::settings().trace = sizeof(Complex<double>);
+  for (const auto& [stride, passes] : {std::pair{0, 1}, {1, 1}, {2, 2}, {3, 1}, {16, 16}}) {
+    emulator::counts() = {};
+    launch(stream(), with_room(16 * Index{block_size}), read_shared, data(), stride);
+    download();
+    EXPECT_EQ(emulator::counts().passes_an_access(), passes) << stride;
   }
 }
 

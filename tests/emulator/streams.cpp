@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "tests/emulator/emulator.hpp"
+#include "tests/emulator/parts.hpp"
 
 struct EmulatedGraph {
   std::vector<std::function<void()>> nodes;
@@ -90,6 +90,8 @@ Settings& settings() {
     read_setting("MZLES_EMULATED_MEMORY", given.memory);
     read_setting("MZLES_EMULATED_FFT_ERROR", given.fft_error);
     read_setting("MZLES_EMULATED_SHUFFLE", given.shuffle);
+    read_setting("MZLES_EMULATED_SHARED_MEMORY", given.shared_memory);
+    read_setting("MZLES_EMULATED_LOST_BARRIER", given.lost_barrier);
     return given;
   }();
   return instance;
@@ -178,6 +180,11 @@ cudaError_t cudaGetDeviceCount(int* count) {
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
   const int capability = emulator::settings().capability;
   *properties = {"emulated on the CPU", capability / 10, capability % 10};
+  return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
+  *value = static_cast<int>(emulator::settings().shared_memory);
   return cudaSuccess;
 }
 

@@ -7,11 +7,13 @@
 #include <memory>
 #include <tuple>
 #include <type_traits>
+#include <utility>
 
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming, performance-enum-size)
 #define CUDART_VERSION 13000  // NOLINT(modernize-macro-to-enum)
 #define __global__
-#define __shared__ static
+#define __device__
+#define __shared__  // there is only the dynamic kind, which accesses.cpp defines
 #define __launch_bounds__(threads, blocks)
 
 struct dim3 {
@@ -24,8 +26,18 @@ struct dim3 {
 };
 
 inline dim3 blockIdx;
+inline dim3 blockDim;
 inline dim3 threadIdx;
 void __syncthreads();
+
+// Blocks run one after another, and there is no cache.
+inline void __threadfence() {}
+inline double __ldcg(const double* address) {
+  return *address;
+}
+inline unsigned atomicInc(unsigned* counter, unsigned last) {
+  return std::exchange(*counter, *counter >= last ? 0 : *counter + 1);
+}
 
 enum cudaError_t {
   cudaSuccess = 0,
@@ -44,6 +56,8 @@ enum cudaError_t {
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost = 2 };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
+enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
+enum cudaDeviceAttr { cudaDevAttrMaxSharedMemoryPerBlockOptin = 97 };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 inline constexpr unsigned cudaEventDisableTiming = 2;
 
@@ -61,6 +75,7 @@ struct cudaDeviceProp {
 struct cudaLaunchConfig_t {
   dim3 gridDim;
   dim3 blockDim;
+  std::size_t dynamicSmemBytes;
   cudaStream_t stream;
 };
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming, performance-enum-size)
@@ -71,6 +86,7 @@ cudaError_t cudaGetLastError();
 cudaError_t cudaDriverGetVersion(int* version);
 cudaError_t cudaGetDeviceCount(int* count);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device);
 cudaError_t cudaSetDevice(int device);
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
@@ -109,14 +125,23 @@ struct Span {
   }
 };
 
-/// Counts as __syncthreads() for the others, but this thread goes on.
-void arrive_at_barrier();
+/// Every thread of a block must come here. One that waits goes on when all have come. Gives the
+/// number of this meeting.
+unsigned meet_in_warp(bool waits);
 
-/// Each thread calls thread(call), where `call` is a copy of the kernel and its arguments.
-cudaError_t launch(const cudaLaunchConfig_t& config, void (*thread)(const void*),
-                   std::shared_ptr<const void> call, std::size_t call_bytes);
+cudaError_t allow_shared_memory(const void* kernel, std::size_t bytes);
+
+/// Each thread calls thread(call), where `call` is a copy of the function and its arguments.
+cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
+                   void (*thread)(const void*), std::shared_ptr<const void> call,
+                   std::size_t call_bytes);
 
 }  // namespace emulator
+
+template <class Kernel>
+cudaError_t cudaFuncSetAttribute(Kernel* kernel, cudaFuncAttribute /*attribute*/, int bytes) {
+  return emulator::allow_shared_memory(reinterpret_cast<const void*>(kernel), bytes);
+}
 
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
@@ -130,7 +155,7 @@ cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(
     const auto* call = static_cast<const Call*>(frozen);
     std::apply(call->function, call->values);
   };
-  return emulator::launch(*config, thread, std::make_shared<Call>(Call{kernel, {arguments...}}),
+  return emulator::launch(*config, reinterpret_cast<const void*>(kernel), thread, std::make_shared<Call>(Call{kernel, {arguments...}}),
                           sizeof(Call));
 }
 // NOLINTEND(readability-identifier-naming)
