@@ -100,6 +100,17 @@ TEST_P(MixedTau, WholeRunsGiveTheReferenceValues) {
   EXPECT_NEAR(column(row, "eddy_share"), 0.728048, 2e-6);
 }
 
+TEST_P(MixedTau, AnAxisMayHaveModesButNoneUnderTheTestFilter) {
+  for (const std::vector<std::int64_t>& modes : {std::vector<std::int64_t>{4, 9, 8}, {9, 3, 8}}) {
+    const Case spec = random_case(modes, mixed, {5, 7, 6});
+    const Spectrum u = developed(spec);
+    const PlainMixedTau expected = plain_mixed_tau(u, spec, 2);
+    const Statistics row = evaluate(spec, u, hardware()).statistics;
+    EXPECT_NEAR(row.closure_coefficient / expected.c, 1, 1e-11);
+    EXPECT_NEAR(column(row, "eddy_share") / expected.phi, 1, 1e-11);
+  }
+}
+
 TEST_P(MixedTau, ItEqualsAPlainImplementationAndKeepsTheDrain) {
   for (Case spec : both_flows()) {
     const Spectrum u = developed(spec);

@@ -82,11 +82,12 @@ class Convolution {
       : Convolution(device, inputs, outputs,
                     alias_free_grid(inputs.band, inputs.band, outputs.band)) {}
 
-  /// An axis along which the inputs do not vary gets one point.
+  /// An axis along which neither the inputs nor the outputs have modes gets one point.
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs,
               const Extents& points)
       : grid_(device,
-              {inputs.band.x > 0 ? points[0] : 1, inputs.band.y > 0 ? points[1] : 1, points[2]},
+              {inputs.band.x + outputs.band.x > 0 ? points[0] : 1,
+               inputs.band.y + outputs.band.y > 0 ? points[1] : 1, points[2]},
               inputs.layers),
         inputs_(grid_.operand(inputs)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
