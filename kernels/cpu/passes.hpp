@@ -1,7 +1,7 @@
 // The passes of a line transform. Sign is +1 on the way to the grid and -1 on the way back.
 #pragma once
 
-#include "kernels/cpu/butterfly.hpp"
+#include "kernels/core/butterfly.hpp"
 
 namespace mzles::cpu {
 
