@@ -3,12 +3,20 @@
 
 #include <numbers>
 
-#include "kernels/cpu/simd.hpp"
+#include "kernels/core/complex.hpp"
 
-namespace mzles::cpu {
+namespace mzles {
 
-template <class Real, int Radix>
-using Legs = std::array<Pack<Real>, Radix>;
+/// The same value, computed once. Left alone, GCC repeats loads, products and differences.
+template <class V>
+MZLES_KERNEL Complex<V> settled(const Complex<V>& value) {
+  V re = value.re;
+  V im = value.im;
+#if defined(__x86_64__) && !defined(MZLES_CUDA_MODULE)
+  asm("" : "+v"(re), "+v"(im));
+#endif
+  return {re, im};
+}
 
 /// cos(2 pi turns) by Taylor's series, since std::cos is not constexpr.
 constexpr long double cosine_of_turns(long double turns) {
@@ -36,38 +44,40 @@ MZLES_KERNEL void plus_minus_i(const Complex<V>& a, const Complex<V>& turned, Co
   put(Sign > 0 ? minus : plus, {a.re + b.im, a.im - b.re});
 }
 
-template <class Real, int Sign, int Radix>
-MZLES_KERNEL void butterfly(Legs<Real, Radix>& x);
+template <class Real, int Sign, int Radix, class V>
+MZLES_KERNEL void butterfly(Coefficients<V, Radix>& x);
 
 /// An odd prime: legs j and R - j share their cosines and sines.
-template <class Real, int Sign, int Radix>
-MZLES_KERNEL void prime_butterfly(Legs<Real, Radix>& x) {
+template <class Real, int Sign, int Radix, class V>
+MZLES_KERNEL void prime_butterfly(Coefficients<V, Radix>& x) {
   constexpr int half = Radix / 2;
-  const Pack<Real> first = get(x[0]);
-  Legs<Real, half> sums;
-  Legs<Real, half> differences;
+  const Complex<V> first = get(x[0]);
+  Coefficients<V, half> sums;
+  Coefficients<V, half> differences;
   unrolled<half>([&](auto j) __attribute__((always_inline)) {
     sums[j] = x[j + 1] + x[Radix - 1 - j];
     differences[j] = x[j + 1] - x[Radix - 1 - j];
     x[0] = x[0] + sums[j];
   });
   unrolled<half>([&](auto k) __attribute__((always_inline)) {
-    Pack<Real> even = get(first);
-    Pack<Real> odd{};
+    Complex<V> even = get(first);
+    Complex<V> odd{};
     unrolled<half>([&](auto j) __attribute__((always_inline)) {
       constexpr int step = (decltype(j)::value + 1) * (decltype(k)::value + 1) % Radix;
-      even = even + root_cosine<Real, step, Radix> * sums[j];
-      odd = odd + root_sine<Real, step, Radix> * differences[j];
+      constexpr Real cosine = root_cosine<Real, step, Radix>;
+      constexpr Real sine = root_sine<Real, step, Radix>;
+      even = even + cosine * sums[j];
+      odd = odd + sine * differences[j];
     });
     plus_minus_i<Sign>(even, odd, x[k + 1], x[Radix - 1 - k]);
   });
 }
 
 /// Good and Thomas's map for 2 x 3, which needs no twiddles.
-template <class Real, int Sign>
-MZLES_KERNEL void six_point_butterfly(Legs<Real, 6>& x) {
-  Legs<Real, 3> even{x[0] + x[3], x[2] + x[5], x[4] + x[1]};
-  Legs<Real, 3> odd{x[0] - x[3], x[2] - x[5], x[4] - x[1]};
+template <class Real, int Sign, class V>
+MZLES_KERNEL void six_point_butterfly(Coefficients<V, 6>& x) {
+  Coefficients<V, 3> even{x[0] + x[3], x[2] + x[5], x[4] + x[1]};
+  Coefficients<V, 3> odd{x[0] - x[3], x[2] - x[5], x[4] - x[1]};
   butterfly<Real, Sign, 3>(even);
   butterfly<Real, Sign, 3>(odd);
   unrolled<3>([&](auto k) __attribute__((always_inline)) {
@@ -80,24 +90,25 @@ MZLES_KERNEL void six_point_butterfly(Legs<Real, 6>& x) {
 /// the even ones early, which keeps it within 16 registers, in place or not.
 template <class Real, int Sign, class Load, class Store>
 MZLES_KERNEL void eight_point_butterfly(const Load& load, const Store& store) {
-  Legs<Real, 4> x{load(0), load(2), load(4), load(6)};
+  using V = decltype(load(0).re);
+  Coefficients<V, 4> x{load(0), load(2), load(4), load(6)};
   butterfly<Real, Sign, 4>(x);
-  const auto finish = [&](int leg, const Pack<Real>& plus, const Pack<Real>& minus)
+  const auto finish = [&](int leg, const Complex<V>& plus, const Complex<V>& minus)
                           __attribute__((always_inline)) {
                             store(leg, plus);
                             store(leg + 4, minus);
                           };
-  Pack<Real> a;
-  Pack<Real> b;
-  const Pack<Real> first_sum = load(1) + load(5);
-  const Pack<Real> second_sum = load(3) + load(7);
+  Complex<V> a;
+  Complex<V> b;
+  const Complex<V> first_sum = load(1) + load(5);
+  const Complex<V> second_sum = load(3) + load(7);
   plus_minus_i<Sign>(x[2], first_sum - second_sum, a, b);
   finish(2, a, b);
-  const Pack<Real> sum = first_sum + second_sum;
+  const Complex<V> sum = first_sum + second_sum;
   finish(0, x[0] + sum, x[0] - sum);
 
   constexpr Real half_root = root_cosine<Real, 1, 8>;
-  Pack<Real> unused;
+  Complex<V> unused;
   plus_minus_i<Sign>(load(1) - load(5), load(3) - load(7), a, b);
   plus_minus_i<Sign>(get(a), get(a), a, unused);
   plus_minus_i<Sign>(get(b), get(b), unused, b);
@@ -105,17 +116,17 @@ MZLES_KERNEL void eight_point_butterfly(const Load& load, const Store& store) {
   finish(3, x[3] - half_root * b, x[3] + half_root * b);
 }
 
-template <class Real, int Sign, int Radix>
-MZLES_KERNEL void butterfly(Legs<Real, Radix>& x) {
+template <class Real, int Sign, int Radix, class V>
+MZLES_KERNEL void butterfly(Coefficients<V, Radix>& x) {
   if constexpr (Radix == 2) {
-    const Pack<Real> difference = x[0] - x[1];
+    const Complex<V> difference = x[0] - x[1];
     put(x[0], x[0] + x[1]);
     put(x[1], difference);
   } else if constexpr (Radix == 4) {
-    const Pack<Real> sum = x[0] + x[2];
-    const Pack<Real> difference = x[0] - x[2];
-    const Pack<Real> odd_sum = x[1] + x[3];
-    const Pack<Real> odd_difference = x[1] - x[3];
+    const Complex<V> sum = x[0] + x[2];
+    const Complex<V> difference = x[0] - x[2];
+    const Complex<V> odd_sum = x[1] + x[3];
+    const Complex<V> odd_difference = x[1] - x[3];
     put(x[0], sum + odd_sum);
     put(x[2], sum - odd_sum);
     plus_minus_i<Sign>(difference, odd_difference, x[1], x[3]);
@@ -126,4 +137,4 @@ MZLES_KERNEL void butterfly(Legs<Real, Radix>& x) {
   }
 }
 
-}  // namespace mzles::cpu
+}  // namespace mzles

@@ -18,6 +18,18 @@ struct alignas(2 * sizeof(Value)) Complex {
 template <class Value, std::size_t Count>
 using Coefficients = std::array<Complex<Value>, Count>;
 
+/// Copies part by part: a compiler's own copy of SIMD vectors may use narrower moves.
+template <class V>
+MZLES_KERNEL void put(Complex<V>& to, const Complex<V>& from) {
+  to.re = from.re;
+  to.im = from.im;
+}
+
+template <class V>
+MZLES_KERNEL Complex<V> get(const Complex<V>& from) {
+  return {from.re, from.im};
+}
+
 template <class Value>
 MZLES_KERNEL Complex<Value> operator+(const Complex<Value>& a, const Complex<Value>& b) {
   return {a.re + b.re, a.im + b.im};

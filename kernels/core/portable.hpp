@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <numbers>
 #include <type_traits>
+#include <utility>
 
 #ifdef __CUDACC__
 #define MZLES_KERNEL __host__ __device__ __forceinline__
@@ -23,6 +24,14 @@ using Index = std::int64_t;
 
 MZLES_KERNEL constexpr Index divide_up(Index count, Index size) {
   return (count + size - 1) / size;
+}
+
+/// Calls body(0) ... body(Count - 1), each with its index as a compile-time constant.
+template <int Count, class Body>
+MZLES_KERNEL void unrolled([[maybe_unused]] const Body& body) {
+  [&]<int... I>(std::integer_sequence<int, I...>) __attribute__((always_inline)) {
+    (body(std::integral_constant<int, I>{}), ...);
+  }(std::make_integer_sequence<int, Count>{});
 }
 
 /// Gives `b` where either is NaN, as the SIMD instruction does.

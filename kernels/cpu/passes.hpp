@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/core/butterfly.hpp"
+#include "kernels/cpu/simd.hpp"
 
 namespace mzles::cpu {
 

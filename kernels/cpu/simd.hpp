@@ -41,6 +41,10 @@ using Vector = typename VectorOf<Real>::Type;
 template <class Real>
 using Pack = Complex<Vector<Real>>;
 
+/// What a butterfly works on.
+template <class Real, int Radix>
+using Legs = std::array<Pack<Real>, Radix>;
+
 template <class Real>
 inline constexpr int lanes = vector_bytes / sizeof(Real);
 
@@ -48,14 +52,6 @@ inline constexpr int lanes = vector_bytes / sizeof(Real);
 template <class Real>
 constexpr Index blocks_for(Index highest) {
   return divide_up(highest + 1, lanes<Real>);
-}
-
-/// Calls body(0) ... body(Count - 1), each with its index as a compile-time constant.
-template <int Count, class Body>
-MZLES_KERNEL void unrolled([[maybe_unused]] const Body& body) {
-  [&]<int... I>(std::integer_sequence<int, I...>) __attribute__((always_inline)) {
-    (body(std::integral_constant<int, I>{}), ...);
-  }(std::make_integer_sequence<int, Count>{});
 }
 
 /// Interleaves runs of `Run` lanes from the low or the high half of each group of `Group` lanes.
@@ -104,29 +100,6 @@ MZLES_KERNEL void transpose_packs(const Pack<Real>* from, Pack<Real>* to) {
   unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { im[i] = from[i].im; });
   transpose<Real>(im);
   unrolled<lanes<Real>>([&](auto i) __attribute__((always_inline)) { to[i].im = im[i]; });
-}
-
-/// Copies part by part: a compiler's own copy of a pack may use narrower moves.
-template <class V>
-MZLES_KERNEL void put(Complex<V>& to, const Complex<V>& from) {
-  to.re = from.re;
-  to.im = from.im;
-}
-
-template <class V>
-MZLES_KERNEL Complex<V> get(const Complex<V>& from) {
-  return {from.re, from.im};
-}
-
-/// The same value, computed once. Left alone, GCC repeats loads, products and differences.
-template <class V>
-MZLES_KERNEL Complex<V> settled(const Complex<V>& value) {
-  V re = value.re;
-  V im = value.im;
-#ifdef __x86_64__
-  asm("" : "+v"(re), "+v"(im));
-#endif
-  return {re, im};
 }
 
 /// A store that bypasses the cache, and so does not first read the line that it fills.
