@@ -4,7 +4,7 @@
 #include <nvtx3/nvToolsExt.h>
 
 #include "kernels/cuda/chebyshev_transform.cuh"
-#include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/cufft_grid.cuh"
 #include "kernels/cuda/shells.cuh"
 
 namespace mzles::cuda {

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "kernels/cuda/context.cuh"
-#include "kernels/cuda/grid_bodies.cuh"
+#include "kernels/cuda/cufft_bodies.cuh"
 
 namespace mzles::cuda {
 
