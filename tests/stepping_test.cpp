@@ -94,7 +94,7 @@ TEST_P(Stepping, ABlowUpNamesTheStepTheTimeAndTheCause) {
                   "not finite at step [0-9], time [0-9.]+.*lower time.dt from 0.5")));
 }
 
-/// Members differ in field, viscosity and step; the last one blows up.
+/// Members differ in field, viscosity and step; the one in the middle blows up.
 std::vector<Case> varied(const std::vector<std::int64_t>& modes, int members) {
   std::vector<Case> cases;
   for (int member = 0; member < members; ++member) {
@@ -104,7 +104,7 @@ std::vector<Case> varied(const std::vector<std::int64_t>& modes, int members) {
     spec.time = member % 2 == 0 ? Case::Time{.dt = 0.02 / (member + 1)} : Case::Time{.cfl = 0.2};
     spec.time.scheme = "ab3";
   }
-  cases.back().initial.energy = 1e30;
+  cases[cases.size() / 2].initial.energy = 1e30;
   return cases;
 }
 
@@ -114,8 +114,11 @@ TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
     together.advance_to(0.1);
     together.start_measuring();
     together.engine().start_download(FieldName::state);
-    EXPECT_EQ(together.state(std::ssize(cases) - 1).fault, Fault::not_finite);
-    for (Index member = 0; member + 1 < std::ssize(cases); ++member) {
+    EXPECT_EQ(together.state(std::ssize(cases) / 2).fault, Fault::not_finite);
+    for (Index member = 0; member < std::ssize(cases); ++member) {
+      if (member == std::ssize(cases) / 2) {
+        continue;
+      }
       Batch alone = started_batch({cases[static_cast<std::size_t>(member)]}, hardware());
       alone.advance_to(0.1);
       alone.start_measuring();

@@ -49,11 +49,8 @@ class ChebyshevTransform {
         turns_(context.table(CosineFold<Real>::turns_for(planes))),
         plan_(context.request_transform([planes, columns = columns_] {
           const Transform::Strides side_by_side{columns, 1};
-          return Transform::Shape{std::is_same_v<Real, double> ? CUFFT_Z2Z : CUFFT_C2C,
-                                  {planes},
-                                  columns,
-                                  side_by_side,
-                                  side_by_side};
+          return Transform::Shape{
+              complex_type<Real>, {planes}, columns, side_by_side, side_by_side};
         })) {
     context.padded().grow_to(bytes_of<Complex<Real>>(columns_ * planes));
   }

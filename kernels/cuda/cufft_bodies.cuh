@@ -1,46 +1,21 @@
-// The kernels between the transforms of a convolution. Each inlines one functor.
+// The kernels between cuFFT's transforms in a convolution.
 #pragma once
 
 #include "kernels/cuda/launch.cuh"
-#include "kernels/cuda/mode.cuh"
+#include "kernels/cuda/real_lines.cuh"
+#include "kernels/cuda/stack.cuh"
 
 namespace mzles::cuda {
 
-/// Several fields of a whole batch, ordered (z, field, slab, x, y): the planes that a band
-/// reaches then come first, side by side. In one dimension the order is (field, slab, z).
-template <class T>
-struct Stack {
-  T* data;
-  Index plane;  // points in x and y
-  Index z_stride;
-  Index slab_stride;
-  Index field_stride;
-
-  MZLES_KERNEL T& at(std::size_t field, Index slab, Index z, Index in_plane) const {
-    return data[z * z_stride + static_cast<Index>(field) * field_stride + slab * slab_stride +
-                in_plane];
-  }
-};
-
-/// Spectra padded with zeros to the size of the grid.
+/// Spectra padded with zeros to the size of the grid in x and y.
 template <class Real>
 struct Padded {
-  Stack<Complex<Real>> stack;
+  Stack<Real> stack;
   Extents points;
-  Real scale;  // cuFFT leaves out 1 / points
 
-  MZLES_KERNEL Complex<Real>& at(std::size_t field, const Mode<Real>& mode) const {
+  MZLES_KERNEL Complex<Real>& at(int field, const Mode<Real>& mode) const {
     return stack.at(field, mode.slab, mode.nz,
                     wrapped(mode.nx, points[0]) * points[1] + wrapped(mode.ny, points[1]));
-  }
-
-  template <std::size_t Count>
-  MZLES_KERNEL Coefficients<Real, Count> gather(const Mode<Real>& mode) const {
-    Coefficients<Real, Count> values{};
-    for (std::size_t i = 0; i < Count; ++i) {
-      values[i] = scale * at(i, mode);
-    }
-    return values;
   }
 };
 
@@ -51,12 +26,15 @@ struct WithOutputs {
   Functor functor;
 
   MZLES_KERNEL auto operator()(const Mode<Real>& mode) const {
-    return functor(mode, padded.template gather<Functor::inputs>(mode));
+    Coefficients<Real, Functor::inputs> outputs{};
+    for (int i = 0; i < Functor::inputs; ++i) {
+      outputs[i] = padded.at(i, mode);
+    }
+    return functor(mode, outputs);
   }
 };
 
-/// Writes source(mode) inside the band and zeros outside. The zeros are needed every time, since
-/// a complex-to-real transform destroys its input.
+/// Writes source(mode) inside the band and zeros outside.
 template <class Real, class Source>
 struct Pad : EqualGroups {
   Padded<Real> padded;
@@ -74,53 +52,56 @@ struct Pad : EqualGroups {
     if (mode.touches(band)) {
       values = source(mode);
     }
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    for (int i = 0; i < loaded_count<Real, Source>; ++i) {
       padded.at(i, mode) = values[i];
     }
   }
 };
 
-/// cuFFT wants the first entry of a line exactly real, and round-off leaves it nearly so.
-template <class Real>
-struct MakeFirstPlaneReal : EqualGroups {
-  Complex<Real>* data;
-  Index stride;
+/// From the modes of the real lines to those of their pairs, or back.
+template <class Real, bool ToPairs>
+struct FoldLines : EqualGroups {
+  RealFold<Real> lines;
+  Index plane;
+  Index highest;
+  Stack<Real> from;
+  Stack<Real> to;
 
-  MZLES_KERNEL void operator()(Index /*group*/, Index line) const { data[line * stride].im = 0; }
+  MZLES_KERNEL void operator()(Index slab, Index item) const {
+    const Index field = item / plane / lines.couples();
+    const auto n = static_cast<int>(item / plane % lines.couples());
+    const auto get = [&](int z) { return from.at(field, slab, z, item % plane); };
+    const auto set = [&](int z, const Complex<Real>& value) {
+      to.at(field, slab, z, item % plane) = value;
+    };
+    if constexpr (ToPairs) {
+      lines.fold(n, highest, get, set);
+    } else {
+      lines.unfold(n, highest, get, set);
+    }
+  }
 };
 
-/// The product at one point, which gives its peak if `Peaks`. `out` may be one of the inputs.
-template <class Real, class Product, int Reuses, bool Peaks>
+/// The product at one pair of points. `out` may be one of the inputs.
+template <class Real, class Product, int Reuses, bool WantsPeak>
 struct Multiply : EqualGroups {
   Product product;
+  Index plane;
   Index layers;
   Stack<Real> first;
   Stack<Real> kept;
   Stack<Real> out;
 
-  MZLES_KERNEL auto operator()(Index slab, Index item) const {
-    constexpr std::size_t first_count = Product::inputs - Reuses;
-    const Index z = item / out.plane;
-    const Index in_plane = item % out.plane;
-    std::array<Real, Product::inputs> in{};
-    for (std::size_t i = 0; i < in.size(); ++i) {
-      in[i] = i < first_count ? first.at(i, slab, z, in_plane)
-                              : kept.at(i - first_count, slab, z, in_plane);
-    }
-    const Product local = on_layer(product, slab % layers);
-    const auto result = local(in);
-    for (std::size_t i = 0; i < result.size(); ++i) {
-      out.at(i, slab, z, in_plane) = result[i];
-    }
-    if constexpr (chooses_kept<Product>) {
-      const auto chosen = local.kept(in, result);
-      for (std::size_t i = 0; i < chosen.size(); ++i) {
-        first.at(i, slab, z, in_plane) = chosen[i];
-      }
-    }
-    if constexpr (Peaks) {
-      return Sums<1>{local.peak(in)};
-    }
+  MZLES_KERNEL Sums<1> operator()(Index slab, Index item) const {
+    constexpr int fresh = Product::inputs - Reuses;
+    const auto at = [&](const Stack<Real>& stack, int field) -> Complex<Real>& {
+      return stack.at(field, slab, item / plane, item % plane);
+    };
+    return multiply_pair<WantsPeak>(
+        on_layer(product, slab % layers),
+        [&](int i) { return i < fresh ? at(first, i) : at(kept, i - fresh); },
+        [&](int i, const Complex<Real>& pair) { at(out, i) = pair; },
+        [&](int i, const Complex<Real>& pair) { at(first, i) = pair; });
   }
 };
 

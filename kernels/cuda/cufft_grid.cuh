@@ -1,5 +1,8 @@
-// The moves of a convolution on the GPU. A transform is pruned: only the planes of nz that the
-// band reaches go through x and y, in one batched call, and a second call does z.
+// The moves of a convolution through cuFFT. Only the planes of nz that the band reaches go through
+// x and y, in one batched call, and a second call does z.
+//
+// All of them are complex transforms. cuFFT may take two real lines through one, and a member that
+// has blown up would then spoil its neighbour.
 #pragma once
 
 #include <cstddef>
@@ -12,27 +15,18 @@ namespace mzles::cuda {
 
 template <class Real>
 class Grid {
-  /// Room for the grid values of some fields.
-  struct Area {
-    Block* block;
-    int fields;
-  };
-
  public:
-  struct Operand {
-    FieldSet fields;
-    std::shared_ptr<Area> area;
-    std::size_t planes = 0;  // the context's transforms
-    std::size_t to_grid = 0;
-    std::size_t from_grid = 0;
-  };
+  using Operand = cuda::Operand;
 
   /// An operand's grid values stay where they are.
   using Kept = Operand;
   static Kept kept_part(const Operand& operand, int /*fields*/) { return operand; }
 
   Grid(Context& context, const Extents& points, Index layers)
-      : context_(&context), sizes_{points, context.members() * layers}, layers_(layers) {
+      : context_(&context),
+        sizes_{points, context.members() * layers},
+        layers_(layers),
+        turns_(context.table(RealFold<Real>::turns_for(points[2]))) {
     context.reserve_totals(sizes_.slabs, Blocks::for_items(sizes_.plane() * points[2]));
   }
 
@@ -62,21 +56,17 @@ class Grid {
 
   template <class Load>
   void lift(const Operand& operand, const Load& load) const {
-    const Padded<Real> spectra = padded(operand);
-    const cudaStream_t stream = context_->stream();
-    for_each_item(stream, sizes_.slabs,
-                  Pad<Real, Load>{{sizes_.plane() * sizes_.half()},
-                                  spectra,
-                                  operand.fields.band,
+    const Band& band = operand.fields.band;
+    for_each_item(context_->stream(), sizes_.slabs,
+                  Pad<Real, Load>{{sizes_.plane() * band.count_z()},
+                                  padded(operand),
+                                  band,
                                   context_->geometry().spacing,
                                   layers_,
                                   load});
-    transform_planes(operand, CUFFT_INVERSE);
-    const Index line_stride = sizes_.strides(operand.fields.count, sizes_.half()).line;
-    for_each_item(stream, 1,
-                  MakeFirstPlaneReal<Real>{
-                      {sizes_.lines(operand.fields.count)}, spectra.stack.data, line_stride});
-    context_->transform(operand.to_grid).run(spectra.stack.data, values(operand).data);
+    transform_across_z(operand, CUFFT_INVERSE);
+    fold<true>(operand, padded(operand).stack, pairs(operand));
+    transform_along_z(operand, CUFFT_INVERSE);
   }
 
   template <class Relay>
@@ -94,43 +84,41 @@ class Grid {
   template <int Keeps, int Reuses, class Product, class Peaks>
   void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
                 Peaks peaks) const {
-    constexpr bool wants_peaks = !std::is_null_pointer_v<Peaks>;
-    const Multiply<Real, Product, Reuses, wants_peaks> body{
-        {sizes_.plane() * sizes_.points[2]}, product,    layers_, values(first),
-        values(Reuses > 0 ? kept : first),   values(out)};
+    const Multiply<Real, Product, Reuses, !std::is_null_pointer_v<Peaks>> body{
+        {sizes_.plane() * sizes_.half()}, product,   sizes_.plane(), layers_, pairs(first),
+        pairs(Reuses > 0 ? kept : first), pairs(out)};
     context_->total_items(sizes_.slabs, body, peaks);
   }
 
  private:
+  /// Stacks are ordered (z, field, slab, x, y): the planes that a band reaches then lie side by
+  /// side. In one dimension the order is (field, slab, z).
   struct Sizes {
     Extents points;
     Index slabs;
 
     Index plane() const { return points[0] * points[1]; }
-    Index half() const { return points[2] / 2 + 1; }
-    Index lines(int fields) const { return fields * slabs * plane(); }
+    Index half() const { return points[2] / 2; }
+    Index lines(Index fields) const { return fields * slabs * plane(); }
 
     /// Of the lines along z, in a stack of so many fields.
-    Transform::Strides strides(int fields, Index length) const {
+    Transform::Strides strides(Index fields, Index length) const {
       return plane() == 1 ? Transform::Strides{1, length} : Transform::Strides{lines(fields), 1};
     }
 
-    template <class T>
-    Stack<T> stack(const Block& block, int fields, Index length) const {
+    Stack<Real> stack(const Block& block, Index fields, Index length) const {
       const auto [point, line] = strides(fields, length);
-      return {static_cast<T*>(block.memory.get()), plane(), point, line * plane(),
-              line * plane() * slabs};
+      return {Buffer<Complex<Real>>(block).data(), point, line * plane(), line * plane() * slabs};
     }
   };
 
+  /// An area's size is in fields.
   Operand place(const FieldSet& fields, const std::shared_ptr<Area>& area) {
-    constexpr bool wide = std::is_same_v<Real, double>;
     const Sizes sizes = sizes_;
     const Index lines = sizes.lines(fields.count);
-    const Index length = sizes.points[2];
-    area->fields = std::max(area->fields, fields.count);
-    area->block->grow_to(bytes_of<Real>(lines * length));
-    context_->padded().grow_to(bytes_of<Complex<Real>>(lines * sizes.half()));
+    area->size = std::max<Index>(area->size, fields.count);
+    area->block->grow_to(bytes_of<Complex<Real>>(lines * sizes.half()));
+    context_->padded().grow_to(bytes_of<Complex<Real>>(lines * fields.band.count_z()));
 
     Operand operand{fields, area};
     if (sizes.plane() > 1) {
@@ -138,56 +126,61 @@ class Grid {
       std::erase(points, 1);
       const Index planes = fields.band.count_z() * fields.count * sizes.slabs;
       const Transform::Strides dense{1, sizes.plane()};
-      operand.planes = context_->request_transform([=] {
-        return Transform::Shape{wide ? CUFFT_Z2Z : CUFFT_C2C, points, planes, dense, dense};
+      operand.across_z = context_->request_transform(
+          [=] { return Transform::Shape{complex_type<Real>, points, planes, dense, dense}; });
+    }
+    if (sizes.half() > 1) {
+      operand.along_z = context_->request_transform([=] {
+        const Transform::Strides strides = sizes.strides(area->size, sizes.half());
+        return Transform::Shape{complex_type<Real>, {sizes.half()}, lines, strides, strides};
       });
     }
-    const Transform::Strides spectral = sizes.strides(fields.count, sizes.half());
-    operand.to_grid = context_->request_transform([=] {
-      return Transform::Shape{wide ? CUFFT_Z2D : CUFFT_C2R,
-                              {length},
-                              lines,
-                              spectral,
-                              sizes.strides(area->fields, length)};
-    });
-    operand.from_grid = context_->request_transform([=] {
-      return Transform::Shape{wide ? CUFFT_D2Z : CUFFT_R2C,
-                              {length},
-                              lines,
-                              sizes.strides(area->fields, length),
-                              spectral};
-    });
     return operand;
   }
 
-  Stack<Real> values(const Operand& operand) const {
-    return sizes_.template stack<Real>(*operand.area->block, operand.area->fields,
-                                       sizes_.points[2]);
+  Stack<Real> pairs(const Operand& operand) const {
+    return sizes_.stack(*operand.area->block, operand.area->size, sizes_.half());
   }
 
   Padded<Real> padded(const Operand& operand) const {
-    return {sizes_.template stack<Complex<Real>>(context_->padded(), operand.fields.count,
-                                                 sizes_.half()),
-            sizes_.points, Real(1 / static_cast<double>(sizes_.plane() * sizes_.points[2]))};
+    return {sizes_.stack(context_->padded(), operand.fields.count, operand.fields.band.count_z()),
+            sizes_.points};
   }
 
-  void transform_planes(const Operand& operand, int direction) const {
+  void transform_across_z(const Operand& operand, int direction) const {
     if (sizes_.plane() > 1) {
-      context_->transform(operand.planes).run(padded(operand).stack.data, direction);
+      context_->transform(operand.across_z).run(padded(operand).stack.data, direction);
     }
+  }
+
+  void transform_along_z(const Operand& operand, int direction) const {
+    if (sizes_.half() > 1) {
+      context_->transform(operand.along_z).run(pairs(operand).data, direction);
+    }
+  }
+
+  template <bool ToPairs>
+  void fold(const Operand& operand, const Stack<Real>& from, const Stack<Real>& to) const {
+    const auto lines = RealFold<Real>::of(sizes_.points, turns_);
+    const Index items = sizes_.plane() * lines.couples() * operand.fields.count;
+    for_each_item(
+        context_->stream(), sizes_.slabs,
+        FoldLines<Real, ToPairs>{{items}, lines, sizes_.plane(), operand.fields.band.z, from, to});
   }
 
   /// Transforms a product's outputs back, and gives the functor that hands them to `functor`.
   template <class Functor>
   WithOutputs<Real, Functor> from_grid(const Operand& operand, const Functor& functor) const {
-    context_->transform(operand.from_grid).run(values(operand).data, padded(operand).stack.data);
-    transform_planes(operand, CUFFT_FORWARD);
+    transform_along_z(operand, CUFFT_FORWARD);
+    fold<false>(operand, pairs(operand), padded(operand).stack);
+    transform_across_z(operand, CUFFT_FORWARD);
     return {padded(operand), functor};
   }
 
   Context* context_;
   Sizes sizes_;
   Index layers_;
+  Buffer<Complex<Real>> turns_;
   std::size_t areas_ = 0;
 };
 

@@ -7,6 +7,9 @@
 
 namespace mzles::cuda {
 
+template <class Real>
+inline constexpr cufftType complex_type = std::is_same_v<Real, double> ? CUFFT_Z2Z : CUFFT_C2C;
+
 class Transform {
  public:
   /// Between the points of a line, and between lines, in elements.
@@ -27,9 +30,7 @@ class Transform {
     const cufftHandle plan = handle_.value;
     std::vector<long long> in = shape.points;
     std::vector<long long> out = shape.points;
-    if (shape.type == CUFFT_C2R || shape.type == CUFFT_Z2D) {
-      in.back() = in.back() / 2 + 1;
-    } else if (shape.type == CUFFT_R2C || shape.type == CUFFT_D2Z) {
+    if (shape.type == CUFFT_D2Z) {
       out.back() = out.back() / 2 + 1;
     }
     check(cufftSetAutoAllocation(plan, 0), "share a work area");
@@ -47,22 +48,14 @@ class Transform {
   }
 
   void run(Complex<double>* data, int direction) const {
-    check(cufftExecZ2Z(handle_.value, cast(data), cast(data), direction), "transform planes");
+    check(cufftExecZ2Z(handle_.value, cast(data), cast(data), direction), "transform");
   }
   void run(Complex<float>* data, int direction) const {
-    check(cufftExecC2C(handle_.value, cast(data), cast(data), direction), "transform planes");
+    check(cufftExecC2C(handle_.value, cast(data), cast(data), direction), "transform");
   }
-  void run(Complex<double>* in, double* out) const {
-    check(cufftExecZ2D(handle_.value, cast(in), out), "transform to the grid");
-  }
-  void run(Complex<float>* in, float* out) const {
-    check(cufftExecC2R(handle_.value, cast(in), out), "transform to the grid");
-  }
+  /// For the yardstick.
   void run(double* in, Complex<double>* out) const {
-    check(cufftExecD2Z(handle_.value, in, cast(out)), "transform from the grid");
-  }
-  void run(float* in, Complex<float>* out) const {
-    check(cufftExecR2C(handle_.value, in, cast(out)), "transform from the grid");
+    check(cufftExecD2Z(handle_.value, in, cast(out)), "transform real values");
   }
 
  private:

@@ -70,9 +70,8 @@ template <class In, class Out>
 fftw_plan plan_for(const std::vector<int>& points, In* in, Out* out, int sign) {
   const auto cast = [](auto* data) { return reinterpret_cast<fftw_complex*>(data); };
   if constexpr (std::is_floating_point_v<In>) {
-    return fftw_plan_dft_r2c_1d(points[0], in, cast(out), FFTW_ESTIMATE);
-  } else if constexpr (std::is_floating_point_v<Out>) {
-    return fftw_plan_dft_c2r_1d(points[0], cast(in), out, FFTW_ESTIMATE);
+    return fftw_plan_dft_r2c(static_cast<int>(points.size()), points.data(), in, cast(out),
+                             FFTW_ESTIMATE);
   } else {
     return fftw_plan_dft(static_cast<int>(points.size()), points.data(), cast(in), cast(out), sign,
                          FFTW_ESTIMATE);
@@ -97,27 +96,36 @@ struct Line {
   }
 };
 
+/// cuFFT may take two real signals through one complex transform. Each then has the round-off of
+/// the other, which is NaN if that is not finite. Here a signal has that of both its neighbours.
+template <class In>
+std::vector<double> round_off_from_neighbours(const Plan& plan, In* in) {
+  std::vector<double> errors(static_cast<std::size_t>(plan.batch) + 2);
+  for (long long signal = 0; signal < plan.batch; ++signal) {
+    plan.in.for_each(in, signal, [&](const In& value, std::size_t /*i*/) {
+      const double error = 1e-17 * std::abs(value);
+      errors[signal] += error;
+      errors[signal + 2] += error;
+    });
+  }
+  errors.erase(errors.begin());
+  return errors;
+}
+
 template <class In, class Out>
 void transform(const Plan& plan, In* in, Out* out, int sign) {
   auto& line = Line<Wide<In>, Wide<Out>>::of(plan, sign);
   auto& source = line.source;
   auto& result = line.result;
   const double gain = 1 + settings().fft_error;
+  const bool mixes = std::is_floating_point_v<In> || settings().mixes_all_signals;
+  const auto errors = mixes ? round_off_from_neighbours(plan, in) : std::vector<double>{};
   for (long long signal = 0; signal < plan.batch; ++signal) {
-    plan.in.for_each(in, signal, [&](In& value, std::size_t i) {
-      source[i] = value;
-      if constexpr (std::is_floating_point_v<Out>) {
-        value = {NAN, NAN};
-      }
-    });
-    if constexpr (std::is_floating_point_v<Out>) {
-      if (source.front().imag() != 0 || (plan.points[0] % 2 == 0 && source.back().imag() != 0)) {
-        raise_fault("the input of a complex-to-real transform is not Hermitian");
-      }
-    }
+    plan.in.for_each(in, signal, [&](In& value, std::size_t i) { source[i] = value; });
     fftw_execute(line.fftw.get());
+    const double error = mixes ? errors[signal] : 0;
     plan.out.for_each(out, signal,
-                      [&](Out& value, std::size_t i) { value = Out(gain * result[i]); });
+                      [&](Out& value, std::size_t i) { value = Out(gain * result[i] + error); });
   }
   if (!plan.allocates) {
     std::memset(plan.work_area, 0xff, work_area_bytes);
@@ -188,15 +196,13 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, const long long* p
                                 long long in_distance, const long long* out_embed,
                                 long long out_stride, long long out_distance, cufftType type,
                                 long long batch, std::size_t* work_bytes) {
-  const bool from_real = type == CUFFT_R2C || type == CUFFT_D2Z;
-  const bool to_real = type == CUFFT_C2R || type == CUFFT_Z2D;
-  if (rank < 1 || rank > (from_real || to_real ? 1 : 2) || is_capturing()) {
+  const bool from_real = type == CUFFT_D2Z;
+  if (rank < 1 || rank > 2 || is_capturing()) {
     return CUFFT_NOT_SUPPORTED;
   }
   const long long rows = rank == 2 ? points[0] : 1;
   const long long length = points[rank - 1];
-  const Layout in{rows, to_real ? length / 2 + 1 : length, in_embed[rank - 1] * in_stride,
-                  in_stride, in_distance};
+  const Layout in{rows, length, in_embed[rank - 1] * in_stride, in_stride, in_distance};
   const Layout out{rows, from_real ? length / 2 + 1 : length, out_embed[rank - 1] * out_stride,
                    out_stride, out_distance};
   if (std::min({rows, length, batch, in_stride, out_stride, in_distance, out_distance}) < 1 ||
@@ -212,19 +218,10 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, const long long* p
 cufftResult cufftExecC2C(cufftHandle handle, cufftComplex* in, cufftComplex* out, int sign) {
   return execute(handle, CUFFT_C2C, in, out, sign);
 }
-cufftResult cufftExecR2C(cufftHandle handle, float* in, cufftComplex* out) {
-  return execute(handle, CUFFT_R2C, in, out);
-}
-cufftResult cufftExecC2R(cufftHandle handle, cufftComplex* in, float* out) {
-  return execute(handle, CUFFT_C2R, in, out);
-}
 cufftResult cufftExecZ2Z(cufftHandle handle, cufftDoubleComplex* in, cufftDoubleComplex* out,
                          int sign) {
   return execute(handle, CUFFT_Z2Z, in, out, sign);
 }
 cufftResult cufftExecD2Z(cufftHandle handle, double* in, cufftDoubleComplex* out) {
   return execute(handle, CUFFT_D2Z, in, out);
-}
-cufftResult cufftExecZ2D(cufftHandle handle, cufftDoubleComplex* in, double* out) {
-  return execute(handle, CUFFT_Z2D, in, out);
 }

@@ -22,9 +22,10 @@ struct Settings {
   int launch_error = 0;        // what every launch gives
   bool loses_kernels = false;  // a planted fault: they report success and do nothing
   std::size_t memory = 8'000'000'000;
-  double fft_error = 0;       // a planted fault: the relative error of every transform
-  unsigned shuffle = 0;       // seeds the order of blocks and threads; 0 keeps them in order
-  unsigned lost_barrier = 0;  // a planted fault: this one of each block, from 1, does nothing
+  double fft_error = 0;            // a planted fault: the relative error of every cuFFT call
+  bool mixes_all_signals = false;  // a planted fault: cuFFT treats complex ones like real ones
+  unsigned shuffle = 0;            // seeds the order of blocks and threads; 0 keeps them in order
+  unsigned lost_barrier = 0;       // a planted fault: this one of each block, from 1, does nothing
   std::size_t shared_memory = 166'912;  // the most that a block may ask for, as on an A100
   /// To count the kernels' accesses, which is slow, give the bytes of a complex number. A GPU moves
   /// its two parts as one.

@@ -45,8 +45,8 @@ TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
             << counts().traffic / 1e9 << " GB, " << 100 * counts().sector_share()
             << "% of a sector used\n";
   ASSERT_EQ(batch.state(0).clock.step, 1);
-  EXPECT_LE(counts().kernels + counts().transforms, 30);
-  EXPECT_LE(counts().traffic, 2.3e9);
+  EXPECT_LE(counts().kernels + counts().transforms, 29);
+  EXPECT_LE(counts().traffic, 2.6e9);
   EXPECT_GT(counts().sector_share(), 0.9);
 }
 

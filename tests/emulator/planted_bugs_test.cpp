@@ -23,8 +23,8 @@ __global__ void set(double* data, Index stride, double value) {
   data[thread_index() * stride % size + thread_index() * stride / size] = value;
 }
 
-__global__ void write_at(double* data, Index offset) {
-  data[offset] = 1;
+__global__ void write_at(double* data, Index offset, double value) {
+  data[offset] = value;
 }
 
 __global__ void add_previous(double* data) {
@@ -85,10 +85,10 @@ class PlantedBug : public testing::Test {
     return {values, values + size};
   }
 
-  /// A transform of 8 points from modes() to the grid.
-  std::unique_ptr<Transform> to_grid(cudaStream_t on, Index lines = 1) const {
+  /// A transform of real lines of 2 points, from data() to modes().
+  std::unique_ptr<Transform> to_modes(cudaStream_t on, Index lines = 1) const {
     auto plan =
-        std::make_unique<Transform>(Transform::Shape{CUFFT_Z2D, {8}, lines, {1, 5}, {1, 8}}, on);
+        std::make_unique<Transform>(Transform::Shape{CUFFT_D2Z, {2}, lines, {1, 2}, {1, 2}}, on);
     plan->use_work_area(work_.data());
     return plan;
   }
@@ -132,7 +132,7 @@ TEST_F(PlantedBug, TheHostCannotReadDeviceMemory) {
 
 TEST_F(PlantedBug, AKernelCannotLeaveItsAllocation) {
   const auto write = [&](double* base, Index offset) {
-    launch(stream(), {1}, write_at, base, offset);
+    launch(stream(), {1}, write_at, base, offset, 1.0);
     return download();
   };
   std::vector<double> on_host(1);
@@ -218,33 +218,30 @@ TEST_F(PlantedBug, ACaptureAllowsNoWaitOrAllocation) {
 }
 
 TEST_F(PlantedBug, APlanOnAnotherStreamIsLeftOutOfTheGraph) {
-  const auto stray = to_grid(nullptr);
-  const Graph graph = record(stream(), [&] { stray->run(modes(), data()); });
+  const auto stray = to_modes(nullptr);
+  auto* rest = reinterpret_cast<Complex<double>*>(data() + 2);
+  const Graph graph = record(stream(), [&] { stray->run(data(), rest); });
   fill(7);
   check(cudaGraphLaunch(graph.get(), stream()), "launch");
   EXPECT_THAT(download(), Each(7));
 }
 
-TEST_F(PlantedBug, AComplexToRealTransformDestroysItsInput) {
-  const auto plan = to_grid(stream());
-  launch(stream(), {1}, write_at, &modes()[1].im, 0);  // 2 Re(i exp(ix)) = -2 sin x
-  plan->run(modes(), data());
-  EXPECT_NEAR(download()[2], -2, 1e-15);
-  plan->run(modes(), data());
-  EXPECT_THROW(download(), RunError);
-}
-
-TEST_F(PlantedBug, InputThatIsNotHermitianIsAFault) {
-  launch(stream(), {1}, write_at, &modes()[0].im, 0);
-  to_grid(stream())->run(modes(), data());
-  EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("Hermitian")));
+TEST_F(PlantedBug, ARealLineThatIsNotFiniteSpoilsItsNeighbours) {
+  const auto plan = to_modes(stream(), 5);
+  fill(1);
+  launch(stream(), {1}, write_at, data(), 4, NAN);
+  plan->run(data(), reinterpret_cast<Complex<double>*>(data() + 100));
+  const std::vector<double> values = download();
+  const auto spoilt = testing::IsNan();
+  EXPECT_THAT((std::array{values[100], values[104], values[108], values[112], values[116]}),
+              testing::ElementsAre(2, spoilt, spoilt, spoilt, 2));
 }
 
 TEST_F(PlantedBug, ATransformRefusesBadPointers) {
-  EXPECT_THROW(to_grid(stream())->run(modes(), data() + 1), RunError);  // misaligned
-  EXPECT_THROW(to_grid(stream(), 2)->run(modes(), data()), RunError);   // beyond the allocation
-  const Transform without_work_area({CUFFT_Z2D, {8}, 1, {1, 5}, {1, 8}}, stream());
-  EXPECT_THROW(without_work_area.run(modes(), data()), RunError);
+  EXPECT_THROW(to_modes(stream())->run(data() + 1, modes()), RunError);  // misaligned
+  EXPECT_THROW(to_modes(stream(), 3)->run(data(), modes()), RunError);   // beyond the allocation
+  const Transform without_work_area({CUFFT_D2Z, {8}, 1, {1, 8}, {1, 5}}, stream());
+  EXPECT_THROW(without_work_area.run(data(), modes()), RunError);
 }
 
 TEST_F(PlantedBug, AStrideWastesSectors) {

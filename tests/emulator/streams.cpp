@@ -89,6 +89,7 @@ Settings& settings() {
     read_setting("MZLES_EMULATED_LOSES_KERNELS", given.loses_kernels);
     read_setting("MZLES_EMULATED_MEMORY", given.memory);
     read_setting("MZLES_EMULATED_FFT_ERROR", given.fft_error);
+    read_setting("MZLES_EMULATED_MIXES_ALL_SIGNALS", given.mixes_all_signals);
     read_setting("MZLES_EMULATED_SHUFFLE", given.shuffle);
     read_setting("MZLES_EMULATED_SHARED_MEMORY", given.shared_memory);
     read_setting("MZLES_EMULATED_LOST_BARRIER", given.lost_barrier);

@@ -16,7 +16,7 @@ enum cufftResult {
   CUFFT_NO_WORKSPACE = 13,
   CUFFT_NOT_SUPPORTED = 16,
 };
-enum cufftType { CUFFT_C2C, CUFFT_R2C, CUFFT_C2R, CUFFT_Z2Z, CUFFT_D2Z, CUFFT_Z2D };
+enum cufftType { CUFFT_C2C, CUFFT_Z2Z, CUFFT_D2Z };
 inline constexpr int CUFFT_FORWARD = -1;
 inline constexpr int CUFFT_INVERSE = 1;
 
@@ -36,10 +36,7 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, const long long* p
                                 long long batch, std::size_t* work_bytes);
 
 cufftResult cufftExecC2C(cufftHandle handle, cufftComplex* in, cufftComplex* out, int sign);
-cufftResult cufftExecR2C(cufftHandle handle, float* in, cufftComplex* out);
-cufftResult cufftExecC2R(cufftHandle handle, cufftComplex* in, float* out);
 cufftResult cufftExecZ2Z(cufftHandle handle, cufftDoubleComplex* in, cufftDoubleComplex* out,
                          int sign);
 cufftResult cufftExecD2Z(cufftHandle handle, double* in, cufftDoubleComplex* out);
-cufftResult cufftExecZ2D(cufftHandle handle, cufftDoubleComplex* in, double* out);
 // NOLINTEND(readability-identifier-naming, performance-enum-size)
