@@ -10,7 +10,7 @@
 
 namespace mzles::cuda {
 
-inline constexpr int block_size = 256;
+inline constexpr int block_size = 128;
 
 struct Launch {
   Index blocks;
@@ -98,5 +98,26 @@ template <class Items, class Totals = NoTotals>
 OverItems<Items, Totals> over_items(const Items& items, const Totals& totals = {}) {
   return {items, totals};
 }
+
+/// Two bodies in one block. The second sees what the first has written.
+template <class First, class Second>
+struct InTurn {
+  First first;
+  Second second;
+
+  MZLES_DEVICE void operator()(const Part& part) const {
+    first(part);
+    __syncthreads();
+    second(part);
+  }
+};
+
+/// Tells the compiler that a group has one block, which spares the code that joins several.
+template <class Body>
+struct WholeGroup {
+  Body body;
+
+  MZLES_DEVICE void operator()(const Part& part) const { body({part.group, 0, 1}); }
+};
 
 }  // namespace mzles::cuda
