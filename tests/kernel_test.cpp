@@ -161,6 +161,25 @@ TEST_P(Kernel, TheFiniteFormConvergesToTheLinearisedOne) {
   EXPECT_NEAR((transfer(1e-3) - limit) / (transfer(1e-4) - limit), 10, 0.05);
 }
 
+TEST_P(Kernel, EachKindOfTransformGivesTheCpusReconstruction) {
+  Case box = small_burgers();
+  box.flow = {"box", {8, 8, 9}, {}, 0.05};
+  box.initial = {.type = "rogallo"};
+  box.time.end = 0.1;
+  box.time.dt = 0.05;
+  box.kernel = {{4}, 0.05};
+  for (const Case& spec : {small_burgers(), box}) {
+    const auto errors = [&](const Hardware& hardware) {
+      reconstruct_kernel(spec, {folder / "out", IfUsed::overwrite, hardware});
+      return columns_of(folder / "out/memory.csv")["error"];
+    };
+    const std::vector<double> expected = errors({Backend::cpu, 2});
+    for (const Hardware& kind : with_each_transform()) {
+      EXPECT_LT(distance(errors(kind), expected), 1e-11);
+    }
+  }
+}
+
 TEST_P(Kernel, NeitherChunksNorStopsChangeABit) {
   const Case spec = small_burgers();
   EXPECT_THAT(memory_of(spec)["time"], testing::ElementsAre(0.4, 0.8, 1, 0.4, 0.8, 1));

@@ -95,41 +95,49 @@ TEST_P(Stepping, ABlowUpNamesTheStepTheTimeAndTheCause) {
 }
 
 /// Members differ in field, viscosity and step; the one in the middle blows up.
-std::vector<Case> varied(const std::vector<std::int64_t>& modes, int members) {
+std::vector<Case> varied(const Case& common, int members) {
   std::vector<Case> cases;
   for (int member = 0; member < members; ++member) {
-    Case& spec = cases.emplace_back(random_case(modes, "dynamic-tau"));
+    Case& spec = cases.emplace_back(common);
     spec.initial.seed = member;
     spec.flow.viscosity = 0.01 * (member + 1);
     spec.time = member % 2 == 0 ? Case::Time{.dt = 0.02 / (member + 1)} : Case::Time{.cfl = 0.2};
-    spec.time.scheme = "ab3";
+    spec.time.scheme = spec.flow.type == "channel" ? "ab2" : "ab3";
   }
   cases[cases.size() / 2].initial.energy = 1e30;
+  cases[cases.size() / 2].time = cases[0].time;
   return cases;
 }
 
-TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
-  for (const std::vector<Case>& cases : {varied({20}, 11), varied({6, 9, 8}, 3)}) {
-    Batch together = started_batch(cases, hardware());
-    together.advance_to(0.1);
-    together.start_measuring();
-    together.engine().start_download(FieldName::state);
-    EXPECT_EQ(together.state(std::ssize(cases) / 2).fault, Fault::not_finite);
-    for (Index member = 0; member < std::ssize(cases); ++member) {
-      if (member == std::ssize(cases) / 2) {
-        continue;
-      }
-      Batch alone = started_batch({cases[static_cast<std::size_t>(member)]}, hardware());
-      alone.advance_to(0.1);
-      alone.start_measuring();
-      alone.engine().start_download(FieldName::state);
-      EXPECT_EQ(together.state(member).clock.step, alone.state(0).clock.step);
-      EXPECT_LT(distance(together.engine().finish_download(FieldName::state, member),
-                         alone.engine().finish_download(FieldName::state, 0)),
-                1e-14);
-      EXPECT_NEAR(together.engine().finish_measuring(member).shells.at(1)[shell::square],
-                  alone.engine().finish_measuring(0).shells.at(1)[shell::square], 1e-14);
+void expect_like_alone(const std::vector<Case>& cases, const Hardware& hardware) {
+  Batch together = started_batch(cases, hardware);
+  together.advance_to(0.1);
+  together.start_measuring();
+  together.engine().start_download(FieldName::state);
+  for (Index member = 0; member < std::ssize(cases); ++member) {
+    if (member == std::ssize(cases) / 2) {
+      EXPECT_EQ(together.state(member).fault, Fault::not_finite);
+      continue;
     }
+    Batch alone = started_batch({cases[static_cast<std::size_t>(member)]}, hardware);
+    alone.advance_to(0.1);
+    alone.start_measuring();
+    // cuFFT promises no equal bits from plans of different batches.
+    const double tolerance = hardware.transforms == Transforms::cufft ? 1e-14 : 0;
+    EXPECT_EQ(together.state(member).clock.step, alone.state(0).clock.step);
+    EXPECT_LE(
+        distance(together.engine().finish_download(FieldName::state, member), state_of(alone)),
+        tolerance);
+    EXPECT_NEAR(together.engine().finish_measuring(member).shells.at(1)[shell::square],
+                alone.engine().finish_measuring(0).shells.at(1)[shell::square], tolerance);
+  }
+}
+
+TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
+  for (const Hardware& kind : with_each_transform()) {
+    expect_like_alone(varied(random_case({20}, "dynamic-tau"), 11), kind);
+    expect_like_alone(varied(random_case({6, 9, 8}, "dynamic-tau"), 3), kind);
+    expect_like_alone(varied(channel_case({5, 8, 4}, "dynamic-tau"), 3), kind);
   }
 }
 

@@ -31,7 +31,7 @@ double size_of(const Spectrum& field) {
   return std::sqrt(field.energy()) + 1;
 }
 
-void expect_direct_sums(Case spec, const Hardware& hardware) {
+void expect_direct_sums(Case spec, const std::vector<Hardware>& kinds) {
   SCOPED_TRACE(to_toml(spec));
   const Geometry geometry = geometry_of(spec.flow);
   const Spectrum u = field_of(spec);
@@ -39,18 +39,20 @@ void expect_direct_sums(Case spec, const Hardware& hardware) {
   const Spectrum w = direct_plql(u, geometry);
   for (const auto& [precision, tolerance] : {std::pair{"double", 1e-13}, {"single", 1e-5}}) {
     spec.compute.precision = precision;
-    spec.closure.type = "none";
-    EXPECT_LT(distance(evaluate(spec, u, hardware).b, b), tolerance * size_of(b));
-    spec.closure.type = "dynamic-tau";
-    const Evaluation both = evaluate(spec, u, hardware);
-    EXPECT_LT(distance(both.b, b), tolerance * size_of(b));
-    EXPECT_LT(distance(both.w, w), tolerance * size_of(w) * size_of(b));
+    for (const Hardware& hardware : kinds) {
+      spec.closure.type = "none";
+      EXPECT_LT(distance(evaluate(spec, u, hardware).b, b), tolerance * size_of(b));
+      spec.closure.type = "dynamic-tau";
+      const Evaluation both = evaluate(spec, u, hardware);
+      EXPECT_LT(distance(both.b, b), tolerance * size_of(b));
+      EXPECT_LT(distance(both.w, w), tolerance * size_of(w) * size_of(b));
+    }
   }
 }
 
 TEST_P(Terms, BurgersEqualsDirectSumsForEveryLength) {
   for (std::int64_t modes = 3; modes < 700; modes += 1 + modes / 16) {
-    expect_direct_sums(random_case({modes}, "none", {5}), hardware());
+    expect_direct_sums(random_case({modes}, "none", {5}), with_each_transform());
   }
 }
 
@@ -62,7 +64,8 @@ TEST_P(Terms, TheBoxEqualsDirectSumsOnUnequalGrids) {
     std::vector counts{modes(random), modes(random), modes(random)};
     counts[static_cast<std::size_t>(trial % 3)] += 2;
     expect_direct_sums(
-        random_case(counts, "none", {length(random), length(random), length(random)}), hardware());
+        random_case(counts, "none", {length(random), length(random), length(random)}),
+        with_each_transform());
   }
 }
 
@@ -72,10 +75,10 @@ TEST_P(Terms, TheBoxEqualsDirectSumsForEveryLengthOfEachAxis) {
       std::vector<std::int64_t> counts{1, 1, 1};
       counts[axis] = modes;
       counts[(axis + 1) % 3] = 3;
-      expect_direct_sums(random_case(counts, "none"), hardware());
+      expect_direct_sums(random_case(counts, "none"), with_each_transform());
     }
   }
-  expect_direct_sums(random_case({1, 2, 9}, "none"), hardware());
+  expect_direct_sums(random_case({1, 2, 9}, "none"), with_each_transform());
 }
 
 TEST_P(Terms, TheirIdentitiesHold) {

@@ -8,6 +8,10 @@ namespace mzles {
 
 enum class Backend : std::uint8_t { automatic, cpu, cuda };
 
+/// How a GPU transforms. The fused kernels leave lines that are too long for its shared memory to
+/// cuFFT.
+enum class Transforms : std::uint8_t { fused, cufft };
+
 /// Where to run. It changes a result by round-off at most.
 struct Hardware {
   Backend backend = Backend::automatic;
@@ -15,6 +19,8 @@ struct Hardware {
   int threads = 0;
   /// The GPU's number. Giving one asks for the CUDA back end.
   std::optional<int> device = std::nullopt;
+  /// Fused unless it says otherwise. It has no effect on the CPU.
+  std::optional<Transforms> transforms = std::nullopt;
 };
 
 struct Placement {

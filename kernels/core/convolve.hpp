@@ -8,9 +8,10 @@
 //                         the grid is reported for each member
 //   store(mode, outputs)  writes fields. It may give terms, which are summed over all modes
 //
-// A back end's `Grid` supplies the moves: lift, multiply, relay and lower. multiply<Keeps, Reuses>
-// leaves its first `Keeps` inputs on the grid, and takes its last `Reuses` from there. A product
-// with kept(inputs, outputs) chooses what it leaves.
+// A back end's `Grid` supplies the moves. lift, multiply and relay each give what the next is
+// called on, and lower or keep ends the sequence. multiply<Keeps, Reuses> keeps its first `Keeps`
+// inputs for a later product, and takes its last `Reuses` from what was kept. A product with
+// kept(inputs, outputs) chooses what it keeps, and the later one is then told so.
 //
 // Fields with layers are convolved layer by layer, and peaks and sums then have an entry for each
 // slab, that is, for each layer of each member. A product may have on_layer(layer), which gives
@@ -74,9 +75,27 @@ MZLES_KERNEL Product on_layer(const Product& product, [[maybe_unused]] Index lay
 template <class Product>
 inline constexpr bool chooses_kept = requires { Product::keeps; };
 
+template <class Product>
+constexpr int kept_count([[maybe_unused]] int unless_chosen) {
+  if constexpr (chooses_kept<Product>) {
+    return Product::keeps;
+  } else {
+    return unless_chosen;
+  }
+}
+
+/// What a back end plans a convolution by.
+struct GridShape {
+  Extents points;
+  Index layers;
+  int fields;  // the most that a product takes or gives
+};
+
 /// One product of the inputs with themselves.
-template <class Device>
+template <class Device, class Flow>
 class Convolution {
+  using Grid = typename Device::template Grid<Flow::is_line>;
+
  public:
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs)
       : Convolution(device, inputs, outputs,
@@ -85,10 +104,10 @@ class Convolution {
   /// An axis along which neither the inputs nor the outputs have modes gets one point.
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs,
               const Extents& points)
-      : grid_(device,
-              {inputs.band.x + outputs.band.x > 0 ? points[0] : 1,
-               inputs.band.y + outputs.band.y > 0 ? points[1] : 1, points[2]},
-              inputs.layers),
+      : grid_(device, {{inputs.band.x + outputs.band.x > 0 ? points[0] : 1,
+                        inputs.band.y + outputs.band.y > 0 ? points[1] : 1, points[2]},
+                       inputs.layers,
+                       std::max(inputs.count, outputs.count)}),
         inputs_(grid_.operand(inputs)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
@@ -97,41 +116,48 @@ class Convolution {
   void convolve(const Load& load, const Product& product, const Store& store, Peaks peaks,
                 Total sums = nullptr) {
     grid_.run([&](const auto& moves) {
-      moves.lift(inputs_, load);
-      moves.template multiply<0, 0>(product, inputs_, {}, outputs_, peaks);
-      moves.lower(outputs_, store, sums);
+      moves.lift(inputs_, load)
+          .template multiply<0, 0>(product, inputs_, {}, outputs_, peaks)
+          .lower(outputs_, store, sums);
     });
   }
 
  private:
-  typename Device::Grid grid_;
-  typename Device::Grid::Operand inputs_;
-  typename Device::Grid::Operand outputs_;
+  Grid grid_;
+  typename Grid::Operand inputs_;
+  typename Grid::Operand outputs_;
 };
 
 /// Two products in a row. relay(mode, outputs) turns the first one's outputs into as many inputs
-/// of the second, which also sees the first one's leading `Kept` inputs: they stay on the grid.
-/// The relayed fields never exist as a spectral field.
-template <class Device, int Kept>
+/// of the second, which also sees what the first one keeps: the velocity, which leads its inputs,
+/// or what it chooses. The relayed fields never exist as a spectral field.
+template <class Device, class Flow, class First>
 class ChainedConvolution {
+  using Grid = typename Device::template Grid<Flow::is_line>;
+
+  static constexpr bool is_chosen = chooses_kept<First>;
+  static constexpr int kept = kept_count<First>(Flow::components);
+
  public:
   ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
                      const FieldSet& outputs)
-      : grid_(device, shared_grid(inputs.band, outputs.band), inputs.layers),
+      : grid_(device, {shared_grid(inputs.band, outputs.band), inputs.layers,
+                       std::max({inputs.count, relayed.count + kept, outputs.count})}),
         inputs_(grid_.operand(inputs)),
-        kept_(grid_.kept_part(inputs_, Kept)),
+        kept_(grid_.kept_part(inputs_, kept, is_chosen)),
         relayed_(grid_.operand(relayed)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
-  template <class Load, class First, class Relay, class Second, class Store, class Total>
-  void convolve(const Load& load, const First& first, const Relay& relay, const Second& second,
+  template <class Load, class Product, class Relay, class Second, class Store, class Total>
+  void convolve(const Load& load, const Product& first, const Relay& relay, const Second& second,
                 const Store& store, double* peaks, Total sums) {
+    static_assert(std::is_base_of_v<First, Product>);
     grid_.run([&](const auto& moves) {
-      moves.lift(inputs_, load);
-      moves.template multiply<Kept, 0>(first, inputs_, kept_, relayed_, peaks);
-      moves.relay(relayed_, relay);
-      moves.template multiply<0, Kept>(second, relayed_, kept_, outputs_, nullptr);
-      moves.lower(outputs_, store, sums);
+      moves.lift(inputs_, load)
+          .template multiply<kept, 0>(first, inputs_, kept_, relayed_, peaks)
+          .relay(relayed_, relay)
+          .template multiply<0, kept, is_chosen>(second, relayed_, kept_, outputs_, nullptr)
+          .lower(outputs_, store, sums);
     });
   }
 
@@ -145,31 +171,34 @@ class ChainedConvolution {
             std::max(first[2], second[2])};
   }
 
-  typename Device::Grid grid_;
-  typename Device::Grid::Operand inputs_;
-  typename Device::Grid::Kept kept_;
-  typename Device::Grid::Operand relayed_;
-  typename Device::Grid::Operand outputs_;
+  Grid grid_;
+  typename Grid::Operand inputs_;
+  typename Grid::Kept kept_;
+  typename Grid::Operand relayed_;
+  typename Grid::Operand outputs_;
 };
 
-/// A product whose last `Frozen` inputs stay on the grid from call to call.
-template <class Device, int Frozen>
+/// A product whose last inputs are a velocity that is kept from call to call.
+template <class Device, class Flow>
 class FrozenConvolution {
+  using Grid = typename Device::template Grid<Flow::is_line>;
+
+  static constexpr int kept = Flow::components;
+
  public:
   FrozenConvolution(Device& device, const Band& frozen, const FieldSet& inputs,
                     const FieldSet& outputs)
-      : grid_(device, alias_free_grid(frozen, inputs.band, outputs.band), 1),
-        frozen_(grid_.lasting_operand({Frozen, frozen})),
+      : grid_(device, {alias_free_grid(frozen, inputs.band, outputs.band), 1,
+                       std::max(inputs.count + kept, outputs.count)}),
+        frozen_(grid_.lasting_operand({kept, frozen})),
         kept_(grid_.lasting_part(frozen_)),
         inputs_(grid_.operand(inputs)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
   template <class Load>
   void freeze(const Load& load) {
-    grid_.run([&](const auto& moves) {
-      moves.lift(frozen_, load);
-      moves.template keep<Frozen>(frozen_, kept_);
-    });
+    grid_.run(
+        [&](const auto& moves) { moves.lift(frozen_, load).template keep<kept>(frozen_, kept_); });
   }
 
   /// Once for each of the stores, in their order.
@@ -177,19 +206,19 @@ class FrozenConvolution {
   void convolve(const Load& load, const Product& product, const Stores& stores) {
     grid_.run([&](const auto& moves) {
       for (const auto& store : stores) {
-        moves.lift(inputs_, load);
-        moves.template multiply<0, Frozen>(product, inputs_, kept_, outputs_, nullptr);
-        moves.lower(outputs_, store, nullptr);
+        moves.lift(inputs_, load)
+            .template multiply<0, kept>(product, inputs_, kept_, outputs_, nullptr)
+            .lower(outputs_, store, nullptr);
       }
     });
   }
 
  private:
-  typename Device::Grid grid_;
-  typename Device::Grid::Operand frozen_;
-  typename Device::Grid::Kept kept_;
-  typename Device::Grid::Operand inputs_;
-  typename Device::Grid::Operand outputs_;
+  Grid grid_;
+  typename Grid::Operand frozen_;
+  typename Grid::Kept kept_;
+  typename Grid::Operand inputs_;
+  typename Grid::Operand outputs_;
 };
 
 }  // namespace mzles

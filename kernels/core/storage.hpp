@@ -69,6 +69,13 @@ class MemoryPlan {
   std::deque<Block> blocks_;
 };
 
+/// Each back end reads its own part.
+struct DeviceChoice {
+  int threads = 0;  // 0 for the default
+  int gpu = 0;
+  bool wants_cufft = false;
+};
+
 /// What either back end knows of its batch: the grid, the number of members and their memory.
 class BatchContext {
  public:

@@ -14,6 +14,7 @@ template <class RealType>
 class Device : public Context {
  public:
   using Real = RealType;
+  template <bool IsLine>
   using Grid = cpu::Grid<Real>;
   using ChebyshevTransform = cpu::ChebyshevTransform<Real>;
 
@@ -97,8 +98,8 @@ class Device : public Context {
     std::vector<Spectrum> spectra_;
   };
 
-  Device(const Geometry& geometry, Index members, int threads)
-      : Context(geometry, members, threads > 0 ? threads : default_threads()) {
+  Device(const Geometry& geometry, Index members, const DeviceChoice& choice)
+      : Context(geometry, members, choice.threads > 0 ? choice.threads : default_threads()) {
     reserve_partials(members * Strip<Real>::per_slab(geometry.resolved()));
     reserve_partials(members * shell_groups() * geometry.shell_count());
   }

@@ -53,17 +53,19 @@ class Moves {
   Moves(const Pipeline<Real>& pipeline, const Part& part) : pipeline_(&pipeline), part_(part) {}
 
   template <class Load>
-  void lift(const Operand& operand, const Load& load) const {
+  const Moves& lift(const Operand& operand, const Load& load) const {
     visit_modes(operand, Move::lift, [load](const Mode<Real>& mode, const Slots& slots) {
       scatter(mode, slots, load(mode));
     });
+    return *this;
   }
 
   template <class Relay>
-  void relay(const Operand& operand, const Relay& turn) const {
+  const Moves& relay(const Operand& operand, const Relay& turn) const {
     visit_modes(operand, Move::relay, [turn](const Mode<Real>& mode, const Slots& slots) {
       scatter(mode, slots, turn(mode, gather<Relay::inputs>(mode, slots)));
     });
+    return *this;
   }
 
   template <class Store>
@@ -87,9 +89,9 @@ class Moves {
     add_partials(partials, part_.count, Strip<Real>::per_slab(band), sums + part_.first);
   }
 
-  template <int Keeps, int Reuses, class Product, class Peaks>
-  void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
-                Peaks peaks) const {
+  template <int Keeps, int Reuses, bool IsChosen = false, class Product, class Peaks>
+  const Moves& multiply(const Product& product, const Operand& first, const Kept& kept,
+                        const Operand& out, Peaks peaks) const {
     const auto along_row = [&](Vector<Real>* values, Index stride, Index count, Vector<Real>* grid,
                                Index layer) {
       constexpr int fresh = Product::inputs - Reuses;
@@ -117,6 +119,7 @@ class Moves {
       return peak;
     };
     pipeline_->multiply_planes(part_, first, kept, Reuses > 0, out, along_row, peaks);
+    return *this;
   }
 
   template <int Count>
@@ -156,7 +159,8 @@ class Moves {
 template <class Real>
 class Grid : public Pipeline<Real> {
  public:
-  using Pipeline<Real>::Pipeline;
+  Grid(Context& context, const GridShape& shape)
+      : Pipeline<Real>(context, shape.points, shape.layers) {}
 
   /// Calls sequence(moves) for each part of the batch.
   template <class Sequence>

@@ -57,7 +57,7 @@ void Pipeline<Real>::reserve() {
 }
 
 template <class Real>
-auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields) -> Kept {
+auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields, bool /*is_chosen*/) -> Kept {
   const Index row_size = fields * points_[2] / 2;
   const Index size = planes() * row_groups() * row_size;
   const Index offset = std::exchange(work_used_, work_used_ + size);

@@ -75,7 +75,7 @@ class Pipeline {
 
   Operand operand(const FieldSet& fields);
 
-  Kept kept_part(const Operand& operand, int fields);
+  Kept kept_part(const Operand& operand, int fields, bool is_chosen);
 
   /// These values outlast other convolutions. The operand itself need not.
   Kept lasting_part(const Operand& operand);

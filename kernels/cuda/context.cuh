@@ -12,14 +12,14 @@ namespace mzles::cuda {
 
 class Context : public BatchContext {
  public:
-  Context(const Geometry& geometry, Index members, int device)
-      : BatchContext(geometry, members), device_(device) {
+  Context(const Geometry& geometry, Index members, const DeviceChoice& choice)
+      : BatchContext(geometry, members), device_(choice.gpu), wants_cufft_(choice.wants_cufft) {
     select();
     cudaStream_t created = nullptr;
     check(cudaStreamCreateWithFlags(&created, cudaStreamNonBlocking), "create a stream");
     stream_.reset(created);
     check(cudaDeviceGetAttribute(&most_shared_bytes_, cudaDevAttrMaxSharedMemoryPerBlockOptin,
-                                 device),
+                                 device_),
           "report its shared memory");
   }
   Context(const Context&) = delete;
@@ -50,6 +50,9 @@ class Context : public BatchContext {
 
   /// The most room in shared memory that a block can have on this card.
   std::size_t most_room() const { return most_shared_bytes_ - notes_bytes; }
+
+  /// Whether transforms are fused, if a block needs at least this much room for them.
+  bool fuses(std::size_t room_bytes) const { return !wants_cufft_ && room_bytes <= most_room(); }
 
   template <class Body>
   void for_each_block(Index groups, const Blocks& blocks, const Body& body) const {
@@ -107,6 +110,7 @@ class Context : public BatchContext {
   void fill(void* memory, const std::vector<std::byte>& values) const;
 
   int device_;
+  bool wants_cufft_;
   int most_shared_bytes_ = 0;
   std::size_t free_bytes_ = 0;
   Stream stream_;

@@ -14,103 +14,15 @@
 namespace mzles::cuda {
 
 template <class Real>
-class Grid {
+class CufftGrid {
  public:
-  using Operand = cuda::Operand;
-
-  /// An operand's grid values stay where they are.
-  using Kept = Operand;
-  static Kept kept_part(const Operand& operand, int /*fields*/) { return operand; }
-
-  Grid(Context& context, const Extents& points, Index layers)
+  CufftGrid(Context& context, const GridShape& shape)
       : context_(&context),
-        sizes_{points, context.members() * layers},
-        layers_(layers),
-        turns_(context.table(RealFold<Real>::turns_for(points[2]))) {
-    context.reserve_totals(sizes_.slabs, Blocks::for_items(sizes_.plane() * points[2]));
+        sizes_{shape.points, context.members() * shape.layers},
+        layers_(shape.layers),
+        turns_(context.table(RealFold<Real>::turns_for(shape.points[2]))) {
+    context.reserve_totals(sizes_.slabs, Blocks::for_items(sizes_.plane() * sizes_.half()));
   }
-
-  /// Each move takes the whole batch.
-  template <class Sequence>
-  void run(const Sequence& sequence) const {
-    sequence(*this);
-  }
-
-  Operand operand(const FieldSet& fields) {
-    return place(fields, std::make_shared<Area>(Area{&context_->grid_area(areas_++), 0}));
-  }
-
-  /// Other convolutions leave its grid values alone.
-  Operand lasting_operand(const FieldSet& fields) {
-    return place(fields, std::make_shared<Area>(Area{&context_->block(), 0}));
-  }
-  static Kept lasting_part(const Operand& operand) { return operand; }
-
-  template <int Count>
-  void keep(const Operand& /*operand*/, const Kept& /*kept*/) const {}
-
-  /// A thread reads all inputs at its point before it writes, so a product can work in place.
-  Operand operand_replacing(const Operand& spent, const FieldSet& fields) {
-    return place(fields, spent.area);
-  }
-
-  template <class Load>
-  void lift(const Operand& operand, const Load& load) const {
-    const Band& band = operand.fields.band;
-    for_each_item(context_->stream(), sizes_.slabs,
-                  Pad<Real, Load>{{sizes_.plane() * band.count_z()},
-                                  padded(operand),
-                                  band,
-                                  context_->geometry().spacing,
-                                  layers_,
-                                  load});
-    transform_across_z(operand, CUFFT_INVERSE);
-    fold<true>(operand, padded(operand).stack, pairs(operand));
-    transform_along_z(operand, CUFFT_INVERSE);
-  }
-
-  template <class Relay>
-  void relay(const Operand& operand, const Relay& turn) const {
-    lift(operand, from_grid(operand, turn));
-  }
-
-  template <class Store, class Total>
-  void lower(const Operand& operand, const Store& store, Total sums) const {
-    const auto body = over_modes<Real>(operand.fields.band, context_->geometry(),
-                                       from_grid(operand, store), layers_);
-    context_->total_items(sizes_.slabs, body, sums);
-  }
-
-  template <int Keeps, int Reuses, class Product, class Peaks>
-  void multiply(const Product& product, const Operand& first, const Kept& kept, const Operand& out,
-                Peaks peaks) const {
-    const Multiply<Real, Product, Reuses, !std::is_null_pointer_v<Peaks>> body{
-        {sizes_.plane() * sizes_.half()}, product,   sizes_.plane(), layers_, pairs(first),
-        pairs(Reuses > 0 ? kept : first), pairs(out)};
-    context_->total_items(sizes_.slabs, body, peaks);
-  }
-
- private:
-  /// Stacks are ordered (z, field, slab, x, y): the planes that a band reaches then lie side by
-  /// side. In one dimension the order is (field, slab, z).
-  struct Sizes {
-    Extents points;
-    Index slabs;
-
-    Index plane() const { return points[0] * points[1]; }
-    Index half() const { return points[2] / 2; }
-    Index lines(Index fields) const { return fields * slabs * plane(); }
-
-    /// Of the lines along z, in a stack of so many fields.
-    Transform::Strides strides(Index fields, Index length) const {
-      return plane() == 1 ? Transform::Strides{1, length} : Transform::Strides{lines(fields), 1};
-    }
-
-    Stack<Real> stack(const Block& block, Index fields, Index length) const {
-      const auto [point, line] = strides(fields, length);
-      return {Buffer<Complex<Real>>(block).data(), point, line * plane(), line * plane() * slabs};
-    }
-  };
 
   /// An area's size is in fields.
   Operand place(const FieldSet& fields, const std::shared_ptr<Area>& area) {
@@ -137,6 +49,70 @@ class Grid {
     }
     return operand;
   }
+
+  /// An operand's grid values stay where they are.
+  template <int Count>
+  void keep(const Operand& /*operand*/, const Operand& /*kept*/) const {}
+
+  template <class Load>
+  const CufftGrid& lift(const Operand& operand, const Load& load) const {
+    const Band& band = operand.fields.band;
+    for_each_item(context_->stream(), sizes_.slabs,
+                  Pad<Real, Load>{{sizes_.plane() * band.count_z()},
+                                  padded(operand),
+                                  band,
+                                  context_->geometry().spacing,
+                                  layers_,
+                                  load});
+    transform_across_z(operand, CUFFT_INVERSE);
+    fold<true>(operand, padded(operand).stack, pairs(operand));
+    transform_along_z(operand, CUFFT_INVERSE);
+    return *this;
+  }
+
+  template <class Relay>
+  const CufftGrid& relay(const Operand& operand, const Relay& turn) const {
+    return lift(operand, from_grid(operand, turn));
+  }
+
+  template <class Store, class Total>
+  void lower(const Operand& operand, const Store& store, Total sums) const {
+    const auto body = over_modes<Real>(operand.fields.band, context_->geometry(),
+                                       from_grid(operand, store), layers_);
+    context_->total_items(sizes_.slabs, body, sums);
+  }
+
+  template <int Keeps, int Reuses, bool IsChosen = false, class Product, class Peaks>
+  const CufftGrid& multiply(const Product& product, const Operand& first, const Operand& kept,
+                            const Operand& out, Peaks peaks) const {
+    const Multiply<Real, Product, Reuses, !std::is_null_pointer_v<Peaks>> body{
+        {sizes_.plane() * sizes_.half()}, product,   sizes_.plane(), layers_, pairs(first),
+        pairs(Reuses > 0 ? kept : first), pairs(out)};
+    context_->total_items(sizes_.slabs, body, peaks);
+    return *this;
+  }
+
+ private:
+  /// Stacks are ordered (z, field, slab, x, y): the planes that a band reaches then lie side by
+  /// side. In one dimension the order is (field, slab, z).
+  struct Sizes {
+    Extents points;
+    Index slabs;
+
+    Index plane() const { return points[0] * points[1]; }
+    Index half() const { return points[2] / 2; }
+    Index lines(Index fields) const { return fields * slabs * plane(); }
+
+    /// Of the lines along z, in a stack of so many fields.
+    Transform::Strides strides(Index fields, Index length) const {
+      return plane() == 1 ? Transform::Strides{1, length} : Transform::Strides{lines(fields), 1};
+    }
+
+    Stack<Real> stack(const Block& block, Index fields, Index length) const {
+      const auto [point, line] = strides(fields, length);
+      return {Buffer<Complex<Real>>(block).data(), point, line * plane(), line * plane() * slabs};
+    }
+  };
 
   Stack<Real> pairs(const Operand& operand) const {
     return sizes_.stack(*operand.area->block, operand.area->size, sizes_.half());
@@ -181,7 +157,6 @@ class Grid {
   Sizes sizes_;
   Index layers_;
   Buffer<Complex<Real>> turns_;
-  std::size_t areas_ = 0;
 };
 
 }  // namespace mzles::cuda

@@ -4,7 +4,7 @@
 #include <nvtx3/nvToolsExt.h>
 
 #include "kernels/cuda/chebyshev_transform.cuh"
-#include "kernels/cuda/cufft_grid.cuh"
+#include "kernels/cuda/grid.cuh"
 #include "kernels/cuda/shells.cuh"
 
 namespace mzles::cuda {
@@ -20,7 +20,8 @@ template <class RealType>
 class Device : public Context {
  public:
   using Real = RealType;
-  using Grid = cuda::Grid<Real>;
+  template <bool IsLine>
+  using Grid = cuda::Grid<Real, IsLine>;
   using ChebyshevTransform = cuda::ChebyshevTransform<Real>;
   using Graph = cuda::Graph;
   using FieldTransfer = cuda::FieldTransfer<Real>;
@@ -37,8 +38,8 @@ class Device : public Context {
     ~Range() { nvtxRangePop(); }
   };
 
-  Device(const Geometry& geometry, Index members, int device)
-      : Context(geometry, members, device), shells_(*this) {
+  Device(const Geometry& geometry, Index members, const DeviceChoice& choice)
+      : Context(geometry, members, choice), shells_(*this) {
     reserve_totals(members, Blocks::for_items(geometry.resolved().count()));
   }
 

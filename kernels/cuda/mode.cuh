@@ -1,6 +1,6 @@
 // What a functor sees on the GPU: one mode.
 //
-// A field is ordered (member, component, layer, nz, nx, ny), like the planes that cuFFT works on.
+// A field is ordered (member, component, layer, nz, nx, ny).
 #pragma once
 
 #include "kernels/core/convolve.hpp"
@@ -79,14 +79,21 @@ struct Mode {
     }
   }
 
-  /// Off the plane nz = 0, a mode stands for its conjugate too.
-  template <std::size_t Count>
-  MZLES_KERNEL Sums<Count> weighted(const std::array<Real, Count>& terms) const {
-    Sums<Count> sums{};
-    for (std::size_t i = 0; i < Count; ++i) {
-      sums[i] = (nz == 0 ? 1.0 : 2.0) * terms[i];
+  /// Calls functor(mode, more...). Its terms, if it gives any, count twice off the plane nz = 0,
+  /// where a mode stands for its conjugate too.
+  template <class Functor, class... More>
+  MZLES_KERNEL auto weighted_terms(const Functor& functor, const More&... more) const {
+    using Terms = decltype(functor(*this, more...));
+    if constexpr (std::is_void_v<Terms>) {
+      functor(*this, more...);
+    } else {
+      const Terms terms = functor(*this, more...);
+      Sums<std::tuple_size_v<Terms>> sums{};
+      for (std::size_t i = 0; i < sums.size(); ++i) {
+        sums[i] = (nz == 0 ? 1.0 : 2.0) * terms[i];
+      }
+      return sums;
     }
-    return sums;
   }
 
  private:
@@ -109,12 +116,7 @@ struct OverModes {
   MZLES_KERNEL Index count(Index /*slab*/) const { return items; }
 
   MZLES_KERNEL auto operator()(Index slab, Index offset) const {
-    const Mode<Real> mode(spacing, {slab, layers}, band, offset);
-    if constexpr (std::is_void_v<decltype(functor(mode))>) {
-      functor(mode);
-    } else {
-      return mode.weighted(functor(mode));
-    }
+    return Mode<Real>(spacing, {slab, layers}, band, offset).weighted_terms(functor);
   }
 };
 

@@ -86,7 +86,7 @@ class FluxConvolution {
 
  private:
   SelfFlux<Flow, typename Device::Real> product_;
-  Convolution<Device> convolution_;
+  Convolution<Device, Flow> convolution_;
 };
 
 }  // namespace mzles

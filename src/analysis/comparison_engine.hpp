@@ -68,7 +68,7 @@ class FineTerm<Device, Channel> {
   Band band_;
   typename Device::ChebyshevTransform transform_;
   Field<Real> planes_;
-  Convolution<Device> flux_;
+  Convolution<Device, Channel> flux_;
   PlanePressure<Device> pressure_;
   std::array<Field<Real>, 3> terms_;
 };
@@ -78,8 +78,8 @@ class DeviceComparison final : public ComparisonEngine {
   using Real = typename Device::Real;
 
  public:
-  DeviceComparison(const ComparisonSpec& spec, int placement)
-      : device_(spec.fine.coarsened(spec.modes), 1, placement),
+  DeviceComparison(const ComparisonSpec& spec, const DeviceChoice& choice)
+      : device_(spec.fine.coarsened(spec.modes), 1, choice),
         shell_count_(device_.geometry().shell_count()),
         fine_(vector_field(spec.fine.resolved())),
         u_(vector_field(device_.geometry().resolved())),
@@ -153,12 +153,12 @@ class DeviceComparison final : public ComparisonEngine {
 /// Always in double precision: s is the small difference of two large terms, and it is formed once.
 template <template <class> class Device>
 std::unique_ptr<ComparisonEngine> make_device_comparison(const ComparisonSpec& spec,
-                                                         int placement) {
+                                                         const DeviceChoice& choice) {
   std::unique_ptr<ComparisonEngine> engine;
   Flows::with(spec.flow, [&]<class Flow>(Flow) {
     using Chosen = std::conditional_t<std::is_same_v<Flow, Channel>, ChannelDevice<Device<double>>,
                                       Device<double>>;
-    engine = std::make_unique<DeviceComparison<Chosen, Flow>>(spec, placement);
+    engine = std::make_unique<DeviceComparison<Chosen, Flow>>(spec, choice);
   });
   return engine;
 }

@@ -16,7 +16,7 @@ std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index
                               spec.flow.viscosity,
                               spec.kernel.epsilon.value_or(0),
                               members};
-  return module_for(placement).orthogonal_engine(engine, place_in_module(placement));
+  return module_for(placement).orthogonal_engine(engine, choice_in_module(placement));
 }
 
 std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
@@ -28,7 +28,7 @@ std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index
       spec.flow.type,      geometry_of(spec.flow),          modes,
       spec.flow.viscosity, settings_of_model(spec.closure), settings_of_model(eddy),
       constant_of(eddy)};
-  return module_for(placement).comparison_engine(engine, place_in_module(placement));
+  return module_for(placement).comparison_engine(engine, choice_in_module(placement));
 }
 
 }  // namespace mzles

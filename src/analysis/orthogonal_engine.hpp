@@ -18,8 +18,8 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   static constexpr int stages = runge_kutta_stages.size();
 
  public:
-  DeviceOrthogonal(const OrthogonalSpec& spec, int placement)
-      : device_(spec.fine, spec.members, placement),
+  DeviceOrthogonal(const OrthogonalSpec& spec, const DeviceChoice& choice)
+      : device_(spec.fine, spec.members, choice),
         fine_(device_.geometry().resolved()),
         coarse_(device_.geometry().coarsened(spec.modes).resolved()),
         viscosity_(spec.viscosity),
@@ -107,8 +107,8 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   Field<Real> spare_;
   Field<Real> losses_;
   FluxConvolution<Device, Flow> residual_;
-  std::optional<FrozenConvolution<Device, components>> tangent_;
-  std::optional<Convolution<Device>> nonlinear_;
+  std::optional<FrozenConvolution<Device, Flow>> tangent_;
+  std::optional<Convolution<Device, Flow>> nonlinear_;
   typename Device::FieldTransfer u_transfer_;
   typename Device::FieldTransfer kernel_transfer_;
   typename Device::Graph first_graph_;
@@ -122,10 +122,10 @@ using BoxOrthogonal = DeviceOrthogonal<Device, Box>;
 
 template <template <class> class Device>
 std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& spec,
-                                                         int placement) {
+                                                         const DeviceChoice& choice) {
   return spec.flow == Burgers::name
-             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, placement)
-             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, placement);
+             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, choice)
+             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, choice);
 }
 
 }  // namespace mzles

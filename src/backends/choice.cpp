@@ -73,8 +73,9 @@ Placement choose_backend_in_turn(const Hardware& wanted, int turn) {
           count > 0 ? working_gpu(wanted.device, count, turn, problems) : std::nullopt) {
     problems.insert(problems.begin(),
                     insists ? "it was asked for" : "a GPU was found and ran a trial kernel");
-    return {{Backend::cuda, wanted.threads, device},
-            fmt::format("cuda (device {}, {})", *device, cuda_module().name_of_gpu(*device)),
+    return {{Backend::cuda, wanted.threads, device, wanted.transforms},
+            fmt::format("cuda (device {}, {}{})", *device, cuda_module().name_of_gpu(*device),
+                        wanted.transforms == Transforms::cufft ? ", cuFFT" : ""),
             fmt::format("{}", fmt::join(problems, "; "))};
   }
   const std::string problem = fmt::format("{}", fmt::join(problems, "; "));
@@ -98,9 +99,9 @@ const Module& module_for(const Placement& placement) {
   return cpu_module();
 }
 
-int place_in_module(const Placement& placement) {
+DeviceChoice choice_in_module(const Placement& placement) {
   const Hardware& hardware = placement.hardware;
-  return hardware.backend == Backend::cuda ? hardware.device.value_or(0) : hardware.threads;
+  return {hardware.threads, hardware.device.value_or(0), hardware.transforms == Transforms::cufft};
 }
 
 }  // namespace mzles

@@ -1,6 +1,7 @@
 // The choice of a back end, made when the program starts.
 #pragma once
 
+#include "kernels/core/storage.hpp"
 #include "mzles/hardware.hpp"
 #include "src/backends/module.hpp"
 
@@ -12,7 +13,6 @@ Placement choose_backend_in_turn(const Hardware& wanted, int turn);
 
 const Module& module_for(const Placement& placement);
 
-/// What that module takes as its placement.
-int place_in_module(const Placement& placement);
+DeviceChoice choice_in_module(const Placement& placement);
 
 }  // namespace mzles

@@ -15,17 +15,19 @@ class Engine;
 class OrthogonalEngine;
 class Spectrum;
 struct ComparisonSpec;
+struct DeviceChoice;
 struct EngineSpec;
 struct Geometry;
 struct OrthogonalSpec;
 
-/// `placement` is the back end's own: a thread count, or the number of a GPU.
 struct Module {
   std::string_view built_for;  // the version of mzles; it stays first in every version
-  std::unique_ptr<Engine> (*periodic_engine)(const EngineSpec&, int placement);
-  std::unique_ptr<Engine> (*channel_engine)(const EngineSpec&, int placement);
-  std::unique_ptr<OrthogonalEngine> (*orthogonal_engine)(const OrthogonalSpec&, int placement);
-  std::unique_ptr<ComparisonEngine> (*comparison_engine)(const ComparisonSpec&, int placement);
+  std::unique_ptr<Engine> (*periodic_engine)(const EngineSpec&, const DeviceChoice& choice);
+  std::unique_ptr<Engine> (*channel_engine)(const EngineSpec&, const DeviceChoice& choice);
+  std::unique_ptr<OrthogonalEngine> (*orthogonal_engine)(const OrthogonalSpec&,
+                                                         const DeviceChoice& choice);
+  std::unique_ptr<ComparisonEngine> (*comparison_engine)(const ComparisonSpec&,
+                                                         const DeviceChoice& choice);
 };
 
 struct CpuModule : Module {

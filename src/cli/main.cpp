@@ -71,6 +71,9 @@ void add_common_options(CLI::App& command, Common& common) {
                               : name == "cuda" ? Backend::cuda
                                                : Backend::automatic;
   };
+  const auto set_transforms = [&common](const std::string& name) {
+    common.hardware.transforms = name == "cufft" ? Transforms::cufft : Transforms::fused;
+  };
   command.add_option("--out", common.out, "Folder of the results (default: in runs/)")
       ->type_name("DIR");
   command.add_option("--set", common.overrides, "Change a key of the case; may be repeated")
@@ -81,6 +84,9 @@ void add_common_options(CLI::App& command, Common& common) {
       ->check(CLI::IsMember({"auto", "cpu", "cuda"}));
   command.add_option("--device", common.hardware.device,
                      "Number of the GPU (default: the first that works)");
+  command
+      .add_option_function<std::string>("--transforms", set_transforms, "On a GPU (default: fused)")
+      ->check(CLI::IsMember({"fused", "cufft"}));
   command.add_option("--threads", common.hardware.threads, "CPU threads (default: every core)")
       ->check(CLI::Range(1, 1024));
   command.add_option("--precision", common.precision, "Of the fields (default: the case's)")

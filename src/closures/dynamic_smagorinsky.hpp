@@ -101,7 +101,7 @@ struct DynamicSmagorinsky {
     Field<Real> filtered_eddy_;
     Field<Real> leonard_;
     FluxConvolution<Device, Flow> test_flux_;
-    Convolution<Device> test_eddy_;
+    Convolution<Device, Flow> test_eddy_;
     Buffer<Sums<2>> sums_;
   };
 };
@@ -145,8 +145,8 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
   Field<Real> filtered_flux_;
   Field<Real> filtered_eddy_;
   Field<Real> leonard_;
-  Convolution<Device> test_flux_;
-  Convolution<Device> test_eddy_;
+  Convolution<Device, Channel> test_flux_;
+  Convolution<Device, Channel> test_eddy_;
   Buffer<Sums<2>> sums_;
 };
 

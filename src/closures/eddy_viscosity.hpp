@@ -30,7 +30,7 @@ class EddyViscosityClosure : public RightHandSide<Device> {
 
  private:
   FluxConvolution<Device, Flow> flux_;
-  Convolution<Device> eddy_;
+  Convolution<Device, Flow> eddy_;
   Buffer<double> peaks_;
 };
 

@@ -183,7 +183,7 @@ struct MixedTau {
     Germano germano_;
     double viscous_power_;
     Band test_;
-    Convolution<Device> test_level_;
+    Convolution<Device, Flow> test_level_;
     Buffer<MixedSums> test_sums_;
   };
 };

@@ -28,7 +28,7 @@ class ExactPlql final : public PlqlRoute<StorePlql<Flow, typename Device::Real>>
 
  private:
   Advection<Flow, Real> advection_;
-  ChainedConvolution<Device, Flow::components> chain_;
+  ChainedConvolution<Device, Flow, Advection<Flow, Real>> chain_;
 };
 
 template <class Device, class Flow>

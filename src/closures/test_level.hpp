@@ -38,7 +38,7 @@ class TestLevel {
 
  private:
   Band test_;
-  Convolution<Device> convolution_;
+  Convolution<Device, Flow> convolution_;
 };
 
 /// Without pressure, r' is summed as it leaves the product and is never stored.
@@ -74,7 +74,7 @@ class TestLevel<Device, Channel> {
   Band test_;
   Buffer<Sums<1>> plane_leaks_;
   std::optional<PlaneResidual<Device>> projected_;
-  std::optional<Convolution<Device>> convection_;
+  std::optional<Convolution<Device, Channel>> convection_;
 };
 
 }  // namespace mzles

@@ -14,6 +14,7 @@ namespace mzles {
 
 struct Box {
   static constexpr std::string_view name = flow_name::box;
+  static constexpr bool is_line = false;
   static constexpr int components = 3;
   static constexpr int fluxes = 5;
   static constexpr int factors = 6;

@@ -14,6 +14,7 @@ namespace mzles {
 
 struct Burgers {
   static constexpr std::string_view name = flow_name::burgers;
+  static constexpr bool is_line = true;
   static constexpr int components = 1;
   static constexpr int fluxes = 1;
   static constexpr int factors = 1;

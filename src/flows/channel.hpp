@@ -16,6 +16,7 @@ namespace mzles {
 
 struct Channel {
   static constexpr std::string_view name = flow_name::channel;
+  static constexpr bool is_line = false;
   static constexpr int components = 3;
   static constexpr int fluxes = Box::fluxes;
 
@@ -53,8 +54,8 @@ class ChannelDevice : public Backend {
   using Real = typename Backend::Real;
   using ChebyshevTransform = typename Backend::ChebyshevTransform;
 
-  ChannelDevice(const Geometry& geometry, Index members, int placement)
-      : Backend(geometry, members, placement),
+  ChannelDevice(const Geometry& geometry, Index members, const DeviceChoice& choice)
+      : Backend(geometry, members, choice),
         band_(geometry.resolved()),
         count_(mzles::plane_count(geometry)),
         planes_(this->table(planes_of(geometry.layers, count_))),

@@ -5,8 +5,9 @@
 
 namespace mzles {
 
-std::unique_ptr<ComparisonEngine> make_comparison(const ComparisonSpec& spec, int placement) {
-  return make_device_comparison<Device>(spec, placement);
+std::unique_ptr<ComparisonEngine> make_comparison(const ComparisonSpec& spec,
+                                                  const DeviceChoice& choice) {
+  return make_device_comparison<Device>(spec, choice);
 }
 
 }  // namespace mzles

@@ -5,8 +5,9 @@
 
 namespace mzles {
 
-std::unique_ptr<OrthogonalEngine> make_orthogonal(const OrthogonalSpec& spec, int placement) {
-  return make_device_orthogonal<Device>(spec, placement);
+std::unique_ptr<OrthogonalEngine> make_orthogonal(const OrthogonalSpec& spec,
+                                                  const DeviceChoice& choice) {
+  return make_device_orthogonal<Device>(spec, choice);
 }
 
 }  // namespace mzles

@@ -5,8 +5,8 @@
 
 namespace mzles {
 
-std::unique_ptr<Engine> make_periodic_engine(const EngineSpec& spec, int placement) {
-  return in_precision_of<Engine, PeriodicEngine, Device>(spec, placement);
+std::unique_ptr<Engine> make_periodic_engine(const EngineSpec& spec, const DeviceChoice& choice) {
+  return in_precision_of<Engine, PeriodicEngine, Device>(spec, choice);
 }
 
 }  // namespace mzles

@@ -37,7 +37,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                           members};
   const Module& module = module_for(placement);
   return (has_walls(spec.flow) ? module.channel_engine : module.periodic_engine)(
-      engine, place_in_module(placement));
+      engine, choice_in_module(placement));
 }
 
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)

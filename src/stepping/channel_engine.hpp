@@ -11,8 +11,8 @@ class ChannelEngine final : public DeviceEngine<ChannelStepper<Backend>> {
   using Base = DeviceEngine<ChannelStepper<Backend>>;
 
  public:
-  ChannelEngine(const EngineSpec& spec, int placement)
-      : Base(spec, placement),
+  ChannelEngine(const EngineSpec& spec, const DeviceChoice& choice)
+      : Base(spec, choice),
         mean_size_(this->stepper().means().size() / spec.members),
         mean_flows_(this->device(), this->stepper().mean_flows(), spec.members),
         means_(this->device(), this->stepper().means(), spec.members * mean_size_),

@@ -15,9 +15,8 @@ class DeviceEngine : public Engine {
   using Device = typename Stepper::Device;
 
  public:
-  /// `placement` is the back end's own: a thread count, or the number of a GPU.
-  DeviceEngine(const EngineSpec& spec, int placement)
-      : device_(spec.geometry, spec.members, placement),
+  DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
+      : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
@@ -113,11 +112,11 @@ class DeviceEngine : public Engine {
 
 /// A `Kind` on the back end, in the precision of the spec.
 template <class Base, template <class> class Kind, template <class> class Device, class Spec>
-std::unique_ptr<Base> in_precision_of(const Spec& spec, int placement) {
+std::unique_ptr<Base> in_precision_of(const Spec& spec, const DeviceChoice& choice) {
   if (spec.is_single) {
-    return std::make_unique<Kind<Device<float>>>(spec, placement);
+    return std::make_unique<Kind<Device<float>>>(spec, choice);
   }
-  return std::make_unique<Kind<Device<double>>>(spec, placement);
+  return std::make_unique<Kind<Device<double>>>(spec, choice);
 }
 
 }  // namespace mzles

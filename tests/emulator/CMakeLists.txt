@@ -30,7 +30,7 @@ target_precompile_headers(mzles_emulated_module PRIVATE ${PROJECT_SOURCE_DIR}/ke
 add_executable(mzles-emulated)
 target_link_libraries(mzles-emulated PRIVATE mzles_cli mzles_emulated_module mzles_emulator mzles)
 
-add_executable(mzles-tests-emulated leanness_test.cpp planted_bugs_test.cpp)
+add_executable(mzles-tests-emulated budgets_test.cpp leanness_test.cpp planted_bugs_test.cpp)
 set_source_files_properties(planted_bugs_test.cpp PROPERTIES COMPILE_OPTIONS "${watched}")
 target_link_libraries(mzles-tests-emulated PRIVATE
   mzles_solver_tests mzles_emulated_module mzles_emulator mzles)

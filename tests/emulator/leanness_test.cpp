@@ -1,54 +1,20 @@
 // What the CUDA back end asks of the device, by the emulator's counts.
 #include <gmock/gmock.h>
 
-#include <iostream>
-
 #include "mzles/error.hpp"
 #include "mzles/run.hpp"
 #include "src/analysis/make_engines.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 #include "src/sweep/run_sweep.hpp"
-#include "tests/emulator/emulator.hpp"
-#include "tests/support/cases.hpp"
+#include "tests/emulator/leanness.hpp"
 #include "tests/support/files.hpp"
 
 namespace mzles {
 namespace {
 
 using Modes = std::vector<std::int64_t>;
-using emulator::counts;
 using testing::HasSubstr;
-
-const Hardware gpu{Backend::cuda};
-
-class Leanness : public testing::Test {
-  void SetUp() override {
-    emulator::settings() = {};
-    choose_backend(gpu);  // its trial kernel is not to be counted
-  }
-  void TearDown() override { emulator::settings() = {}; }
-};
-
-TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
-  Case spec = random_case({64, 64, 64}, "dynamic-tau");
-  spec.time = {.dt = 1e-3, .cfl = {}, .scheme = "ab2"};
-  Batch batch = started_batch({spec}, gpu);
-  // With a sample at hand, the first step is a single stage.
-  batch.set_clock(0, {.dt = 1e-3, .allowed_dt = 1e-3, .samples = 1});
-  batch.look();
-  emulator::settings().trace = sizeof(Complex<double>);
-  counts() = {};
-  batch.advance_to(1e-3);
-
-  std::cout << counts().kernels << " kernels, " << counts().transforms << " transforms, "
-            << counts().traffic / 1e9 << " GB, " << 100 * counts().sector_share()
-            << "% of a sector used\n";
-  ASSERT_EQ(batch.state(0).clock.step, 1);
-  EXPECT_LE(counts().kernels + counts().transforms, 29);
-  EXPECT_LE(counts().traffic, 2.6e9);
-  EXPECT_GT(counts().sector_share(), 0.9);
-}
 
 TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
   for (Case spec : sample_cases()) {
@@ -91,7 +57,7 @@ TEST_F(Leanness, LaunchesDoNotDependOnTheSizeOfABatchOrAChunk) {
       }
       return counts().kernels + counts().transforms;
     };
-    EXPECT_GT(launches(1), 50);
+    EXPECT_GT(launches(1), 20);
     EXPECT_EQ(launches(9), launches(1)) << spec.flow.type;
   }
 }
@@ -120,6 +86,22 @@ TEST_F(Leanness, TheOrderOfBlocksAndThreadsChangesNoBit) {
   }
 }
 
+TEST_F(Leanness, LinesTooLongForSharedMemoryGoThroughCufft) {
+  for (const Case& spec :
+       {random_case({200}, "dynamic-tau"), random_case({6, 130, 6}, "dynamic-tau"),
+        channel_case({6, 140, 6}, "dynamic-tau")}) {
+    const Spectrum u = starting_field(completed(spec));
+    const Evaluation expected = evaluate(spec, u, one_thread);
+    for (const std::size_t shared : {4'000, 48'000}) {
+      emulator::settings().shared_memory = shared;
+      counts() = {};
+      EXPECT_LT(distance(evaluate(spec, u, gpu).w, expected.w),
+                1e-12 * std::sqrt(expected.w.energy()));
+      EXPECT_EQ(counts().transforms > 0, shared == 4'000) << spec.flow.type;
+    }
+  }
+}
+
 TEST_F(Leanness, AnEngineIsPlannedOnce) {
   const TemporaryFolder folder;
   const Case spec = random_case({16}, "dynamic-tau");
@@ -128,13 +110,14 @@ TEST_F(Leanness, AnEngineIsPlannedOnce) {
     work();
     return counts().plans;
   };
-  const long once = plans_of([&] { memory_need(spec, choose_backend(gpu)); });
+  const long once = plans_of([&] { memory_need(spec, choose_backend(cufft)); });
   ASSERT_GT(once, 0);
-  EXPECT_EQ(plans_of([&] { Simulation(spec, gpu).statistics(); }), once);
-  EXPECT_EQ(plans_of([&] { run(spec, {folder / "run", IfUsed::refuse, gpu}); }), once);
+  EXPECT_EQ(plans_of([&] { Simulation(spec, cufft).statistics(); }), once);
+  EXPECT_EQ(plans_of([&] { run(spec, {folder / "run", IfUsed::refuse, cufft}); }), once);
   const Sweep sweep = expand_sweep({folder / "run/case.toml"}, {"initial.seed=1..3"}, {});
-  EXPECT_EQ(plans_of([&] { run_sweep(sweep, {0, 1}, 0, {folder / "sweep", IfUsed::refuse, gpu}); }),
-            once);
+  EXPECT_EQ(
+      plans_of([&] { run_sweep(sweep, {0, 1}, 0, {folder / "sweep", IfUsed::refuse, cufft}); }),
+      once);
 }
 
 TEST_F(Leanness, TooLittleMemoryIsRefusedWithBothFigures) {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "kernels/cuda/line_transform.cuh"
 #include "kernels/cuda/transfer.cuh"
 #include "tests/emulator/emulator.hpp"
 
@@ -13,7 +14,7 @@ using testing::Each;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-constexpr Index size = 2 * Index{block_size};
+constexpr Index size = 4 * Index{block_size};
 
 Index thread_index() {
   return Index{blockIdx.x} * block_size + threadIdx.x;
@@ -61,6 +62,16 @@ __global__ void sum_without(double* data, unsigned absent) {
   }
 }
 
+/// Two lines with mode 1 alone, to the grid.
+__global__ void transform_wave(double* data, Passes<double> passes) {
+  const Tile tile{passes.points, 2, 1};
+  share_out(tile.size(), [&](int place) {
+    in_tile<double>(place) = {tile.spot_at(place).point == 1 ? 1.0 : 0.0, 0};
+  });
+  to_grid(passes, tile, 1);
+  share_out(tile.size(), [&](int place) { data[place] = in_tile<double>(place).re; });
+}
+
 /// One block, with room for so many doubles.
 Launch with_room(Index count) {
   return {1, block_size, notes_bytes + bytes_of<double>(count)};
@@ -76,8 +87,9 @@ class PlantedBug : public testing::Test {
 
   cudaStream_t stream() const { return context_.stream(); }
   double* data() const { return buffer_.data(); }
+  const LineTransform<double>& line() const { return line_; }
   Complex<double>* modes() const { return modes_.data(); }
-  void fill(double value) const { launch(stream(), {2}, set, data(), 1, value); }
+  void fill(double value) const { launch(stream(), {4}, set, data(), 1, value); }
 
   std::vector<double> download() {
     transfer_.start_download();
@@ -94,10 +106,11 @@ class PlantedBug : public testing::Test {
   }
 
  private:
-  Context context_{{}, 1, 0};
+  Context context_{{}, 1, {}};
   Buffer<double> buffer_ = context_.buffer<double>(size);
   Buffer<Complex<double>> modes_ = context_.buffer<Complex<double>>(5);
   Buffer<char> work_ = context_.buffer<char>(4096);
+  LineTransform<double> line_{context_, 240};
   Transfer<double> transfer_{context_, buffer_, size};
 };
 
@@ -150,6 +163,24 @@ TEST_F(PlantedBug, AMissingBarrierIsAFault) {
   EXPECT_THAT([&] { download(); }, ThrowsMessage<RunError>(HasSubstr("no barrier between")));
 }
 
+TEST_F(PlantedBug, ATransformNeedsEachOfItsBarriers) {
+  const auto transformed = [&](unsigned lost_barrier) {
+    emulator::settings().lost_barrier = lost_barrier;
+    launch(stream(), with_room(4 * Index{240}), transform_wave, data(), line().passes());
+    return download();
+  };
+  const std::vector<double> values = transformed(0);
+  for (Index place = 0; place < 240; ++place) {
+    EXPECT_NEAR(values[2 * place], root_of_unity<double>(line().point_at(place), 240).re, 1e-15);
+  }
+  ASSERT_EQ(line().passes().count, 3);
+  for (unsigned barrier = 1; barrier <= 4; ++barrier) {
+    EXPECT_THAT([&] { transformed(barrier); },
+                ThrowsMessage<RunError>(HasSubstr("no barrier between")))
+        << barrier;
+  }
+}
+
 TEST_F(PlantedBug, SharedMemoryStartsAsNaNAndEndsWhereTheLaunchSays) {
   const auto read = [&](Index count) {
     launch(stream(), with_room(count), read_shared, data(), 1);
@@ -199,7 +230,7 @@ TEST_F(PlantedBug, AStreamOfAnotherDeviceIsRefused) {
   emulator::settings().gpus = 2;
   cudaStream_t first = stream();
   check(cudaSetDevice(1), "select");
-  EXPECT_THROW(launch(first, {2}, set, data(), 1, 0.0), RunError);
+  EXPECT_THROW(launch(first, {4}, set, data(), 1, 0.0), RunError);
 }
 
 TEST_F(PlantedBug, ACaptureFreezesArgumentsAndRunsNothing) {
@@ -248,7 +279,7 @@ TEST_F(PlantedBug, AStrideWastesSectors) {
   emulator::settings().trace = sizeof(Complex<double>);
   for (const auto& [stride, share] : {std::pair{1, 1.0}, {2, 0.5}, {16, 0.25}}) {
     emulator::counts() = {};
-    launch(stream(), {2}, set, data(), stride, 1.0);
+    launch(stream(), {4}, set, data(), stride, 1.0);
     EXPECT_THAT(download(), Each(1));
     EXPECT_EQ(emulator::counts().traffic, size * sizeof(double));
     EXPECT_EQ(emulator::counts().sector_share(), share);
@@ -258,7 +289,7 @@ TEST_F(PlantedBug, AStrideWastesSectors) {
 TEST_F(PlantedBug, AComplexNumberIsOneAccessAndAnUpdateInPlaceCountsTwice) {
   emulator::settings().trace = sizeof(Complex<double>);
   emulator::counts() = {};
-  launch(stream(), {1}, swap_parts, reinterpret_cast<Complex<double>*>(data()));
+  launch(stream(), {2}, swap_parts, reinterpret_cast<Complex<double>*>(data()));
   download();
   EXPECT_EQ(emulator::counts().traffic, 2 * size * sizeof(double));
   EXPECT_EQ(emulator::counts().sector_share(), 1);

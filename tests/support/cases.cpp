@@ -20,6 +20,14 @@ void OnEachBackend::SetUp() {
   }
 }
 
+std::vector<Hardware> OnEachBackend::with_each_transform() {
+  std::vector<Hardware> kinds{hardware()};
+  if (GetParam() == Backend::cuda) {
+    kinds.emplace_back(hardware()).transforms = Transforms::cufft;
+  }
+  return kinds;
+}
+
 bool OnEachBackend::is_emulated() {
   return choose_backend(hardware()).description.find("emulated") != std::string::npos;
 }

@@ -19,6 +19,8 @@ class OnEachBackend : public testing::TestWithParam<Backend> {
  protected:
   void SetUp() override;
   static Hardware hardware() { return {GetParam(), 1}; }
+  /// Once for the CPU, and for a GPU with the fused transforms and with cuFFT.
+  static std::vector<Hardware> with_each_transform();
   static bool is_emulated();
 
   /// Takes a case with a fixed step to `time`. The emulated GPU is slow, so it takes over from the

@@ -38,7 +38,7 @@ class EddyViscosityClosure<Device, Channel> : public RightHandSide<Device> {
 
  private:
   ResolvedChannelTerm<Device> resolved_;
-  Convolution<Device> eddy_;
+  Convolution<Device, Channel> eddy_;
   Buffer<double> peaks_;
   Buffer<double> scales_;
 };

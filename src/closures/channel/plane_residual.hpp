@@ -67,7 +67,7 @@ class PlaneResidual {
   Device* device_;
   Field<Real> residual_;
   Buffer<Sums<2>> squares_;
-  Convolution<Device> convection_;
+  Convolution<Device, Channel> convection_;
   std::optional<PlanePressure<Device>> pressure_;
 };
 

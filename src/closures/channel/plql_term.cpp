@@ -36,7 +36,7 @@ class ChainedChannelPlql final : public ChannelRoute<Device> {
 
  private:
   Device* device_;
-  ChainedConvolution<Device, KeptConvection::keeps> chain_;
+  ChainedConvolution<Device, Channel, KeptConvection> chain_;
 };
 
 /// The pressure ties the planes together between the two products.
@@ -60,7 +60,7 @@ class ProjectedChannelPlql final : public ChannelRoute<Device> {
 
  private:
   PlaneResidual<Device> residual_;
-  Convolution<Device> cross_;
+  Convolution<Device, Channel> cross_;
 };
 
 template <class Device>
@@ -97,8 +97,8 @@ class DifferencedChannelPlql final : public ChannelRoute<Device> {
   Device* device_;
   PlaneResidual<Device> residual_;
   Buffer<Real> steps_;
-  Convolution<Device> from_enriched_;
-  Convolution<Device> resolved_;
+  Convolution<Device, Channel> from_enriched_;
+  Convolution<Device, Channel> resolved_;
 };
 
 template <class Device>

@@ -30,7 +30,7 @@ class ResolvedChannelTerm {
 
  private:
   Device* device_;
-  Convolution<Device> flux_;
+  Convolution<Device, Channel> flux_;
   Buffer<double> peaks_;
 };
 

@@ -8,7 +8,7 @@ namespace {
 /// A Stokes step of no length, from rest.
 void project_on_cpu(Spectrum& velocity, const Geometry& geometry) {
   using Device = cpu::Device<double>;
-  Device device(geometry, 1, 1);
+  Device device(geometry, 1, {.threads = 1});
   const Stokes<Device> stokes(device);
   const Field<double> given = device.field(3, velocity.band(), geometry.layers);
   const Field<double> result = device.field(3, velocity.band(), geometry.layers);

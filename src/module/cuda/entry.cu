@@ -8,7 +8,7 @@ namespace mzles {
 namespace {
 
 std::function<void(Index)> cufft_yardstick(const std::vector<Index>& points, int device) {
-  const auto context = std::make_shared<cuda::Context>(Geometry{}, 1, device);
+  const auto context = std::make_shared<cuda::Context>(Geometry{}, 1, DeviceChoice{.gpu = device});
   const Index count = std::accumulate(points.begin(), points.end(), Index{1}, std::multiplies{});
   const Index modes = count / points.back() * (points.back() / 2 + 1);
   const auto in = context->buffer<double>(count);

@@ -1,0 +1,71 @@
+// A convolution's grid on the GPU: the fused kernels, or cuFFT where it is wanted or a line is too
+// long for shared memory.
+#pragma once
+
+#include <memory>
+
+#include "kernels/cuda/cufft_grid.cuh"
+#include "kernels/cuda/line_moves.cuh"
+
+namespace mzles::cuda {
+
+template <class Real, bool IsLine>
+class Grid {
+ public:
+  using Operand = cuda::Operand;
+  using Kept = Operand;
+
+  Grid(Context& context, const GridShape& shape) : context_(&context), points_(shape.points) {
+    if (context.fuses(FusedGrid<Real>::least_room(shape))) {
+      fused_ = std::make_unique<FusedGrid<Real>>(context, shape);
+    } else {
+      cufft_ = std::make_unique<CufftGrid<Real>>(context, shape);
+    }
+  }
+
+  /// Each move takes the whole batch.
+  template <class Sequence>
+  void run(const Sequence& sequence) const {
+    if (cufft_) {
+      sequence(*cufft_);
+    } else if constexpr (IsLine) {
+      sequence(LineMoves<Real>(*fused_));
+    } else {
+      sequence(*fused_);
+    }
+  }
+
+  Operand operand(const FieldSet& fields) { return place(fields, context_->grid_area(areas_++)); }
+
+  /// A block reads all inputs at its points before it writes, so a product can work in place.
+  Operand operand_replacing(const Operand& spent, const FieldSet& fields) {
+    return place(fields, spent.area);
+  }
+
+  /// The fused kernels take a kept input along z again, which moves a quarter of the bytes that its
+  /// grid values would. Only what a product chooses to keep is written out, as pairs of points.
+  Kept kept_part(const Operand& inputs, int fields, bool is_chosen) {
+    return fused_ && is_chosen ? operand({fields, {0, 0, points_[2] / 2 - 1}}) : inputs;
+  }
+
+  /// Other convolutions leave it alone.
+  Operand lasting_operand(const FieldSet& fields) { return place(fields, context_->block()); }
+  static Kept lasting_part(const Operand& operand) { return operand; }
+
+ private:
+  Operand place(const FieldSet& fields, Block& block) {
+    return place(fields, std::make_shared<Area>(Area{&block}));
+  }
+
+  Operand place(const FieldSet& fields, const std::shared_ptr<Area>& area) {
+    return fused_ ? fused_->place(fields, area) : cufft_->place(fields, area);
+  }
+
+  Context* context_;
+  Extents points_;
+  std::unique_ptr<FusedGrid<Real>> fused_;
+  std::unique_ptr<CufftGrid<Real>> cufft_;
+  std::size_t areas_ = 0;
+};
+
+}  // namespace mzles::cuda

@@ -1,0 +1,85 @@
+// The counts that docs/gpu.md gives: what a stage moves and launches, and how well.
+#include <gmock/gmock.h>
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "src/bench/workloads.hpp"
+#include "tests/emulator/leanness.hpp"
+
+namespace mzles {
+namespace {
+
+/// On a processor of an A100, with the 168 registers that the kernels' bounds allow a thread.
+long resident_warps(const emulator::Launch& launch) {
+  const long warps = launch.threads / 32;
+  const auto by_memory = static_cast<long>((164 << 10) / (launch.shared_bytes + (1 << 10)));
+  return warps * std::min({by_memory, 65536 / (168 * 32) / warps, 32L});
+}
+
+/// One right-hand side with its update.
+emulator::Counts stage_of(const Workload& workload, const std::string& precision = "double",
+                          std::size_t members = 1, const Hardware& hardware = gpu) {
+  Case spec = workload.as_case(precision);
+  spec.time.scheme = "ab2";
+  const double dt = spec.time.dt.value_or(0);
+  Batch batch = started_batch(std::vector(members, spec), hardware);
+  for (Index member = 0; member < batch.members(); ++member) {
+    // With a sample at hand, the first step is a single stage.
+    batch.set_clock(member, {.dt = dt, .allowed_dt = dt, .samples = 1});
+  }
+  batch.look();
+  emulator::settings().trace = precision == "double" ? 16 : 8;
+  counts() = {};
+  batch.advance_to(dt);
+  emulator::settings().trace = 0;
+  EXPECT_EQ(batch.state(0).clock.step, 1);
+  std::cout << fmt::format(
+      "{} {} {} x {}, {}: {} kernels, {} cuFFT calls, {:.3g} GB, {:.1f}% of a sector used, "
+      "{:.2f} passes an access\n",
+      workload.flow, workload.closure, members, fmt::join(spec.flow.modes, "x"), precision,
+      counts().kernels, counts().transforms, counts().traffic / 1e9, 100 * counts().sector_share(),
+      counts().passes_an_access());
+  return counts();
+}
+
+void expect_efficient(const emulator::Counts& stage) {
+  EXPECT_EQ(stage.transforms, 0);
+  EXPECT_GE(stage.sector_share(), 0.9);
+  EXPECT_LE(stage.passes_an_access(), 1.25);
+  for (const emulator::Launch& launch : stage.launches) {
+    EXPECT_GE(resident_warps(launch), 12) << launch.threads << ", " << launch.shared_bytes;
+  }
+}
+
+TEST_F(Leanness, ADynamicTauStageOn64CubedModesStaysInItsBudget) {
+  const emulator::Counts stage = stage_of({"box", "dynamic-tau", {64}});
+  EXPECT_LE(stage.kernels, 18);
+  EXPECT_LE(stage.traffic, 0.9e9);
+  expect_efficient(stage);
+}
+
+TEST_F(Leanness, OtherRadicesAndSinglePrecisionAreAsEfficient) {
+  expect_efficient(stage_of({"box", "dynamic-tau", {32}}, "single"));
+  expect_efficient(stage_of({"box", "none", {32}}));
+  expect_efficient(stage_of({"box", "dynamic-tau", {18, 30, 50}}));
+}
+
+TEST_F(Leanness, AChannelStageStaysInItsBudget) {
+  const emulator::Counts stage = stage_of({"channel", "dynamic-tau", {32, 64, 32}});
+  EXPECT_LE(stage.kernels, 30);
+  EXPECT_LE(stage.traffic, 0.3e9);
+  expect_efficient(stage);
+}
+
+TEST_F(Leanness, ADnsOf256CubedModesFitsInItsBudget) {
+  const Case spec = Workload{"box", "none", {256}}.as_case("double");
+  const std::size_t bytes = make_engine(spec, 1, choose_backend(gpu))->bytes();
+  std::cout << format_bytes(bytes) << ", and through cuFFT "
+            << format_bytes(make_engine(spec, 1, choose_backend(cufft))->bytes()) << '\n';
+  EXPECT_LE(bytes, 3.6e9);
+}
+
+}  // namespace
+}  // namespace mzles
