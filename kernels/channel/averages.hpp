@@ -68,28 +68,34 @@ struct AddToMeans {
   FieldView<Real> w;
   MeanSums<double> all;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     const CaseState& state = states[mode.member];
     if (!is_sampled(state)) {
       return;
     }
     const double dt = state.clock.dt;
     const MeanSums<double> sums = all.of(mode.member);
-    double* batch = sums.current(state);
-    batch[bulk::time] += dt;
-    batch[bulk::steps] += 1;
-    batch[bulk::wall_slope] += dt * wall_slope(mode, u);
-    batch[bulk::velocity] += dt * bulk_velocity(mode, u);
-    batch[bulk::coefficient] += dt * state.coefficient;
-    batch[bulk::tau] += dt * strengths[mode.member].tau;
-    for (Index n = 0; n < u.layers; ++n) {
-      const double impulse = w.components > 0 ? dt * state.coefficient * mode.mean(w, 0, n) : 0;
+    const bool has_closure = w.components > 0;
+    const double impulse = dt * state.coefficient;
+    team.for_each(u.layers, [&](Index n) {
       sums.profile(0)[n] += dt * mode.mean(u, 0, n);
       sums.profile(1)[n] += dt * mode.mean(u, 2, n);
-      sums.profile(2)[n] += impulse;
-      batch[bulk::closure_force] += chebyshev_mean(n) * impulse;
-    }
+      sums.profile(2)[n] += has_closure ? impulse * mode.mean(w, 0, n) : 0;
+    });
+    const double slope = wall_slope(mode, team, u);
+    const double velocity = bulk_velocity(mode, team, u);
+    const double force = has_closure ? bulk_velocity(mode, team, w) : 0;
+    once(team, [&] {
+      double* batch = sums.current(state);
+      batch[bulk::time] += dt;
+      batch[bulk::steps] += 1;
+      batch[bulk::wall_slope] += dt * slope;
+      batch[bulk::velocity] += dt * velocity;
+      batch[bulk::coefficient] += dt * state.coefficient;
+      batch[bulk::tau] += dt * strengths[mode.member].tau;
+      batch[bulk::closure_force] += impulse * force;
+    });
   }
 };
 

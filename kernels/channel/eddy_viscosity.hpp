@@ -45,14 +45,13 @@ struct PlaneLengths {
   }
 
   /// Arnoldi iterations put the true rho at 0.23 to 0.42 of its bound.
-  MZLES_KERNEL Strength strength(Index member, double coefficient) const {
-    double largest = 0;
-    for (Index j = 0; j < count; ++j) {
+  template <class Team>
+  MZLES_KERNEL Strength strength(Index member, double coefficient, const Team& team) const {
+    const double largest = largest_of(team, count, [&](Index j) {
       const double across = std::numbers::pi / planes[j].spacing;
       const Index slab = member * count + j;
-      largest =
-          larger(largest, EddyStiffness{peaks, scales[slab] * (corner + across * across)}(slab));
-    }
+      return EddyStiffness{peaks, scales[slab] * (corner + across * across)}(slab);
+    });
     return {.coefficient = coefficient, .stiffness = largest, .likely_stiffness = 0.4 * largest};
   }
 };
@@ -64,19 +63,20 @@ struct DampNearWalls {
   PlaneLengths lengths;
   Strength* strengths;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     constexpr double damping_length = 25;
     const CaseState& state = states[mode.member];
-    const double re_tau = std::sqrt(absolute(wall_slope(mode, u)) / state.viscosity);
-    for (Index j = 0; j < lengths.count; ++j) {
+    const double re_tau = std::sqrt(absolute(wall_slope(mode, team, u)) / state.viscosity);
+    team.for_each(lengths.count, [&](Index j) {
       const double damping =
           std::expm1((absolute(lengths.planes[j].y) - 1) * re_tau / damping_length);
       lengths.scales[mode.member * lengths.count + j] =
           damping * damping * lengths.width_squared(j);
-    }
-    strengths[mode.member] =
-        lengths.strength(mode.member, state.closure_constant * state.closure_constant);
+    });
+    const Strength strength =
+        lengths.strength(mode.member, state.closure_constant * state.closure_constant, team);
+    once(team, [&] { strengths[mode.member] = strength; });
   }
 };
 
@@ -85,22 +85,26 @@ struct FitEachPlane {
   PlaneLengths lengths;
   Strength* strengths;
 
-  MZLES_KERNEL void operator()(Index member) const {
-    double* scales = lengths.scales + member * lengths.count;
-    double mean = 0;
-    Clipping clipping = Clipping::unresolved;  // of the member, if no plane has a coefficient
-    for (Index j = 0; j < lengths.count; ++j) {
+  template <class Team>
+  MZLES_KERNEL void operator()(Index member, const Team& team) const {
+    const auto fit = [&](Index j) {
       const Sums<2>& own = sums[member * lengths.count + j];
-      const Strength fit = dynamic_strength(own[0], own[1], 0);
-      scales[j] = fit.coefficient;
-      clipping = fit.clipping == Clipping::negative ? Clipping::negative : clipping;
-      mean += lengths.planes[j].weight * scales[j] / lengths.width_squared(j);
+      return dynamic_strength(own[0], own[1], 0);
+    };
+    // The volume mean of C_s^2, and the planes on which it was negative
+    const Sums<2> totals = sum_of(team, lengths.count, [&](Index j) {
+      return Sums<2>{lengths.planes[j].weight * fit(j).coefficient / lengths.width_squared(j),
+                     fit(j).clipping == Clipping::negative ? 1.0 : 0.0};
+    });
+    const double mean = totals[0];
+    team.for_each(lengths.count, [&](Index j) {
+      lengths.scales[member * lengths.count + j] = fit(j).coefficient / (mean > 0 ? mean : 1);
+    });
+    Strength strength = lengths.strength(member, mean, team);
+    if (!(mean > 0)) {
+      strength.clipping = totals[1] > 0 ? Clipping::negative : Clipping::unresolved;
     }
-    for (Index j = 0; j < lengths.count && mean > 0; ++j) {
-      scales[j] /= mean;
-    }
-    strengths[member] = lengths.strength(member, mean);
-    strengths[member].clipping = mean > 0 ? Clipping::none : clipping;
+    once(team, [&] { strengths[member] = strength; });
   }
 };
 

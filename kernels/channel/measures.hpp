@@ -20,15 +20,15 @@ struct MeasureMeanFlow {
   FieldView<Real> velocity;
   MeanFlow* flows;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
-    MeanFlow flow{bulk_velocity(mode, u), wall_slope(mode, u)};
-    for (Index j = 0; j < velocity.layers; ++j) {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
+    const double square = sum_of(team, velocity.layers, [&](Index j) {
       const double along = mode.mean(velocity, 0, j);
       const double across = mode.mean(velocity, 2, j);
-      flow.square += planes[j].weight * (along * along + across * across);
-    }
-    flows[mode.member] = flow;
+      return planes[j].weight * (along * along + across * across);
+    });
+    const MeanFlow flow{bulk_velocity(mode, team, u), wall_slope(mode, team, u), square};
+    once(team, [&] { flows[mode.member] = flow; });
   }
 };
 

@@ -12,12 +12,11 @@ struct LargestOverPlanes {
   Index planes;
   double* largest;
 
-  MZLES_KERNEL void operator()(Index member) const {
-    double peak = 0;
-    for (Index j = 0; j < planes; ++j) {
-      peak = peak_with(peak, peaks[member * planes + j]);
-    }
-    largest[member] = peak;
+  template <class Team>
+  MZLES_KERNEL void operator()(Index member, const Team& team) const {
+    const double peak =
+        largest_of(team, planes, [&](Index j) { return peaks[member * planes + j]; });
+    once(team, [&] { largest[member] = peak; });
   }
 };
 
@@ -26,7 +25,11 @@ struct AverageOverPlanes {
   const Sums<1>* plane_sums;
   Sums<1>* sums;
 
-  MZLES_KERNEL void operator()(Index member) const { sums[member] = means.of(plane_sums, member); }
+  template <class Team>
+  MZLES_KERNEL void operator()(Index member, const Team& team) const {
+    const Sums<1> mean = means.of(plane_sums, member, team);
+    once(team, [&] { sums[member] = mean; });
+  }
 };
 
 template <class Real>
@@ -35,9 +38,10 @@ struct ChoosePlaneStep {
   const Sums<2>* squares;
   Real* steps;
 
-  MZLES_KERNEL void operator()(Index member) const {
-    const Sums<2> mean = means.of(squares, member);
-    steps[member] = Real(difference_step<Real>(mean[0], mean[1]));
+  template <class Team>
+  MZLES_KERNEL void operator()(Index member, const Team& team) const {
+    const Sums<2> mean = means.of(squares, member, team);
+    once(team, [&] { steps[member] = Real(difference_step<Real>(mean[0], mean[1])); });
   }
 };
 
@@ -63,26 +67,25 @@ struct CombinePlanes {
   double* rates;
   ChannelStiffness* stiffness;
 
-  MZLES_KERNEL void operator()(Index member) const {
-    const PlaneSums mean = means.of(plane_sums, member);
-    sums[member][plql::test_b] = mean[plane_sum::test_b];
-    sums[member][plql::test_w] = mean[plane_sum::test_w];
-    sums[member][plql::u_square] = mean[plane_sum::u_square];
-    sums[member][plql::b_square] = mean[plane_sum::b_square];
-    double rate = 0;
-    double fluctuating = 0;
-    double mean_square = 0;
-    for (Index j = 0; j < means.count; ++j) {
+  template <class Team>
+  MZLES_KERNEL void operator()(Index member, const Team& team) const {
+    const PlaneSums mean = means.of(plane_sums, member, team);
+    // lambda, that of the fluctuations alone, and their mean square on a plane
+    const Sums<3> largest = largest_of(team, means.count, [&](Index j) {
       const double peak = peaks[member * means.count + j];
       const PlaneSums& plane = plane_sums[member * means.count + j];
       const double cutoff = std::numbers::pi / means.planes[j].spacing;
-      rate = peak_with(rate, peak + plane[plane_sum::mean_rate]);
-      fluctuating = peak_with(fluctuating, peak);
-      mean_square = larger(mean_square, plane[plane_sum::swept_square] +
-                                            cutoff * cutoff * plane[plane_sum::v_square]);
-    }
-    rates[member] = rate;
-    stiffness[member] = ChannelStiffness::of(fluctuating * fluctuating, mean_square);
+      return Sums<3>{peak + plane[plane_sum::mean_rate], peak,
+                     plane[plane_sum::swept_square] + cutoff * cutoff * plane[plane_sum::v_square]};
+    });
+    once(team, [&] {
+      sums[member][plql::test_b] = mean[plane_sum::test_b];
+      sums[member][plql::test_w] = mean[plane_sum::test_w];
+      sums[member][plql::u_square] = mean[plane_sum::u_square];
+      sums[member][plql::b_square] = mean[plane_sum::b_square];
+      rates[member] = largest[0];
+      stiffness[member] = ChannelStiffness::of(largest[1] * largest[1], largest[2]);
+    });
   }
 };
 

@@ -17,47 +17,44 @@ inline constexpr int plane_components = 5;
 template <class Value>
 using PlaneVector = Coefficients<Value, plane_components>;
 
-/// The layer is the parity.
 template <class Real>
 struct CopyWithSlopes {
   FieldView<Real> u;
   FieldView<Real> series;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     for (int i = 0; i < 3; ++i) {
       const auto from = mode.column(u, i);
       const auto to = mode.column(series, i);
-      for (Index n = mode.layer; n < u.layers; n += 2) {
-        to[n] = from[n];
-      }
-      if (i != 1) {
-        const auto slope = mode.column(series, 3 + i / 2);
-        differentiate<Real>(from, u.layers, mode.layer,
-                            [&](Index n, const auto& value) { slope[n] = value; });
+      team.for_each(u.layers, [&](Index n) { to[n] = from[n]; });
+      const auto slope = mode.column(series, 3 + i / 2);
+      for (Index parity = 0; parity < 2 && i != 1; ++parity) {
+        differentiate<Real>(
+            from, u.layers, parity, [&](Index n, const auto& value) { slope[n] = value; }, team);
       }
     }
   }
 };
 
-/// force = A + dB/dy. The layer is the parity.
+/// force = A + dB/dy
 template <class Real>
 struct AddSlopes {
   FieldView<Real> series;
   FieldView<Real> force;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     for (int i = 0; i < 3; ++i) {
       const auto from = mode.column(series, i);
       const auto to = mode.column(force, i);
       if (i == 1) {
-        for (Index n = mode.layer; n < force.layers; n += 2) {
-          to[n] = from[n];
-        }
-      } else {
-        differentiate<Real>(mode.column(series, 3 + i / 2), force.layers, mode.layer,
-                            [&](Index n, const auto& slope) { to[n] = from[n] + slope; });
+        team.for_each(force.layers, [&](Index n) { to[n] = from[n]; });
+      }
+      for (Index parity = 0; parity < 2 && i != 1; ++parity) {
+        differentiate<Real>(
+            mode.column(series, 3 + i / 2), force.layers, parity,
+            [&](Index n, const auto& slope) { to[n] = from[n] + slope; }, team);
       }
     }
   }
@@ -95,26 +92,23 @@ MZLES_KERNEL Value work_of(const PlaneVector<Value>& u, const PlaneVector<Value>
          inner(u[3], force[3]) - inner(u[4], force[4]);
 }
 
-/// The sum of weight(n) times coefficient n of the mean streamwise flow.
-template <class Mode, class Real, class Weight>
-MZLES_KERNEL double over_mean_flow(const Mode& mode, const FieldView<Real>& u,
+/// The sum of weight(n) times coefficient n of the mean streamwise flow, over even n.
+template <class Mode, class Team, class Real, class Weight>
+MZLES_KERNEL double over_mean_flow(const Mode& mode, const Team& team, const FieldView<Real>& u,
                                    const Weight& weight) {
-  double sum = 0;
-  for (Index n = 0; n < u.layers; n += 2) {
-    sum += weight(n) * mode.mean(u, 0, n);
-  }
-  return sum;
+  return sum_of(team, divide_up(u.layers, 2),
+                [&](Index j) { return weight(2 * j) * mode.mean(u, 0, 2 * j); });
 }
 
-template <class Mode, class Real>
-MZLES_KERNEL double bulk_velocity(const Mode& mode, const FieldView<Real>& u) {
-  return over_mean_flow(mode, u, [](Index n) { return chebyshev_mean(n); });
+template <class Mode, class Team, class Real>
+MZLES_KERNEL double bulk_velocity(const Mode& mode, const Team& team, const FieldView<Real>& u) {
+  return over_mean_flow(mode, team, u, [](Index n) { return chebyshev_mean(n); });
 }
 
 /// dU/dy, averaged over the two walls.
-template <class Mode, class Real>
-MZLES_KERNEL double wall_slope(const Mode& mode, const FieldView<Real>& u) {
-  return over_mean_flow(mode, u, [](Index n) { return chebyshev_wall_slope(n); });
+template <class Mode, class Team, class Real>
+MZLES_KERNEL double wall_slope(const Mode& mode, const Team& team, const FieldView<Real>& u) {
+  return over_mean_flow(mode, team, u, [](Index n) { return chebyshev_wall_slope(n); });
 }
 
 /// Turns sums over each plane into means over the volume.
@@ -122,15 +116,15 @@ struct PlaneMeans {
   const Plane* planes;
   Index count;
 
-  template <std::size_t Count>
-  MZLES_KERNEL Sums<Count> of(const Sums<Count>* sums, Index member) const {
-    Sums<Count> mean{};
-    for (Index j = 0; j < count; ++j) {
+  template <std::size_t Count, class Team>
+  MZLES_KERNEL Sums<Count> of(const Sums<Count>* sums, Index member, const Team& team) const {
+    return sum_of(team, count, [&](Index j) {
+      Sums<Count> share = sums[member * count + j];
       for (std::size_t i = 0; i < Count; ++i) {
-        mean[i] += planes[j].weight * sums[member * count + j][i];
+        share[i] *= planes[j].weight;
       }
-    }
-    return mean;
+      return share;
+    });
   }
 };
 

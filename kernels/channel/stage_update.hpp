@@ -19,8 +19,7 @@ struct WallStage {
   bool is_multistep = false;  // gamma dt and zeta dt are then Adams-Bashforth's weights
 };
 
-/// Turns b into the stage's impulse, and steps any memory of the closure. The layer is the
-/// component.
+/// Turns b into the stage's impulse, and steps any memory of the closure.
 template <class Real>
 struct GatherImpulse {
   StageFields<Real> fields;
@@ -36,23 +35,20 @@ struct GatherImpulse {
     const auto newer = Real(stage.is_multistep ? state.weights[0] : stage.gamma * state.clock.dt);
     const auto older = Real(stage.is_multistep ? state.weights[1] : stage.zeta * state.clock.dt);
     const auto c = Real(state.coefficient);
-    const auto i = static_cast<int>(mode.layer);
-    const bool has_closure = i < fields.w.components;
-    const bool is_memory = i >= fields.velocities;
     const bool is_sample = !stage.is_multistep && stage.start == 0 && fields.samples.components > 0;
-    const auto u = mode.column(fields.u, i);
-    const auto b = mode.column(fields.b, i);
-    const auto w = has_closure ? mode.column(fields.w, i) : b;
-    const auto earlier = mode.column(before, i);
-    for (Index n = 0, end = fields.u.layers; n < end; ++n) {
-      const auto tendency = has_closure ? b[n] + c * w[n] : b[n];
-      b[n] = newer * tendency + older * earlier[n];
-      earlier[n] = tendency;
+    const auto at = [&](const FieldView<Real>& field, int i) -> auto& {
+      return mode.column(field, i)[mode.layer];
+    };
+    for (int i = 0; i < fields.u.components; ++i) {
+      auto& b = at(fields.b, i);
+      const auto tendency = i < fields.w.components ? b + c * at(fields.w, i) : get(b);
+      b = newer * tendency + older * at(before, i);
+      at(before, i) = tendency;
       if (is_sample) {
-        mode.column(fields.samples, i)[n] = tendency;
+        at(fields.samples, i) = tendency;
       }
-      if (is_memory) {
-        u[n] = u[n] + b[n];
+      if (i >= fields.velocities) {
+        at(fields.u, i) = at(fields.u, i) + b;
       }
     }
   }
@@ -64,12 +60,12 @@ struct ImplicitUpdate {
   StokesSolve<Real> stokes;
   WallStage stage;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     const CaseState& state = fields.states[mode.member];
     if (state.active) {
       const double spread = state.viscosity * state.clock.dt;
-      stokes(mode, fields.u, fields.b, Real(stage.alpha * spread), Real(stage.beta * spread));
+      stokes(mode, team, fields.u, fields.b, Real(stage.alpha * spread), Real(stage.beta * spread));
     }
   }
 };
@@ -83,8 +79,8 @@ struct Drive {
   WallStage stage;
   MeanSums<double> sums;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     using Value = typename Mode::Value;
     const CaseState& state = fields.states[mode.member];
     if (!state.active) {
@@ -94,21 +90,24 @@ struct Drive {
     const auto unit = [&](Index n) {
       return Complex<Value>{n == 0 ? mode.inside(Band{}) : Value{}, Value{}};
     };
-    const auto source = [&](Index m) {
-      return stokes.second.apply(m, helmholtz(Value{}, Real(0)), unit);
-    };
     const auto response = mode.column(stokes.spare, 0);
-    stokes.second.solve(0, helmholtz(Value{}, Real(stage.beta * state.viscosity * dt)), source,
-                        response, mode.column(stokes.spare, 1));
-    const double impulse = state.holds_flow_rate ? (state.drive - bulk_velocity(mode, fields.u)) /
-                                                       bulk_velocity(mode, stokes.spare)
-                                                 : state.drive * (stage.alpha + stage.beta) * dt;
-    const auto u = mode.column(fields.u, 0);
-    for (Index n = 0; n < fields.u.layers; n += 2) {
-      u[n] = u[n] + Real(impulse) * response[n];
+    team.for_each(divide_up(stokes.second.count(), 2), [&](Index j) {
+      response[2 * j] = stokes.second.apply(2 * j, helmholtz(Value{}, Real(0)), unit);
+    });
+    once(team, [&] {
+      stokes.second.solve(0, helmholtz(Value{}, Real(stage.beta * state.viscosity * dt)), response,
+                          mode.column(stokes.spare, 1));
+    });
+    double impulse = state.drive * (stage.alpha + stage.beta) * dt;
+    if (state.holds_flow_rate) {
+      const double lacking = state.drive - bulk_velocity(mode, team, fields.u);
+      impulse = lacking / bulk_velocity(mode, team, stokes.spare);
     }
+    const auto u = mode.column(fields.u, 0);
+    team.for_each(divide_up(fields.u.layers, 2),
+                  [&](Index j) { u[2 * j] = u[2 * j] + Real(impulse) * response[2 * j]; });
     if (is_sampled(state)) {
-      sums.of(mode.member).current(state)[bulk::pressure_gradient] += impulse;
+      once(team, [&] { sums.of(mode.member).current(state)[bulk::pressure_gradient] += impulse; });
     }
   }
 };

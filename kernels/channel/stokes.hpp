@@ -2,7 +2,7 @@
 //
 // With h = i kx u + i kz w, continuity is h = -Dv, and eta = i kz u - i kx w. So u and w follow
 // from v and eta, and the divergence is round-off. v of one parity goes with u and w of the other:
-// the two halves of a column are independent, and a functor's layer says which it is to take.
+// the two halves of a column are independent.
 #pragma once
 
 #include "kernels/channel/wall_solve.hpp"
@@ -38,22 +38,23 @@ class VectorColumn {
     };
   }
 
-  /// Sets the half of the column in which v has this parity.
-  template <class Real, class Eta>
-  MZLES_KERNEL void assign(Index modes, Index parity, const Column<Complex<Value>>& normal,
+  /// Sets the column from v and eta.
+  template <class Real, class Team, class Eta>
+  MZLES_KERNEL void assign(const Team& team, Index modes, const Column<Complex<Value>>& normal,
                            const Eta& vorticity) const {
     const Value inverse = 1 / (kx_ * kx_ + kz_ * kz_ + is_mean_);
     const auto real_if_mean = [&](const Complex<Value>& a) {
       return Complex<Value>{inverse * a.re, inverse * (1 - is_mean_) * a.im};
     };
-    differentiate<Real>(normal, modes, 1 - parity, [&](Index n, const Complex<Value>& slope) {
+    const auto along_walls = [&](Index n, const Complex<Value>& slope) {
       const Complex<Value> spin = vorticity(n);
       u_[n] = real_if_mean(times_i(kx_ * slope) + rotated_back(spin, is_mean_, kz_));
       w_[n] = real_if_mean(times_i(kz_ * slope + (kx_ - is_mean_) * spin));
-    });
-    for (Index n = parity; n < modes; n += 2) {
-      v_[n] = normal[n];
+    };
+    for (Index parity = 0; parity < 2; ++parity) {
+      differentiate<Real>(normal, modes, parity, along_walls, team);
     }
+    team.for_each(modes, [&](Index n) { v_[n] = normal[n]; });
   }
 
  private:
@@ -96,8 +97,8 @@ struct StokesSolve {
   WallEquations<Real, 4> fourth;
   FieldView<Real> spare;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode, const FieldView<Real>& u,
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team, const FieldView<Real>& u,
                                const FieldView<Real>& impulse, Real alpha, Real beta) const {
     using Value = typename Mode::Value;
     const VectorColumn<Value> old(mode, u);
@@ -105,17 +106,22 @@ struct StokesSolve {
     const Value k2 = squared(mode.k);
     const auto v = mode.column(spare, 0);
     const auto eta = mode.column(spare, 1);
-    const auto v_source = [&](Index m) {
-      return fourth.apply(m, clamped_helmholtz(k2, -alpha), old.v()) +
-             normal_source(fourth, m, k2, f);
-    };
-    const auto eta_source = [&](Index m) {
-      return second.apply(m, helmholtz(k2, -alpha), old.eta()) +
-             second.apply(m, helmholtz(k2, Real(0)), f.eta());
-    };
-    fourth.solve(mode.layer, clamped_helmholtz(k2, beta), v_source, v, mode.column(spare, 2));
-    second.solve(1 - mode.layer, helmholtz(k2, beta), eta_source, eta, mode.column(spare, 3));
-    old.template assign<Real>(second.modes, mode.layer, v, [&](Index n) { return eta[n]; });
+    team.for_each(second.count(), [&](Index m) {
+      if (m < fourth.count()) {
+        v[m] = fourth.apply(m, clamped_helmholtz(k2, -alpha), old.v()) +
+               normal_source(fourth, m, k2, f);
+      }
+      eta[m] = second.apply(m, helmholtz(k2, -alpha), old.eta()) +
+               second.apply(m, helmholtz(k2, Real(0)), f.eta());
+    });
+    team.for_each(4, [&](Index task) {
+      if (task < 2) {
+        fourth.solve(task, clamped_helmholtz(k2, beta), v, mode.column(spare, 2));
+      } else {
+        second.solve(task - 2, helmholtz(k2, beta), eta, mode.column(spare, 3));
+      }
+    });
+    old.template assign<Real>(team, second.modes, v, [&](Index n) { return eta[n]; });
   }
 };
 
@@ -128,16 +134,17 @@ struct RemovePressure {
   FieldView<Real> spare;
   FieldView<Real> field;
 
-  template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     using Value = typename Mode::Value;
     const VectorColumn<Value> f(mode, field);
     const Value k2 = squared(mode.k);
     const auto v = mode.column(spare, 0);
-    second.solve(
-        mode.layer, WallOperator<Value>{k2, Value{} - 1, Value{}},
-        [&](Index m) { return normal_source(second, m, k2, f); }, v, mode.column(spare, 1));
-    f.template assign<Real>(second.modes, mode.layer, v, f.eta());
+    team.for_each(second.count(), [&](Index m) { v[m] = normal_source(second, m, k2, f); });
+    team.for_each(2, [&](Index parity) {
+      second.solve(parity, WallOperator<Value>{k2, Value{} - 1, Value{}}, v, mode.column(spare, 1));
+    });
+    f.template assign<Real>(team, second.modes, v, f.eta());
   }
 };
 

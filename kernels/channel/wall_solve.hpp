@@ -70,16 +70,19 @@ struct WallEquations {
     return sum;
   }
 
-  /// Sets the coefficients of one parity so that equation m of the operator is source(m).
-  template <class Value, class Source>
-  MZLES_KERNEL void solve(Index parity, const WallOperator<Value>& factors, const Source& source,
+  MZLES_KERNEL Index count() const { return modes - Order; }
+
+  /// `solution` comes with what each equation m of the operator is to equal. Those of one parity
+  /// are replaced by its coefficients. This is a recurrence, and so the work of one thread.
+  template <class Value>
+  MZLES_KERNEL void solve(Index parity, const WallOperator<Value>& factors,
                           const Column<Complex<Value>>& solution,
                           const Column<Complex<Value>>& spare) const {
-    eliminate(parity, factors, source, solution, spare);
+    eliminate(parity, factors, solution, spare);
     std::array<Complex<Value>, below> earlier{};
     for (Index m = parity; m < modes; m += 2) {
       Complex<Value> own{};
-      if (m < modes - Order) {
+      if (m < count()) {
         own = solution[m] + spare[m].re * earlier[0];
         if constexpr (below == 2) {
           own = own + spare[m].im * earlier[1];
@@ -88,7 +91,7 @@ struct WallEquations {
       Complex<Value> coefficient = own;
       for (int q = 0; q < below; ++q) {
         const Index origin = m - Index{2} * (q + 1);
-        if (origin >= 0 && origin < modes - Order) {
+        if (origin >= 0 && origin < count()) {
           coefficient = coefficient + rows[origin].basis[q] * earlier[q];
         }
       }
@@ -107,18 +110,18 @@ struct WallEquations {
   };
 
   /// From the last equation up. In this direction it needs no pivots.
-  template <class Value, class Source>
+  template <class Value>
   MZLES_KERNEL void eliminate(Index parity, const WallOperator<Value>& factors,
-                              const Source& source, const Column<Complex<Value>>& constants,
+                              const Column<Complex<Value>>& constants,
                               const Column<Complex<Value>>& gains) const {
     std::array<Relation<Value>, Order> later{};
-    const Index last = modes - Order - 1;
+    const Index last = count() - 1;
     for (Index m = last - (last + parity) % 2; m >= 0; m -= 2) {
       std::array<Value, below + 1 + Order> entries{};
       for (int j = 0; j <= below + Order; ++j) {
         entries[j] = combined(factors, rows[m].on_basis[j]);
       }
-      Complex<Value> rest = source(m);
+      Complex<Value> rest = get(constants[m]);
       for (int j = Order - 1; j >= 0; --j) {
         rest = rest - entries[below + 1 + j] * later[j].constant;
         for (int q = 0; q < below; ++q) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kernels/core/complex.hpp"
+#include "kernels/core/team.hpp"
 
 namespace mzles {
 
@@ -22,16 +23,19 @@ MZLES_KERNEL double chebyshev_wall_slope(Index n) {
   return n % 2 == 0 ? -static_cast<double>(n * n) : 0;
 }
 
-/// Calls take(n, d_n) for the coefficients of the derivative with n of this parity, downwards.
-template <class Real, class Series, class Take>
-MZLES_KERNEL void differentiate(const Series& series, Index count, Index parity, const Take& take) {
-  std::remove_cvref_t<decltype(series[0])> sum{};
-  for (Index n = count - 1 - (count - 1 + parity) % 2; n >= 0; n -= 2) {
-    if (n + 1 < count) {
-      sum = sum + Real(n + 1) * series[n + 1];
-    }
-    take(n, Real(n > 0 ? 2 : 1) * sum);
-  }
+/// Calls take(n, d_n) for the coefficients of the derivative with n of this parity.
+template <class Real, class Series, class Take, class Team = Alone>
+MZLES_KERNEL void differentiate(const Series& series, Index count, Index parity, const Take& take,
+                                const Team& team = {}) {
+  using Entry = std::remove_cvref_t<decltype(series[0])>;
+  const Index top = count - 1 - (count - 1 + parity) % 2;
+  team.running_sums(
+      (top + 2) / 2,
+      [&](Index j) {
+        const Index above = top - 2 * j + 1;
+        return above < count ? Real(above) * series[above] : Entry{};
+      },
+      [&](Index j, const Entry& sum) { take(top - 2 * j, Real(top > 2 * j ? 2 : 1) * sum); });
 }
 
 struct Plane {

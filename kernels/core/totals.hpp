@@ -30,10 +30,15 @@ struct Largest {
   MZLES_KERNEL double operator()(double a, double b) const { return peak_with(a, b); }
 };
 
+template <class Combine>
+MZLES_KERNEL void take_in(double& total, double term) {
+  total = Combine{}(total, term);
+}
+
 template <class Combine, std::size_t Count>
 MZLES_KERNEL void take_in(Sums<Count>& total, const Sums<Count>& terms) {
   for (std::size_t i = 0; i < Count; ++i) {
-    total[i] = Combine{}(total[i], terms[i]);
+    take_in<Combine>(total[i], terms[i]);
   }
 }
 

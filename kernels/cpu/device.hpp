@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/core/spectrum.hpp"
+#include "kernels/core/team.hpp"
 #include "kernels/cpu/chebyshev_transform.hpp"
 #include "kernels/cpu/grid.hpp"
 
@@ -140,6 +141,22 @@ class Device : public Context {
         functor(mode);
       }
     });
+  }
+
+  template <class Functor>
+  void team_for_each_member(const Functor& functor) {
+    for_each_member([&](Index member) { functor(member, Alone{}); });
+  }
+
+  /// The mode k = 0.
+  template <class Functor>
+  void team_for_each_mean(const Functor& functor) {
+    team_for_each_column(Band{}, functor);
+  }
+
+  template <class Functor>
+  void team_for_each_column(const Band& band, const Functor& functor) {
+    for_each_mode(band, [functor](const Mode<Real>& mode) { functor(mode, Alone{}); });
   }
 
   /// Sums terms(mode) over a part of some field's band.

@@ -6,6 +6,7 @@
 #include "kernels/cuda/chebyshev_transform.cuh"
 #include "kernels/cuda/grid.cuh"
 #include "kernels/cuda/shells.cuh"
+#include "kernels/cuda/teams.cuh"
 
 namespace mzles::cuda {
 
@@ -82,6 +83,22 @@ class Device : public Context {
   void for_each_layer(const Band& band, Index layers, const Functor& functor) {
     for_each_item(stream(), members() * layers,
                   over_modes<Real>(band, geometry(), functor, layers));
+  }
+
+  template <class Functor>
+  void team_for_each_member(const Functor& functor) {
+    for_each_block(members(), {1, team_threads}, TeamOnMember<Functor>{functor});
+  }
+
+  template <class Functor>
+  void team_for_each_mean(const Functor& functor) {
+    for_each_block(members(), {1, team_threads}, TeamOnMean<Real, Functor>{functor});
+  }
+
+  template <class Functor>
+  void team_for_each_column(const Band& band, const Functor& functor) {
+    const TeamsOnColumns<Real, Functor> body{band, geometry().spacing, functor};
+    for_each_block(members(), body.blocks(), body);
   }
 
   template <class Terms, std::size_t Count>

@@ -136,7 +136,8 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
     test_eddy_.convolve(LoadPlaneStrain<Channel, Real>{velocity}, EddyFlux<Box, true>{},
                         GermanoSums<Box, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                         sums_.data());
-    this->device().for_each_member(FitEachPlane{sums_.data(), lengths, this->strengths().data()});
+    this->device().team_for_each_member(
+        FitEachPlane{sums_.data(), lengths, this->strengths().data()});
     this->form_force();
   }
 

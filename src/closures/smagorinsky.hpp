@@ -54,8 +54,8 @@ class Smagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, 
       : EddyViscosityClosure<Device, Channel>(device) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
-    this->device().for_each_mode(
-        Band{}, DampNearWalls<Real>{states, u, this->form_fluxes(), this->strengths().data()});
+    this->device().team_for_each_mean(
+        DampNearWalls<Real>{states, u, this->form_fluxes(), this->strengths().data()});
     this->form_force();
   }
 };

@@ -65,7 +65,8 @@ class TestLevel<Device, Channel> {
     } else if (convection_) {
       convection_->convolve(LoadWithGradient<Real>{device_->velocity()}, ConvectionVector{},
                             PlaneLeak{test_}, nullptr, plane_leaks_.data());
-      device_->for_each_member(AverageOverPlanes{device_->means(), plane_leaks_.data(), leaks});
+      device_->team_for_each_member(
+          AverageOverPlanes{device_->means(), plane_leaks_.data(), leaks});
     }
   }
 

@@ -87,7 +87,7 @@ class ChannelDevice : public Backend {
 
   /// Puts u on the planes, where the closures and the statistics find it.
   void lift(const FieldView<Real>& u) {
-    this->for_each_layer(band_, 2, CopyWithSlopes<Real>{u, series_.view()});
+    this->team_for_each_column(band_, CopyWithSlopes<Real>{u, series_.view()});
     with_slopes_.to_planes(series_.view(), velocity());
   }
   FieldView<Real> velocity() const { return velocity_.view(); }
@@ -96,7 +96,7 @@ class ChannelDevice : public Backend {
   FieldView<Real> force() const { return force_.view(); }
   void lower(const FieldView<Real>& term) {
     with_slopes_.to_series(force(), series_.view());
-    this->for_each_layer(band_, 2, AddSlopes<Real>{series_.view(), term});
+    this->team_for_each_column(band_, AddSlopes<Real>{series_.view(), term});
   }
 
   /// For resolved vector fields.

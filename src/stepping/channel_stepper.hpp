@@ -49,8 +49,8 @@ class ChannelStepper {
     device_->reduce_shells(
         ChannelShellTerms<Real>{device_->planes(), device_->velocity(), b_planes_.view(), w_planes},
         shells);
-    device_->for_each_mode(Band{}, MeasureMeanFlow<Real>{device_->planes(), fields.u,
-                                                         device_->velocity(), mean_flows_.data()});
+    device_->team_for_each_mean(MeasureMeanFlow<Real>{device_->planes(), fields.u,
+                                                      device_->velocity(), mean_flows_.data()});
   }
 
  private:
@@ -66,15 +66,15 @@ class ChannelStepper {
     const MeanSums<double> sums{means_.data(), fields.u.layers};
     stages_.control(stage.is_multistep, stage.start == 0, stage.end);
     if (stage.start == 0) {
-      device_->for_each_mode(Band{}, AddToMeans<Real>{fields.states, terms_->strengths().data(),
-                                                      fields.u, fields.w, sums});
+      device_->team_for_each_mean(
+          AddToMeans<Real>{fields.states, terms_->strengths().data(), fields.u, fields.w, sums});
       device_->for_each_layer(
           band_, moments_.layers,
           AddToMoments<Real>{fields.states, device_->velocity(), moments_.view()});
     }
-    device_->for_each_layer(band_, fields.u.components, GatherImpulse<Real>{fields, before, stage});
-    device_->for_each_layer(band_, 2, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
-    device_->for_each_mode(Band{}, Drive<Real>{fields, stokes_.solve(), stage, sums});
+    device_->for_each_layer(band_, fields.u.layers, GatherImpulse<Real>{fields, before, stage});
+    device_->team_for_each_column(band_, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
+    device_->team_for_each_mean(Drive<Real>{fields, stokes_.solve(), stage, sums});
   }
 
   Device* device_;

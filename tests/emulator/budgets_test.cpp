@@ -73,6 +73,17 @@ TEST_F(Leanness, AChannelStageStaysInItsBudget) {
   expect_efficient(stage);
 }
 
+TEST_F(Leanness, InAChannelOnlyTheTwoSolvesHaveAThreadThatWalksAlongY) {
+  constexpr Index modes = 512;
+  for (const std::string closure : {"dynamic-tau", "smagorinsky", "dynamic-smagorinsky"}) {
+    const auto walks = [](const emulator::Launch& launch) {
+      return launch.most_of_a_thread >= modes / 2;
+    };
+    EXPECT_EQ(std::ranges::count_if(stage_of({"channel", closure, {3, modes, 3}}).launches, walks),
+              2);
+  }
+}
+
 TEST_F(Leanness, ADnsOf256CubedModesFitsInItsBudget) {
   const Case spec = Workload{"box", "none", {256}}.as_case("double");
   const std::size_t bytes = make_engine(spec, 1, choose_backend(gpu))->bytes();

@@ -8,8 +8,8 @@ namespace mzles {
 template <class Device>
 void PlanePressure<Device>::remove_from(const FieldView<Real>& field) {
   transform_.to_series(field, field);
-  device_->for_each_layer(field.band, 2,
-                          RemovePressure<Real>{equations_.view(), spare_.view(), field});
+  device_->team_for_each_column(field.band,
+                                RemovePressure<Real>{equations_.view(), spare_.view(), field});
   transform_.to_planes(field, field);
 }
 
@@ -84,7 +84,7 @@ class DifferencedChannelPlql final : public ChannelRoute<Device> {
     // R(u), and eps
     const LoadShiftedPlanes<Real> shifted{residual_.form(store.b, peaks), store.velocity,
                                           steps_.data()};
-    device_->for_each_member(
+    device_->team_for_each_member(
         ChoosePlaneStep<Real>{device_->means(), residual_.squares(), steps_.data()});
     // w = P R(u + eps R(u))
     from_enriched_.convolve(shifted, Square{}, StoreSkewForce<Real>{store.w}, nullptr);
@@ -127,8 +127,8 @@ ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_plql(const FieldView<Rea
   route_->evaluate({device.velocity(), b_planes_.view(), device.force(), test,
                     device.geometry().template cutoff<Real>()},
                    peaks_.data(), plane_sums_.data());
-  device.for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
-                                       sums_.data(), this->rates().data(), stiffness_.data()});
+  device.team_for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
+                                            sums_.data(), this->rates().data(), stiffness_.data()});
   device.vectors().to_series(b_planes_.view(), this->b().view());
   device.lower(this->w().view());
   return {sums_.data(), stiffness_.data()};

@@ -24,7 +24,7 @@ class ResolvedChannelTerm {
                    device_->template with_rate<PlaneFlux<Channel>>(),
                    StoreForceAndFlux<Channel, Real>{Real(0.5), device_->force(), filtered},
                    peaks_.data());
-    device_->for_each_member(LargestOverPlanes{peaks_.data(), device_->plane_count(), rates});
+    device_->team_for_each_member(LargestOverPlanes{peaks_.data(), device_->plane_count(), rates});
     device_->lower(b);
   }
 

@@ -14,9 +14,10 @@ void project_on_cpu(Spectrum& velocity, const Geometry& geometry) {
   const Field<double> result = device.field(3, velocity.band(), geometry.layers);
   device.allocate();
   Device::FieldTransfer(device, given).upload(0, velocity);
-  device.for_each_layer(velocity.band(), 2, [&](const cpu::Mode<double>& mode) {
-    stokes.solve()(mode, result.view(), given.view(), 0, 0);
-  });
+  device.team_for_each_column(velocity.band(),
+                              [&](const cpu::Mode<double>& mode, const Alone& team) {
+                                stokes.solve()(mode, team, result.view(), given.view(), 0, 0);
+                              });
   Device::FieldTransfer transfer(device, result);
   transfer.start_download();
   velocity = transfer.finish_download(0);
