@@ -134,6 +134,12 @@ class Device : public Context {
     });
   }
 
+  template <class First, class Functor>
+  void for_each_member_then_mode(const First& first, const Band& band, const Functor& functor) {
+    for_each_member(first);
+    for_each_mode(band, functor);
+  }
+
   template <class Functor>
   void for_each_layer(const Band& band, Index layers, const Functor& functor) {
     for_each_mode(band, [functor, layers](Mode<Real> mode) {

@@ -17,6 +17,17 @@ struct OverMembers : EqualGroups {
   MZLES_KERNEL void operator()(Index /*group*/, Index member) const { functor(member); }
 };
 
+template <class Functor>
+struct InFirstThread {
+  Functor functor;
+
+  MZLES_DEVICE void operator()(const Part& part) const {
+    if (thread_number() == 0) {
+      functor(part.group);
+    }
+  }
+};
+
 template <class RealType>
 class Device : public Context {
  public:
@@ -77,6 +88,19 @@ class Device : public Context {
   template <class Functor>
   void for_each_mode(const Band& band, const Functor& functor) {
     for_each_layer(band, 1, functor);
+  }
+
+  /// A small member takes one block for both.
+  template <class First, class Functor>
+  void for_each_member_then_mode(const First& first, const Band& band, const Functor& functor) {
+    if (band.count() > 2048) {
+      for_each_member(first);
+      for_each_mode(band, functor);
+      return;
+    }
+    auto modes = over_items(over_modes<Real>(band, geometry(), functor));
+    for_each_block(members(), Blocks::for_items(band.count(), 1),
+                   InTurn<InFirstThread<First>, decltype(modes)>{{first}, modes});
   }
 
   template <class Functor>

@@ -167,11 +167,10 @@ struct MixedTau {
                            MixedTestLevel<Flow, Real>{u, test_}, nullptr, test_sums_.data());
       // b, and w = PLQL u
       const PlqlStiffness stiffness = this->form_plql(u, {test_});
-      // phi, c and nu_t
-      device.for_each_member(MixedTauStrength{germano_, stiffness, test_sums_.data(), states,
-                                              this->strengths().data(), viscous_power_,
-                                              squared(device.geometry().corner())});
-      device.for_each_mode(
+      // phi, c and nu_t, and with them the mixed w
+      device.for_each_member_then_mode(
+          MixedTauStrength{germano_, stiffness, test_sums_.data(), states, this->strengths().data(),
+                           viscous_power_, squared(device.geometry().corner())},
           u.band, MixInEddyViscosity<Flow, Real>{u, this->w().view(), this->strengths().data()});
     }
 

@@ -87,8 +87,9 @@ class Forcing {
     const Band band = device_->geometry().band_within(std::sqrt(limit_));
     const ForcedVelocity<Flow, Real> velocity{u, Real(limit_)};
     device_->reduce(band, ForcedSquare<decltype(velocity)>{velocity}, squares_.data());
-    device_->for_each_member(SetForcingGain{states, squares_.data(), gains_.data(), rates});
-    device_->for_each_mode(band, AddForce<Flow, Real>{velocity, gains_.data(), b});
+    device_->for_each_member_then_mode(
+        SetForcingGain{states, squares_.data(), gains_.data(), rates}, band,
+        AddForce<Flow, Real>{velocity, gains_.data(), b});
   }
 
  private:

@@ -64,7 +64,7 @@ class ChannelStepper {
   void run_stage(const WallStage& stage, const FieldView<Real>& before) {
     const StageFields<Real> fields = evaluate();
     const MeanSums<double> sums{means_.data(), fields.u.layers};
-    stages_.control(stage.is_multistep, stage.start == 0, stage.end);
+    device_->for_each_member(stages_.control(stage.is_multistep, stage.start == 0, stage.end));
     if (stage.start == 0) {
       device_->team_for_each_mean(
           AddToMeans<Real>{fields.states, terms_->strengths().data(), fields.u, fields.w, sums});

@@ -34,10 +34,15 @@ class Stages {
   }
 
   /// Follows the evaluation of the terms.
-  void control(bool is_multistep, bool is_first, double end) const {
-    terms_->device().for_each_member(StageControl{states_.data(), terms_->rates().data(),
-                                                  terms_->strengths().data(), stability_of(scheme_),
-                                                  scheme_.depth, is_multistep, is_first, end});
+  StageControl control(bool is_multistep, bool is_first, double end) const {
+    return {states_.data(),
+            terms_->rates().data(),
+            terms_->strengths().data(),
+            stability_of(scheme_),
+            scheme_.depth,
+            is_multistep,
+            is_first,
+            end};
   }
 
  private:

@@ -39,8 +39,8 @@ class Stepper {
   template <class Update>
   void run_stage(bool is_multistep, bool is_first, double end, const Update& update) {
     equation_->evaluate(stages_.state().view(), stages_.states().data());
-    stages_.control(is_multistep, is_first, end);
-    device_->for_each_mode(stages_.state().band, update);
+    device_->for_each_member_then_mode(stages_.control(is_multistep, is_first, end),
+                                       stages_.state().band, update);
   }
 
   Device* device_;

@@ -84,6 +84,22 @@ TEST_F(Leanness, InAChannelOnlyTheTwoSolvesHaveAThreadThatWalksAlongY) {
   }
 }
 
+TEST_F(Leanness, ABurgersStageIsFourLaunchesWithABlockAMember) {
+  for (const std::string closure : {"dynamic-tau", "mixed-tau", "finite-memory", "smagorinsky"}) {
+    for (const Index modes : {32, 1024}) {
+      const emulator::Counts stage = stage_of({"burgers", closure, {modes}}, "double", 64);
+      EXPECT_LE(stage.kernels + stage.transforms, 4);
+      if (closure != "finite-memory") {  // it relaxes its memory with a thread a mode
+        EXPECT_LE(std::ranges::max(stage.launches, {}, &emulator::Launch::blocks).blocks, 64);
+      }
+      EXPECT_LE(stage.passes_an_access(), 1.25);
+      if (modes == 1024) {  // on few modes, the lone numbers of each member's clock show
+        expect_efficient(stage);
+      }
+    }
+  }
+}
+
 TEST_F(Leanness, ADnsOf256CubedModesFitsInItsBudget) {
   const Case spec = Workload{"box", "none", {256}}.as_case("double");
   const std::size_t bytes = make_engine(spec, 1, choose_backend(gpu))->bytes();
