@@ -42,7 +42,7 @@ void stage_cost(benchmark::State& state, const Workload& workload, const std::st
 /// One member's tangent right-hand side with its update, for 16 of Burgers' 1024 modes.
 void tangent_cost(benchmark::State& state, const std::string& precision,
                   const Placement& placement) {
-  constexpr Index members = 64;
+  static constexpr Index members = 64;
   constexpr Index steps = 5;
   const auto lags = [](const Case& spec, const Placement& where) -> Work {
     const std::shared_ptr<OrthogonalEngine> engine =
@@ -55,7 +55,7 @@ void tangent_cost(benchmark::State& state, const std::string& precision,
     engine->start(1e-5);
     return [engine](Index times) {
       for (Index lag = 0; lag < times; ++lag) {
-        engine->advance(steps);
+        engine->advance(steps, members);
         engine->kernel(0);
       }
     };

@@ -82,7 +82,7 @@ TEST_P(Kernel, AtNoLagItIsPlql) {
     const Spectrum u = starting_field(spec).resized(coarse.resolved());
     engine->upload(4, u);
     engine->start(0.1);
-    engine->advance(2);
+    engine->advance(2, 5);
     const Spectrum whole = direct_bilinear(u, u, coarse, u.band() + u.band());
     const Spectrum half =
         direct_bilinear(u, plus(whole, -1, whole.resized(u.band())), coarse, u.band());

@@ -79,13 +79,18 @@ struct DeviceChoice {
 /// What either back end knows of its batch: the grid, the number of members and their memory.
 class BatchContext {
  public:
-  BatchContext(const Geometry& geometry, Index members) : geometry_(geometry), members_(members) {}
+  BatchContext(const Geometry& geometry, Index members)
+      : geometry_(geometry), members_(members), live_(members) {}
   BatchContext(const BatchContext&) = delete;
   BatchContext& operator=(const BatchContext&) = delete;
   ~BatchContext() = default;
 
   const Geometry& geometry() const { return geometry_; }
   Index members() const { return members_; }
+
+  /// The leading members that a convolution must take. It may leave out the others.
+  Index live_members() const { return live_; }
+  void set_live_members(Index count) { live_ = count; }
 
   template <class T>
   Buffer<T> buffer(Index count) {
@@ -110,6 +115,7 @@ class BatchContext {
  private:
   Geometry geometry_;
   Index members_;
+  Index live_;
   MemoryPlan plan_;
 };
 

@@ -123,10 +123,11 @@ auto Pipeline<Real>::operand_replacing(const Operand& spent, const FieldSet& fie
 
 template <class Real>
 void Pipeline<Real>::for_each_part(Callback<void(const Part&)> visit) const {
-  share_out(context_->threads(), divide_up(slabs(), part_size_), 4 * work_used_,
+  const Index live = context_->live_members() * layers_;
+  share_out(context_->threads(), divide_up(live, part_size_), 4 * work_used_,
             [&](Index index, int thread) {
               const Index first = index * part_size_;
-              visit({first, std::min(part_size_, slabs() - first), thread});
+              visit({first, std::min(part_size_, live - first), thread});
             });
 }
 
@@ -134,7 +135,7 @@ void Pipeline<Real>::for_each_part(Callback<void(const Part&)> visit) const {
 template <class Real>
 void Pipeline<Real>::share(const Part& part, Index items, Index packs,
                            Callback<void(Index, int)> job) const {
-  if (part.count == slabs()) {
+  if (part_size_ >= slabs()) {
     share_out(context_->threads(), items, packs, job);
     return;
   }
@@ -190,7 +191,7 @@ void Pipeline<Real>::multiply_planes(const Part& part, const Operand& in, const 
   double* lane_peaks = partials(part);
   const Index packs =
       (in.fields.count + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
-  share(part, planes(), packs, [&](Index index, int thread) {
+  share(part, is_line_ ? 1 : part.count * points_[0], packs, [&](Index index, int thread) {
     const Vector<Real> peak =
         PlaneVisit(*this, part, index, thread).run(in, kept, reuses, out, product);
     for (int lane = 0; lane < lanes<Real>; ++lane) {

@@ -72,7 +72,8 @@ class FusedGrid {
 
   const Context& context() const { return *context_; }
   const GridShape& shape() const { return shape_; }
-  Index slabs() const { return context_->members() * shape_.layers; }
+  /// While the grid is planned, all members are live.
+  Index slabs() const { return context_->live_members() * shape_.layers; }
 
   /// Ordered (slab, field, nz, x, y).
   Stack<Real> stack(const Operand& operand) const {

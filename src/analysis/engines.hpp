@@ -40,8 +40,9 @@ class OrthogonalEngine : public DeviceWork {
   /// Sets all members to lag 0. `dt` is the same in every call.
   virtual void start(double dt) = 0;
 
-  /// Takes so many steps. K at their start is on its way to the host meanwhile.
-  virtual void advance(Index steps) = 0;
+  /// Takes the leading `live` members so many steps on; the others are finished. K at the start of
+  /// the steps is on its way to the host meanwhile.
+  virtual void advance(Index steps, Index live) = 0;
   virtual Spectrum kernel(Index member) = 0;
 };
 

@@ -1,10 +1,21 @@
 #include "src/analysis/make_engines.hpp"
 
+#include <algorithm>
+
 #include "src/backends/choice.hpp"
 #include "src/case/closure_rules.hpp"
 #include "src/flows/geometry_of.hpp"
 
 namespace mzles {
+
+Index chunk_size(const Geometry& fine, Index members, const Placement& placement) {
+  const Index modes = fine.resolved().count();
+  const Index most =
+      placement.hardware.backend == Backend::cuda
+          ? std::max<Index>(1, (Index{1} << 23) / modes)
+          : placement.hardware.threads * std::clamp<Index>((Index{1} << 14) / modes, 1, 64);
+  return divide_up(members, divide_up(members, most));
+}
 
 std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index modes,
                                                          Index members,

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <span>
 #include <utility>
 
 namespace mzles {
@@ -41,25 +40,26 @@ double MemoryIntegral::work_left() const {
 
 bool MemoryIntegral::add_chunk(const OrthogonalChunk& chunk,
                                const std::function<bool(double)>& keep_going) {
-  const std::span members(members_.begin() + sums_.members_done,
-                          static_cast<std::size_t>(std::min(chunk.size, members_left())));
+  const auto next = members_.begin() + sums_.members_done;
+  std::vector members(next, next + std::min(chunk.size, members_left()));
+  std::ranges::sort(members, std::greater{}, &Member::last_lag);
   std::vector<const Modes*> starts(members.size());
   std::ranges::transform(members, starts.begin(),
                          [&](const Member& member) { return &trajectory_[member.place]; });
   chunk.start(starts);
   const std::vector<double> memory_before = sums_.memory;
-  const Index longest = std::ranges::max(members, {}, &Member::last_lag).last_lag;
+  const Index longest = members.front().last_lag;
   for (Index lag = 0; lag <= longest; ++lag) {
-    chunk.advance();
-    double work = 0;
-    for (Index i = 0; i < std::ssize(members); ++i) {
+    const Index live = std::ranges::count_if(
+        members, [&](const Member& member) { return lag <= member.last_lag; });
+    chunk.advance(live);
+    for (Index i = 0; i < live; ++i) {
       const auto output = std::ranges::lower_bound(outputs_, members[i].place + lag);
-      if (lag <= members[i].last_lag && *output == members[i].place + lag) {
+      if (*output == members[i].place + lag) {
         add(output - outputs_.begin(), lag, chunk.kernel(i));
       }
-      work += lag <= members[i].last_lag ? 1 : 0;
     }
-    if (!keep_going(work) && lag < longest) {
+    if (!keep_going(static_cast<double>(live)) && lag < longest) {
       sums_.memory = memory_before;
       return false;
     }

@@ -2,7 +2,8 @@
 //
 // Each stored time is one member of the orthogonal ODE. At every lag that lands on an output time,
 // its K goes to that output. Members are taken from the last to the first, so each sum runs over
-// rising lags and has the same bits for any size of chunk.
+// rising lags and has the same bits for any size of chunk. Within a chunk the longest-lived come
+// first, so that the device can drop the others as they finish.
 #pragma once
 
 #include <functional>
@@ -19,8 +20,9 @@ using Modes = std::vector<double>;
 struct OrthogonalChunk {
   Index size;
   std::function<void(const std::vector<const Modes*>&)> start;
-  /// Gives K(member) for the present lag, and moves all members on to the next.
-  std::function<void()> advance;
+  /// Gives K(member) for the present lag, and moves the members on to the next. Only the leading
+  /// `live` ones are still wanted.
+  std::function<void(Index live)> advance;
   std::function<Modes(Index member)> kernel;
 };
 

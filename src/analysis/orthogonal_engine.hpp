@@ -49,6 +49,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
 
   void start(double dt) override {
     dt_ = dt;
+    work_on(device_.members());
     device_.for_each_mode(fine_, ClearShift<Flow, Real>{shift_.view()});
     for (int i = 0; i < stages; ++i) {
       device_.for_each_mode(
@@ -63,8 +64,12 @@ class DeviceOrthogonal final : public OrthogonalEngine {
     }
   }
 
-  void advance(Index steps) override {
+  void advance(Index steps, Index live) override {
     const typename Device::Range range("orthogonal ODE");
+    // Not for each member that finishes, as the steps must be recorded again.
+    if (16 * live <= 15 * device_.live_members()) {
+      work_on(live);
+    }
     device_.replay(first_graph_, [this] { step(kernel_.view()); });
     kernel_transfer_.start_download();
     for (Index done = 1; done < steps; ++done) {
@@ -75,6 +80,14 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   Spectrum kernel(Index member) override { return kernel_transfer_.finish_download(member); }
 
  private:
+  void work_on(Index members) {
+    if (members != device_.live_members()) {
+      device_.set_live_members(members);
+      first_graph_ = {};
+      later_graph_ = {};
+    }
+  }
+
   OrthogonalFields<Real> fields() const {
     return {u_.view(), shift_.view(), spare_.view(), Real(viscosity_), Real(epsilon_)};
   }

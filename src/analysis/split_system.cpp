@@ -48,7 +48,7 @@ State reconstruct_memory(const SplitSystem& system, const std::vector<State>& tr
     const State u = filtered(*starts[0], kept, size);
     phi = plus(u, system.epsilon, system.residual(u));
   };
-  const auto advance = [&] {
+  const auto advance = [&](Index /*live*/) {
     kernel = filtered(plus(State(size), 1 / system.epsilon, tendency(phi)), kept, kept);
     State change(size);
     for (Index step = 0; step < system.substeps; ++step) {

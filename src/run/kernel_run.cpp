@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "mzles/memory_kernel.hpp"
+#include "src/analysis/make_engines.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/output/kernel_files.hpp"
 #include "src/run/batch_run.hpp"
@@ -157,16 +158,11 @@ class KernelRun {
     return field;
   }
 
-  /// A member idles once it has its last lag, so chunks are no larger than fills the hardware.
   std::pair<std::unique_ptr<OrthogonalEngine>, Index> largest_engine(
       const CoarseStudy& study) const {
-    const Index modes = fine_.resolved().count();
-    const Index suitable =
-        placement_.hardware.backend == Backend::cuda
-            ? (Index{1} << 23) / modes
-            : placement_.hardware.threads * std::clamp<Index>((Index{1} << 14) / modes, 1, 64);
-    for (Index size = std::clamp<Index>(most_members_ > 0 ? most_members_ : suitable, 1,
-                                        study.integral.members_left());
+    const Index left = study.integral.members_left();
+    for (Index size = most_members_ > 0 ? std::min(most_members_, left)
+                                        : chunk_size(fine_, left, placement_);
          ; size = size * 3 / 4) {
       try {
         auto engine = make_orthogonal_engine(spec_, study.modes, size, placement_);
@@ -206,7 +202,8 @@ class KernelRun {
       }
       return as_reals(values);
     };
-    const OrthogonalChunk chunk{sized.second, start, [&] { engine.advance(substeps_); }, kernel};
+    const OrthogonalChunk chunk{sized.second, start,
+                                [&](Index live) { engine.advance(substeps_, live); }, kernel};
     while (integral.members_left() > 0) {
       if (!integral.add_chunk(chunk, [&](double work) {
             return keep_going(spec_.time.end, (work_done_ += work) / work_);

@@ -208,12 +208,16 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
       config.dynamicSmemBytes > std::min(shared_limit_of(function), settings().shared_memory)) {
     return cudaErrorInvalidConfiguration;
   }
-  if (settings().launch_error != 0 || settings().loses_kernels) {
+  if (settings().launch_error != 0) {
     return static_cast<cudaError_t>(settings().launch_error);
   }
   counts().plain_launches += is_capturing() ? 0 : 1;
   return enqueue(config.stream, [=, frozen = std::move(call)] {
     ++counts().kernels;
+    counts().blocks += config.gridDim.x;
+    if (settings().loses_kernels) {
+      return;
+    }
     ++thread_memory.launch;
     thread_memory.arguments = {frozen.get(), call_bytes};
     thread_memory.traces = settings().trace > 0;

@@ -5,7 +5,11 @@
 #include <algorithm>
 #include <iostream>
 
+#include "src/analysis/make_engines.hpp"
+#include "src/analysis/memory_integral.hpp"
 #include "src/bench/workloads.hpp"
+#include "src/flows/geometry_of.hpp"
+#include "src/run/kernel_times.hpp"
 #include "tests/emulator/leanness.hpp"
 
 namespace mzles {
@@ -106,6 +110,46 @@ TEST_F(Leanness, ADnsOf256CubedModesFitsInItsBudget) {
   std::cout << format_bytes(bytes) << ", and through cuFFT "
             << format_bytes(make_engine(spec, 1, choose_backend(cufft))->bytes()) << '\n';
   EXPECT_LE(bytes, 3.6e9);
+}
+
+/// The blocks that the members need, over those that are launched. The times and chunks are the
+/// case's, but the members have few modes and the kernels are only counted.
+double wanted_share(const std::string& file) {
+  const Case spec = load_case(MZLES_CASES "/" + file);
+  const KernelTimes times = kernel_times(spec);
+  MemoryIntegral integral(std::vector<std::vector<double>>(times.outputs.back() + 1), times.outputs,
+                          {}, times.spacing, times.most_lag);
+  const Placement placement = choose_backend(gpu);
+  const Index size = chunk_size(geometry_of(spec.flow), integral.members_left(), placement);
+  Case small = spec;
+  std::ranges::fill(small.flow.modes, 8);
+  const auto engine = make_orthogonal_engine(small, 4, size, placement);
+  engine->allocate();
+  const auto blocks_of = [&](const std::function<void()>& work) {
+    emulator::finish_all_streams();
+    counts() = {};
+    work();
+    emulator::finish_all_streams();
+    return static_cast<double>(counts().blocks);
+  };
+  emulator::settings().loses_kernels = true;
+  const double wanted = integral.work_left() * blocks_of([&] { engine->advance(1, 1); });
+  const OrthogonalChunk chunk{size, [&](const auto& /*starts*/) { engine->start(1); },
+                              [&](Index live) { engine->advance(1, live); },
+                              [](Index /*member*/) { return std::vector<double>{}; }};
+  const double share = wanted / blocks_of([&] {
+                         while (integral.members_left() > 0) {
+                           integral.add_chunk(chunk, [](double /*work*/) { return true; });
+                         }
+                       });
+  std::cout << fmt::format("{}: chunks of {}, {:.1f}% wanted\n", file, size, 100 * share);
+  return share;
+}
+
+TEST_F(Leanness, LittleOfAReconstructionIsSpentOnMembersThatHaveFinished) {
+  for (const char* file : {"burgers-kernel.toml", "box-kernel.toml"}) {
+    EXPECT_THAT(wanted_share(file), testing::AllOf(testing::Ge(0.85), testing::Le(1)));
+  }
 }
 
 }  // namespace

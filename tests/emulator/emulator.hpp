@@ -20,7 +20,7 @@ struct Settings {
   int driver = CUDART_VERSION;
   int capability = 75;
   int launch_error = 0;        // what every launch gives
-  bool loses_kernels = false;  // a planted fault: they report success and do nothing
+  bool loses_kernels = false;  // a planted fault: they are counted, and do nothing
   std::size_t memory = 8'000'000'000;
   double fft_error = 0;            // a planted fault: the relative error of every cuFFT call
   bool mixes_all_signals = false;  // a planted fault: cuFFT treats complex ones like real ones
@@ -52,6 +52,7 @@ struct Counts {
   std::set<std::string> ranges;
   // Work that the device has done
   long kernels = 0;
+  long blocks = 0;
   long transforms = 0;
   double traffic = 0;  // bytes
   // These need a trace
@@ -67,6 +68,8 @@ struct Counts {
 
 Settings& settings();
 Counts& counts();
+
+void finish_all_streams();
 
 /// Device memory can be touched only while one of these lives.
 struct DeviceAccess {

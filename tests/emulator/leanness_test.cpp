@@ -52,7 +52,7 @@ TEST_F(Leanness, LaunchesDoNotDependOnTheSizeOfABatchOrAChunk) {
         const auto engine = make_orthogonal_engine(spec, 4, members, choose_backend(gpu));
         engine->allocate();
         engine->start(1e-3);
-        engine->advance(1);
+        engine->advance(1, members);
         engine->kernel(0);
       }
       return counts().kernels + counts().transforms;

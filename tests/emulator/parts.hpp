@@ -11,7 +11,6 @@ inline constexpr unsigned warp_size = 32;
 
 /// Puts work on a stream, or into the graph that the stream is capturing.
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
-void finish_all_streams();
 bool is_capturing();
 
 /// A fault in queued work, which the next wait reports.
