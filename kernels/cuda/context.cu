@@ -40,11 +40,12 @@ std::shared_ptr<void> Context::zeros(std::size_t size, std::size_t total) const 
   void* memory = nullptr;
   const cudaError_t status = cudaMalloc(&memory, size);
   if (status == cudaErrorMemoryAllocation) {
-    static_cast<void>(cudaGetLastError());  // clears it, so that a smaller case can follow
     refuse_memory(total, free_bytes_, "GPU");
   }
   check(status, "allocate memory");
   std::shared_ptr<void> owner(memory, Releaser<cudaFree>{});
+  // Thrust takes any earlier failure of this thread for its own, unless that is cleared.
+  static_cast<void>(cudaGetLastError());
   thrust::fill_n(thrust::cuda::par_nosync.on(stream()), static_cast<unsigned char*>(memory), size,
                  static_cast<unsigned char>(0));
   return owner;

@@ -35,7 +35,6 @@ std::string remedy_for(cudaError_t status) {
 }
 
 [[noreturn]] void refuse(const std::string& problem, cudaError_t status) {
-  static_cast<void>(cudaGetLastError());  // so that it is not blamed on the next GPU
   throw RunError(problem + " (the driver is for CUDA " + version_text(driver_version()) +
                  " and the toolkit was " + version_text(CUDART_VERSION) + "); " +
                  remedy_for(status));

@@ -15,7 +15,6 @@ namespace mzles::cuda {
 
 inline void check(cudaError_t status, const char* doing) {
   if (status != cudaSuccess) {
-    static_cast<void>(cudaGetLastError());  // or CUB would report it again, as its own
     throw RunError(std::string("CUDA failed to ") + doing + ": " + cudaGetErrorString(status));
   }
 }

@@ -206,10 +206,10 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
   if (!is_within(config.gridDim, std::numeric_limits<int>::max()) ||
       !is_within(config.blockDim, most_threads) || call_bytes > most_argument_bytes ||
       config.dynamicSmemBytes > std::min(shared_limit_of(function), settings().shared_memory)) {
-    return cudaErrorInvalidConfiguration;
+    return fail(cudaErrorInvalidConfiguration);
   }
   if (settings().launch_error != 0) {
-    return static_cast<cudaError_t>(settings().launch_error);
+    return fail(static_cast<cudaError_t>(settings().launch_error));
   }
   counts().plain_launches += is_capturing() ? 0 : 1;
   return enqueue(config.stream, [=, frozen = std::move(call)] {

@@ -129,6 +129,11 @@ TEST_F(Leanness, TooLittleMemoryIsRefusedWithBothFigures) {
   EXPECT_EQ(counts().allocations, 0);
 }
 
+TEST_F(Leanness, AnEarlierErrorIsNotBlamedOnTheNextCase) {
+  ASSERT_NE(cudaSetDevice(5), cudaSuccess);
+  EXPECT_NO_THROW(Simulation(random_case({16}, "none"), gpu));
+}
+
 TEST_F(Leanness, SimulationsOnTwoDevicesCanTakeTurns) {
   emulator::settings().gpus = 2;
   const Case spec = random_case({16}, "dynamic-tau");

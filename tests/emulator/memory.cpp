@@ -103,7 +103,7 @@ cudaError_t cudaMalloc(void** address, std::size_t bytes) {
   std::size_t total = 0;
   cudaMemGetInfo(&free, &total);
   if (is_capturing() || bytes > free) {
-    return is_capturing() ? cudaErrorStreamCaptureUnsupported : cudaErrorMemoryAllocation;
+    return fail(is_capturing() ? cudaErrorStreamCaptureUnsupported : cudaErrorMemoryAllocation);
   }
   const std::size_t size = rounded_up(bytes, page);
   void* base = mmap(nullptr, size + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -160,6 +160,9 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
 
 void thrust::fill_n(cuda::Policy policy, unsigned char* first, std::size_t count,
                     unsigned char value) {
+  if (cudaGetLastError() != cudaSuccess) {
+    throw std::runtime_error("thrust::fill_n took an earlier error for its own");
+  }
   if (!is_device_memory(first, count) ||
       enqueue(policy.stream, [=] { std::memset(first, value, count); }) != cudaSuccess) {
     throw std::runtime_error("thrust::fill_n was given a bad range or stream");

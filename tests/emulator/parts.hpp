@@ -13,6 +13,9 @@ inline constexpr unsigned warp_size = 32;
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
 bool is_capturing();
 
+/// Leaves it for cudaGetLastError(), and gives it.
+cudaError_t fail(cudaError_t status);
+
 /// A fault in queued work, which the next wait reports.
 void raise_fault(const std::string& message);
 

@@ -47,6 +47,7 @@ struct Driver {
   int captures = 0;
   std::string fault;
   bool is_fault_new = false;
+  cudaError_t last_error = cudaSuccess;
 };
 
 Driver& driver() {
@@ -127,6 +128,10 @@ bool is_capturing() {
   return driver().captures > 0;
 }
 
+cudaError_t fail(cudaError_t status) {
+  return driver().last_error = status;
+}
+
 void raise_fault(const std::string& message) {
   if (!std::exchange(driver().is_fault_new, true)) {
     driver().fault = message;
@@ -161,7 +166,7 @@ const char* cudaGetErrorString(cudaError_t status) {
 }
 
 cudaError_t cudaGetLastError() {
-  return cudaSuccess;
+  return std::exchange(driver().last_error, cudaSuccess);
 }
 
 cudaError_t cudaDriverGetVersion(int* version) {
@@ -191,10 +196,10 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int
 
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= emulator::settings().gpus) {
-    return cudaErrorInvalidDevice;
+    return emulator::fail(cudaErrorInvalidDevice);
   }
   if (device < emulator::settings().busy_gpus) {
-    return cudaErrorDevicesUnavailable;
+    return emulator::fail(cudaErrorDevicesUnavailable);
   }
   driver().device = device;
   return cudaSuccess;
