@@ -116,7 +116,7 @@ TEST_F(Emulated, TheEmulatedGpuIsChosenAndCanBePicked) {
               HasSubstr("cuda (device 1"));
   expect(emulated({"check", burgers, "--device", "1"}), 2, "no such GPU");
   expect(emulated({"bench"}), 2, "emulated GPU says nothing");
-  expect(emulated({"check", taylor_green}, "MZLES_EMULATED_MEMORY=1e7"), 2, "10.0 MB is free");
+  expect(emulated({"check", taylor_green}, "MZLES_EMULATED_MEMORY=1e7"), 2, "9.7 MB is free");
 }
 
 TEST_F(Emulated, TheSelfTestPassesASoundGpuAndFailsAFaultyOne) {

@@ -60,8 +60,20 @@ TEST_F(Sweeps, BatchesShrinkToTheMemoryThatIsFree) {
   const Words words{"sweep",  taylor_green,     "--set",    "flow.modes=16",
                     "--vary", "time.end=1..40", "--dry-run"};
   EXPECT_THAT(emulated(words).out, HasSubstr("batch 1: 40 cases"));
-  EXPECT_THAT(emulated(words, "MZLES_EMULATED_MEMORY=5e7").out,
-              testing::ContainsRegex("batch 3: [0-9]+ cases[^\n]*; [1-4]?[0-9][.][0-9] MB"));
+  EXPECT_THAT(emulated(words, "MZLES_EMULATED_MEMORY=3e7").out,
+              testing::ContainsRegex("batch 3: [0-9]+ cases[^\n]*; [12]?[0-9][.][0-9] MB"));
+}
+
+TEST_F(Sweeps, ABatchWhoseMemoryIsTakenMeanwhileIsHalved) {
+  const Words cuda{"--backend", "cuda"};
+  const Outcome crowded =
+      emulated(seeds("crowded", cuda), "MZLES_EMULATED_TAKEN_UNSEEN=7999994000");
+  expect(crowded, 0, "the memory for 6 cases is no longer free");
+  expect(crowded, 0, "12 done and 0 failed");
+  emulated(seeds("free", cuda));
+  expect_same("crowded/ensembles.csv", "free/ensembles.csv");
+  expect(emulated(seeds("full", cuda), "MZLES_EMULATED_TAKEN_UNSEEN=7999998900"), 2,
+         "was free a moment ago");
 }
 
 TEST_F(Sweeps, ACaseGivesTheSameInABatchAsAlone) {

@@ -8,8 +8,6 @@
 #include <limits>
 #include <sstream>
 
-#include "mzles/error.hpp"
-
 namespace mzles {
 namespace {
 
@@ -41,8 +39,8 @@ std::string format_bytes(std::size_t bytes) {
 }
 
 void refuse_memory(std::size_t needed, std::size_t free, const std::string& where) {
-  throw InputError("the case needs " + format_bytes(needed) + " of " + where + " memory and " +
-                   format_bytes(free) + " is free; lower flow.modes or use --precision single");
+  throw MemoryError("the case needs " + format_bytes(needed) + " of " + where + " memory and " +
+                    format_bytes(free) + " is free; lower flow.modes or use --precision single");
 }
 
 std::size_t free_host_memory() {

@@ -9,10 +9,11 @@
 #include <deque>
 #include <memory>
 #include <string>
-
 #include <vector>
+
 #include "kernels/core/complex.hpp"
 #include "kernels/core/geometry.hpp"
+#include "mzles/error.hpp"
 
 namespace mzles {
 
@@ -175,7 +176,20 @@ MZLES_KERNEL void write(const Mode& mode, const FieldView<Real>& field,
 /// For example "1.5 GB", in powers of 1000.
 std::string format_bytes(std::size_t bytes);
 
-/// Throws an InputError that gives both figures.
+/// A smaller batch may yet fit.
+class MemoryError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// What mzles may plan with on a card: a reserve for CUDA's own needs is left out.
+struct GpuMemory {
+  std::size_t free;
+  std::size_t whole;
+  bool is_the_hosts;  // the two share one pool
+};
+
+/// Throws a MemoryError that gives both figures.
 [[noreturn]] void refuse_memory(std::size_t needed, std::size_t free, const std::string& where);
 
 inline void require_memory(std::size_t needed, std::size_t free, const std::string& where) {

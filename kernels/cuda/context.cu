@@ -3,6 +3,8 @@
 #include <thrust/execution_policy.h>
 #include <thrust/fill.h>
 
+#include "kernels/cuda/gpus.cuh"
+
 namespace mzles::cuda {
 
 std::size_t Context::bytes() {
@@ -30,17 +32,16 @@ void Context::allocate() {
 }
 
 void Context::require_fit() {
-  select();
-  std::size_t total = 0;
-  check(cudaMemGetInfo(&free_bytes_, &total), "report its free memory");
-  require_memory(plan().bytes(), free_bytes_, "GPU");
+  require_memory(plan().bytes(), memory_of_gpu(device_).free, "GPU");
 }
 
 std::shared_ptr<void> Context::zeros(std::size_t size, std::size_t total) const {
   void* memory = nullptr;
   const cudaError_t status = cudaMalloc(&memory, size);
   if (status == cudaErrorMemoryAllocation) {
-    refuse_memory(total, free_bytes_, "GPU");
+    throw MemoryError("the case needs " + format_bytes(total) +
+                      " of GPU memory, which was free a moment ago; wait for the process that took "
+                      "it, or choose another GPU with --device");
   }
   check(status, "allocate memory");
   std::shared_ptr<void> owner(memory, Releaser<cudaFree>{});

@@ -112,7 +112,6 @@ class Context : public BatchContext {
   int device_;
   bool wants_cufft_;
   int most_shared_bytes_ = 0;
-  std::size_t free_bytes_ = 0;
   Stream stream_;
   Block* padded_ = &plan().reserve();
   Block* partials_ = &plan().reserve();

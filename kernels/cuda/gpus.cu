@@ -75,6 +75,21 @@ std::string name_of_gpu(int device) {
   return properties_of(device).name;
 }
 
+GpuMemory memory_of_gpu(int device) {
+  std::size_t free = 0;
+  std::size_t whole = 0;
+  int is_integrated = 0;
+  check(cudaSetDevice(device), "select the GPU");
+  check(cudaMemGetInfo(&free, &whole), "report its free memory");
+  check(cudaDeviceGetAttribute(&is_integrated, cudaDevAttrIntegrated, device), "describe a GPU");
+  if (is_integrated != 0) {
+    free = std::min(whole, free_host_memory());  // CUDA counts the page cache as used
+  }
+  // Kernels are loaded, and graphs made, only after the fields are allocated.
+  const std::size_t reserve = std::min<std::size_t>(whole / 32, 500'000'000);
+  return {free - std::min(free, reserve), whole - reserve, is_integrated != 0};
+}
+
 void try_gpu(int device) {
   const cudaDeviceProp card = properties_of(device);
   const std::string failure = "GPU " + std::to_string(device) + " (" + card.name +

@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "kernels/core/storage.hpp"
+
 namespace mzles::cuda {
 
 /// One or more.
@@ -13,5 +15,7 @@ std::string name_of_gpu(int device);
 /// Runs a kernel on it and checks the result. Only this shows that the build has code for the card,
 /// that the driver takes that code, and that no other process holds the card.
 void try_gpu(int device);
+
+GpuMemory memory_of_gpu(int device);
 
 }  // namespace mzles::cuda

@@ -21,8 +21,8 @@ inline void check(cudaError_t status, const char* doing) {
 
 inline void check(cufftResult status, const char* doing) {
   if (status == CUFFT_ALLOC_FAILED) {
-    throw InputError(std::string("cuFFT had too little GPU memory to ") + doing +
-                     "; lower flow.modes or use --precision single");
+    throw MemoryError(std::string("cuFFT had too little GPU memory to ") + doing +
+                      "; lower flow.modes or use --precision single");
   }
   if (status != CUFFT_SUCCESS) {
     throw RunError(std::string("cuFFT failed to ") + doing + ", with cufftResult " +

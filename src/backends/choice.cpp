@@ -92,6 +92,13 @@ Placement choose_backend(const Hardware& wanted) {
   return choose_backend_in_turn(wanted, 0);
 }
 
+std::optional<GpuMemory> gpu_memory(const Placement& placement) {
+  if (placement.hardware.backend != Backend::cuda) {
+    return std::nullopt;
+  }
+  return cuda_module().memory_of_gpu(placement.hardware.device.value_or(0));
+}
+
 const Module& module_for(const Placement& placement) {
   if (placement.hardware.backend == Backend::cuda) {
     return cuda_module();

@@ -11,6 +11,9 @@ namespace mzles {
 /// in turn from number `turn` on, and so the processes spread over them.
 Placement choose_backend_in_turn(const Hardware& wanted, int turn);
 
+/// Nothing on the CPU.
+std::optional<GpuMemory> gpu_memory(const Placement& placement);
+
 const Module& module_for(const Placement& placement);
 
 DeviceChoice choice_in_module(const Placement& placement);

@@ -18,6 +18,7 @@ struct ComparisonSpec;
 struct DeviceChoice;
 struct EngineSpec;
 struct Geometry;
+struct GpuMemory;
 struct OrthogonalSpec;
 
 struct Module {
@@ -37,11 +38,12 @@ struct CpuModule : Module {
   void (*project_between_walls)(Spectrum& velocity, const Geometry& geometry);
 };
 
-/// kernels/cuda/gpus.cuh describes the first three.
+/// kernels/cuda/gpus.cuh describes the first four.
 struct GpuModule : Module {
   int (*count_gpus)();
   std::string (*name_of_gpu)(int device);
   void (*try_gpu)(int device);
+  GpuMemory (*memory_of_gpu)(int device);
   /// Repeats cuFFT's real-to-complex transform of these points so many times.
   std::function<void(std::int64_t)> (*yardstick)(const std::vector<std::int64_t>& points,
                                                  int device);

@@ -7,6 +7,7 @@
 #include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
+#include "src/backends/loader.hpp"
 #include "src/cli/long_job.hpp"
 #include "src/cli/ranks.hpp"
 #include "src/sweep/run_sweep.hpp"
@@ -34,6 +35,15 @@ Hardware hardware_of_rank(Hardware hardware, const Ranks& ranks) {
     hardware.threads = std::max(1, std::min(chosen.threads, cores / ranks.local_count()));
   }
   return hardware;
+}
+
+/// Of this machine's ranks, if they all see the same GPUs and all of those work.
+int ranks_on_gpu(const Hardware& wanted, const Hardware& chosen, const Ranks& ranks) {
+  if (wanted.device || !chosen.device) {
+    return ranks.local_count();
+  }
+  return std::max(1, static_cast<int>(divide_up(ranks.local_count() - *chosen.device,
+                                                cuda_module().count_gpus())));
 }
 
 void allow_many_open_files() {
@@ -68,16 +78,17 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
   Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
   const Share shard = parse_share(flags.shard);
   const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
-  common.hardware = hardware_of_rank(common.hardware, ranks);
+  const Hardware wanted = std::exchange(common.hardware, hardware_of_rank(common.hardware, ranks));
+  const BatchLimits limits{flags.batch, ranks_on_gpu(wanted, common.hardware, ranks)};
   common.quiet |= ranks.rank() > 0;  // one progress bar is enough
   allow_many_open_files();
   if (flags.is_dry) {
     print_plan(sweep, plan_batches(sweep, groups_of(sweep, share), choose_backend(common.hardware),
-                                   flags.batch));
+                                   limits));
     return exit_status::done;
   }
-  const SweepTally tally = run_sweep(std::move(sweep), share, flags.batch,
-                                     LongJob(common, job_flags, "-sweep").options());
+  const SweepTally tally =
+      run_sweep(std::move(sweep), share, limits, LongJob(common, job_flags, "-sweep").options());
   spdlog::info("{} done and {} failed; see {}", tally.done, tally.failed,
                (common.folder("-sweep") / "summary.csv").string());
   if (tally.unfinished > 0) {

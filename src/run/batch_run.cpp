@@ -2,6 +2,7 @@
 
 #include "kernels/channel/averages.hpp"
 #include "mzles/error.hpp"
+#include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/flows/channel.hpp"
@@ -146,6 +147,9 @@ BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement
                               ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy
                               : MemoryNeed{output + fields, 0};
   require_memory(need.host, free_host_memory(), "host");
+  if (const auto gpu = gpu_memory(placement); gpu && gpu->is_the_hosts) {
+    require_memory(need.host + need.gpu, gpu->free, "unified");
+  }
   return {std::move(engine), need};
 }
 

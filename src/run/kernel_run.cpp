@@ -168,7 +168,7 @@ class KernelRun {
         auto engine = make_orthogonal_engine(spec_, study.modes, size, placement_);
         engine->allocate();
         return {std::move(engine), size};
-      } catch (const InputError&) {
+      } catch (const MemoryError&) {
         if (size == 1) {
           throw;
         }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "src/backends/choice.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/batch_run.hpp"
@@ -33,7 +34,7 @@ Index suitable_size(const Case& spec, const Placement& placement) {
   const auto [x, y, z] = geometry_of(spec.flow).points();
   const Index modes = x * y * z;
   if (placement.hardware.backend == Backend::cuda) {
-    return std::max<Index>(1, (Index{1} << 25) / modes);
+    return std::max<Index>(1, (Index{1} << 23) / modes);
   }
   constexpr Index modes_a_thread = 1 << 15;
   return modes > modes_a_thread
@@ -46,6 +47,25 @@ Index most_open_folders() {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
   return std::max<Index>(1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 4096 + 128)) - 128);
+}
+
+/// A case that needs more than a rank's share still runs, alone: the ranks may well have a GPU
+/// each.
+std::pair<BatchPlan, Index> largest_batch(const Case& spec, Index most, const Placement& placement,
+                                          int ranks_on_gpu) {
+  const std::optional<GpuMemory> gpu = gpu_memory(placement);
+  for (Index size = most; size > 1; size = size * 3 / 4) {
+    try {
+      BatchPlan plan = plan_batch(spec, size, placement);
+      if (!gpu ||
+          (plan.need.gpu + (gpu->is_the_hosts ? plan.need.host : 0)) * ranks_on_gpu <= gpu->whole) {
+        return {std::move(plan), size};
+      }
+    } catch (const MemoryError&) {
+      continue;
+    }
+  }
+  return {plan_batch(spec, 1, placement), 1};
 }
 
 }  // namespace
@@ -74,23 +94,14 @@ std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
 }
 
 std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
-                                       const Placement& placement, Index most) {
+                                       const Placement& placement, const BatchLimits& limits) {
   std::vector<PlannedBatch> batches;
   for (const Group& group : groups) {
     const Case& spec = sweep.cases[group.at(0)].spec;
-    Index size = std::min(
-        {most > 0 ? most : suitable_size(spec, placement), most_open_folders(), std::ssize(group)});
-    BatchPlan plan;
-    while (!plan.engine) {
-      try {
-        plan = plan_batch(spec, size, placement);
-      } catch (const InputError&) {
-        if (size == 1) {
-          throw;
-        }
-        size = size * 3 / 4;
-      }
-    }
+    const Index most = limits.most_cases > 0 ? limits.most_cases : suitable_size(spec, placement);
+    auto [plan, size] =
+        largest_batch(spec, std::min({most, most_open_folders(), std::ssize(group)}), placement,
+                      limits.ranks_on_gpu);
     for (Index first = 0; first < std::ssize(group); first += size) {
       const Index count = std::min(size, std::ssize(group) - first);
       if (count < size) {

@@ -22,8 +22,13 @@ struct PlannedBatch {
   std::unique_ptr<Engine> engine;
 };
 
-/// Cuts groups into batches that suit the hardware and fit its memory. `most` is 0 for no limit.
+struct BatchLimits {
+  Index most_cases = 0;  // 0 for as many as suit the hardware
+  int ranks_on_gpu = 1;  // each plans for its share of the memory
+};
+
+/// Cuts groups into batches that suit the hardware and fit its memory.
 std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
-                                       const Placement& placement, Index most);
+                                       const Placement& placement, const BatchLimits& limits);
 
 }  // namespace mzles

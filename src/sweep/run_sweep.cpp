@@ -20,13 +20,13 @@ class SweepRun {
   SweepRun(const Sweep& sweep, const RunOptions& options)
       : sweep_(sweep), options_(options), placement_(choose_backend(options.hardware)) {}
 
-  SweepTally carry_out(const Share& share, Index most) {
+  SweepTally carry_out(const Share& share, const BatchLimits& limits) {
     // Other shares may have begun to fill the folder.
     require_usable(options_.folder, share.count > 1 ? IfUsed::resume : options_.if_used);
     require_own(options_.folder / "summary.csv");
     require_own(options_.folder / "ensembles.csv");
     const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
-    std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, most);
+    std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, limits);
     spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
     spdlog::info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
                  batches.size(), tally_.done);
@@ -42,9 +42,7 @@ class SweepRun {
     to_do_ = tally_.unfinished;
     write_summary(options_.folder, sweep_);
     for (PlannedBatch& batch : batches) {
-      if (goes_on_) {
-        run(batch.cases, std::move(batch.engine));
-      }
+      run(batch.cases, std::move(batch.engine));
     }
     write_summary(options_.folder, sweep_);
     return tally_;
@@ -81,7 +79,25 @@ class SweepRun {
     return groups;
   }
 
+  /// Another process may have taken the memory since the plan was made.
   void run(const Group& numbers, std::unique_ptr<Engine> engine) {
+    try {
+      if (goes_on_) {
+        run_together(numbers, std::move(engine));
+      }
+    } catch (const MemoryError&) {
+      if (numbers.size() == 1) {
+        throw;
+      }
+      spdlog::warn("the memory for {} cases is no longer free; they run as two batches",
+                   numbers.size());
+      const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+      run({numbers.begin(), middle}, nullptr);
+      run({middle, numbers.end()}, nullptr);
+    }
+  }
+
+  void run_together(const Group& numbers, std::unique_ptr<Engine> engine) {
     std::vector<Case> cases;
     std::deque<RunFolder> folders;
     for (const Index number : numbers) {
@@ -150,11 +166,12 @@ void keep_begun_formula(Sweep& sweep, const std::filesystem::path& folder) {
 
 }  // namespace
 
-SweepTally run_sweep(Sweep sweep, const Share& share, Index most, const RunOptions& options) {
+SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
+                     const RunOptions& options) {
   if (options.if_used == IfUsed::resume) {
     keep_begun_formula(sweep, options.folder);
   }
-  return SweepRun(sweep, options).carry_out(share, most);
+  return SweepRun(sweep, options).carry_out(share, limits);
 }
 
 }  // namespace mzles

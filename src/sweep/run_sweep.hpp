@@ -12,7 +12,8 @@ struct SweepTally {
 };
 
 /// Runs this share of the cases, each in a folder of its own, and writes the summary. It throws an
-/// InputError before it touches any of them. `most` limits a batch, unless it is 0.
-SweepTally run_sweep(Sweep sweep, const Share& share, Index most, const RunOptions& options);
+/// InputError before it touches any of them.
+SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
+                     const RunOptions& options);
 
 }  // namespace mzles

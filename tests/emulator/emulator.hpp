@@ -22,7 +22,10 @@ struct Settings {
   int launch_error = 0;        // what every launch gives
   bool loses_kernels = false;  // a planted fault: they are counted, and do nothing
   std::size_t memory = 8'000'000'000;
-  double fft_error = 0;            // a planted fault: the relative error of every cuFFT call
+  std::size_t taken_unseen =
+      0;                    // by another process, between asking for the memory and allocating it
+  bool is_unified = false;  // the page cache then makes all memory seem used
+  double fft_error = 0;     // a planted fault: the relative error of every cuFFT call
   bool mixes_all_signals = false;  // a planted fault: cuFFT treats complex ones like real ones
   unsigned shuffle = 0;            // seeds the order of blocks and threads; 0 keeps them in order
   unsigned lost_barrier = 0;       // a planted fault: this one of each block, from 1, does nothing

@@ -116,7 +116,7 @@ TEST_F(Leanness, AnEngineIsPlannedOnce) {
   EXPECT_EQ(plans_of([&] { run(spec, {folder / "run", IfUsed::refuse, cufft}); }), once);
   const Sweep sweep = expand_sweep({folder / "run/case.toml"}, {"initial.seed=1..3"}, {});
   EXPECT_EQ(
-      plans_of([&] { run_sweep(sweep, {0, 1}, 0, {folder / "sweep", IfUsed::refuse, cufft}); }),
+      plans_of([&] { run_sweep(sweep, {0, 1}, {}, {folder / "sweep", IfUsed::refuse, cufft}); }),
       once);
 }
 
@@ -125,8 +125,18 @@ TEST_F(Leanness, TooLittleMemoryIsRefusedWithBothFigures) {
   counts() = {};
   EXPECT_THAT([] { Simulation(random_case({64, 64, 64}, "dynamic-tau"), gpu); },
               testing::ThrowsMessage<InputError>(
-                  testing::ContainsRegex("needs [0-9.]+ MB of GPU memory and 50.0 MB is free")));
+                  testing::ContainsRegex("needs [0-9.]+ MB of GPU memory and 48.4 MB is free")));
   EXPECT_EQ(counts().allocations, 0);
+}
+
+TEST_F(Leanness, UnifiedMemoryIsOnePoolWhosePageCacheIsFree) {
+  const Case spec = random_case({32, 32, 32}, "dynamic-tau");
+  const MemoryNeed need = memory_need(spec, choose_backend(gpu));
+  emulator::settings().is_unified = true;
+  EXPECT_NO_THROW(Simulation(spec, gpu));
+  emulator::settings().memory = need.gpu + need.host / 2;
+  EXPECT_THAT([&] { Simulation(spec, gpu); },
+              testing::ThrowsMessage<InputError>(HasSubstr("of unified memory")));
 }
 
 TEST_F(Leanness, AnEarlierErrorIsNotBlamedOnTheNextCase) {

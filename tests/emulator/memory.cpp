@@ -46,6 +46,14 @@ Allocation* allocation_at(const void* first, std::size_t bytes) {
   return nullptr;
 }
 
+std::size_t unallocated() {
+  std::size_t free = settings().memory;
+  for (const Allocation& allocation : memory().device) {
+    free -= std::min(free, allocation.usable.bytes);
+  }
+  return free;
+}
+
 void protect_all(int protection) {
   for (const Allocation& allocation : memory().device) {
     mprotect(allocation.pages, allocation.page_bytes, protection);
@@ -91,18 +99,13 @@ void count_traffic(const void* first, std::size_t bytes, bool writes) {
 using namespace emulator;
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
-  *free = *total = settings().memory;
-  for (const Allocation& allocation : memory().device) {
-    *free -= std::min(*free, allocation.usable.bytes);
-  }
+  *total = settings().memory;
+  *free = settings().is_unified ? 0 : unallocated();
   return cudaSuccess;
 }
 
 cudaError_t cudaMalloc(void** address, std::size_t bytes) {
-  std::size_t free = 0;
-  std::size_t total = 0;
-  cudaMemGetInfo(&free, &total);
-  if (is_capturing() || bytes > free) {
+  if (is_capturing() || bytes + settings().taken_unseen > unallocated()) {
     return fail(is_capturing() ? cudaErrorStreamCaptureUnsupported : cudaErrorMemoryAllocation);
   }
   const std::size_t size = rounded_up(bytes, page);

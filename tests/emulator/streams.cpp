@@ -89,6 +89,8 @@ Settings& settings() {
     read_setting("MZLES_EMULATED_LAUNCH_ERROR", given.launch_error);
     read_setting("MZLES_EMULATED_LOSES_KERNELS", given.loses_kernels);
     read_setting("MZLES_EMULATED_MEMORY", given.memory);
+    read_setting("MZLES_EMULATED_TAKEN_UNSEEN", given.taken_unseen);
+    read_setting("MZLES_EMULATED_UNIFIED", given.is_unified);
     read_setting("MZLES_EMULATED_FFT_ERROR", given.fft_error);
     read_setting("MZLES_EMULATED_MIXES_ALL_SIGNALS", given.mixes_all_signals);
     read_setting("MZLES_EMULATED_SHUFFLE", given.shuffle);
@@ -189,8 +191,10 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
   return cudaSuccess;
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
-  *value = static_cast<int>(emulator::settings().shared_memory);
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  const emulator::Settings& given = emulator::settings();
+  *value =
+      static_cast<int>(attribute == cudaDevAttrIntegrated ? given.is_unified : given.shared_memory);
   return cudaSuccess;
 }
 

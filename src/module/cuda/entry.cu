@@ -29,8 +29,8 @@ std::function<void(Index)> cufft_yardstick(const std::vector<Index>& points, int
 }  // namespace
 
 const Module* mzles_module() {
-  static constexpr GpuModule contents{common_contents, cuda::count_gpus, cuda::name_of_gpu,
-                                      cuda::try_gpu, cufft_yardstick};
+  static constexpr GpuModule contents{common_contents, cuda::count_gpus,    cuda::name_of_gpu,
+                                      cuda::try_gpu,   cuda::memory_of_gpu, cufft_yardstick};
   return &contents;
 }
 
