@@ -93,14 +93,14 @@ TEST_F(Modules, AGpuThatFailsItsTrialGivesTheVersionsAndTheRemedy) {
     SCOPED_TRACE(setting);
     const std::string message =
         ("(the driver is for CUDA " + driver + " and the toolkit was 13.0); ").append(remedy);
-    const Words run{"run", burgers, "--overwrite", "--set", "time.end=0.1"};
+    const Words run = with({"run", burgers, "--overwrite"}, {"flow.modes=5000", "time.end=0"});
     const Outcome automatic = emulated(run, "MZLES_EMULATED_" + setting);
     expect(automatic, 0, "back end: cpu (");
     expect(automatic, 0, message);
     expect(emulated({"check", burgers, "--backend", "cuda"}, "MZLES_EMULATED_" + setting), 2,
            message);
   }
-  expect(emulated({"check", burgers, "--quiet"}, "MZLES_EMULATED_BUSY_GPUS=1"), 0,
+  expect(emulated({"check", taylor_green, "--quiet"}, "MZLES_EMULATED_BUSY_GPUS=1"), 0,
          "warning: there is a GPU");
   EXPECT_THAT(emulated({"check", burgers}, "MZLES_EMULATED_GPUS=0").err, Not(HasSubstr("warning")));
 }
@@ -111,16 +111,32 @@ TEST_F(Modules, ABusyGpuIsPassedOverUnlessItIsNamed) {
               "MZLES_EMULATED_BUSY_GPUS=1",
               std::string(MZLES_PROGRAM) + "-emulated",
               "check",
-              burgers};
+              taylor_green};
   EXPECT_THAT(run_program(folder, words).out,
               AllOf(HasSubstr("cuda (device 1"), HasSubstr("GPU 0 (")));
   words.insert(words.end(), {"--device", "0"});
   expect(run_program(folder, words), 2, "the device is busy");
 }
 
-TEST_F(Modules, ACardIsNotRefusedForItsAge) {
-  expect(emulated({"run", burgers, "--set", "time.end=0.1"}, "MZLES_EMULATED_CAPABILITY=70"), 0,
+TEST_F(Modules, ATinyCaseStaysOnTheCpuUnlessTheGpuIsAskedFor) {
+  expect(emulated({"run", burgers, "--set", "time.end=0.1"}), 0, "16 modes are too few");
+  const auto chosen = [&](const std::string& modes, const Words& flags) {
+    Words words = with({"check", taylor_green}, {"flow.modes=" + modes});
+    words.insert(words.end(), flags.begin(), flags.end());
+    return emulated(words).out;
+  };
+  EXPECT_THAT(chosen("16", {}), HasSubstr("back end: cpu"));
+  EXPECT_THAT(chosen("17", {}), HasSubstr("back end: cuda"));
+  EXPECT_THAT(chosen("16", {"--device", "0"}), HasSubstr("back end: cuda"));
+  EXPECT_THAT(chosen("16", {"--transforms", "cufft"}), HasSubstr("on the CPU, cuFFT)"));
+  expect(emulated(with({"sweep", burgers, "--vary", "flow.modes=2000,2100"}, {"time.end=0"})), 0,
          "back end: cuda");
+}
+
+TEST_F(Modules, ACardIsNotRefusedForItsAge) {
+  expect(emulated({"run", burgers, "--set", "time.end=0.1", "--backend", "cuda"},
+                  "MZLES_EMULATED_CAPABILITY=70"),
+         0, "back end: cuda");
 }
 
 }  // namespace

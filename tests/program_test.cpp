@@ -111,7 +111,8 @@ TEST_F(Program, The64CubedLesTakesTheMemoryThatCheckSaysAndUnder250MB) {
 using Emulated = Program;
 
 TEST_F(Emulated, TheEmulatedGpuIsChosenAndCanBePicked) {
-  expect(emulated({"run", burgers, "--set", "time.end=0.1"}), 0, "cuda (device 0, emulated");
+  expect(emulated({"run", burgers, "--set", "time.end=0.1", "--backend", "cuda"}), 0,
+         "cuda (device 0, emulated");
   EXPECT_THAT(emulated({"check", burgers, "--device", "1"}, "MZLES_EMULATED_GPUS=2").out,
               HasSubstr("cuda (device 1"));
   expect(emulated({"check", burgers, "--device", "1"}), 2, "no such GPU");

@@ -166,7 +166,9 @@ TEST_P(Survival, SomeKeysMayChangeOnResumeAndTheGridMayNot) {
 
 TEST_P(Survival, ACheckpointOpensOnTheOtherBackEnd) {
   run("split", {"time.end=1.9"});
-  expect(emulated(small_run(GetParam(), "split", {"time.end=1.95"})), 0, "cuda (device 0");
+  Words on_gpu = small_run(GetParam(), "split", {"time.end=1.95"});
+  on_gpu.insert(on_gpu.end(), {"--backend", "cuda"});
+  expect(emulated(on_gpu), 0, "cuda (device 0");
   run("split");
   run("whole");
   EXPECT_LT(distance(checkpoint_in("split").state, checkpoint_in("whole").state), 1e-12);

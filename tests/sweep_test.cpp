@@ -81,7 +81,7 @@ TEST_F(Sweeps, ACaseGivesTheSameInABatchAsAlone) {
   for (const char* name : {"out/case-0001", "out/case-0005", "out/case-0010"}) {
     expect_like_alone(name);
   }
-  expect(emulated(seeds("gpu")), 0, "in 2 batches");
+  expect(emulated(seeds("gpu", {"--backend", "cuda"})), 0, "in 2 batches");
   expect_like_alone("gpu/case-0010");
 
   const Words small{"flow.modes=8,10,6", "time.end=0.3", "time.cfl=0.2",
@@ -151,17 +151,24 @@ TEST_F(Sweeps, TwoRanksShareTheCasesAndTheGpus) {
     GTEST_SKIP() << "this build has no MPI";
   }
   const auto launched = [&](const char* program, Words words) {
-    words.insert(words.begin(),
-                 {"env", "MZLES_EMULATED_GPUS=2", "mpirun", "--allow-run-as-root",
-                  "--oversubscribe", "--mca", "btl", "self,vader", "-n", "2", program});
+    words.insert(words.begin(), {"env", "MZLES_EMULATED_GPUS=2", "MZLES_EMULATED_MEMORY=4.5e7",
+                                 "mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl",
+                                 "self,vader", "-n", "2", program});
     return run_program(folder, words);
   };
   expect(launched(MZLES_PROGRAM, seeds("out", {"--backend", "cpu"})), 0, "6 done and 0 failed");
   EXPECT_EQ(count_in("out/summary.csv", ",done,"), 12);
   expect_like_alone("out/case-0007");
-  const Outcome on_gpus = launched(MZLES_PROGRAM "-emulated", seeds("gpu"));
+  const Outcome on_gpus = launched(MZLES_PROGRAM "-emulated", seeds("gpu", {"--backend", "cuda"}));
   expect(on_gpus, 0, "device 0");
   expect(on_gpus, 0, "device 1");
+
+  // A rank's 20 cases need 37 MB.
+  Words plan =
+      with({"sweep", taylor_green, "--vary", "time.end=1..40", "--dry-run"}, {"flow.modes=16"});
+  EXPECT_THAT(launched(MZLES_PROGRAM "-emulated", plan).out, HasSubstr("batch 1: 20 cases"));
+  plan.insert(plan.end(), {"--device", "1"});
+  EXPECT_THAT(launched(MZLES_PROGRAM "-emulated", plan).out, HasSubstr("batch 1: 11 cases"));
 }
 
 TEST_F(Sweeps, BadWordsAreRefusedBeforeAnyWork) {

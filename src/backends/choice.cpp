@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <atomic>
+#include <limits>
 #include <mutex>
 #include <set>
 
@@ -11,6 +12,9 @@
 
 namespace mzles {
 namespace {
+
+/// The CPU is done with a typical run of this size in about the time that a GPU takes to start.
+constexpr Index most_tiny_modes = 4096;
 
 Placement on_cpu(Hardware hardware, const std::string& reason) {
   const CpuModule& module = cpu_module();
@@ -54,7 +58,7 @@ std::optional<int> working_gpu(std::optional<int> named, int count, int turn,
 
 }  // namespace
 
-Placement choose_backend_in_turn(const Hardware& wanted, int turn) {
+Placement choose_backend_for(Index modes, const Hardware& wanted, int turn) {
   if (wanted.backend == Backend::cpu) {
     if (wanted.device) {
       throw InputError("--device picks a GPU, but --backend is cpu; drop one of the two");
@@ -68,6 +72,12 @@ Placement choose_backend_in_turn(const Hardware& wanted, int turn) {
     count = cuda_module().count_gpus();
   } catch (const std::runtime_error& problem) {
     problems.emplace_back(problem.what());
+  }
+  if (count > 0 && !insists && !wanted.transforms && modes <= most_tiny_modes) {
+    return on_cpu(
+        wanted,
+        fmt::format("{} modes are too few to gain from the GPU, which --backend cuda would take",
+                    modes));
   }
   if (const auto device =
           count > 0 ? working_gpu(wanted.device, count, turn, problems) : std::nullopt) {
@@ -89,7 +99,7 @@ Placement choose_backend_in_turn(const Hardware& wanted, int turn) {
 }
 
 Placement choose_backend(const Hardware& wanted) {
-  return choose_backend_in_turn(wanted, 0);
+  return choose_backend_for(std::numeric_limits<Index>::max(), wanted);
 }
 
 std::optional<GpuMemory> gpu_memory(const Placement& placement) {

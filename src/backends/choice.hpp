@@ -7,9 +7,10 @@
 
 namespace mzles {
 
-/// choose_backend() for one of several processes on a machine. Unless a GPU is named, it tries them
-/// in turn from number `turn` on, and so the processes spread over them.
-Placement choose_backend_in_turn(const Hardware& wanted, int turn);
+/// choose_backend() for work on so many modes at a time. Unless something of a GPU's was asked for,
+/// it keeps tiny work on the CPU. Unless a GPU is named, it tries them from number `turn` on, and
+/// so the processes of a machine spread over them.
+Placement choose_backend_for(Index modes, const Hardware& wanted, int turn = 0);
 
 /// Nothing on the CPU.
 std::optional<GpuMemory> gpu_memory(const Placement& placement);

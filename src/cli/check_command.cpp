@@ -4,7 +4,9 @@
 
 #include "kernels/core/storage.hpp"
 #include "mzles/simulation.hpp"
+#include "src/backends/choice.hpp"
 #include "src/cli/commands.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles::cli {
@@ -13,7 +15,7 @@ namespace mzles::cli {
 Action define_check(CLI::App& /*command*/) {
   return [](const Common& common) {
     const Case spec = common.load();
-    const Placement placement = choose_backend(common.hardware);
+    const Placement placement = choose_backend_for(mode_count(spec.flow), common.hardware);
     std::cout << to_toml(spec)
               << fmt::format("\n# back end: {}, because {}\n", placement.description,
                              placement.reason)

@@ -23,11 +23,11 @@ struct SweepFlags {
 };
 
 /// The ranks on a machine take its GPUs in turn, or divide its cores unless they are bound to some.
-Hardware hardware_of_rank(Hardware hardware, const Ranks& ranks) {
+Hardware hardware_of_rank(Hardware hardware, Index modes, const Ranks& ranks) {
   if (ranks.local_count() == 1) {
     return hardware;
   }
-  const Hardware chosen = choose_backend_in_turn(hardware, ranks.local_rank()).hardware;
+  const Hardware chosen = choose_backend_for(modes, hardware, ranks.local_rank()).hardware;
   if (chosen.backend == Backend::cuda) {
     hardware.device = chosen.device;
   } else if (hardware.threads == 0) {
@@ -78,13 +78,14 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
   Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
   const Share shard = parse_share(flags.shard);
   const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
-  const Hardware wanted = std::exchange(common.hardware, hardware_of_rank(common.hardware, ranks));
+  const Hardware wanted =
+      std::exchange(common.hardware, hardware_of_rank(common.hardware, sweep.modes(), ranks));
   const BatchLimits limits{flags.batch, ranks_on_gpu(wanted, common.hardware, ranks)};
   common.quiet |= ranks.rank() > 0;  // one progress bar is enough
   allow_many_open_files();
   if (flags.is_dry) {
-    print_plan(sweep, plan_batches(sweep, groups_of(sweep, share), choose_backend(common.hardware),
-                                   limits));
+    print_plan(sweep, plan_batches(sweep, groups_of(sweep, share),
+                                   choose_backend_for(sweep.modes(), common.hardware), limits));
     return exit_status::done;
   }
   const SweepTally tally =

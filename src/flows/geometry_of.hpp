@@ -2,13 +2,19 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "kernels/core/geometry.hpp"
 #include "src/case/flow.hpp"
 
 namespace mzles {
+
+inline Index mode_count(const Case::Flow& flow) {
+  return std::accumulate(flow.modes.begin(), flow.modes.end(), Index{1}, std::multiplies{});
+}
 
 inline Geometry geometry_of(const Case::Flow& flow) {
   Geometry geometry;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "src/analysis/statistics.hpp"
+#include "src/backends/choice.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
@@ -136,7 +137,6 @@ CsvRow fit_row(const std::string& ratio, const std::optional<Estimate>& fit) {
 
 AprioriReport run_apriori(const std::vector<std::string>& fields, const std::vector<Index>& sizes,
                           const std::vector<std::string>& overrides, const RunOptions& options) {
-  const Placement placement = choose_backend(options.hardware);
   OutputFolder folder(options.folder, options.if_used,
                       {"apriori.csv", "apriori_spectra.csv", "apriori_fit.csv"});
   const std::vector<fs::path> files = files_of(fields);
@@ -144,6 +144,7 @@ AprioriReport run_apriori(const std::vector<std::string>& fields, const std::vec
   for (const fs::path& file : files) {
     check_sizes(cases.emplace_back(case_for(file, overrides)), sizes, file);
   }
+  const Placement placement = choose_backend_for(mode_count(cases.at(0).flow), options.hardware);
   spdlog::info("back end: {}, because {}", placement.description, placement.reason);
 
   AprioriReport report;

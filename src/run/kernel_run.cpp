@@ -7,6 +7,7 @@
 
 #include "mzles/memory_kernel.hpp"
 #include "src/analysis/make_engines.hpp"
+#include "src/backends/choice.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/output/kernel_files.hpp"
 #include "src/run/batch_run.hpp"
@@ -41,7 +42,8 @@ class KernelRun {
         times_(kernel_times(spec)),
         fine_(geometry_of(spec.flow)),
         components_(components_of(spec.flow)),
-        placement_(choose_backend(options.hardware)),
+        placement_(
+            choose_backend_for(mode_count(spec.flow) * times_.outputs.back(), options.hardware)),
         folder_(options, spec, placement_.backend_name()) {}
 
   bool carry_out() {

@@ -5,7 +5,9 @@
 #include <chrono>
 
 #include "kernels/core/storage.hpp"
+#include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
@@ -16,7 +18,7 @@ RunResult run(const Case& spec, const RunOptions& options) {
                           ? stored_case(options.folder)
                           : std::nullopt;
   const auto inherited = stored ? inherit(whole, *stored) : std::vector<std::string>{};
-  const Placement placement = choose_backend(options.hardware);
+  const Placement placement = choose_backend_for(mode_count(whole.flow), options.hardware);
   std::deque<RunFolder> folders;
   folders.emplace_back(options.folder, options.if_used, whole, placement.backend_name());
   warn_of_inherited(options.folder, inherited);

@@ -8,6 +8,7 @@
 #include "mzles/error.hpp"
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
+#include "src/backends/choice.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/run/batch_run.hpp"
@@ -16,8 +17,9 @@
 namespace mzles {
 
 Simulation::Simulation(const Case& spec, const Hardware& hardware) : spec_(completed(spec)) {
-  batch_ = std::make_unique<Batch>(std::vector{spec_},
-                                   plan_batch(spec_, 1, choose_backend(hardware)).engine);
+  batch_ = std::make_unique<Batch>(
+      std::vector{spec_},
+      plan_batch(spec_, 1, choose_backend_for(mode_count(spec_.flow), hardware)).engine);
   batch_->start_from(0, starting_field(spec_));
 }
 

@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "mzles/error.hpp"
+#include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/io/text.hpp"
 #include "src/run/batch_run.hpp"
@@ -18,7 +19,9 @@ using Time = std::chrono::steady_clock;
 class SweepRun {
  public:
   SweepRun(const Sweep& sweep, const RunOptions& options)
-      : sweep_(sweep), options_(options), placement_(choose_backend(options.hardware)) {}
+      : sweep_(sweep),
+        options_(options),
+        placement_(choose_backend_for(sweep.modes(), options.hardware)) {}
 
   SweepTally carry_out(const Share& share, const BatchLimits& limits) {
     // Other shares may have begun to fill the folder.

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "src/case/keys.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -75,6 +76,14 @@ Variation parse_variation(const std::string& text) {
     }
   }
   return variation;
+}
+
+Index Sweep::modes() const {
+  Index sum = 0;
+  for (const SweepCase& entry : cases) {
+    sum += mode_count(entry.spec.flow);
+  }
+  return sum;
 }
 
 Sweep expand_sweep(const std::vector<std::string>& files,

@@ -30,6 +30,9 @@ struct SweepCase {
 struct Sweep {
   std::vector<std::string> keys;
   std::vector<SweepCase> cases;
+
+  /// Of all cases together.
+  Index modes() const;
 };
 
 /// The product of the files and the variations, with the last variation changing fastest.
