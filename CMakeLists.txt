@@ -79,6 +79,7 @@ add_library(mzles_host OBJECT
   src/run/run.cpp
   src/run/sample_cases.cpp
   src/run/schedule.cpp
+  src/run/self_test.cpp
   src/run/simulation.cpp
   src/starts/channel_starts.cpp
   src/starts/field_file.cpp

@@ -120,14 +120,32 @@ TEST_F(Emulated, TheEmulatedGpuIsChosenAndCanBePicked) {
   expect(emulated({"check", taylor_green}, "MZLES_EMULATED_MEMORY=1e7"), 2, "9.7 MB is free");
 }
 
-TEST_F(Emulated, TheSelfTestPassesASoundGpuAndFailsAFaultyOne) {
-  const Outcome sound = emulated({"selftest"});
+TEST_F(Emulated, TheSelfTestPassesASoundGpuWithBothKindsOfTransform) {
+  const Outcome sound = emulated({"selftest", "--quick", "--precision", "double"});
   EXPECT_EQ(sound.status, 0) << sound.out;
-  EXPECT_THAT(sound.out, testing::ContainsRegex("box +dynamic-tau +ab3 +single"));
+  EXPECT_THAT(sound.out,
+              testing::ContainsRegex("box +dynamic-tau +ab3 +double.*cuFFT.*batch of 5"));
+}
+
+TEST_F(Emulated, TheSelfTestSeesACufftThatMixesMembers) {
   const Outcome faulty =
-      emulated({"selftest", "--precision", "double"}, "MZLES_EMULATED_FFT_ERROR=1e-9");
-  expect(faulty, 1, "the back ends differ");
-  EXPECT_THAT(faulty.out, HasSubstr("MISMATCH"));
+      emulated({"selftest", "--quick", "--precision", "single", "--transforms", "cufft"},
+               "MZLES_EMULATED_MIXES_ALL_SIGNALS=1");
+  expect(faulty, 1, "differ in 3 cases");
+  EXPECT_THAT(faulty.out, testing::ContainsRegex("batch of 5 +rk4 +single +FAILED"));
+}
+
+TEST_F(Emulated, TheSelfTestTakesACaseAndNamesTheKindOfTransformThatFails) {
+  const Words words = with({"selftest", taylor_green}, {"flow.modes=12"});
+  const Outcome sound = emulated(words);
+  EXPECT_EQ(sound.status, 0) << sound.out;
+  EXPECT_THAT(sound.out, HasSubstr("dynamic-tau, 12 x 12 x 12"));
+  for (const auto& [fault, kind, other] :
+       {std::tuple{"FFT_ERROR=1e-7", "cufft", "fused"}, {"LOST_BARRIER=5", "fused", "cufft"}}) {
+    const Outcome faulty = emulated(words, std::string("MZLES_EMULATED_") + fault);
+    expect(faulty, 1, std::string("differ in 1 cases with --transforms ") + kind);
+    EXPECT_THAT(faulty.err, testing::Not(HasSubstr(other)));
+  }
 }
 
 }  // namespace

@@ -31,6 +31,11 @@ class Spectrum {
   std::vector<Complex<double>>& values() { return values_; }
   const std::vector<Complex<double>>& values() const { return values_; }
 
+  std::vector<double> reals() const {
+    const auto* first = reinterpret_cast<const double*>(values_.data());
+    return {first, first + 2 * values_.size()};
+  }
+
   Complex<double>& at(int component, Index nx, Index ny, Index nz) {
     return values_[offset(component, nx, ny, nz)];
   }

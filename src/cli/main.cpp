@@ -25,6 +25,7 @@ struct Command {
   const char* argument_help;
   bool takes_several;
   Action (*define)(CLI::App&);
+  bool needs_argument = true;
 };
 
 constexpr auto case_help = "The case, a TOML file";
@@ -44,8 +45,9 @@ constexpr std::array<Command, 7> commands{{
      "cases/channel-180.toml --precision single", "case", case_help, false, define_check},
     {"bench", "Measure the throughput on this machine",
      "--flow burgers --modes 32 --batch 1,64 --json", nullptr, nullptr, false, define_bench},
-    {"selftest", "Compare the CUDA back end with the CPU's", "--device 0", nullptr, nullptr, false,
-     define_selftest},
+    {"selftest", "Compare the CUDA back end with the CPU's", "cases/channel-180.toml --device 0",
+     "case", "A case whose first steps take the place of the standard trials", false,
+     define_selftest, false},
 }};
 
 /// It must answer even where no module works.
@@ -110,7 +112,7 @@ int parse_and_act(int count, char** arguments) {
           ->add_option_function<std::string>(
               entry.argument, [&](const std::string& file) { common.files = {file}; },
               entry.argument_help)
-          ->required();
+          ->required(entry.needs_argument);
     }
     actions[command] = entry.define(*command);
     add_common_options(*command, common);

@@ -19,11 +19,6 @@ namespace {
 
 using Time = std::chrono::steady_clock;
 
-Modes as_reals(const Spectrum& spectrum) {
-  const double* first = &spectrum.values().data()->re;
-  return {first, first + 2 * spectrum.values().size()};
-}
-
 Binning shells_of(const Geometry& coarse, int components) {
   Binning binning{{}, {}, coarse.shell_count()};
   Spectrum(components, coarse).for_each([&](int /*component*/, Index nx, Index ny, Index nz) {
@@ -117,7 +112,7 @@ class KernelRun {
       const Spectrum field = field_at(batch, place);
       for (std::size_t i = 0; i < sizes.size(); ++i) {
         const Spectrum resolved = field.resized(fine_.coarsened(sizes[i]).resolved());
-        trajectories[i].push_back(as_reals(resolved));
+        trajectories[i].push_back(resolved.reals());
         if (place == 0 && resolved.energy() < (1 - 1e-6) * field.energy()) {
           spdlog::warn(
               "the start has energy beyond {} modes; the reconstruction lacks its share of the "
@@ -126,7 +121,7 @@ class KernelRun {
         }
         if (std::ranges::binary_search(times_.outputs, place)) {
           figures[i].push_back(figures_of(comparisons[i]->compare(field)));
-          exact[i].push_back(as_reals(comparisons[i]->exact_term()));
+          exact[i].push_back(comparisons[i]->exact_term().reals());
         }
       }
       if (!keep_going(times_.time_at(place), 0)) {
@@ -202,7 +197,7 @@ class KernelRun {
             "the orthogonal ODE blew up; lower time.dt, time.cfl or kernel.epsilon, or set "
             "kernel.max_lag");
       }
-      return as_reals(values);
+      return values.reals();
     };
     const OrthogonalChunk chunk{sized.second, start,
                                 [&](Index live) { engine.advance(substeps_, live); }, kernel};
