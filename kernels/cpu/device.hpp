@@ -119,6 +119,9 @@ class Device : public Context {
     calls();
   }
 
+  static bool uses_cufft() { return false; }
+  static double graph_traffic() { return 0; }
+
   template <class Functor>
   void for_each_member(const Functor& functor) {
     for (Index member = 0; member < members(); ++member) {

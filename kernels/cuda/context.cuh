@@ -91,6 +91,11 @@ class Context : public BatchContext {
     }
   }
 
+  bool uses_cufft() const { return !requests_.empty(); }
+
+  /// The bytes that convolutions move, as they are launched or recorded.
+  double& traffic() { return traffic_; }
+
   /// With cuFFT's work area. Throws if the GPU has not that much free.
   std::size_t bytes();
 
@@ -112,6 +117,7 @@ class Context : public BatchContext {
   int device_;
   bool wants_cufft_;
   int most_shared_bytes_ = 0;
+  double traffic_ = 0;
   Stream stream_;
   Block* padded_ = &plan().reserve();
   Block* partials_ = &plan().reserve();

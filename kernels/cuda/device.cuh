@@ -75,10 +75,15 @@ class Device : public Context {
   template <class Calls>
   void replay(Graph& graph, const Calls& calls) {
     if (!graph) {
+      traffic() = 0;
       graph = record(stream(), calls);
+      graph_traffic_ = traffic();
     }
     check(cudaGraphLaunch(graph.get(), stream()), "launch a step");
   }
+
+  /// Of the last graph that was recorded.
+  double graph_traffic() const { return graph_traffic_; }
 
   template <class Functor>
   void for_each_member(const Functor& functor) {
@@ -137,6 +142,7 @@ class Device : public Context {
 
  private:
   Shells shells_;
+  double graph_traffic_ = 0;
 };
 
 }  // namespace mzles::cuda

@@ -6,6 +6,7 @@
 
 #include "kernels/cuda/cufft_grid.cuh"
 #include "kernels/cuda/line_moves.cuh"
+#include "kernels/cuda/traffic.cuh"
 
 namespace mzles::cuda {
 
@@ -15,7 +16,7 @@ class Grid {
   using Operand = cuda::Operand;
   using Kept = Operand;
 
-  Grid(Context& context, const GridShape& shape) : context_(&context), points_(shape.points) {
+  Grid(Context& context, const GridShape& shape) : context_(&context), shape_(shape) {
     if (context.fuses(FusedGrid<Real>::least_room(shape))) {
       fused_ = std::make_unique<FusedGrid<Real>>(context, shape);
     } else {
@@ -26,6 +27,8 @@ class Grid {
   /// Each move takes the whole batch.
   template <class Sequence>
   void run(const Sequence& sequence) const {
+    sequence(CountedMoves<Real>{shape_.points, context_->members() * shape_.layers, !cufft_,
+                                &context_->traffic()});
     if (cufft_) {
       sequence(*cufft_);
     } else if constexpr (IsLine) {
@@ -45,7 +48,7 @@ class Grid {
   /// The fused kernels take a kept input along z again, which moves a quarter of the bytes that its
   /// grid values would. Only what a product chooses to keep is written out, as pairs of points.
   Kept kept_part(const Operand& inputs, int fields, bool is_chosen) {
-    return fused_ && is_chosen ? operand({fields, {0, 0, points_[2] / 2 - 1}}) : inputs;
+    return fused_ && is_chosen ? operand({fields, {0, 0, shape_.points[2] / 2 - 1}}) : inputs;
   }
 
   /// Other convolutions leave it alone.
@@ -62,7 +65,7 @@ class Grid {
   }
 
   Context* context_;
-  Extents points_;
+  GridShape shape_;
   std::unique_ptr<FusedGrid<Real>> fused_;
   std::unique_ptr<CufftGrid<Real>> cufft_;
   std::size_t areas_ = 0;

@@ -47,6 +47,8 @@ struct GpuModule : Module {
   /// Repeats cuFFT's real-to-complex transform of these points so many times.
   std::function<void(std::int64_t)> (*yardstick)(const std::vector<std::int64_t>& points,
                                                  int device);
+  /// Repeats a copy of so many bytes within the GPU.
+  std::function<void(std::int64_t)> (*copier)(std::int64_t bytes, int device);
 };
 
 /// A module's one entry point.

@@ -53,13 +53,18 @@ std::vector<Workload> workloads_for(const BenchFlags& flags) {
   return workloads;
 }
 
-/// One CPU thread comes first: the speed-ups are over it.
+/// One CPU thread comes first: the speed-ups are over it. A GPU is timed with each kind of
+/// transform.
 std::vector<Variant> variants_for(const Common& common, const BenchFlags& flags,
                                   const Placement& chosen) {
   const Placement one_thread = choose_backend({Backend::cpu, 1});
   std::vector<Placement> placements{one_thread};
   if (chosen.description != one_thread.description) {
     placements.push_back(chosen);
+  }
+  if (chosen.hardware.backend == Backend::cuda && !chosen.hardware.transforms) {
+    placements.push_back(
+        choose_backend({Backend::cuda, 0, chosen.hardware.device, Transforms::cufft}));
   }
   std::vector<Variant> variants;
   for (const Placement& placement : placements) {
@@ -81,7 +86,7 @@ toml::table figures_of(const Workload& workload, const Timing& timing, const Tim
   const double stage = timing.step / static_cast<double>(workload.stages());
   toml::array sizes;
   sizes.insert(sizes.end(), modes.begin(), modes.end());
-  return toml::table{
+  toml::table figures{
       {"flow", workload.flow},
       {"closure", workload.closure},
       {"modes", sizes},
@@ -99,6 +104,12 @@ toml::table figures_of(const Workload& workload, const Timing& timing, const Tim
       {"yardstick_seconds", timing.yardstick},
       {"yardsticks", stage / timing.yardstick},
       {"speed_up", first.step / timing.step}};
+  if (timing.copy_bandwidth > 0) {
+    figures.insert("transforms", timing.uses_cufft ? "cufft" : "fused");
+    figures.insert("copy_bytes_per_second", timing.copy_bandwidth);
+    figures.insert("bandwidth_share", timing.traffic / timing.step / timing.copy_bandwidth);
+  }
+  return figures;
 }
 
 void print_heading(const Workload& workload, double yardstick) {
@@ -113,14 +124,20 @@ void print_heading(const Workload& workload, double yardstick) {
 
 void print_row(const toml::table& figures, const Timing& timing) {
   const auto figure = [&](const char* name) { return figures[name].value_or(0.0); };
+  const std::string share =
+      timing.copy_bandwidth > 0
+          ? fmt::format(": {}, at least {:.0f}% of a copy's {:.0f} GB/s",
+                        figures["transforms"].value_or(""), 100 * figure("bandwidth_share"),
+                        timing.copy_bandwidth / 1e9)
+          : "";
   std::cout << fmt::format(
                    "{:10.4g}  {:10.2f}  {:8.2f}  {:9}  {:5}  {:9.4g}  {:5.0f}%  {:9.1f}  {:13.0f}  "
-                   "{:>9}  {}\n",
+                   "{:>9}  {}{}\n",
                    1e3 * figure("rhs_seconds"), figure("yardsticks"), figure("speed_up"),
                    timing.variant.precision, timing.variant.members, 1e3 * timing.step,
                    100 * (timing.slowest - timing.fastest) / timing.step,
                    figure("ns_per_mode_and_rhs"), figure("cases_per_hour"),
-                   format_bytes(timing.memory), timing.variant.placement.description)
+                   format_bytes(timing.memory), timing.variant.placement.description, share)
             << std::flush;
 }
 

@@ -27,6 +27,9 @@ RunResult run(const Case& spec, const RunOptions& options) {
   spdlog::info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,
                fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
                whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host));
+  if (engine->uses_cufft() && placement.hardware.transforms != Transforms::cufft) {
+    spdlog::info("cuFFT takes the lines that are too long for this GPU's shared memory");
+  }
 
   // The clock starts with the first report, when the start is on the device.
   std::optional<std::chrono::steady_clock::time_point> started;

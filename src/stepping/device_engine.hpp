@@ -48,6 +48,9 @@ class DeviceEngine : public Engine {
     device_.replay(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
   }
 
+  bool uses_cufft() const override { return device_.uses_cufft(); }
+  double step_traffic() const override { return device_.graph_traffic(); }
+
   Index steps_between_looks() const override { return Device::steps_between_looks; }
 
   void look(std::vector<CaseState>& states) override {

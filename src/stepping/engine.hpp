@@ -67,6 +67,11 @@ class Engine : public DeviceWork {
   virtual void runge_kutta_step() = 0;
   virtual void adams_bashforth_step() = 0;
 
+  /// This may be asked before allocate().
+  virtual bool uses_cufft() const = 0;
+  /// The bytes that the convolutions of a step move on a GPU, once the scheme has got going.
+  virtual double step_traffic() const = 0;
+
   virtual Index steps_between_looks() const = 0;
   virtual void look(std::vector<CaseState>& states) = 0;
 

@@ -7,7 +7,7 @@
 
 #include "src/analysis/make_engines.hpp"
 #include "src/analysis/memory_integral.hpp"
-#include "src/bench/workloads.hpp"
+#include "src/bench/timings.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/kernel_times.hpp"
 #include "tests/emulator/leanness.hpp"
@@ -100,6 +100,22 @@ TEST_F(Leanness, ABurgersStageIsFourLaunchesWithABlockAMember) {
       if (modes == 1024) {  // on few modes, the lone numbers of each member's clock show
         expect_efficient(stage);
       }
+    }
+  }
+}
+
+TEST_F(Leanness, TheBenchmarkCountsMostOfTheTrafficAndNoMore) {
+  emulator::settings().memory = 100'000'000;
+  for (const auto& [workload, least] : {std::pair{Workload{"box", "dynamic-tau", {16}}, 0.85},
+                                        {{"box", "none", {16}}, 0.7},
+                                        {{"channel", "dynamic-tau", {16, 12, 16}}, 0.6}}) {
+    for (const Hardware& kind : {gpu, cufft}) {
+      const Timing timing = time_workload(workload, {{"double", 2, choose_backend(kind)}}, 1).at(0);
+      const double stage = timing.traffic / static_cast<double>(workload.stages());
+      EXPECT_THAT(stage / stage_of(workload, "double", 1, kind).traffic,
+                  testing::AllOf(testing::Ge(least), testing::Le(1)));
+      EXPECT_EQ(timing.uses_cufft, kind.transforms == Transforms::cufft);
+      EXPECT_GT(timing.copy_bandwidth, 0);
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 #include <map>
+#include <numeric>
 #include <vector>
 
 #include "tests/emulator/parts.hpp"
@@ -197,10 +198,10 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, const long long* p
                                 long long out_stride, long long out_distance, cufftType type,
                                 long long batch, std::size_t* work_bytes) {
   const bool from_real = type == CUFFT_D2Z;
-  if (rank < 1 || rank > 2 || is_capturing()) {
+  if (rank < 1 || rank > (from_real ? 3 : 2) || is_capturing()) {
     return CUFFT_NOT_SUPPORTED;
   }
-  const long long rows = rank == 2 ? points[0] : 1;
+  const long long rows = std::accumulate(points, points + rank - 1, 1LL, std::multiplies{});
   const long long length = points[rank - 1];
   const Layout in{rows, length, in_embed[rank - 1] * in_stride, in_stride, in_distance};
   const Layout out{rows, from_real ? length / 2 + 1 : length, out_embed[rank - 1] * out_stride,

@@ -153,8 +153,8 @@ cudaError_t cudaFreeHost(void* address) {
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
                             cudaStream_t stream) {
   const bool to_host = kind == cudaMemcpyDeviceToHost;
-  if (!is_device_memory(to_host ? from : to, bytes) ||
-      !is_pinned_memory(to_host ? to : from, bytes)) {
+  if (!(to_host ? is_pinned_memory : is_device_memory)(to, bytes) ||
+      !(kind == cudaMemcpyHostToDevice ? is_pinned_memory : is_device_memory)(from, bytes)) {
     return cudaErrorInvalidValue;
   }
   counts().copies_to_host += to_host ? 1 : 0;

@@ -26,11 +26,27 @@ std::function<void(Index)> cufft_yardstick(const std::vector<Index>& points, int
   };
 }
 
+std::function<void(Index)> copier(Index bytes, int device) {
+  const auto context = std::make_shared<cuda::Context>(Geometry{}, 1, DeviceChoice{.gpu = device});
+  const auto from = context->buffer<std::byte>(bytes);
+  const auto to = context->buffer<std::byte>(bytes);
+  context->allocate();
+  return [=](Index times) {
+    for (Index i = 0; i < times; ++i) {
+      cuda::check(cudaMemcpyAsync(to.data(), from.data(), bytes_of<std::byte>(bytes),
+                                  cudaMemcpyDeviceToDevice, context->stream()),
+                  "start a copy");
+    }
+    cuda::check(cudaStreamSynchronize(context->stream()), "copy within the GPU");
+  };
+}
+
 }  // namespace
 
 const Module* mzles_module() {
   static constexpr GpuModule contents{common_contents, cuda::count_gpus,    cuda::name_of_gpu,
-                                      cuda::try_gpu,   cuda::memory_of_gpu, cufft_yardstick};
+                                      cuda::try_gpu,   cuda::memory_of_gpu, cufft_yardstick,
+                                      copier};
   return &contents;
 }
 
