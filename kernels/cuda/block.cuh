@@ -68,13 +68,20 @@ MZLES_DEVICE T* room() {
   return reinterpret_cast<T*>(block_memory + notes_bytes / sizeof(Complex<double>));
 }
 
+/// Only the warp's first thread gets it. As one function for all kernels, it builds much faster.
+template <class Combine>
+__device__ __attribute__((noinline)) double warp_total(double own) {
+  return cub::WarpReduce<double>(notes().for_cub[thread_number() / warp_size])
+      .Reduce(own, Combine{});
+}
+
 /// Combines the threads' values in a fixed order. All threads call it, and all get the total.
 template <class Combine, std::size_t Count>
 MZLES_DEVICE Sums<Count> block_total(const Sums<Count>& own) {
   static_assert(Count <= max_sums);
   const int warp = thread_number() / warp_size;
   for (std::size_t i = 0; i < Count; ++i) {
-    const double of_warp = cub::WarpReduce<double>(notes().for_cub[warp]).Reduce(own[i], Combine{});
+    const double of_warp = warp_total<Combine>(own[i]);
     if (thread_number() % warp_size == 0) {
       notes().of_warps[warp][i] = of_warp;
     }
