@@ -92,3 +92,33 @@ def test_the_build_script_chooses_the_cards(tmp_path, purpose, cards, built_for,
     command = [script, purpose] if purpose else [script]
     subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PATH": path})
     assert f"-DMZLES_GPUS={gpus}" in (tmp_path / "calls").read_text().split()
+
+
+def reported(folder, failing, *arguments):
+    """The status of scripts/gpu-report, where only the command that starts so fails."""
+    if not (folder / "scripts").exists():
+        (folder / "scripts").mkdir()
+        (folder / "build").mkdir()
+        shutil.copy(ROOT / "scripts/gpu-report", folder / "scripts")
+    for tool in ["scripts/setup", "scripts/build", "build/mzles", "build/mzles-tests"]:
+        call = f'"{Path(tool).name} $*"'
+        stand_in(folder / tool, f'echo ran {call}; case {call} in "{failing}"*) exit 7 ;; esac')
+    call = [folder / "scripts/gpu-report", *arguments]
+    return subprocess.run(call, cwd=folder, check=False, capture_output=True).returncode
+
+
+def test_a_gpu_report_goes_on_past_a_failure_and_overwrites_none(tmp_path):
+    (tmp_path / "my case.toml").touch()
+    assert reported(tmp_path, "mzles selftest", "my case.toml") == 1
+    assert reported(tmp_path, "setup test") == 0
+    first = (tmp_path / "runs/gpu-report.txt").read_text()
+    assert "FAILED: the self-test of my case.toml (exit status 7)\npassed: the benchmark" in first
+    assert "ran mzles-tests" in first
+    second = (tmp_path / "runs/gpu-report-2.txt").read_text()
+    assert "passed: the self-test\npassed: the benchmark\nleft out: the solver's tests" in second
+
+
+def test_a_gpu_report_without_a_gpu_passes_nothing_that_needs_one(tmp_path):
+    assert reported(tmp_path, "mzles check") == 1
+    report = (tmp_path / "runs/gpu-report.txt").read_text()
+    assert report.endswith("FAILED: the GPU (exit status 7)\nleft out: all that needs a GPU\n")
