@@ -36,7 +36,13 @@ struct Mode {
         layer(of.number % of.layers),
         nx(x),
         ny(y),
-        nz(z) {}
+        nz(z) {
+#ifdef __CUDA_ARCH__
+    // Or nvcc takes the address of every component of every field out of a short loop over modes,
+    // and runs out of registers.
+    asm volatile("" : "+l"(member));
+#endif
+  }
 
   /// The mode at `offset` in a field of this band.
   MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, const Band& band,
