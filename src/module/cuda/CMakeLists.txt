@@ -1,5 +1,5 @@
-# nvcc has no precompiled headers, and spends longer on the headers of a file than on its kernels.
-# So it takes the files in a few bundles.
+# nvcc has no precompiled headers, and compiles a kernel again for each file that launches it. So it
+# takes the files in two bundles.
 function(mzles_bundle name)
   list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"\n")
   list(JOIN ARGN "" includes)
@@ -8,14 +8,8 @@ function(mzles_bundle name)
 endfunction()
 
 mzles_add_module(mzles_cuda cuda)
-mzles_bundle(engines ${engine_sources})
-mzles_bundle(terms ${term_sources} ${gpu_sources})
-list(LENGTH closure_models count)
-math(EXPR last "${count} - 1")
-foreach(first RANGE 0 ${last} 4)
-  list(SUBLIST closure_models ${first} 4 models)
-  mzles_bundle(closures_${first} ${models})
-endforeach()
+mzles_bundle(engines ${engine_sources} ${term_sources} ${gpu_sources})
+mzles_bundle(closures ${closure_models})
 
 set_target_properties(mzles_cuda PROPERTIES CUDA_ARCHITECTURES "${cuda_architectures}")
 target_compile_definitions(mzles_cuda PRIVATE MZLES_CUDA_MODULE)
