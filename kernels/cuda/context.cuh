@@ -49,7 +49,9 @@ class Context : public BatchContext {
   const Transform& transform(std::size_t request) const { return transforms_[request]; }
 
   /// The most room in shared memory that a block can have on this card.
-  std::size_t most_room() const { return most_shared_bytes_ - notes_bytes; }
+  std::size_t most_room() const {
+    return std::max<std::size_t>(most_shared_bytes_, notes_bytes) - notes_bytes;
+  }
 
   /// Whether transforms are fused, if a block needs at least this much room for them.
   bool fuses(std::size_t room_bytes) const { return !wants_cufft_ && room_bytes <= most_room(); }

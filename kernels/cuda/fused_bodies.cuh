@@ -175,7 +175,10 @@ struct AlongZ {
   Peaks peaks;
 
   MZLES_DEVICE void operator()(const Part& part) const {
-    share_out(lines.couples() * tile.lines, [&](int place) { fold(part, place); });
+    share_out(lines.couples() * tile.lines, [&](int place) {
+      fold<fresh>(first, 0, part, place);
+      fold<transformed - fresh>(kept, fresh, part, place);
+    });
     to_grid(passes, tile, transformed);
     Peaks own = peaks;
     const Product local = on_layer(product, part.group % layers);
@@ -209,18 +212,16 @@ struct AlongZ {
     return in_tile<Real>(field * tile.size() + z * tile.lines + lane(place));
   }
 
-  MZLES_DEVICE void fold(const Part& part, int place) const {
-    unrolled<transformed>([&](auto number) {
-      constexpr int field = decltype(number)::value;
-      const RealLines<Real>& from = field < fresh ? first : kept;
+  /// The leading fields of `from` go to the tiles from `to` on.
+  template <int Count>
+  MZLES_DEVICE void fold(const RealLines<Real>& from, int to, const Part& part, int place) const {
+#pragma unroll 3
+    for (int field = 0; field < Count; ++field) {
       lines.fold(
           place >> tile.lane_bits, exists(part, place) ? from.highest : -1,
-          [&](int nz) {
-            return from.stack.at(field < fresh ? field : field - fresh, part.group, nz,
-                                 in_plane(part, place));
-          },
-          [&](int z, const Complex<Real>& value) { in_line(field, place, z) = value; });
-    });
+          [&](int nz) { return from.stack.at(field, part.group, nz, in_plane(part, place)); },
+          [&](int z, const Complex<Real>& value) { in_line(to + field, place, z) = value; });
+    }
   }
 
   MZLES_DEVICE Sums<1> multiply(const Product& local, const Part& part, int place) const {
