@@ -54,7 +54,11 @@ enum cudaError_t {
   cudaErrorLaunchFailure = 719,
   cudaErrorStreamCaptureUnsupported = 900,
 };
-enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost = 2, cudaMemcpyDeviceToDevice = 3 };
+enum cudaMemcpyKind {
+  cudaMemcpyHostToDevice = 1,
+  cudaMemcpyDeviceToHost = 2,
+  cudaMemcpyDeviceToDevice = 3
+};
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
 enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
 enum cudaDeviceAttr { cudaDevAttrIntegrated = 18, cudaDevAttrMaxSharedMemoryPerBlockOptin = 97 };
@@ -155,7 +159,7 @@ cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(
     const auto* call = static_cast<const Call*>(frozen);
     std::apply(call->function, call->values);
   };
-  return emulator::launch(*config, reinterpret_cast<const void*>(kernel), thread, std::make_shared<Call>(Call{kernel, {arguments...}}),
-                          sizeof(Call));
+  return emulator::launch(*config, reinterpret_cast<const void*>(kernel), thread,
+                          std::make_shared<Call>(Call{kernel, {arguments...}}), sizeof(Call));
 }
 // NOLINTEND(readability-identifier-naming)
