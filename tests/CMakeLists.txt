@@ -25,6 +25,7 @@ add_library(mzles_solver_tests OBJECT
   property_test.cpp
   run_test.cpp
   solutions_test.cpp
+  splitting_test.cpp
   stepping_test.cpp
   terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)

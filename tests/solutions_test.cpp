@@ -117,7 +117,7 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
 
 TEST_P(Solutions, TheEnergyBudgetCloses) {
   for (const Case& spec : samples()) {
-    if (spec.time.scheme != "rk4") {
+    if (spec.time.scheme != "rk4" || spec.closure.update == "step") {  // these are of lower order
       continue;
     }
     SCOPED_TRACE(to_toml(spec));

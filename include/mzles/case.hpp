@@ -52,6 +52,7 @@ struct Case {
     /// The keys that completed() filled in, of those whose default differs between releases. A
     /// resumed run keeps its own values for these.
     std::set<std::string> defaulted = {};
+    std::optional<std::string> update = {};  // "stage" or "step"
   } closure;
 
   struct Forcing {

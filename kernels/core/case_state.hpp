@@ -47,6 +47,7 @@ struct Clock {
   double allowed_dt = 0;  // the last step, before it was cut to land on an output
   double largest_dt = 0;  // of all steps so far
   double unmet_rate = 0;  // the largest c rho that the last step could not carry
+  double owed = 0;        // the time for which a closure that acts between steps has yet to act
   Index step = 0;
   Index samples = 0;  // right-hand sides that Adams-Bashforth remembers
   Index unresolved_stages = 0;
@@ -72,6 +73,8 @@ struct CaseState {
   double target = 0;     // the case idles once it is here
   Index steps_left = 0;  // to the target
   Fault fault = Fault::none;
+
+  bool owes_at_target = false;  // the closure must act once more before an output
 
   /// The step under way.
   bool active = false;

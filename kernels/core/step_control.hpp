@@ -14,9 +14,12 @@ namespace mzles {
 struct Stability {
   double advection = 0;
   double diffusion = 0;
+  bool are_apart = false;  // the two act in turn, so each has its own limit
 };
 
 struct StageControl {
+  static constexpr double safety = 0.9;
+
   CaseState* states;
   const double* rates;  // lambda = max over x of sum_i |u_i| pi / dx_i
   const Strength* strengths;
@@ -32,14 +35,14 @@ struct StageControl {
       begin_step(state, rates[member], strengths[member]);
     }
     if (state.active) {
-      set_coefficient(state, strengths[member]);
+      count_guards(state.clock, strengths[member]);
+      state.coefficient = bearable_coefficient(state, strengths[member], state.clock.dt);
       const bool lands = end == 1 && state.steps_left == 0;
       state.clock.time = lands ? state.target : state.start + end * state.clock.dt;
     }
   }
 
- private:
-  static constexpr double safety = 0.9;
+ protected:
   /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
   static constexpr double deepest_cut = 100;
   static constexpr double most_steps = 1e15;
@@ -53,8 +56,9 @@ struct StageControl {
     const double advective = (rate + strength.frequency) / stability.advection;
     const double needed = damping / stability.diffusion;
     const double diffusive = strength.has_pole ? smaller(needed, deepest_cut * advective) : needed;
-    const double inverse =
-        larger(rate / (state.cfl * std::numbers::pi), std::hypot(advective, diffusive) / safety);
+    const double both =
+        stability.are_apart ? larger(advective, diffusive) : std::hypot(advective, diffusive);
+    const double inverse = larger(rate / (state.cfl * std::numbers::pi), both / safety);
     return inverse > 0 ? 1 / inverse : std::numeric_limits<double>::max();
   }
 
@@ -105,25 +109,28 @@ struct StageControl {
     return {h - previous - oldest, previous, oldest};
   }
 
-  MZLES_KERNEL void set_coefficient(CaseState& state, const Strength& strength) const {
-    Clock& clock = state.clock;
+  MZLES_KERNEL static void count_guards(Clock& clock, const Strength& strength) {
     clock.unresolved_stages += strength.clipping == Clipping::unresolved ? 1 : 0;
     clock.negative_stages += strength.clipping == Clipping::negative ? 1 : 0;
     clock.floored_stages += strength.is_floored ? 1 : 0;
-    state.coefficient = strength.coefficient;
+  }
 
+  /// c, for a closure that acts over this span.
+  MZLES_KERNEL double bearable_coefficient(CaseState& state, const Strength& strength,
+                                           double span) const {
     // A fixed step is only judged, and a bound would condemn many that are stable.
     const bool is_judged = state.fixed_dt > 0 && strength.likely_stiffness > 0;
     const double damping =
         strength.coefficient * (is_judged ? strength.likely_stiffness : strength.stiffness);
-    const double bearable = stability.diffusion / clock.dt;
+    const double bearable = stability.diffusion / span;
     if (damping > bearable) {
-      ++clock.stiff_stages;
+      ++state.clock.stiff_stages;
       if (state.fixed_dt == 0 && strength.has_pole) {
-        state.coefficient = bearable / strength.stiffness;
-        clock.unmet_rate = larger(clock.unmet_rate, damping);
+        state.clock.unmet_rate = larger(state.clock.unmet_rate, damping);
+        return bearable / strength.stiffness;
       }
     }
+    return strength.coefficient;
   }
 };
 

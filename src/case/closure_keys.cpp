@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "src/case/flow.hpp"
+#include "src/case/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -118,6 +119,10 @@ double constant_of(const Case::Closure& closure) {
     }
   }
   return 0;
+}
+
+bool splits_closure(const Case& spec) {
+  return spec.closure.update == "step" && scheme_named(spec.time.scheme).depth == 0;
 }
 
 int stepped_components(const Case& spec) {

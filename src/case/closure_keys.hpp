@@ -29,4 +29,7 @@ double constant_of(const Case::Closure& closure);
 /// Of the field that is stepped: the velocity's, then those of a closure's memory.
 int stepped_components(const Case& spec);
 
+/// Whether it acts between the steps. Adams-Bashforth forms it once a step in any case.
+bool splits_closure(const Case& spec);
+
 }  // namespace mzles

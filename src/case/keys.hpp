@@ -64,6 +64,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.offset", spec.initial.offset);
   visit("closure.type", spec.closure.type);
   for_each_closure_key(spec.closure, visit);
+  visit("closure.update", spec.closure.update);
   visit("forcing.power", spec.forcing.power);
   visit("forcing.wavenumber", spec.forcing.wavenumber);
   visit("time.start", spec.time.start);

@@ -190,6 +190,7 @@ class CaseReader {
     if (lower_case(spec.flow.type) == flow_name::channel && !entries_.contains("time.scheme")) {
       spec.time.scheme = "rk3";
     }
+    drop_outdated_update(spec.closure);
     for (const KeyError& fault : complete(spec, unread)) {
       note(fault);
     }
@@ -200,6 +201,22 @@ class CaseReader {
   }
 
  private:
+  bool is_override(std::string_view key) const {
+    const auto entry = entries_.find(key);
+    return entry != entries_.end() && entry->second.is_override;
+  }
+
+  /// The file chose its update for its own closure, and an override may bring one that has no
+  /// choice.
+  void drop_outdated_update(Case::Closure& closure) const {
+    const auto chosen =
+        std::ranges::find(declared_closures(), lower_case(closure.type), &ClosureDeclaration::name);
+    if (chosen != declared_closures().end() && chosen->has_memory && is_override("closure.type") &&
+        !is_override("closure.update")) {
+      closure.update.reset();
+    }
+  }
+
   struct Entry {
     toml::table holder;  // of one node, "value"
     std::string origin;

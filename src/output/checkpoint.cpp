@@ -21,6 +21,7 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("allowed_dt", clock.allowed_dt);
   visit("largest_dt", clock.largest_dt);
   visit("unmet_rate", clock.unmet_rate);
+  visit("owed_time", clock.owed);
   visit("sample_count", clock.samples);
   visit("unresolved_stages", clock.unresolved_stages);
   visit("negative_stages", clock.negative_stages);
@@ -70,7 +71,8 @@ Checkpoint read_checkpoint(const Hdf5File& file) {
   const Band band = geometry.resolved();
   Checkpoint checkpoint;
   for_each_entry(checkpoint.clock, [&]<class T>(const std::string& name, T& value) {
-    const bool is_optional = name == "largest_dt" || name == "floored_stages";
+    const bool is_optional =
+        name == "largest_dt" || name == "floored_stages" || name == "owed_time";
     value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
   });
   checkpoint.state = read_spectrum(file, "state", components, band, geometry.layers);

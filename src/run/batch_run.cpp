@@ -27,6 +27,7 @@ class BatchRun {
     each_running(&CaseRun::start);
     bool goes_on = report();
     while (std::ranges::any_of(runs_, &CaseRun::is_running)) {
+      batch_.settle();
       // The outputs leave the device first, and reach the disk while the next steps run.
       start_outputs(!goes_on);
       each_running(&CaseRun::aim);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "src/analysis/statistics.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
@@ -19,8 +20,11 @@ constexpr std::chrono::minutes longest_unsaved(30);
 
 constexpr double nearly_all = 0.9;
 
-/// Adams-Bashforth takes Runge-Kutta steps until it has its samples.
+/// That form the closure. Adams-Bashforth takes Runge-Kutta steps until it has its samples.
 Index stages_in(Index steps, const Case& spec) {
+  if (splits_closure(spec)) {
+    return steps;
+  }
   const Index depth = scheme_named(spec.time.scheme).depth;
   const Index staged = depth == 0 ? steps : std::min(steps, depth);
   const Index each =

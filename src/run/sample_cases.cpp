@@ -54,6 +54,8 @@ std::vector<Case> sample_cases() {
     cases.back().closure.derivative = "finite-difference";
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
     cases.back().forcing = {0.5, 2.5};
+    cases.push_back(cases.back());
+    cases.back().closure.update = "step";
   }
   for (const std::string& closure : channel_closure_names()) {
     cases.push_back(channel_sample_of(closure, "rk3"));

@@ -34,7 +34,8 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                           scheme_named(spec.time.scheme),
                           spec.forcing.wavenumber,
                           spec.output.filtered_modes,
-                          members};
+                          members,
+                          splits_closure(spec)};
   const Module& module = module_for(placement);
   return (has_walls(spec.flow) ? module.channel_engine : module.periodic_engine)(
       engine, choice_in_module(placement));
@@ -128,6 +129,14 @@ void Batch::look() {
   engine_->look(states_);
 }
 
+void Batch::settle() {
+  if (std::ranges::any_of(states_, &CaseState::owes_at_target)) {
+    send_states();
+    engine_->settle();
+    look();
+  }
+}
+
 void Batch::advance_to(double time) {
   for (Index member = 0; member < std::ssize(states_); ++member) {
     aim_at(member, time);
@@ -136,6 +145,7 @@ void Batch::advance_to(double time) {
     launch();
     look();
   }
+  settle();
 }
 
 void Batch::start_measuring() {

@@ -46,6 +46,9 @@ class Batch {
   /// Waits for the burst.
   void look();
 
+  /// Completes the fields of the cases that have reached their targets. It follows a look.
+  void settle();
+
   /// Takes all cases to `time`, or to their faults.
   void advance_to(double time);
 

@@ -39,6 +39,9 @@ class ChannelStepper {
 
   void adams_bashforth_step() { run_stage(crank_nicolson, stages_.samples().view()); }
 
+  /// The closure is in every stage.
+  void settle() {}
+
   void measure(ShellSums* shells) {
     const StageFields<Real> fields = evaluate();
     const FieldView<Real> w_planes = fields.w.components > 0 ? device_->force() : FieldView<Real>{};
@@ -64,7 +67,8 @@ class ChannelStepper {
   void run_stage(const WallStage& stage, const FieldView<Real>& before) {
     const StageFields<Real> fields = evaluate();
     const MeanSums<double> sums{means_.data(), fields.u.layers};
-    device_->for_each_member(stages_.control(stage.is_multistep, stage.start == 0, stage.end));
+    device_->for_each_member(
+        stages_.control(*terms_, stage.is_multistep, stage.start == 0, stage.end));
     if (stage.start == 0) {
       device_->team_for_each_mean(
           AddToMeans<Real>{fields.states, terms_->strengths().data(), fields.u, fields.w, sums});

@@ -48,6 +48,11 @@ class DeviceEngine : public Engine {
     device_.replay(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
   }
 
+  void settle() override {
+    const Range range("settle the closure");
+    stepper_.settle();
+  }
+
   bool uses_cufft() const override { return device_.uses_cufft(); }
   double step_traffic() const override { return device_.graph_traffic(); }
 

@@ -28,6 +28,7 @@ struct EngineSpec {
   std::optional<double> forced_wavenumber;
   std::vector<Index> filtered_modes;
   Index members = 1;
+  bool splits_closure = false;  // it acts between the steps, and not in their stages
 };
 
 /// The state is the velocity followed by any memory of the closure. The terms b and w are those of
@@ -66,6 +67,8 @@ class Engine : public DeviceWork {
 
   virtual void runge_kutta_step() = 0;
   virtual void adams_bashforth_step() = 0;
+  /// Lets a closure that acts between steps finish, in the cases that owe that at their targets.
+  virtual void settle() = 0;
 
   /// This may be asked before allocate().
   virtual bool uses_cufft() const = 0;

@@ -28,16 +28,20 @@ class Stages {
   /// The second register of a Runge-Kutta step.
   FieldView<Real> q() const { return q_.view(); }
 
-  StageFields<Real> fields() const {
-    return {states_.data(),     velocities_,        u_.view(),
-            terms_->b().view(), terms_->w().view(), samples_.view()};
+  StageFields<Real> fields() const { return fields(*terms_); }
+
+  /// For a stage that takes other terms than the case's own.
+  StageFields<Real> fields(const RightHandSide<Device>& terms) const {
+    return {states_.data(),   velocities_,      u_.view(),
+            terms.b().view(), terms.w().view(), samples_.view()};
   }
 
   /// Follows the evaluation of the terms.
-  StageControl control(bool is_multistep, bool is_first, double end) const {
+  StageControl control(const RightHandSide<Device>& terms, bool is_multistep, bool is_first,
+                       double end) const {
     return {states_.data(),
-            terms_->rates().data(),
-            terms_->strengths().data(),
+            terms.rates().data(),
+            terms.strengths().data(),
             stability_of(scheme_),
             scheme_.depth,
             is_multistep,

@@ -16,8 +16,9 @@ namespace {
 /// The settings that the kernels or the memory of a batch depend on.
 std::string kernel_settings(const Case& spec) {
   std::vector<std::string> keys{
-      "flow.type",          "flow.modes",  "flow.length",           "closure.type",
-      "forcing.wavenumber", "time.scheme", "output.filtered_modes", "compute.precision"};
+      "flow.type",        "flow.modes",         "flow.length", "closure.type",
+      "closure.update",   "forcing.wavenumber", "time.scheme", "output.filtered_modes",
+      "compute.precision"};
   for (const auto& [name, value] : settings_of_model(spec.closure).values) {
     keys.push_back("closure." + name);
   }

@@ -31,11 +31,15 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       const Index steps = batch.state(0).clock.step - first;
       ASSERT_GT(steps, 16);
       EXPECT_EQ(counts().graph_launches, steps);
-      // The channel's adaptive step shrinks, which can cost one more look before the target.
-      EXPECT_LE(counts().waits,
-                divide_up(steps, 16) + (spec.flow.type == "channel" && !is_fixed ? 1 : 0));
+      // The channel's adaptive step shrinks, which can cost one more look before the target. A
+      // closure that acts between steps does so once more there.
+      const bool settles = spec.closure.update == "step";
+      EXPECT_LE(
+          counts().waits,
+          divide_up(steps, 16) + ((spec.flow.type == "channel" && !is_fixed) || settles ? 1 : 0));
       EXPECT_EQ(counts().copies_to_host, counts().waits);
-      EXPECT_EQ(counts().plain_launches + counts().allocations, 0);
+      EXPECT_EQ(counts().allocations, 0);
+      EXPECT_LE(counts().plain_launches, settles ? 25 : 0);
     }
   }
 }

@@ -1,0 +1,81 @@
+// A closure that acts between the steps, by Strang's splitting. With s = c w its term at u:
+//
+//   u <- u + g h s      g = (1 - exp(-x)) / x      x = h |s|^2 / -<u,s>
+//
+// h is the mean of the steps before and after, and half a step at the start and at an output. g
+// makes the drain that of an exponential decay.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/core/step_control.hpp"
+#include "kernels/core/storage.hpp"
+#include "kernels/core/totals.hpp"
+
+namespace mzles {
+
+/// One Euler step bears this much damping, in rate times step.
+inline constexpr double euler_reach = 2;
+
+/// <u,w> and |w|^2
+template <class Real>
+struct DrainTerms {
+  FieldView<Real> u;
+  FieldView<Real> w;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    std::array<typename Mode::Value, 2> terms{};
+    for (int i = 0; i < w.components; ++i) {
+      const auto term = mode.read(w, i);
+      terms[0] += inner(mode.read(u, i), term);
+      terms[1] += inner(term, term);
+    }
+    return terms;
+  }
+};
+
+/// Begins the next step if `is_first`, and leaves g h c in the place of the coefficient.
+struct SplitControl : StageControl {
+  const Sums<2>* drains;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    CaseState& state = states[member];
+    const Strength& strength = strengths[member];
+    state.active = false;
+    state.coefficient = 0;
+    if (is_first) {
+      begin_step(state, rates[member], strength);
+    }
+    if (state.active) {
+      count_guards(state.clock, strength);
+    } else if (!state.owes_at_target) {
+      return;
+    }
+    const double ahead = state.active ? state.clock.dt / 2 : 0;
+    const double span = state.clock.owed + ahead;
+    const double impulse = span * bearable_coefficient(state, strength, span);
+    const double drain = -drains[member][0];
+    const double x = drain > 0 ? impulse * drains[member][1] / drain : 0;
+    state.coefficient = x > 0 ? impulse * -std::expm1(-x) / x : impulse;
+    state.clock.owed = ahead;
+    state.owes_at_target = state.active && state.steps_left == 0;
+  }
+};
+
+template <class Real>
+struct ApplyClosure {
+  const CaseState* states;
+  FieldView<Real> u;
+  FieldView<Real> w;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    const auto factor = Real(states[mode.member].coefficient);
+    for (int i = 0; i < w.components && factor != 0; ++i) {
+      mode.write(u, i, mode.read(u, i) + factor * mode.read(w, i));
+    }
+  }
+};
+
+}  // namespace mzles
