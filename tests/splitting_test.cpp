@@ -130,6 +130,17 @@ TEST_P(Splitting, MembersThatArriveAtDifferentStepsHaveTheirOwnBits) {
   }
 }
 
+TEST(SplitCase, ARunInEveryStageCanGoOnOnceAStep) {
+  const TemporaryFolder folder;
+  const RunOptions options{folder / "run", IfUsed::resume, one_thread};
+  Case spec = burgers_case("dynamic-tau", 0.01);
+  spec.time.end = 1.5;
+  run(spec, options);
+  spec.time.end = 2;
+  run(once_a_step(spec), options);
+  EXPECT_NEAR(columns_of(folder / "run/history.csv")["energy"].back(), 0.160237, 1e-4);
+}
+
 TEST(SplitCase, ItIsRefusedWithTheReasonWhereItCannotWork) {
   const auto refused = [](const std::string& file, std::vector<std::string> settings,
                           const char* reason) {

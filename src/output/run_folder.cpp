@@ -22,7 +22,7 @@ constexpr auto previous_name = "checkpoint-previous.h5";
 /// The start is in the checkpoint, so its file may have moved.
 bool may_change_on_resume(std::string_view key) {
   return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
-         key == "time.until_re_lambda" || key == "compute.precision" ||
+         key == "time.until_re_lambda" || key == "compute.precision" || key == "closure.update" ||
          key.starts_with("forcing.") || key.starts_with("kernel.") ||
          (key.starts_with("output.") && key != "output.filtered_modes");
 }
@@ -136,6 +136,12 @@ Checkpoint RunFolder::adapted(Checkpoint checkpoint, const Case& stored) const {
   }
   if (stored.time.dt != spec_.time.dt || stored.time.cfl != spec_.time.cfl) {
     checkpoint.clock.largest_dt = 0;
+  }
+  if (stored.closure.update != spec_.closure.update) {
+    spdlog::warn(R"({}: the run had closure.update = "{}" up to time {}, and goes on with "{}")",
+                 folder_.path().string(), stored.closure.update.value_or(""), time,
+                 spec_.closure.update.value_or(""));
+    checkpoint.clock.owed = 0;
   }
   if (const auto from = stored.output.statistics_from;
       from && from != spec_.output.statistics_from) {
