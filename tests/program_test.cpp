@@ -108,6 +108,16 @@ TEST_F(Program, The64CubedLesTakesTheMemoryThatCheckSaysAndUnder250MB) {
   EXPECT_NEAR(outcome.peak_bytes / estimate, 1, 0.15);
 }
 
+TEST_F(Program, ACflNumberBeyondTheSchemeGetsAWarning) {
+  const auto said = [&](const char* command, const Words& settings) {
+    return mzles(with({command, burgers, "--set", "time.end=0.1"}, settings)).err;
+  };
+  EXPECT_THAT(said("run", {"time.cfl=1"}), HasSubstr("more than rk4 can bear"));
+  EXPECT_THAT(said("check", {"time.cfl=0.3", "time.scheme=ab3"}), HasSubstr("lower it to 0.2"));
+  EXPECT_EQ(said("check", {"time.cfl=0.95"}), "");
+  EXPECT_EQ(said("check", {"time.dt=", "time.scheme=ab3"}), "");
+}
+
 using Emulated = Program;
 
 TEST_F(Emulated, TheEmulatedGpuIsChosenAndCanBePicked) {

@@ -24,8 +24,6 @@ constexpr std::size_t most_coarse_sizes = 64;
 constexpr double most_steps = 1e12;
 constexpr double most_outputs = 1e8;
 
-constexpr double default_cfl = 0.5;
-
 class CaseRules : public KeyChecks {
  public:
   CaseRules(Case& spec, const Names& unread) : KeyChecks(unread), spec_(spec) {

@@ -8,6 +8,8 @@
 
 namespace mzles {
 
+inline constexpr double default_cfl = 0.5;
+
 struct Scheme {
   std::string_view name;
   /// Earlier right-hand sides that a step uses. Runge-Kutta steps gather the first ones.

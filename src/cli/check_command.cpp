@@ -8,6 +8,7 @@
 #include "src/cli/commands.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/batch.hpp"
 
 namespace mzles::cli {
 
@@ -15,6 +16,7 @@ namespace mzles::cli {
 Action define_check(CLI::App& /*command*/) {
   return [](const Common& common) {
     const Case spec = common.load();
+    warn_of_unbearable_cfl(spec);
     const Placement placement = choose_backend_for(mode_count(spec.flow), common.hardware);
     std::cout << to_toml(spec)
               << fmt::format("\n# back end: {}, because {}\n", placement.description,

@@ -1,11 +1,14 @@
 #include "src/stepping/batch.hpp"
 
-#include <spdlog/fmt/fmt.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include <set>
 
+#include "kernels/core/step_control.hpp"
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
@@ -47,6 +50,7 @@ Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
       components_(stepped_components(cases.front())) {
   engine_->allocate();
   for (const Case& spec : cases) {
+    warn_of_unbearable_cfl(spec);
     CaseState& state = states_.emplace_back();
     state.viscosity = spec.flow.viscosity;
     state.closure_constant = constant_of(spec.closure);
@@ -151,6 +155,19 @@ void Batch::advance_to(double time) {
 void Batch::start_measuring() {
   send_states();
   engine_->start_measuring();
+}
+
+void warn_of_unbearable_cfl(const Case& spec) {
+  thread_local std::set<std::string> warned;
+  const double cfl = spec.time.cfl.value_or(0);
+  const double most =
+      StageControl::safety * scheme_named(spec.time.scheme).advection_reach / std::numbers::pi;
+  if (cfl > most && cfl != default_cfl && warned.insert(spec.time.scheme).second) {
+    spdlog::warn(
+        "time.cfl = {} is more than {} can bear, so the step is held to a CFL number of {:.3g}; "
+        "lower it to {:.2g}",
+        cfl, spec.time.scheme, most, std::floor(100 * most) / 100);
+  }
 }
 
 void throw_fault(const CaseState& state, Fault fault) {

@@ -65,6 +65,9 @@ class Batch {
   bool states_changed_ = true;
 };
 
+/// Once for each scheme. The default is left alone, as nobody asked for it.
+void warn_of_unbearable_cfl(const Case& spec);
+
 /// Throws a RunError that gives the step, the time and the likely cause.
 [[noreturn]] void throw_fault(const CaseState& state, Fault fault);
 
