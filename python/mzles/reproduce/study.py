@@ -14,6 +14,12 @@ from mzles.scene import Scene
 Settings = dict[str, object]
 
 
+def in_every_stage(case: str) -> Settings:
+    """The studies judge closures, so they keep the error of splitting out of the shipped LES."""
+    is_split = case in ("forced", "comte-bellot-corrsin", "hit-low-les")
+    return {"closure.update": "stage", "time.cfl": 0.8} if is_split else {}
+
+
 def starting_from(run: Results) -> Settings:
     return {"initial.type": "file", "initial.path": run.folder / "checkpoint.h5"}
 
@@ -43,14 +49,20 @@ class Study:
         return load(self.folder / name)
 
     def run(self, name: str, case: str, settings: Settings, command: str = "run") -> Results:
-        return self.call(name, [command, self.cases / f"{case}.toml", "--resume"], settings)
+        return self.call(
+            name,
+            [command, self.cases / f"{case}.toml", "--resume"],
+            in_every_stage(case) | settings,
+        )
 
     def sweep(
         self, name: str, case: str, settings: Settings, key: str, values: Sequence[str]
     ) -> Results:
         """On one thread, so that its cases' times compare."""
         words = ["sweep", self.cases / f"{case}.toml", "--resume", "--threads", 1]
-        return self.call(name, [*words, "--vary", f"{key}={','.join(values)}"], settings)
+        return self.call(
+            name, [*words, "--vary", f"{key}={','.join(values)}"], in_every_stage(case) | settings
+        )
 
     def apriori(self, name: str, fields: Sequence[Path], sizes: str) -> Results:
         return self.call(name, ["apriori", *fields, "--modes", sizes, "--overwrite"], {})
