@@ -32,7 +32,7 @@ struct StageControl {
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
     if (is_first) {
-      begin_step(state, rates[member], strengths[member]);
+      state.active = begin_step(state, rates[member], strengths[member]);
     }
     if (state.active) {
       count_guards(state.clock, strengths[member]);
@@ -62,15 +62,15 @@ struct StageControl {
     return inverse > 0 ? 1 / inverse : std::numeric_limits<double>::max();
   }
 
-  MZLES_KERNEL void begin_step(CaseState& state, double rate, const Strength& strength) const {
+  /// Gives whether the case takes this step.
+  MZLES_KERNEL bool begin_step(CaseState& state, double rate, const Strength& strength) const {
     Clock& clock = state.clock;
-    state.active = false;
     if (!state.is_due() || (depth > 0 && is_multistep != (clock.samples == depth))) {
-      return;
+      return false;
     }
     if (!std::isfinite(rate)) {
       state.fault = Fault::not_finite;
-      return;
+      return false;
     }
     const bool is_fixed = state.fixed_dt > 0;
     const double span = state.target - clock.time;
@@ -82,12 +82,11 @@ struct StageControl {
     const bool has_collapsed = !is_fixed && clock.allowed_dt < deepest_fall * clock.largest_dt;
     if (has_collapsed || steps > most_steps || clock.time + dt == clock.time) {
       state.fault = Fault::stalled;
-      return;
+      return false;
     }
     if (is_multistep) {
       state.weights = adams_bashforth_weights(dt, clock.dt, clock.dt + clock.earlier_dt);
     }
-    state.active = true;
     state.start = clock.time;
     state.steps_left = static_cast<Index>(steps) - 1;
     clock.earlier_dt = clock.dt;
@@ -96,6 +95,7 @@ struct StageControl {
     clock.unmet_rate = 0;
     clock.samples = smaller(clock.samples + 1, depth);
     ++clock.step;
+    return true;
   }
 
   /// The integrals over [0, h] of the Lagrange polynomials with nodes 0, -a and -b.
@@ -110,9 +110,12 @@ struct StageControl {
   }
 
   MZLES_KERNEL static void count_guards(Clock& clock, const Strength& strength) {
-    clock.unresolved_stages += strength.clipping == Clipping::unresolved ? 1 : 0;
-    clock.negative_stages += strength.clipping == Clipping::negative ? 1 : 0;
-    clock.floored_stages += strength.is_floored ? 1 : 0;
+    if (strength.clipping != Clipping::none) {
+      ++(strength.clipping == Clipping::negative ? clock.negative_stages : clock.unresolved_stages);
+    }
+    if (strength.is_floored) {
+      ++clock.floored_stages;
+    }
   }
 
   /// c, for a closure that acts over this span.

@@ -42,11 +42,8 @@ struct SplitControl : StageControl {
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
     const Strength& strength = strengths[member];
-    state.active = false;
+    state.active = is_first && begin_step(state, rates[member], strength);
     state.coefficient = 0;
-    if (is_first) {
-      begin_step(state, rates[member], strength);
-    }
     if (state.active) {
       count_guards(state.clock, strength);
     } else if (!state.owes_at_target) {
