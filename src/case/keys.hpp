@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -116,6 +117,11 @@ std::string read_case_text(const std::filesystem::path& file);
 /// load_case() for text. `file` names it in errors and anchors its paths.
 Case parse_case(const std::string& text, const std::filesystem::path& file,
                 const std::vector<std::string>& overrides = {});
+
+/// parse_case() for many cases that differ in further overrides. It reads the rest only once.
+using CaseMaker = std::function<Case(const std::vector<std::string>& more)>;
+CaseMaker case_maker(const std::string& text, const std::filesystem::path& file,
+                     const std::vector<std::string>& overrides);
 
 /// Fills in the defaults, and gives all that is wrong. Checks that rest on a key in `unread` are
 /// left out.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <sstream>
 
 #include "src/case/flow.hpp"
@@ -166,7 +167,8 @@ class CaseReader {
     if (rival != entries_.end() && !rival->second.is_override) {
       entries_.erase(rival);
     }
-    entries_[key] = {parse_override(value, takes_list(key)), origin, true};
+    entries_[key] = {std::make_shared<toml::table>(parse_override(value, takes_list(key))), origin,
+                     true};
   }
 
   Case read() {
@@ -175,7 +177,7 @@ class CaseReader {
     for_each_key(spec, [&](std::string_view key, auto& value) {
       try {
         if (const auto entry = entries_.find(key); entry != entries_.end()) {
-          read_value(key, entry->second.holder.at("value"), value);
+          read_value(key, entry->second.holder->at("value"), value);
         } else if (std::ranges::count(required_keys, key) > 0) {
           throw KeyError(key, fmt::format("is missing; add it under [{}]", section_of(key)));
         }
@@ -218,7 +220,7 @@ class CaseReader {
   }
 
   struct Entry {
-    toml::table holder;  // of one node, "value"
+    std::shared_ptr<const toml::table> holder;  // of one node, "value"
     std::string origin;
     bool is_override = false;
   };
@@ -258,9 +260,9 @@ class CaseReader {
         faults_.push_back(
             fmt::format("{}: {} is also given at {}; keep one", origin, key, entries_[key].origin));
       } else if (is_known(key, origin)) {
-        Entry& entry = entries_[key];
-        entry.origin = origin;
-        value.visit([&](const auto& typed) { entry.holder.insert("value", typed); });
+        value.visit([&](const auto& typed) {
+          entries_[key] = {std::make_shared<toml::table>(toml::table{{"value", typed}}), origin};
+        });
       }
     }
   }
@@ -279,11 +281,12 @@ class CaseReader {
 
   bool is_known(const std::string& key, const std::string& origin) {
     constexpr std::size_t most_told = 50;
-    const std::vector<std::string> neighbours = keys_in(section_of(key));
-    const bool is_among = std::ranges::count(neighbours, key) > 0;
+    static const std::vector<std::string> all = keys_in("");
+    const bool is_among = std::ranges::count(all, key) > 0;
     if (!is_among && faults_.size() < most_told) {
+      const std::vector<std::string> neighbours = keys_in(section_of(key));
       faults_.push_back(fmt::format("{}: unknown key {}; {}", origin, key,
-                                    advice_on(key, neighbours.empty() ? keys_in("") : neighbours)));
+                                    advice_on(key, neighbours.empty() ? all : neighbours)));
     }
     return is_among;
   }
@@ -304,13 +307,24 @@ class CaseReader {
 
 }  // namespace
 
+CaseMaker case_maker(const std::string& text, const std::filesystem::path& file,
+                     const std::vector<std::string>& overrides) {
+  CaseReader common(text, file);
+  for (const std::string& assignment : overrides) {
+    common.set(assignment);
+  }
+  return [common](const std::vector<std::string>& more) {
+    CaseReader reader = common;
+    for (const std::string& assignment : more) {
+      reader.set(assignment);
+    }
+    return reader.read();
+  };
+}
+
 Case parse_case(const std::string& text, const std::filesystem::path& file,
                 const std::vector<std::string>& overrides) {
-  CaseReader reader(text, file);
-  for (const std::string& assignment : overrides) {
-    reader.set(assignment);
-  }
-  return reader.read();
+  return case_maker(text, file, overrides)({});
 }
 
 std::string read_case_text(const std::filesystem::path& file) {

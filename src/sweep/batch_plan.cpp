@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <map>
+#include <tuple>
 
 #include "src/backends/choice.hpp"
-#include "src/case/keys.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/batch_run.hpp"
 
@@ -14,19 +15,11 @@ namespace mzles {
 namespace {
 
 /// The settings that the kernels or the memory of a batch depend on.
-std::string kernel_settings(const Case& spec) {
-  std::vector<std::string> keys{
-      "flow.type",        "flow.modes",         "flow.length", "closure.type",
-      "closure.update",   "forcing.wavenumber", "time.scheme", "output.filtered_modes",
-      "compute.precision"};
-  for (const auto& [name, value] : settings_of_model(spec.closure).values) {
-    keys.push_back("closure." + name);
-  }
-  std::string settings;
-  for (const auto& [key, value] : settings_of(spec)) {
-    settings += std::ranges::count(keys, key) > 0 ? value + '\n' : "";
-  }
-  return settings;
+auto kernel_settings(const Case& spec) {
+  return std::tuple(spec.flow.type, spec.flow.modes, spec.flow.length, spec.closure.type,
+                    spec.closure.update, settings_of_model(spec.closure).values,
+                    spec.forcing.wavenumber, spec.time.scheme, spec.output.filtered_modes,
+                    spec.compute.precision);
 }
 
 /// A GPU wants millions of modes. A CPU wants its lanes and threads filled, and no more than its
@@ -72,7 +65,7 @@ std::pair<BatchPlan, Index> largest_batch(const Case& spec, Index most, const Pl
 }  // namespace
 
 std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
-  std::map<std::string, std::size_t> places;
+  std::map<decltype(kernel_settings({})), std::size_t> places;
   std::vector<Group> groups;
   for (Index number = 0; number < std::ssize(sweep.cases); ++number) {
     const auto [place, is_new] =

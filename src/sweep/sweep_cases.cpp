@@ -103,18 +103,19 @@ Sweep expand_sweep(const std::vector<std::string>& files,
   if (const double count = per_file * static_cast<double>(files.size()); count > most_sweep_cases) {
     refuse_size(count);
   }
+  sweep.cases.reserve(static_cast<std::size_t>(per_file) * files.size());
   for (const std::string& file : files) {
-    const std::string text = read_case_text(file);
+    const CaseMaker make_case = case_maker(read_case_text(file), file, overrides);
     for (std::size_t number = 0; number < static_cast<std::size_t>(per_file); ++number) {
       std::vector<std::string> values(parsed.size());
-      std::vector<std::string> settings = overrides;
+      std::vector<std::string> settings;
       std::size_t rest = number;
       for (std::size_t i = parsed.size(); i-- > 0; rest /= parsed[i].values.size()) {
         values[i] = parsed[i].values[rest % parsed[i].values.size()];
         settings.push_back(parsed[i].key + '=' + values[i]);
       }
-      sweep.cases.push_back({fmt::format("case-{:04}", sweep.cases.size()), file, values,
-                             parse_case(text, file, settings)});
+      sweep.cases.push_back(
+          {fmt::format("case-{:04}", sweep.cases.size()), file, values, make_case(settings)});
     }
   }
   return sweep;
