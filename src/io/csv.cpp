@@ -28,7 +28,7 @@ std::string escaped(std::string text) {
 std::string joined(const CsvRow& row, std::string CsvCell::* part) {
   std::string line;
   for (const CsvCell& cell : row) {
-    line += cell.*part + ',';
+    line.append(cell.*part).push_back(',');
   }
   line.back() = '\n';
   return line;

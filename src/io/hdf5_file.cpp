@@ -266,7 +266,11 @@ void Hdf5File::create_table(const std::string& dataset, const Shape& row) {
   std::vector<hsize_t> limits = sizes_of(shape);
   std::vector<hsize_t> chunk = limits;
   limits[0] = H5S_UNLIMITED;
-  chunk[0] = row.empty() ? 256 : 4;
+  // Each chunk costs a call, however small it is.
+  chunk[0] = row.empty()
+                 ? 256
+                 : std::max<hsize_t>(4, 1024 / std::accumulate(chunk.begin() + 1, chunk.end(),
+                                                               hsize_t{1}, std::multiplies{}));
   const Handle space(new_space(shape, limits.data()));
   const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
   checked(H5Pset_chunk(layout, static_cast<int>(chunk.size()), chunk.data()), dataset);
@@ -282,13 +286,16 @@ void Hdf5File::resize_table(const std::string& dataset, Index rows) {
 }
 
 void Hdf5File::append_rows(const std::string& dataset, Index rows, std::span<const double> values) {
+  const Handle data = dataset_named(dataset);
   std::vector<hsize_t> count = sizes_of(shape(dataset));
   std::vector<hsize_t> start(count.size());
-  start.at(0) = std::exchange(count.at(0), rows);
-  resize_table(dataset, static_cast<Index>(start[0]) + rows);
-  const Handle data = dataset_named(dataset);
+  start.at(0) = count.at(0);
+  count[0] += static_cast<hsize_t>(rows);
+  checked(H5Dset_extent(data, count.data()), dataset);
+  count[0] = static_cast<hsize_t>(rows);
   const Handle place(H5Dget_space(data));
-  const Handle source(new_space({std::ssize(values)}));
+  // In the same shape, or HDF5 maps the values one by one.
+  const Handle source(new_space({count.begin(), count.end()}));
   checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
           dataset);
   checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values.data()), dataset);
