@@ -64,6 +64,7 @@ add_library(mzles_host OBJECT
   src/io/hdf5_file.cpp
   src/io/text.cpp
   src/output/checkpoint.cpp
+  src/output/held_run.cpp
   src/output/history.cpp
   src/output/kernel_files.cpp
   src/output/output_folder.cpp

@@ -4,6 +4,8 @@
 #include <numbers>
 
 #include "src/io/csv.hpp"
+#include "src/io/hdf5_file.hpp"
+#include "src/sweep/run_sweep.hpp"
 #include "tests/support/program.hpp"
 
 namespace mzles {
@@ -144,6 +146,57 @@ TEST_F(Sweeps, AResumeSkipsWhatIsDoneAndContinuesTheRest) {
   expect(mzles(seeds("out", {"--resume", "--set", "time.end=3"})), 0, "12 cases to run");
   EXPECT_EQ(count_in("out/summary.csv", ",done,"), 12);
   expect_like_alone("out/case-0008");
+}
+
+TEST_F(Sweeps, AHeldCaseHasTheFilesOfOneThatWritesAsItGoes) {
+  const Sweep sweep = expand_sweep(
+      {burgers}, {"flow.viscosity=0.01,0.02,0.03"},
+      {"time.end=1.5", "time.dt=0.025", "time.scheme=ab3", "output.every=0.25",
+       "output.fields_every=1", "output.checkpoint_every=0.6", "output.filtered_modes=8"});
+  run_sweep(sweep, {}, {}, {folder / "held", IfUsed::refuse, {Backend::cpu, 1}});
+  run_sweep(sweep, {}, {.most_unsaved = 0}, {folder / "direct", IfUsed::refuse, {Backend::cpu, 1}});
+  int files = 0;
+  for (const auto& entry : fs::recursive_directory_iterator(folder / "direct/case-0001")) {
+    const std::string name = fs::relative(entry.path(), folder / "direct");
+    EXPECT_TRUE(fs::exists(folder / ("held/" + name))) << name;
+    files += entry.is_regular_file() ? 1 : 0;
+    if (name.ends_with("history.csv") || name.ends_with(".xdmf")) {
+      expect_same("held/" + name, "direct/" + name);
+    } else if (name.ends_with("spectra.h5")) {
+      EXPECT_EQ(Hdf5File::open(folder / ("held/" + name)).read("transfer"),
+                Hdf5File::open(entry).read("transfer"));
+    }
+  }
+  EXPECT_EQ(files, 12);
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder / "held"), {}), 5);
+}
+
+TEST_F(Sweeps, ASweepThatDiesBetweenOutputsHasACheckpointAndResumesToTheSameBits) {
+  const Sweep sweep =
+      expand_sweep({burgers}, {"time.dt=0.05,0.04"}, {"time.end=2", "output.every="});
+  RunOptions options{folder / "dies", IfUsed::resume, {Backend::cpu, 1}};
+  options.keep_going = [](const Progress& progress) {
+    return progress.time < 1.2 ? true : throw std::logic_error("killed");
+  };
+  EXPECT_THROW(run_sweep(sweep, {}, {.most_unsaved = 0}, options), std::logic_error);
+  EXPECT_GT(Hdf5File::open(folder / "dies/case-0001/checkpoint.h5").get<double>("time"), 1.1);
+  options.keep_going = nullptr;
+  EXPECT_EQ(run_sweep(sweep, {}, {}, options).done, 2);
+  run_sweep(sweep, {}, {}, {folder / "whole", IfUsed::refuse, {Backend::cpu, 1}});
+  expect_same("dies/case-0001/history.csv", "whole/case-0001/history.csv");
+}
+
+TEST_F(Sweeps, AFolderThatAKillLeftHalfWrittenIsWrittenAgain) {
+  mzles(seeds("out"));
+  const std::string history = content_of(folder / "out/case-0003/history.csv");
+  fs::rename(folder / "out/case-0003", folder / "out/case-0003.mzles-draft");
+  for (const char* name : {"spectra.h5", "case.toml", "fields/field-0000.h5"}) {
+    fs::resize_file(folder / (std::string("out/case-0003.mzles-draft/") + name),
+                    0);  // as a power cut may leave it
+  }
+  expect(mzles(seeds("out", {"--resume"})), 0, "1 cases to run");
+  EXPECT_EQ(content_of(folder / "out/case-0003/history.csv"), history);
+  EXPECT_FALSE(fs::exists(folder / "out/case-0003.mzles-draft"));
 }
 
 TEST_F(Sweeps, TwoRanksShareTheCasesAndTheGpus) {

@@ -15,6 +15,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr auto folder_ending = ".mzles-draft";
+
 [[noreturn]] void fail_to_write(const fs::path& file, int cause = errno) {
   throw RunError(fmt::format("{}: cannot write it: {}; check the disk's space and permissions",
                              file.string(), std::generic_category().message(cause)));
@@ -57,6 +59,28 @@ void Draft::publish() const {
   }
 }
 
+fs::path DraftFolders::add(const std::string& name) {
+  fs::path draft = parent_ / (names_.emplace_back(name) + folder_ending);
+  fs::remove_all(draft);  // what a crash left
+  return draft;
+}
+
+void DraftFolders::publish() const {
+  if (!names_.empty() && syncfs(Descriptor(parent_, O_RDONLY | O_DIRECTORY)) != 0) {
+    fail_to_write(parent_);
+  }
+  for (const std::string& name : names_) {
+    if (rename((parent_ / (name + folder_ending)).c_str(), (parent_ / name).c_str()) != 0) {
+      if (errno == ENOTEMPTY || errno == EEXIST) {
+        throw InputError(
+            (parent_ / name).string() +
+            ": another run has written to this folder meanwhile; choose another with --out");
+      }
+      fail_to_write(parent_ / name);
+    }
+  }
+}
+
 void replace_text(const fs::path& file, std::string_view text) {
   const Draft draft(file);
   write_bytes(draft.path(), text, O_CREAT | O_TRUNC);
@@ -82,6 +106,9 @@ void keep_as(const fs::path& file, const fs::path& other) {
 }
 
 void sync_file(const fs::path& file) {
+  if (file.string().find(std::string(folder_ending) + '/') != std::string::npos) {
+    return;
+  }
   const Descriptor descriptor(file, O_RDONLY);
   if (!descriptor.is_open() || (fsync(descriptor) != 0 && errno != EINVAL)) {  // some disks cannot
     fail_to_write(file);

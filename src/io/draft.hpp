@@ -2,7 +2,9 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace mzles {
 
@@ -30,6 +32,21 @@ class Draft {
   std::filesystem::path path_;
 };
 
+/// Folders that are written under temporary names, and published together. The files in them are
+/// not put on the disk one by one, which is what takes the time.
+class DraftFolders {
+ public:
+  explicit DraftFolders(std::filesystem::path parent) : parent_(std::move(parent)) {}
+
+  /// Where to write what is to become this folder of the parent, which must be missing or empty.
+  std::filesystem::path add(const std::string& name);
+  void publish() const;
+
+ private:
+  std::filesystem::path parent_;
+  std::vector<std::string> names_;
+};
+
 /// These throw a RunError if the bytes do not reach the file, and then leave it as it was.
 void replace_text(const std::filesystem::path& file, std::string_view text);
 void append_text(const std::filesystem::path& file, std::string_view text);
@@ -38,7 +55,7 @@ void overwrite_start(const std::filesystem::path& file, std::string_view bytes);
 /// Gives the file a second name, under which it outlasts its replacement.
 void keep_as(const std::filesystem::path& file, const std::filesystem::path& other);
 
-/// Waits until what was written is on the disk.
+/// Waits until what was written is on the disk, unless it is in one of the DraftFolders.
 void sync_file(const std::filesystem::path& file);
 
 }  // namespace mzles

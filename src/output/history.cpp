@@ -84,15 +84,21 @@ History::History(const std::filesystem::path& folder, bool has_walls,
   header_ = csv_header(history_columns(blank, has_walls));
 }
 
-void History::create(const std::vector<double>& k, const Provenance& provenance) const {
-  replace_text(table_, header_);
+void History::create(const std::vector<double>& k, const Provenance& provenance,
+                     const std::vector<Statistics>& rows) {
+  std::string table = header_;
+  for (const Statistics& row : rows) {
+    table += csv_line(history_columns(row, has_walls_));
+    keep_spectra(row);
+  }
+  replace_text(table_, table);
   Hdf5File file = Hdf5File::create(spectra_, "spectra", provenance);
   file.write("k", {std::ssize(k)}, k.data());
   file.create_table("time", {});
   for_each_spectrum(waiting_, [&](const char* name, const auto& /*values*/) {
     file.create_table(name, {std::ssize(k)});
   });
-  file.close();
+  write_waiting(file);
 }
 
 void History::resume_at(double time, const Provenance& provenance) const {
@@ -113,15 +119,32 @@ void History::resume_at(double time, const Provenance& provenance) const {
 
 void History::append(const Statistics& row, Index sharers) {
   append_text(table_, csv_line(history_columns(row, has_walls_)));
-  waiting_times_.push_back(row.time);
-  for (const auto spectrum : {&Spectra::energy, &Spectra::transfer, &Spectra::sgs_transfer}) {
-    std::ranges::copy(row.spectra.*spectrum, std::back_inserter(waiting_.*spectrum));
-  }
+  keep_spectra(row);
   constexpr Index most_waiting = 1 << 20;
   if (Clock::now() - flushed_ > 100 * sharers * flush_cost_ ||
       sharers * std::ssize(waiting_.energy) > most_waiting) {
     flush();
   }
+}
+
+void History::keep_spectra(const Statistics& row) {
+  waiting_times_.push_back(row.time);
+  for (const auto spectrum : {&Spectra::energy, &Spectra::transfer, &Spectra::sgs_transfer}) {
+    std::ranges::copy(row.spectra.*spectrum, std::back_inserter(waiting_.*spectrum));
+  }
+}
+
+/// Closes the file.
+void History::write_waiting(Hdf5File& file) {
+  if (const Index rows = std::ssize(waiting_times_); rows > 0) {
+    for_each_spectrum(waiting_, [&](const char* name, const auto& values) {
+      file.append_rows(name, rows, values);
+    });
+    file.append_rows("time", rows, waiting_times_);
+  }
+  file.close();
+  waiting_times_ = {};
+  waiting_ = {};
 }
 
 void History::flush() {
@@ -130,14 +153,7 @@ void History::flush() {
   }
   const Clock::time_point started = Clock::now();
   Hdf5File file = Hdf5File::open_to_write(spectra_);
-  const Index rows = std::ssize(waiting_times_);
-  for_each_spectrum(waiting_, [&](const char* name, const auto& values) {
-    file.append_rows(name, rows, values);
-  });
-  file.append_rows("time", rows, waiting_times_);
-  file.close();
-  waiting_times_ = {};
-  waiting_ = {};
+  write_waiting(file);
   sync_file(table_);
   flushed_ = Clock::now();
   flush_cost_ = flushed_ - started;

@@ -19,7 +19,8 @@ class History {
   History(const std::filesystem::path& folder, bool has_walls,
           const std::vector<ClosureColumn>& closure_columns = {});
 
-  void create(const std::vector<double>& k, const Provenance& provenance) const;
+  void create(const std::vector<double>& k, const Provenance& provenance,
+              const std::vector<Statistics>& rows);
 
   /// Drops the rows after `time`, which a resumed run will write again.
   void resume_at(double time, const Provenance& provenance) const;
@@ -33,6 +34,9 @@ class History {
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  void keep_spectra(const Statistics& row);
+  void write_waiting(Hdf5File& file);
 
   std::filesystem::path table_;
   std::filesystem::path spectra_;

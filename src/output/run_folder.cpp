@@ -189,15 +189,18 @@ void RunFolder::clear() {
   }
 }
 
-void RunFolder::begin() {
+void RunFolder::begin_with(const std::vector<Statistics>& rows) {
   clear();
   replace_text(folder_ / "case.toml", provenance_.case_text);
   const Geometry geometry = geometry_of(spec_.flow);
-  histories_[0].create(shell_wavenumbers(geometry), provenance_);
+  histories_[0].create(shell_wavenumbers(geometry), provenance_, rows);
   for (std::size_t level = 1; level < histories_.size(); ++level) {
     const Index modes = spec_.output.filtered_modes[level - 1];
     fs::create_directory(filtered_folder(modes));
-    histories_[level].create(shell_wavenumbers(geometry.coarsened(modes)), provenance_);
+    std::vector<Statistics> filtered(rows.size());
+    std::ranges::transform(rows, filtered.begin(),
+                           [&](const Statistics& row) { return row.filtered[level - 1]; });
+    histories_[level].create(shell_wavenumbers(geometry.coarsened(modes)), provenance_, filtered);
   }
 }
 

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "src/output/checkpoint.hpp"
 #include "src/output/history.hpp"
 #include "src/output/output_folder.hpp"
+#include "src/output/run_record.hpp"
 #include "src/output/snapshots.hpp"
 
 namespace mzles {
@@ -17,31 +17,28 @@ std::optional<Case> stored_case(const std::filesystem::path& folder);
 void warn_of_inherited(const std::filesystem::path& folder,
                        const std::vector<std::string>& settings);
 
-class RunFolder {
+class RunFolder final : public RunRecord {
  public:
   /// Locks the folder and checks that it may be used in this way. It changes nothing.
   RunFolder(const std::filesystem::path& path, IfUsed if_used, const Case& spec,
             const std::string& backend);
 
-  const std::filesystem::path& path() const { return folder_.path(); }
-
-  /// The newest one that is whole, or none if the run is to start from its beginning.
-  std::optional<Checkpoint> load_checkpoint();
-
   /// Removes an earlier run's files, and no others.
   void clear();
-  void begin();
 
-  /// Drops what was written after the checkpoint.
-  void resume_at(double time);
+  /// begin(), with the rows so far.
+  void begin_with(const std::vector<Statistics>& rows);
 
-  /// `sharers` counts the runs that advance together.
-  void append(const Statistics& row, Index sharers);
-  void flush();
-  Snapshots& snapshots() { return snapshots_; }
-
-  /// Keeps the one before it too.
-  void save(const Checkpoint& checkpoint);
+  const std::filesystem::path& path() const override { return folder_.path(); }
+  std::optional<Checkpoint> load_checkpoint() override;
+  void begin() override { begin_with({}); }
+  void resume_at(double time) override;
+  void append(const Statistics& row, Index sharers) override;
+  void flush() override;
+  void add_snapshot(const Spectrum& state, const Clock& clock) override {
+    snapshots_.write(state, clock.step, clock.time);
+  }
+  void save(const Checkpoint& checkpoint) override;
 
  private:
   std::filesystem::path filtered_folder(Index modes) const;

@@ -13,13 +13,15 @@ namespace {
 
 class BatchRun {
  public:
-  BatchRun(const std::vector<Case>& cases, std::deque<RunFolder>& folders,
-           std::unique_ptr<Engine> engine, const std::function<bool(const Progress&)>& keep_going)
+  BatchRun(const std::vector<Case>& cases, const std::vector<RunRecord*>& records,
+           std::unique_ptr<Engine> engine, const std::function<bool(const Progress&)>& keep_going,
+           std::optional<double> most_unsaved)
       : batch_(cases, std::move(engine)),
         has_samples_(scheme_named(cases[0].time.scheme).depth > 0),
-        keep_going_(keep_going) {
+        keep_going_(keep_going),
+        most_unsaved_(most_unsaved.value_or(INFINITY)) {
     for (std::size_t member = 0; member < cases.size(); ++member) {
-      runs_.emplace_back(cases[member], folders[member], batch_, static_cast<Index>(member));
+      runs_.emplace_back(cases[member], *records[member], batch_, static_cast<Index>(member));
     }
   }
 
@@ -29,12 +31,18 @@ class BatchRun {
     while (std::ranges::any_of(runs_, &CaseRun::is_running)) {
       batch_.settle();
       // The outputs leave the device first, and reach the disk while the next steps run.
-      start_outputs(!goes_on);
+      const double started = seconds();
+      const bool saves = is_overdue();
+      start_outputs(!goes_on, saves);
       each_running(&CaseRun::aim);
       if (goes_on) {
         batch_.launch();
       }
       each_running(&CaseRun::write_outputs);
+      if (saves) {
+        next_save_ =
+            seconds() + std::clamp(20 * (seconds() - started), most_unsaved_, 20 * most_unsaved_);
+      }
       goes_on = goes_on && step_to_targets();
     }
     std::vector<CaseOutcome> outcomes;
@@ -59,7 +67,12 @@ class BatchRun {
     }
   }
 
-  void start_outputs(bool stops) {
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
+  }
+  bool is_overdue() const { return seconds() > next_save_; }
+
+  void start_outputs(bool stops, bool saves) {
     bool is_measured = false;
     const auto measure_once = [&] {
       if (!std::exchange(is_measured, true)) {
@@ -72,7 +85,7 @@ class BatchRun {
         measure_once();
         run.check_re_lambda();
       }
-      const Outputs& due = run.prepare_outputs(stops);
+      const Outputs& due = run.prepare_outputs(stops, saves);
       any.statistics |= due.statistics || run.is_finishing();
       any.snapshot |= due.snapshot;
       any.checkpoint |= due.checkpoint;
@@ -91,14 +104,16 @@ class BatchRun {
     }
   }
 
-  /// Follows the burst that was launched with as many as the targets take. Gives whether the
+  /// Follows the burst that was launched with as many as the targets take, or until a checkpoint is
+  /// overdue. Gives whether the
   /// caller wants the run to go on.
   bool step_to_targets() {
     while (true) {
       batch_.look();
       each_running(&CaseRun::follow);
       const bool goes_on = report();
-      if (!goes_on || !batch_.is_due() || std::ranges::none_of(runs_, &CaseRun::is_running)) {
+      if (!goes_on || !batch_.is_due() || is_overdue() ||
+          std::ranges::none_of(runs_, &CaseRun::is_running)) {
         return goes_on;
       }
       batch_.launch();
@@ -116,15 +131,20 @@ class BatchRun {
   Batch batch_;
   bool has_samples_;
   const std::function<bool(const Progress&)>& keep_going_;
+  double most_unsaved_;
+  double next_save_ = most_unsaved_;
+  std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
   std::vector<CaseRun> runs_;
 };
 
 }  // namespace
 
-std::vector<CaseOutcome> run_batch(const std::vector<Case>& cases, std::deque<RunFolder>& folders,
+std::vector<CaseOutcome> run_batch(const std::vector<Case>& cases,
+                                   const std::vector<RunRecord*>& records,
                                    std::unique_ptr<Engine> engine,
-                                   const std::function<bool(const Progress&)>& keep_going) {
-  return BatchRun(cases, folders, std::move(engine), keep_going).carry_out();
+                                   const std::function<bool(const Progress&)>& keep_going,
+                                   std::optional<double> most_unsaved) {
+  return BatchRun(cases, records, std::move(engine), keep_going, most_unsaved).carry_out();
 }
 
 BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement) {

@@ -36,7 +36,7 @@ Index stages_in(Index steps, const Case& spec) {
 
 void CaseRun::start() {
   Engine& engine = batch_->engine();
-  if (std::optional<Checkpoint> checkpoint = folder_->load_checkpoint()) {
+  if (std::optional<Checkpoint> checkpoint = record_->load_checkpoint()) {
     const Clock& clock = checkpoint->clock;
     engine.upload(FieldName::state, member_, checkpoint->state);
     if (checkpoint->samples.components() > 0) {
@@ -47,7 +47,7 @@ void CaseRun::start() {
     }
     batch_->set_clock(member_, clock);
     note_start(std::move(checkpoint->state).with_components(components_of(spec_->flow)));
-    folder_->resume_at(clock.time);
+    record_->resume_at(clock.time);
     spdlog::info("resuming at step {}, time {}", clock.step, clock.time);
     was_resumed_ = true;
     next_ = {clock.time};
@@ -55,7 +55,7 @@ void CaseRun::start() {
     Spectrum velocity = starting_field(*spec_);
     note_start(velocity);
     batch_->start_from(member_, std::move(velocity));
-    folder_->begin();
+    record_->begin();
     next_ = first_outputs(*spec_);
   }
   first_step_ = state().clock.step;
@@ -90,19 +90,19 @@ void CaseRun::check_re_lambda() {
   }
 }
 
-const Outputs& CaseRun::prepare_outputs(bool stops) {
+const Outputs& CaseRun::prepare_outputs(bool stops, bool saves) {
   then_ = state();
   due_ = then_.is_due() ? Outputs{then_.clock.time} : next_;
   const bool is_finished = has_reached_goal_ || then_.clock.time >= spec_->time.end;
   status_after_ = is_finished ? Status::finished : stops ? Status::stopped : Status::running;
   due_.snapshot |= is_finished && (outcome_.steps_taken > 0 || !was_resumed_);
   due_.checkpoint |=
-      is_finished || stops || std::chrono::steady_clock::now() - saved_ > longest_unsaved;
+      is_finished || stops || saves || std::chrono::steady_clock::now() - saved_ > longest_unsaved;
   return due_;
 }
 
 void CaseRun::aim() {
-  if (status_after_ == Status::running) {
+  if (status_after_ == Status::running && !then_.is_due()) {
     next_ = outputs_after(*spec_, due_.time);
     batch_->aim_at(member_, next_.time);
   }
@@ -112,7 +112,7 @@ void CaseRun::write_outputs() {
   if (due_.statistics || is_finishing()) {
     Statistics row = statistics_of(batch_->engine().finish_measuring(member_), then_, *spec_);
     if (due_.statistics) {
-      folder_->append(row, batch_->members());
+      record_->append(row, batch_->members());
     }
     outcome_.progress.energy = row.energy;
     row.spectra = {};
@@ -136,7 +136,7 @@ void CaseRun::warn_if_always_clipped() const {
     spdlog::warn(
         "{}: the coefficient of {} was clipped to zero in {:.0f}% of the stages, so this run is "
         "close to one with no closure. {}",
-        folder_->path().string(), spec_->closure.type, std::min(100 * clipped / stages, 100.0),
+        record_->path().string(), spec_->closure.type, std::min(100 * clipped / stages, 100.0),
         clock.unresolved_stages >= clock.negative_stages
             ? "No energy left the test filter: the flow is resolved, or the grid is too coarse to "
               "have a test filter"
@@ -155,14 +155,14 @@ void CaseRun::write_fields() {
     throw_fault(then_, Fault::runaway);
   }
   if (due_.snapshot) {
-    folder_->snapshots().write(checkpoint.state, then_.clock.step, then_.clock.time);
+    record_->add_snapshot(checkpoint.state, then_.clock);
   }
   if (due_.checkpoint) {
     if (scheme_named(spec_->time.scheme).depth > 0) {
       checkpoint.samples = engine.finish_download(FieldName::samples, member_);
     }
     checkpoint.sums = engine.finish_sums_download(member_);
-    folder_->save(checkpoint);
+    record_->save(checkpoint);
     saved_ = std::chrono::steady_clock::now();
   }
 }
@@ -190,7 +190,7 @@ void CaseRun::fail(std::exception_ptr failure) {
   outcome_.status = Status::failed;
   outcome_.failure = std::move(failure);
   try {
-    folder_->flush();
+    record_->flush();
   } catch (const RunError&) {  // NOLINT(bugprone-empty-catch): the first failure is the one to tell
   }
 }

@@ -4,7 +4,8 @@
 #include <chrono>
 #include <exception>
 
-#include "src/output/run_folder.hpp"
+#include "mzles/run.hpp"
+#include "src/output/run_record.hpp"
 #include "src/run/schedule.hpp"
 #include "src/stepping/batch.hpp"
 
@@ -22,8 +23,8 @@ struct CaseOutcome {
 
 class CaseRun {
  public:
-  CaseRun(const Case& spec, RunFolder& folder, Batch& batch, Index member)
-      : spec_(&spec), folder_(&folder), batch_(&batch), member_(member) {}
+  CaseRun(const Case& spec, RunRecord& record, Batch& batch, Index member)
+      : spec_(&spec), record_(&record), batch_(&batch), member_(member) {}
 
   const CaseOutcome& outcome() const { return outcome_; }
   bool is_running() const { return outcome_.status == Status::running; }
@@ -38,9 +39,9 @@ class CaseRun {
   void check_re_lambda();
 
   /// Settles what is written now, with the device at rest.
-  const Outputs& prepare_outputs(bool stops);
+  const Outputs& prepare_outputs(bool stops, bool saves);
 
-  /// Sets the next output as the target, unless this one is the last.
+  /// Sets the next output as the target, once this one is reached and unless it is the last.
   void aim();
 
   /// Collects what the batch has started to measure and download.
@@ -58,7 +59,7 @@ class CaseRun {
   void warn_if_always_clipped() const;
 
   const Case* spec_;
-  RunFolder* folder_;
+  RunRecord* record_;
   Batch* batch_;
   Index member_;
   CaseOutcome outcome_;

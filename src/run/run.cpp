@@ -8,6 +8,7 @@
 #include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/output/run_folder.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
@@ -19,8 +20,7 @@ RunResult run(const Case& spec, const RunOptions& options) {
                           : std::nullopt;
   const auto inherited = stored ? inherit(whole, *stored) : std::vector<std::string>{};
   const Placement placement = choose_backend_for(mode_count(whole.flow), options.hardware);
-  std::deque<RunFolder> folders;
-  folders.emplace_back(options.folder, options.if_used, whole, placement.backend_name());
+  RunFolder folder(options.folder, options.if_used, whole, placement.backend_name());
   warn_of_inherited(options.folder, inherited);
   auto [engine, need] = plan_batch(whole, 1, placement);
   spdlog::info("back end: {}, because {}", placement.description, placement.reason);
@@ -37,7 +37,7 @@ RunResult run(const Case& spec, const RunOptions& options) {
     started = started.value_or(std::chrono::steady_clock::now());
     return !options.keep_going || options.keep_going(progress);
   };
-  const CaseOutcome outcome = run_batch({whole}, folders, std::move(engine), keep_going).front();
+  const CaseOutcome outcome = run_batch({whole}, {&folder}, std::move(engine), keep_going).front();
   if (outcome.failure) {
     std::rethrow_exception(outcome.failure);
   }

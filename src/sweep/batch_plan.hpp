@@ -23,8 +23,9 @@ struct PlannedBatch {
 };
 
 struct BatchLimits {
-  Index most_cases = 0;  // 0 for as many as suit the hardware
-  int ranks_on_gpu = 1;  // each plans for its share of the memory
+  Index most_cases = 0;      // 0 for as many as suit the hardware
+  int ranks_on_gpu = 1;      // each plans for its share of the memory
+  double most_unsaved = 50;  // seconds
 };
 
 /// Cuts groups into batches that suit the hardware and fit its memory.

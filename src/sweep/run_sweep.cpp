@@ -8,6 +8,7 @@
 #include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/io/text.hpp"
+#include "src/output/held_run.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/sweep/summary.hpp"
 
@@ -16,20 +17,24 @@ namespace {
 
 using Time = std::chrono::steady_clock;
 
+/// Of a whole batch.
+constexpr std::size_t most_held_bytes = 64'000'000;
+
 class SweepRun {
  public:
-  SweepRun(const Sweep& sweep, const RunOptions& options)
+  SweepRun(const Sweep& sweep, const BatchLimits& limits, const RunOptions& options)
       : sweep_(sweep),
+        limits_(limits),
         options_(options),
         placement_(choose_backend_for(sweep.modes(), options.hardware)) {}
 
-  SweepTally carry_out(const Share& share, const BatchLimits& limits) {
+  SweepTally carry_out(const Share& share) {
     // Other shares may have begun to fill the folder.
     require_usable(options_.folder, share.count > 1 ? IfUsed::resume : options_.if_used);
     require_own(options_.folder / "summary.csv");
     require_own(options_.folder / "ensembles.csv");
     const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
-    std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, limits);
+    std::vector<PlannedBatch> batches = plan_batches(sweep_, groups, placement_, limits_);
     spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
     spdlog::info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
                  batches.size(), tally_.done);
@@ -38,7 +43,7 @@ class SweepRun {
     for (const Group& group : groups) {
       for (const Index number : group) {
         if (options_.if_used == IfUsed::overwrite && std::filesystem::exists(path_of(number))) {
-          folder_of(number).clear();
+          remove_case(number);
         }
       }
     }
@@ -56,9 +61,16 @@ class SweepRun {
     return options_.folder / sweep_.cases[number].name;
   }
 
-  RunFolder folder_of(Index number) const {
-    return {path_of(number), options_.if_used, sweep_.cases[number].spec,
-            placement_.backend_name()};
+  std::unique_ptr<RunFolder> folder_of(Index number) const {
+    return std::make_unique<RunFolder>(path_of(number), options_.if_used, sweep_.cases[number].spec,
+                                       placement_.backend_name());
+  }
+
+  void remove_case(Index number) const {
+    folder_of(number)->clear();
+    std::error_code holds_other_files;
+    std::filesystem::remove(path_of(number) / "fields", holds_other_files);
+    std::filesystem::remove(path_of(number), holds_other_files);
   }
 
   /// Checks each case's folder and start on the way.
@@ -102,10 +114,12 @@ class SweepRun {
 
   void run_together(const Group& numbers, std::unique_ptr<Engine> engine) {
     std::vector<Case> cases;
-    std::deque<RunFolder> folders;
+    std::deque<HeldRun> runs;
+    std::vector<RunRecord*> records;
     for (const Index number : numbers) {
       cases.push_back(sweep_.cases[number].spec);
-      folders.push_back(folder_of(number));
+      records.push_back(&runs.emplace_back(folder_of(number), limits_.most_unsaved,
+                                           most_held_bytes / numbers.size()));
     }
     const auto keep_going = [&](Progress progress) {
       progress.fraction = (static_cast<double>(to_do_ - tally_.unfinished) +
@@ -119,21 +133,22 @@ class SweepRun {
       engine = make_engine(cases.front(), std::ssize(cases), placement_);
     }
     const std::vector<CaseOutcome> outcomes =
-        run_batch(cases, folders, std::move(engine), keep_going);
+        run_batch(cases, records, std::move(engine), keep_going, limits_.most_unsaved);
     const std::chrono::duration<double> elapsed = Time::now() - started;
+    DraftFolders drafts(options_.folder);
     for (std::size_t i = 0; i < numbers.size(); ++i) {
       const CaseResult result =
           result_of(outcomes[i], cases[i], elapsed.count(), std::ssize(cases));
       if (result.status == "failed") {
         spdlog::error("{} failed: {}", sweep_.cases[numbers[i]].name, result.reason);
       }
-      create_folder(path_of(numbers[i]));
-      write_result(path_of(numbers[i]), result);
+      keep(numbers[i], runs[i], result, drafts);
       if (result.status != "stopped") {
         --tally_.unfinished;
         ++(result.status == "done" ? tally_.done : tally_.failed);
       }
     }
+    drafts.publish();
     // The summary reads every case's result, so it is renewed only now and then.
     if (Time::now() - summarised_ > std::chrono::seconds(60)) {
       write_summary(options_.folder, sweep_);
@@ -141,7 +156,22 @@ class SweepRun {
     }
   }
 
+  void keep(Index number, const HeldRun& run, const CaseResult& result,
+            DraftFolders& drafts) const {
+    if (run.is_held()) {
+      const SweepCase& entry = sweep_.cases[number];
+      RunFolder draft(drafts.add(entry.name), IfUsed::refuse, entry.spec,
+                      placement_.backend_name());
+      run.write_to(draft);
+      write_result(draft.path(), result);
+    } else {
+      create_folder(path_of(number));
+      write_result(path_of(number), result);
+    }
+  }
+
   const Sweep& sweep_;
+  BatchLimits limits_;
   const RunOptions& options_;
   Placement placement_;
   SweepTally tally_;
@@ -174,7 +204,7 @@ SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
   if (options.if_used == IfUsed::resume) {
     keep_begun_formula(sweep, options.folder);
   }
-  return SweepRun(sweep, options).carry_out(share, limits);
+  return SweepRun(sweep, limits, options).carry_out(share);
 }
 
 }  // namespace mzles

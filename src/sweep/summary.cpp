@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "src/flows/geometry_of.hpp"
+#include "src/io/csv.hpp"
 #include "src/io/text.hpp"
 #include "src/output/run_folder.hpp"
 

@@ -1,0 +1,81 @@
+#include "src/output/held_run.hpp"
+
+namespace mzles {
+namespace {
+
+std::size_t bytes_in(const Spectrum& spectrum) {
+  return spectrum.values().size() * sizeof(Complex<double>);
+}
+
+/// No filtered row is larger than the run's own.
+std::size_t bytes_in(const Statistics& row) {
+  return (1 + row.filtered.size()) * (sizeof(row) + 4 * row.spectra.k.size() * sizeof(double));
+}
+
+}  // namespace
+
+HeldRun::HeldRun(std::unique_ptr<RunFolder> folder, double most_seconds, std::size_t most_bytes)
+    : folder_(std::move(folder)),
+      deadline_(std::chrono::steady_clock::now() +
+                std::chrono::duration_cast<std::chrono::steady_clock::duration>(
+                    std::chrono::duration<double>(most_seconds))),
+      bytes_left_(most_bytes) {}
+
+void HeldRun::begin() {
+  is_held_ = !std::filesystem::exists(path());
+  if (!is_held_) {
+    folder_->begin();
+  }
+}
+
+bool HeldRun::holds(std::size_t bytes) {
+  if (is_held_ && (bytes > bytes_left_ || std::chrono::steady_clock::now() > deadline_)) {
+    is_held_ = false;
+    write_to(*folder_);
+    rows_ = {};
+    snapshots_ = {};
+    checkpoints_ = {};
+  }
+  bytes_left_ -= is_held_ ? bytes : 0;
+  return is_held_;
+}
+
+void HeldRun::append(const Statistics& row, Index sharers) {
+  if (holds(bytes_in(row))) {
+    rows_.push_back(row);
+  } else {
+    folder_->append(row, sharers);
+  }
+}
+
+void HeldRun::add_snapshot(const Spectrum& state, const Clock& clock) {
+  if (holds(bytes_in(state))) {
+    snapshots_.emplace_back(state, clock);
+  } else {
+    folder_->add_snapshot(state, clock);
+  }
+}
+
+void HeldRun::save(const Checkpoint& checkpoint) {
+  if (!holds(bytes_in(checkpoint.state) + bytes_in(checkpoint.samples) +
+             bytes_in(checkpoint.sums.moments))) {
+    folder_->save(checkpoint);
+    return;
+  }
+  checkpoints_.push_back(checkpoint);
+  if (checkpoints_.size() > 2) {
+    checkpoints_.pop_front();
+  }
+}
+
+void HeldRun::write_to(RunFolder& folder) const {
+  folder.begin_with(rows_);
+  for (const auto& [state, clock] : snapshots_) {
+    folder.add_snapshot(state, clock);
+  }
+  for (const Checkpoint& checkpoint : checkpoints_) {
+    folder.save(checkpoint);
+  }
+}
+
+}  // namespace mzles

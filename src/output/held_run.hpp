@@ -1,0 +1,44 @@
+// The results of a short, small run, held in memory so that its folder can be written in one go.
+#pragma once
+
+#include <chrono>
+#include <deque>
+
+#include "src/output/run_folder.hpp"
+
+namespace mzles {
+
+/// Once a run has become too old or too large for that, or if its folder has files already, all
+/// goes straight to the folder.
+class HeldRun final : public RunRecord {
+ public:
+  HeldRun(std::unique_ptr<RunFolder> folder, double most_seconds, std::size_t most_bytes);
+
+  bool is_held() const { return is_held_; }
+
+  /// Of a run that is still held.
+  void write_to(RunFolder& folder) const;
+
+  const std::filesystem::path& path() const override { return folder_->path(); }
+  std::optional<Checkpoint> load_checkpoint() override { return folder_->load_checkpoint(); }
+  void begin() override;
+  void resume_at(double time) override { folder_->resume_at(time); }
+  void append(const Statistics& row, Index sharers) override;
+  void flush() override { folder_->flush(); }
+  void add_snapshot(const Spectrum& state, const Clock& clock) override;
+  void save(const Checkpoint& checkpoint) override;
+
+ private:
+  /// Whether so much more is to be held. If not, the folder gets all that was.
+  bool holds(std::size_t bytes);
+
+  std::unique_ptr<RunFolder> folder_;
+  std::chrono::steady_clock::time_point deadline_;
+  std::size_t bytes_left_;
+  bool is_held_ = false;
+  std::vector<Statistics> rows_;
+  std::vector<std::pair<Spectrum, Clock>> snapshots_;
+  std::deque<Checkpoint> checkpoints_;  // the last two
+};
+
+}  // namespace mzles

@@ -1,0 +1,40 @@
+// Where a run's results go.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "mzles/statistics.hpp"
+#include "src/output/checkpoint.hpp"
+
+namespace mzles {
+
+class RunRecord {
+ public:
+  RunRecord() = default;
+  RunRecord(const RunRecord&) = delete;
+  RunRecord& operator=(const RunRecord&) = delete;
+  virtual ~RunRecord() = default;
+
+  virtual const std::filesystem::path& path() const = 0;
+
+  /// The newest one that is whole, or none if the run is to start from its beginning.
+  virtual std::optional<Checkpoint> load_checkpoint() = 0;
+
+  virtual void begin() = 0;
+
+  /// Drops what was written after the checkpoint.
+  virtual void resume_at(double time) = 0;
+
+  /// `sharers` counts the runs that advance together.
+  virtual void append(const Statistics& row, Index sharers) = 0;
+  virtual void flush() = 0;
+
+  /// The velocity is the leading components of `state`.
+  virtual void add_snapshot(const Spectrum& state, const Clock& clock) = 0;
+
+  /// Keeps the one before it too.
+  virtual void save(const Checkpoint& checkpoint) = 0;
+};
+
+}  // namespace mzles
