@@ -128,6 +128,11 @@ bool Hdf5File::is_hdf5(const std::filesystem::path& path) {
   return has_checksum(path) || H5Fis_hdf5(path.c_str()) > 0;
 }
 
+bool Hdf5File::is_thread_safe() {
+  hbool_t is_safe = false;
+  return H5is_library_threadsafe(&is_safe) >= 0 && is_safe;
+}
+
 Hdf5File Hdf5File::open(const std::filesystem::path& path) {
   Hdf5File file = open_foreign(path);
   const auto found = file.get<Index>("format_version");

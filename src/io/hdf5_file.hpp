@@ -48,6 +48,9 @@ class Hdf5File {
   static Hdf5File open_foreign(const std::filesystem::path& path);
   static bool is_hdf5(const std::filesystem::path& path);
 
+  /// Whether the library was built so that two threads may each have files open.
+  static bool is_thread_safe();
+
   Hdf5File(Hdf5File&& other) noexcept;
   Hdf5File& operator=(Hdf5File&&) = delete;
   ~Hdf5File();

@@ -36,11 +36,13 @@ Index suitable_size(const Case& spec, const Placement& placement) {
              : placement.hardware.threads * std::min<Index>(64, modes_a_thread / modes);
 }
 
-/// Each running case holds its folder open, as its lock.
+/// Each running case holds its folder open, as its lock, and so does each of the batch before
+/// while that is written.
 Index most_open_folders() {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
-  return std::max<Index>(1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 4096 + 128)) - 128);
+  return std::max<Index>(
+      1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 2 * 4096 + 128)) / 2 - 64);
 }
 
 /// A case that needs more than a rank's share still runs, alone: the ranks may well have a GPU

@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
+#include <future>
 
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
@@ -52,6 +53,7 @@ class SweepRun {
     for (PlannedBatch& batch : batches) {
       run(batch.cases, std::move(batch.engine));
     }
+    finish_writing();
     write_summary(options_.folder, sweep_);
     return tally_;
   }
@@ -135,24 +137,46 @@ class SweepRun {
     const std::vector<CaseOutcome> outcomes =
         run_batch(cases, records, std::move(engine), keep_going, limits_.most_unsaved);
     const std::chrono::duration<double> elapsed = Time::now() - started;
-    DraftFolders drafts(options_.folder);
+    std::vector<CaseResult> results;
     for (std::size_t i = 0; i < numbers.size(); ++i) {
-      const CaseResult result =
-          result_of(outcomes[i], cases[i], elapsed.count(), std::ssize(cases));
+      const CaseResult& result = results.emplace_back(
+          result_of(outcomes[i], cases[i], elapsed.count(), std::ssize(cases)));
       if (result.status == "failed") {
         spdlog::error("{} failed: {}", sweep_.cases[numbers[i]].name, result.reason);
       }
-      keep(numbers[i], runs[i], result, drafts);
       if (result.status != "stopped") {
         --tally_.unfinished;
         ++(result.status == "done" ? tally_.done : tally_.failed);
       }
     }
-    drafts.publish();
+    start_writing(numbers, std::move(runs), std::move(results));
     // The summary reads every case's result, so it is renewed only now and then.
     if (Time::now() - summarised_ > std::chrono::seconds(60)) {
       write_summary(options_.folder, sweep_);
       summarised_ = Time::now();
+    }
+  }
+
+  /// While the next batch steps, if HDF5 can bear that.
+  void start_writing(const Group& numbers, std::deque<HeldRun> runs,
+                     std::vector<CaseResult> results) {
+    finish_writing();
+    writing_ = std::async(std::launch::async,
+                          [this, numbers, held = std::move(runs), all = std::move(results)] {
+                            DraftFolders drafts(options_.folder);
+                            for (std::size_t i = 0; i < numbers.size(); ++i) {
+                              keep(numbers[i], held[i], all[i], drafts);
+                            }
+                            drafts.publish();
+                          });
+    if (!Hdf5File::is_thread_safe()) {
+      finish_writing();
+    }
+  }
+
+  void finish_writing() {
+    if (writing_.valid()) {
+      writing_.get();
     }
   }
 
@@ -178,6 +202,7 @@ class SweepRun {
   Index to_do_ = 0;
   bool goes_on_ = true;
   Time::time_point summarised_ = Time::now();
+  std::future<void> writing_;  // last, so that it is waited for while the rest still exists
 };
 
 /// Cases that have not begun follow those that have, so that a sweep never mixes two formulas.
