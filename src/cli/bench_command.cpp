@@ -2,13 +2,13 @@
 #include <toml++/toml.h>
 
 #include <iostream>
-#include <numeric>
 
 #include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
 #include "src/bench/timings.hpp"
 #include "src/cli/commands.hpp"
+#include "src/flows/geometry_of.hpp"
 
 namespace mzles::cli {
 namespace {
@@ -82,28 +82,26 @@ std::vector<Variant> variants_for(const Common& common, const BenchFlags& flags,
 /// The figures of one timing, for the table and for JSON.
 toml::table figures_of(const Workload& workload, const Timing& timing, const Timing& first,
                        Index steps) {
-  const std::vector<Index> modes = workload.as_case("double").flow.modes;
+  const Case::Flow flow = workload.as_case("double").flow;
   const double stage = timing.step / static_cast<double>(workload.stages());
   toml::array sizes;
-  sizes.insert(sizes.end(), modes.begin(), modes.end());
-  toml::table figures{
-      {"flow", workload.flow},
-      {"closure", workload.closure},
-      {"modes", sizes},
-      {"precision", timing.variant.precision},
-      {"batch", timing.variant.members},
-      {"backend", timing.variant.placement.description},
-      {"step_seconds", timing.step},
-      {"fastest_step_seconds", timing.fastest},
-      {"slowest_step_seconds", timing.slowest},
-      {"rhs_seconds", stage},
-      {"ns_per_mode_and_rhs",
-       1e9 * stage / std::accumulate(modes.begin(), modes.end(), 1.0, std::multiplies{})},
-      {"cases_per_hour", 3600 / (timing.step * static_cast<double>(steps))},
-      {"peak_memory_bytes", static_cast<Index>(timing.memory)},
-      {"yardstick_seconds", timing.yardstick},
-      {"yardsticks", stage / timing.yardstick},
-      {"speed_up", first.step / timing.step}};
+  sizes.insert(sizes.end(), flow.modes.begin(), flow.modes.end());
+  toml::table figures{{"flow", workload.flow},
+                      {"closure", workload.closure},
+                      {"modes", sizes},
+                      {"precision", timing.variant.precision},
+                      {"batch", timing.variant.members},
+                      {"backend", timing.variant.placement.description},
+                      {"step_seconds", timing.step},
+                      {"fastest_step_seconds", timing.fastest},
+                      {"slowest_step_seconds", timing.slowest},
+                      {"rhs_seconds", stage},
+                      {"ns_per_mode_and_rhs", 1e9 * stage / static_cast<double>(mode_count(flow))},
+                      {"cases_per_hour", 3600 / (timing.step * static_cast<double>(steps))},
+                      {"peak_memory_bytes", static_cast<Index>(timing.memory)},
+                      {"yardstick_seconds", timing.yardstick},
+                      {"yardsticks", stage / timing.yardstick},
+                      {"speed_up", first.step / timing.step}};
   if (timing.copy_bandwidth > 0) {
     figures.insert("transforms", timing.uses_cufft ? "cufft" : "fused");
     figures.insert("copy_bytes_per_second", timing.copy_bandwidth);

@@ -25,8 +25,7 @@ auto kernel_settings(const Case& spec) {
 /// A GPU wants millions of modes. A CPU wants its lanes and threads filled, and no more than its
 /// caches hold; a large case keeps all threads busy alone.
 Index suitable_size(const Case& spec, const Placement& placement) {
-  const auto [x, y, z] = geometry_of(spec.flow).points();
-  const Index modes = x * y * z;
+  const Index modes = mode_count(spec.flow);
   if (placement.hardware.backend == Backend::cuda) {
     return std::max<Index>(1, (Index{1} << 23) / modes);
   }

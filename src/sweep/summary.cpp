@@ -99,7 +99,6 @@ struct Ensemble {
 
 CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double seconds,
                      Index batch_size) {
-  const auto [x, y, z] = geometry_of(spec.flow).points();
   const double own_seconds = seconds / static_cast<double>(batch_size);
   CaseResult result{
       outcome.status == Status::finished ? "done"
@@ -110,8 +109,8 @@ CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double second
        {"time", outcome.progress.time},
        {"batch_size", batch_size},
        {"seconds", own_seconds},
-       {"mode_steps_per_second",
-        static_cast<double>(x * y * z) * static_cast<double>(outcome.steps_taken) / own_seconds}}};
+       {"mode_steps_per_second", static_cast<double>(mode_count(spec.flow)) *
+                                     static_cast<double>(outcome.steps_taken) / own_seconds}}};
   if (outcome.status == Status::finished && outcome.last_row) {
     for (const auto& [name, member] : final_figures) {
       result.figures[name] = *outcome.last_row.*member;

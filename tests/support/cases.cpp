@@ -185,14 +185,7 @@ double distance(const std::vector<double>& a, const std::vector<double>& b) {
 }
 
 double distance(const Spectrum& a, const Spectrum& b) {
-  const auto parts = [](const Spectrum& spectrum) {
-    std::vector<double> all;
-    for (const Complex<double>& value : spectrum.values()) {
-      all.insert(all.end(), {value.re, value.im});
-    }
-    return all;
-  };
-  return distance(parts(a), parts(b));
+  return distance(a.reals(), b.reals());
 }
 
 Spectrum minus_laplacian(Spectrum u, const Geometry& geometry) {
