@@ -291,16 +291,15 @@ void Hdf5File::resize_table(const std::string& dataset, Index rows) {
 }
 
 void Hdf5File::append_rows(const std::string& dataset, Index rows, std::span<const double> values) {
-  const Handle data = dataset_named(dataset);
   std::vector<hsize_t> count = sizes_of(shape(dataset));
   std::vector<hsize_t> start(count.size());
-  start.at(0) = count.at(0);
-  count[0] += static_cast<hsize_t>(rows);
-  checked(H5Dset_extent(data, count.data()), dataset);
-  count[0] = static_cast<hsize_t>(rows);
+  start.at(0) = std::exchange(count.at(0), rows);
+  resize_table(dataset, static_cast<Index>(start[0]) + rows);
+  const Handle data = dataset_named(dataset);
   const Handle place(H5Dget_space(data));
   // In the same shape, or HDF5 maps the values one by one.
   const Handle source(new_space({count.begin(), count.end()}));
+  checked(H5Sget_simple_extent_npoints(source) == std::ssize(values) ? 0 : -1, dataset);
   checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
           dataset);
   checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values.data()), dataset);
