@@ -105,8 +105,7 @@ class BatchRun {
   }
 
   /// Follows the burst that was launched with as many as the targets take, or until a checkpoint is
-  /// overdue. Gives whether the
-  /// caller wants the run to go on.
+  /// overdue. Gives whether the caller wants the run to go on.
   bool step_to_targets() {
     while (true) {
       batch_.look();
