@@ -5,25 +5,30 @@
 #include <limits>
 #include <numbers>
 #include <ranges>
+#include <span>
 #include <stdexcept>
 
 namespace mzles::cpu {
 namespace {
 
-/// Rough cycles a point, with twiddles and without, on a core with 16 vector registers. Larger
-/// radices spill too much to pay.
+/// Rough cycles a point, with twiddles and without.
 struct Radix {
   int size;
   double twiddled_cost;
   double plain_cost;
 };
-constexpr std::array<Radix, 7> radices{{{1, 2.0, 2.0},
-                                        {2, 2.4, 2.1},
-                                        {3, 3.1, 2.3},
-                                        {4, 3.1, 2.5},
-                                        {5, 4.7, 3.6},
-                                        {6, 4.1, 3.5},
-                                        {8, 5.1, 3.1}}};
+constexpr std::array<Radix, 9> all_radices{{{1, 2.0, 2.0},
+                                            {2, 2.4, 2.1},
+                                            {3, 3.1, 2.3},
+                                            {4, 3.1, 2.5},
+                                            {5, 4.7, 3.6},
+                                            {6, 4.1, 3.5},
+                                            {8, vector_registers >= 32 ? 4.8 : 5.1, 3.1},
+                                            {12, 5.5, 4.0},
+                                            {16, 6.0, 4.8}}};
+
+/// With 16 registers, the last two spill too much to pay.
+constexpr auto radices = std::span(all_radices).first<vector_registers >= 32 ? 9 : 7>();
 
 struct Factoring {
   std::vector<int> passes;
@@ -104,16 +109,12 @@ LineTransform<Real>::LineTransform(Index points, Index highest)
   band_twiddles_ = twiddles_for<Real>(passes.front(), span);
   with_radix(passes.front(), [&](auto radix) {
     constexpr int all = decltype(radix)::value;
-    const auto keep_if_enough = [&](auto live) {
-      if (highest < live * span) {
-        from_band_ = pruned_pass<Real, 1, all, live>;
-        to_band_ = pruned_pass<Real, -1, all, live>;
+    unrolled<(all + 1) / 2>([&](auto whole_legs) {
+      if (highest / span == whole_legs) {
+        from_band_ = pruned_pass<Real, 1, all, whole_legs + 1>;
+        to_band_ = pruned_pass<Real, -1, all, whole_legs + 1>;
       }
-    };
-    // The bands of the 3/2 grid and of the 2N grid get passes of their own.
-    keep_if_enough(std::integral_constant<int, (all + 1) / 2>{});
-    keep_if_enough(std::integral_constant<int, (all + 2) / 3>{});
-    keep_if_enough(std::integral_constant<int, (all + 3) / 4>{});
+    });
   });
   plan({passes.begin() + 1, passes.end()}, span);
 }
@@ -129,49 +130,59 @@ void LineTransform<Real>::plan(const std::vector<int>& passes, Index span) {
   }
   with_radix(passes.back(), [&](auto radix) {
     onto_grid_ = plain_pass<Real, 1, radix>;
+    past_cache_ = plain_pass<Real, 1, radix, true>;
     from_grid_ = plain_pass<Real, -1, radix>;
   });
 }
 
 template <class Real>
-void LineTransform<Real>::stages_to_grid(Pack<Real>* line, Upcoming& ahead) const {
+Index LineTransform<Real>::share_of(const Upcoming& ahead) const {
+  const Index passes = std::ssize(stages_) + (from_band_ != nullptr ? 2 : 1);
+  return ahead.count == 0 ? 0 : divide_up(ahead.count, passes);
+}
+
+template <class Real>
+void LineTransform<Real>::stages_to_grid(Pack<Real>* line, Upcoming& ahead, Index share) const {
   for (const Stage& stage : stages_) {
-    stage.to_grid(line, points_, stage.span, stage.twiddles.data(), ahead);
+    stage.to_grid(line, points_, stage.span, stage.twiddles.data(), ahead.take(share));
   }
 }
 
 template <class Real>
-void LineTransform<Real>::stages_to_modes(Pack<Real>* line, Upcoming& ahead) const {
+void LineTransform<Real>::stages_to_modes(Pack<Real>* line, Upcoming& ahead, Index share) const {
   for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    stage->to_modes(line, points_, stage->span, stage->twiddles.data(), ahead);
+    stage->to_modes(line, points_, stage->span, stage->twiddles.data(), ahead.take(share));
   }
 }
 
 template <class Real>
 void LineTransform<Real>::to_grid(Pack<Real>* line, Upcoming ahead) const {
-  stages_to_grid(line, ahead);
+  stages_to_grid(line, ahead, share_of(ahead));
   onto_grid_(line, line, 1, points_, ahead);
 }
 
 template <class Real>
 void LineTransform<Real>::to_modes(Pack<Real>* line, Upcoming ahead) const {
-  from_grid_(line, line, 1, points_, ahead);
-  stages_to_modes(line, ahead);
+  const Index share = share_of(ahead);
+  from_grid_(line, line, 1, points_, ahead.take(share));
+  stages_to_modes(line, ahead, share);
 }
 
 template <class Real>
 void LineTransform<Real>::to_grid(Pack<Real>* modes, Pack<Real>* spare, Pack<Real>* grid,
-                                  Index stride, Upcoming ahead) const {
-  from_band_(modes, highest_, spare, points_, band_twiddles_.data(), ahead);
-  stages_to_grid(spare, ahead);
-  onto_grid_(spare, grid, stride, points_, ahead);
+                                  Index stride, Upcoming ahead, bool streams) const {
+  const Index share = share_of(ahead);
+  from_band_(modes, highest_, spare, points_, band_twiddles_.data(), ahead.take(share));
+  stages_to_grid(spare, ahead, share);
+  (streams ? past_cache_ : onto_grid_)(spare, grid, stride, points_, ahead);
 }
 
 template <class Real>
 void LineTransform<Real>::to_modes(Pack<Real>* grid, Index stride, Pack<Real>* spare,
                                    Pack<Real>* modes, Upcoming ahead) const {
-  from_grid_(spare, grid, stride, points_, ahead);
-  stages_to_modes(spare, ahead);
+  const Index share = share_of(ahead);
+  from_grid_(spare, grid, stride, points_, ahead.take(share));
+  stages_to_modes(spare, ahead, share);
   to_band_(modes, highest_, spare, points_, band_twiddles_.data(), ahead);
 }
 

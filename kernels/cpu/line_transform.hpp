@@ -22,9 +22,10 @@ class LineTransform {
   /// A pruned line: only modes[-highest] ... modes[highest] exist.
   LineTransform(Index points, Index highest);
 
-  /// To grid[0], grid[stride], ... by way of `spare`, a line of its own, which may be `grid`.
-  void to_grid(Pack<Real>* modes, Pack<Real>* spare, Pack<Real>* grid, Index stride,
-               Upcoming ahead) const;
+  /// To grid[0], grid[stride], ... by way of `spare`, a line of its own, which may be `grid`. If it
+  /// `streams`, the grid's values bypass the cache.
+  void to_grid(Pack<Real>* modes, Pack<Real>* spare, Pack<Real>* grid, Index stride, Upcoming ahead,
+               bool streams = false) const;
   void to_modes(Pack<Real>* grid, Index stride, Pack<Real>* spare, Pack<Real>* modes,
                 Upcoming ahead) const;
 
@@ -37,8 +38,10 @@ class LineTransform {
   };
 
   void plan(const std::vector<int>& passes, Index span);
-  void stages_to_grid(Pack<Real>* line, Upcoming& ahead) const;
-  void stages_to_modes(Pack<Real>* line, Upcoming& ahead) const;
+  /// What each pass fetches.
+  Index share_of(const Upcoming& ahead) const;
+  void stages_to_grid(Pack<Real>* line, Upcoming& ahead, Index share) const;
+  void stages_to_modes(Pack<Real>* line, Upcoming& ahead, Index share) const;
 
   Index points_;
   Index highest_ = 0;
@@ -47,6 +50,7 @@ class LineTransform {
   std::vector<Complex<Real>> band_twiddles_;
   std::vector<Stage> stages_;
   PlainPass<Real> onto_grid_ = nullptr;
+  PlainPass<Real> past_cache_ = nullptr;
   PlainPass<Real> from_grid_ = nullptr;
 };
 

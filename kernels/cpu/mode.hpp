@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/core/storage.hpp"
-#include "kernels/cpu/simd.hpp"
+#include "kernels/cpu/upcoming.hpp"
 
 namespace mzles::cpu {
 
@@ -36,6 +36,7 @@ struct Mode {
   Index ny;
   Index block;
   Index layer = 0;
+  bool is_in_plane = false;  // and not on a line, whose fields stay in cache
 
   /// The sharp filter: 1 inside the band and 0 outside.
   MZLES_KERNEL Value inside(const Band& band) const {
@@ -83,11 +84,14 @@ struct Mode {
   }
 
  private:
-  /// A plane's modes lie far apart, where no hardware foresees them; so each fetches a later one.
+  /// Each mode fetches a later one. No hardware foresees those of a layer, which lie far apart, and
+  /// it is late for the others, as the transforms interrupt their sequence.
   MZLES_KERNEL Pack<Real>& in_layer(const FieldView<Real>& field, int component) const {
     Pack<Real>& pack = column(field, component)[layer];
     if (field.layers > 1) {
       __builtin_prefetch(&pack + 4 * column_size(field.layers) * field.components);
+    } else if (is_in_plane) {
+      fetch_pack<Real>(&pack + 48);
     }
     return pack;
   }
@@ -144,6 +148,7 @@ class Strip {
       }
       return;
     }
+    mode.is_in_plane = true;
     mode.ny = ny_;
     mode.nz += Real(block_ * lanes<Real>);
     mode.k[1] += Real(spacing[1]) * Real(ny_);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <utility>
 
 #include "kernels/cpu/plane_visit.hpp"
 
@@ -33,15 +32,9 @@ Index Pipeline<Real>::planes() const {
 }
 
 template <class Real>
-Pack<Real>* Pipeline<Real>::plane(const Part& part, const Operand& operand, int field,
-                                  Index index) const {
-  return work(part, operand.offset + (field * planes() + index) * operand.plane_stride);
-}
-
-template <class Real>
-Pack<Real>* Pipeline<Real>::work(const Part& part, Index offset) const {
-  return static_cast<Pack<Real>*>(context_->work().memory.get()) + part.thread * work_used_ +
-         offset;
+Pack<Real>* Pipeline<Real>::plane(const Part& part, Index index) const {
+  return static_cast<Pack<Real>*>(context_->work().memory.get()) + part.thread * work_size() +
+         index * plane_stride_;
 }
 
 template <class Real>
@@ -52,18 +45,16 @@ double* Pipeline<Real>::partials(const Part& part) const {
 template <class Real>
 void Pipeline<Real>::reserve() {
   const Index copies = part_size_ < slabs() ? context_->threads() : 1;
-  context_->work().grow_to(bytes_of<Pack<Real>>(copies * work_used_));
+  context_->work().grow_to(bytes_of<Pack<Real>>(copies * work_size()));
   context_->reserve_partials(copies * partials_);
 }
 
 template <class Real>
 auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields, bool /*is_chosen*/) -> Kept {
   const Index row_size = fields * points_[2] / 2;
-  const Index size = planes() * row_groups() * row_size;
-  const Index offset = std::exchange(work_used_, work_used_ + size);
+  kept_size_ = planes() * row_groups() * row_size;
   reserve();
-  constexpr std::size_t cache_share = 8 << 20;
-  return {offset, row_size, bytes_of<Pack<Real>>(size) > cache_share};
+  return {row_size, kept_size_ > cache_share};
 }
 
 template <class Real>
@@ -72,59 +63,45 @@ auto Pipeline<Real>::lasting_part(const Operand& operand) -> Kept {
   Block& block = context_->block();
   block.grow_to(
       bytes_of<Pack<Real>>(divide_up(slabs(), part_size_) * planes() * row_groups() * row_size));
-  return {0, row_size, false, &block};
+  return {row_size, false, &block};
 }
 
 template <class Real>
 Pack<Real>* Pipeline<Real>::kept_values(const Part& part, const Kept& kept) const {
   if (kept.lasting == nullptr) {
-    return work(part, kept.offset);
+    return plane(part, planes());
   }
   return static_cast<Pack<Real>*>(kept.lasting->memory.get()) +
          part.first / part_size_ * planes() * row_groups() * kept.row_size;
 }
 
 template <class Real>
-auto Pipeline<Real>::place(const FieldSet& fields, Index offset) -> Operand {
+auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
   const Band& band = fields.band;
   const Index blocks = blocks_for<Real>(band.z);
   const Index rows = is_line_ ? lanes<Real> : 2 * highest_row(band) + 1;
-  const Index plane_stride = (blocks * rows) | 1;  // odd, so a line along x uses every cache set
   const double scale = 1 / static_cast<double>(points_[0] * points_[1] * points_[2]);
 
-  work_used_ = std::max(work_used_, offset + fields.count * planes() * plane_stride);
+  // It is odd, so that a line along x uses every cache set.
+  plane_stride_ = std::max(plane_stride_, fields.count * blocks * rows) | 1;
   partials_ = std::max(partials_, part_size_ * Strip<Real>::per_slab(band));
   columns_ = std::max(columns_, fields.count * blocks);
   fields_ = std::max(fields_, fields.count);
   const Index plane_scratch =
-      fields_ * RowTransform<Real>::line_size(points_[2]) + columns_ * column_size_;
+      fields_ * RowTransform<Real>::line_size(points_[2]) + (columns_ + 1) * column_size_;
   reserve();
   context_->reserve_scratch(bytes_of<Pack<Real>>(plane_scratch));
   context_->reserve_scratch(bytes_of<Pack<Real>>(fields.count * band.count_x() + points_[0]));
-  return {fields, offset, rows, plane_stride,
+  return {fields, rows, blocks * rows,
           std::make_shared<const Transforms>(Transforms{{points_[0], is_flat_ ? 0 : band.x},
                                                         {points_[1], highest_row(band)},
                                                         {points_[2], band.z, scale}})};
 }
 
 template <class Real>
-auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
-  return place(fields, work_used_);
-}
-
-template <class Real>
-auto Pipeline<Real>::operand_replacing(const Operand& spent, const FieldSet& fields) -> Operand {
-  // A plane is read whole before it is written, so operands with the same planes can coincide.
-  const bool is_last =
-      spent.offset + spent.fields.count * planes() * spent.plane_stride == work_used_;
-  const bool fits = fields.count <= spent.fields.count || is_last;
-  return place(fields, fits && fields.band == spent.fields.band ? spent.offset : work_used_);
-}
-
-template <class Real>
 void Pipeline<Real>::for_each_part(Callback<void(const Part&)> visit) const {
   const Index live = context_->live_members() * layers_;
-  share_out(context_->threads(), divide_up(live, part_size_), 4 * work_used_,
+  share_out(context_->threads(), divide_up(live, part_size_), 4 * work_size(),
             [&](Index index, int thread) {
               const Index first = index * part_size_;
               visit({first, std::min(part_size_, live - first), thread});
@@ -150,30 +127,36 @@ void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move
   const Band& band = operand.fields.band;
   const int fields = operand.fields.count;
   const Index per_slab = Strip<Real>::per_slab(band);
-  const Index stride = operand.plane_stride;
-  const Index field_stride = planes() * stride;
+  const Index stride = plane_stride_;
+  const Index field_stride = operand.field_size;
   const Index line_size = band.count_x();
 
   const auto in_place = [&](Index index, int /*thread*/) {
-    Pack<Real>* first = plane(part, operand, 0, 0) + (is_line_ ? index : band.x);
+    Pack<Real>* first = plane(part, 0) + (is_line_ ? index : band.x);
     visit({band, index, part.first, layers_}, {first, field_stride, operand.rows});
   };
   const auto along_x = [&](Index index, int thread) {
     auto* spare = static_cast<Pack<Real>*>(context_->scratch(thread));
     Pack<Real>* lines = spare + points_[0] + band.x;
-    Pack<Real>* first = plane(part, operand, 0, index / per_slab * points_[0]) + index % per_slab;
-    const auto next_strip = [&](int field) {
-      return upcoming(first + field * field_stride + 1, stride, points_[0]);
+    Pack<Real>* first = plane(part, index / per_slab * points_[0]) + index % per_slab;
+    const bool streams = move == Move::lift && is_large();
+    // A relay fetches half of the next strip on its way back, and the rest on its way forth.
+    const Index early = move == Move::lower ? points_[0] : move == Move::relay ? points_[0] / 2 : 0;
+    const auto next_strip = [&](int field, Index from, Index to) {
+      return upcoming(first + field * field_stride + from * stride + 1, stride,
+                      streams ? 0 : to - from);
     };
     for (int field = 0; field < fields && move != Move::lift; ++field) {
       operand.transforms->x.to_modes(first + field * field_stride, stride, spare,
-                                     lines + field * line_size,
-                                     move == Move::lower ? next_strip(field) : Upcoming{});
+                                     lines + field * line_size, next_strip(field, 0, early));
     }
     visit({band, index, part.first, layers_}, {lines, line_size, 0});
     for (int field = 0; field < fields && move != Move::lower; ++field) {
       operand.transforms->x.to_grid(lines + field * line_size, spare, first + field * field_stride,
-                                    stride, next_strip(field));
+                                    stride, next_strip(field, early, points_[0]), streams);
+    }
+    if (streams) {
+      finish_streaming();
     }
   };
   const Index packs = fields * Strip<Real>::length(band);

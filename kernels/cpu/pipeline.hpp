@@ -28,19 +28,17 @@ class Pipeline {
     RowTransform<Real> z;
   };
 
-  /// Ordered (field, plane, block of nz, row), at `offset` packs into the work area.
+  /// Ordered (plane, field, block of nz, row). All operands lie in the same planes, as a product
+  /// reads a plane whole before it writes it, and so writes where the cache is warm.
   struct Operand {
     FieldSet fields;
-    Index offset = 0;
     Index rows = 0;
-    Index plane_stride = 0;
+    Index field_size = 0;  // within a plane
     std::shared_ptr<const Transforms> transforms;
   };
 
-  /// Grid values, ordered (plane, `lanes` rows, point, field), at `offset` packs into the work
-  /// area.
+  /// Grid values, ordered (plane, `lanes` rows, point, field), in the work area after the planes.
   struct Kept {
-    Index offset = 0;
     Index row_size = 0;              // of `lanes` rows, in packs
     bool is_large = false;           // too large to stay in cache
     const Block* lasting = nullptr;  // holds those of all parts, in the place of the work area
@@ -81,8 +79,9 @@ class Pipeline {
   Kept lasting_part(const Operand& operand);
   Operand lasting_operand(const FieldSet& fields) { return operand(fields); }
 
-  /// An operand that may overwrite `spent`, the operand of the product that makes it.
-  Operand operand_replacing(const Operand& spent, const FieldSet& fields);
+  Operand operand_replacing(const Operand& /*spent*/, const FieldSet& fields) {
+    return operand(fields);
+  }
 
   enum class Move : std::uint8_t { lift, relay, lower };
 
@@ -102,14 +101,17 @@ class Pipeline {
  private:
   class PlaneVisit;
 
+  /// More packs than these would leave the cache before they are read, and so bypass it.
+  static constexpr Index cache_share = (8 << 20) / sizeof(Pack<Real>);
+
   Index slabs() const { return context_->members() * layers_; }
   Index row_groups() const { return divide_up(points_[1], lanes<Real>); }
   Index planes() const;
   Index highest_row(const Band& band) const { return is_flat_ ? band.x : band.y; }
-  Pack<Real>* work(const Part& part, Index offset) const;
-  Pack<Real>* plane(const Part& part, const Operand& operand, int field, Index index) const;
+  bool is_large() const { return planes() * plane_stride_ > cache_share; }
+  Index work_size() const { return planes() * plane_stride_ + kept_size_; }
+  Pack<Real>* plane(const Part& part, Index index) const;
   Pack<Real>* kept_values(const Part& part, const Kept& kept) const;
-  Operand place(const FieldSet& fields, Index offset);
   void reserve();
   void share(const Part& part, Index items, Index packs, Callback<void(Index, int)> job) const;
 
@@ -117,11 +119,12 @@ class Pipeline {
   Index layers_;
   bool is_line_;
   bool is_flat_;
-  Extents points_;       // in a flat field, x takes the place of y
-  Index part_size_;      // in slabs
-  Index partials_ = 0;   // of a part
-  Index column_size_;    // a line along y, padded against cache conflicts
-  Index work_used_ = 0;  // by a part; in packs, as is the rest
+  Extents points_;          // in a flat field, x takes the place of y
+  Index part_size_;         // in slabs
+  Index partials_ = 0;      // of a part
+  Index column_size_;       // a line along y, padded against cache conflicts
+  Index plane_stride_ = 0;  // in packs, as is the rest
+  Index kept_size_ = 0;     // of a part
   Index columns_ = 0;
   int fields_ = 0;
 };

@@ -19,7 +19,8 @@ class Pipeline<Real>::PlaneVisit {
         rows_(pipeline.row_groups() * lanes<Real>),
         column_size_(pipeline.column_size_),
         line_size_(RowTransform<Real>::line_size(pipeline.points_[2])),
-        lines_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
+        spare_(static_cast<Pack<Real>*>(pipeline.context_->scratch(thread))),
+        lines_(spare_ + column_size_),
         columns_(lines_ + pipeline.fields_ * line_size_) {}
 
   Vector<Real> run(const Operand& in, const Kept& kept, bool reuses, const Operand& out,
@@ -31,7 +32,7 @@ class Pipeline<Real>::PlaneVisit {
 
     const Index layer = (part_.first + plane_) % pipeline_.layers_;
     if (!pipeline_.is_line_) {
-      each_field(in, [&](const Place& field) { move_columns(field, true); });
+      each_field(in, [&](const Place& field) { columns_to_grid(field); });
     }
     Vector<Real> peak{};
     for (Index row = 0; row < rows_; row += lanes<Real>, kept_row += kept.row_size) {
@@ -49,9 +50,10 @@ class Pipeline<Real>::PlaneVisit {
       });
     }
     if (!pipeline_.is_line_) {
-      each_field(out, [&](const Place& field) { move_columns(field, false); });
+      const Pack<Real>* read_end = pipeline_.plane(part_, plane_) + in.fields.count * in.field_size;
+      each_field(out, [&](const Place& field) { columns_to_modes(field, read_end); });
     }
-    if (kept.is_large) {
+    if (kept.is_large || pipeline_.is_large()) {
       finish_streaming();
     }
     return peak;
@@ -68,43 +70,48 @@ class Pipeline<Real>::PlaneVisit {
 
   template <class Visit>
   void each_field(const Operand& operand, const Visit& visit) const {
-    Place place{operand, pipeline_.plane(part_, operand, 0, plane_), columns_, lines_};
-    const Index resting_size = pipeline_.planes() * operand.plane_stride;
+    Place place{operand, pipeline_.plane(part_, plane_), columns_, lines_};
     Index columns_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
     if (pipeline_.is_line_) {  // a plane then rests as its columns
       place.columns = place.resting;
-      columns_size = resting_size;
+      columns_size = operand.field_size;
     }
     for (int field = 0; field < operand.fields.count; ++field) {
       visit(place);
-      place.resting += resting_size;
+      place.resting += operand.field_size;
       place.columns += columns_size;
       place.line += line_size_;
     }
   }
 
-  /// The column after this one: the field's next, or the first of the next field.
-  Upcoming next_column(const Place& field, Index block) const {
+  /// The transform along y, from the operand at rest to the plane's columns.
+  void columns_to_grid(const Place& field) const {
     const Operand& operand = field.operand;
-    const bool is_last = block + 1 == blocks_for<Real>(operand.fields.band.z);
-    const Index offset =
-        is_last ? pipeline_.planes() * operand.plane_stride : (block + 1) * operand.rows;
-    return upcoming(field.resting + offset, 1, operand.rows);
+    for (Index block = 0; block < blocks_for<Real>(operand.fields.band.z); ++block) {
+      Pack<Real>* resting = field.resting + block * operand.rows;
+      Pack<Real>* column = field.columns + block * column_size_;
+      operand.transforms->y.to_grid(resting + operand.rows / 2, column, column, 1,
+                                    upcoming(resting + operand.rows, 1, operand.rows));
+      std::fill(column + points_, column + rows_, Pack<Real>{});
+    }
   }
 
-  /// The transform along y, between the operand at rest and the plane's columns.
-  void move_columns(const Place& field, bool to_grid) const {
-    const Index rows = field.operand.rows;
-    const LineTransform<Real>& along_y = field.operand.transforms->y;
-    for (Index block = 0; block < blocks_for<Real>(field.operand.fields.band.z); ++block) {
-      Pack<Real>* modes =
-          field.resting + block * rows + pipeline_.highest_row(field.operand.fields.band);
+  /// The way back. Up to `read_end`, the inputs have brought the plane into the cache.
+  void columns_to_modes(const Place& field, const Pack<Real>* read_end) const {
+    const Operand& operand = field.operand;
+    const auto streams = [&](const Pack<Real>* to) {
+      return to >= read_end && pipeline_.is_large();
+    };
+    for (Index block = 0; block < blocks_for<Real>(operand.fields.band.z); ++block) {
+      Pack<Real>* resting = field.resting + block * operand.rows;
       Pack<Real>* column = field.columns + block * column_size_;
-      if (to_grid) {
-        along_y.to_grid(modes, column, column, 1, next_column(field, block));
-        std::fill(column + points_, column + rows_, Pack<Real>{});
-      } else {
-        along_y.to_modes(column, 1, column, modes, next_column(field, block));
+      Pack<Real>* next = resting + operand.rows;
+      operand.transforms->y.to_modes(column, 1, column,
+                                     (streams(resting) ? spare_ : resting) + operand.rows / 2,
+                                     streams(next) ? upcoming(column + column_size_, 1, points_)
+                                                   : upcoming(next, 1, operand.rows));
+      for (Index row = 0; streams(resting) && row < operand.rows; ++row) {
+        stream(resting + row, get(spare_[row]));
       }
     }
   }
@@ -116,6 +123,7 @@ class Pipeline<Real>::PlaneVisit {
   Index rows_;    // the same, rounded up to whole packs
   Index column_size_;
   Index line_size_;
+  Pack<Real>* spare_;  // a column
   Pack<Real>* lines_;
   Pack<Real>* columns_;
 };

@@ -21,6 +21,7 @@ inline constexpr int vector_bytes = 32;
 inline constexpr int vector_bytes = 16;
 #endif
 
+inline constexpr int vector_registers = vector_bytes == 64 ? 32 : 16;
 inline constexpr int cache_line = 64;
 
 template <class Real>
@@ -114,6 +115,12 @@ MZLES_KERNEL void stream(V* to, V value) {
 #else
   *to = value;
 #endif
+}
+
+template <class V>
+MZLES_KERNEL void stream(Complex<V>* to, Complex<V> value) {
+  stream(&to->re, value.re);
+  stream(&to->im, value.im);
 }
 
 /// Makes this thread's streamed stores visible to the others.
