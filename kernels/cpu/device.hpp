@@ -131,9 +131,9 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_mode(const Band& band, const Functor& functor) {
-    each_strip(band, [&](Index index, int /*thread*/) __attribute__((flatten)) {
+    each_strip(band, [&](const Strip<Real>& strip) __attribute__((flatten)) {
       const Functor local = functor;
-      Strip<Real>(band, index).for_each(geometry().spacing, local);
+      strip.for_each(geometry().spacing, local);
     });
   }
 
@@ -171,8 +171,8 @@ class Device : public Context {
   /// Sums terms(mode) over a part of some field's band.
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
-    each_strip(band, [&](Index index, int /*thread*/) __attribute__((flatten)) {
-      sum_strip<Count>(*this, partials(), band, Strip<Real>(band, index), Terms(terms));
+    each_strip(band, [&](const Strip<Real>& strip) __attribute__((flatten)) {
+      sum_strip<Count>(*this, partials(), band, strip, Terms(terms));
     });
     add_partials(partials(), members(), Strip<Real>::per_slab(band), sums);
   }
@@ -215,9 +215,13 @@ class Device : public Context {
   /// Into how many runs of strips a member's shell sums are split.
   Index shell_groups() const { return geometry().resolved().count_y(); }
 
-  void each_strip(const Band& band, Callback<void(Index, int)> work) const {
-    share_out(threads(), members() * Strip<Real>::per_slab(band),
-              Strip<Real>::length(band) * geometry().layers, work);
+  void each_strip(const Band& band, Callback<void(const Strip<Real>&)> work) const {
+    const Index strips = members() * Strip<Real>::per_slab(band);
+    const Index packs = Strip<Real>::length(band) * geometry().layers;
+    const Index run = band.is_line() ? divide_up(64, packs) : 1;
+    share_out(threads(), divide_up(strips, run), run * packs, [&](Index item, int /*thread*/) {
+      work(Strip<Real>(band, item * run).repeated(std::min(run, strips - item * run)));
+    });
   }
 
   template <std::size_t Count>

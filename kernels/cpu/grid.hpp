@@ -14,7 +14,7 @@ MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band
                             const Strip<Real>& strip, const Terms& terms) {
   static_assert(Count <= max_sums);
   std::array<std::array<double, lanes<Real>>, Count> totals{};
-  strip.for_each(context.geometry().spacing, [&](const Mode<Real>& mode) {
+  const auto add = [&](const Mode<Real>& mode) {
     const auto values = terms(mode);
     for (std::size_t i = 0; i < Count; ++i) {
       const Vector<Real> weighted = mode.weight(band) * values[i];
@@ -22,11 +22,13 @@ MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band
         totals[i][lane] += weighted[lane];
       }
     }
+  };
+  strip.for_each(context.geometry().spacing, add, [&](Index index) {
+    for (std::size_t i = 0; i < Count; ++i) {
+      partials[index * max_sums + i] = std::accumulate(totals[i].begin(), totals[i].end(), 0.0);
+    }
+    totals = {};
   });
-  double* partial = partials + strip.index() * max_sums;
-  for (std::size_t i = 0; i < Count; ++i) {
-    partial[i] = std::accumulate(totals[i].begin(), totals[i].end(), 0.0);
-  }
 }
 
 template <int Count>

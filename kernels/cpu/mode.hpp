@@ -19,10 +19,14 @@ template <class Real>
 MZLES_KERNEL Pack<Real>& pack_at(const FieldView<Real>& field, Index member, int component,
                                  Index nx, Index ny, Index block) {
   const Band& band = field.band;
-  const Index row = (member * blocks_for<Real>(band.z) + block) * band.count_y() + ny + band.y;
-  const Index mode = row * band.count_x() + nx + band.x;
+  // Each index has its own stride, so that a loop can hold the others' terms.
+  const Index column = column_size(field.layers);
+  const Index mode = field.components * column;
+  const Index row = band.count_x() * mode;
+  const Index plane = band.count_y() * row;
   return reinterpret_cast<Pack<Real>*>(
-      field.data)[(mode * field.components + component) * column_size(field.layers)];
+      field.data)[(ny + band.y) * row + (nx + band.x) * mode + component * column +
+                  member * (blocks_for<Real>(band.z) * plane) + block * plane];
 }
 
 template <class Real>
@@ -36,6 +40,7 @@ struct Mode {
   Index ny;
   Index block;
   Index layer = 0;
+  Index row = 0;             // which of a repeated strip's members it is
   bool is_in_plane = false;  // and not on a line, whose fields stay in cache
 
   /// The sharp filter: 1 inside the band and 0 outside.
@@ -61,7 +66,8 @@ struct Mode {
   /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
   MZLES_KERNEL Pack<Real> read_mirrored(const FieldView<Real>& field, int component) const {
     const Pack<Real> own = read(field, component);
-    const Pack<Real> other = Mode{k, nz, member, -nx, -ny, block, layer}.read(field, component);
+    const Pack<Real> other =
+        Mode{k, nz, member, -nx, -ny, block, layer, row, is_in_plane}.read(field, component);
     return {nz == 0 ? other.re : own.re, nz == 0 ? -other.im : own.im};
   }
 
@@ -80,7 +86,7 @@ struct Mode {
 
   /// Whether any of the modes is in the band.
   MZLES_KERNEL bool touches(const Band& band) const {
-    return band.contains(nx, ny, block * lanes<Real>);
+    return is_in_plane ? band.contains(nx, ny, block * lanes<Real>) : block * lanes<Real> <= band.z;
   }
 
  private:
@@ -101,7 +107,8 @@ struct Mode {
   }
 };
 
-/// The unit of work over modes: a line along x or, in one dimension, a slab's whole spectrum.
+/// The unit of work over modes: a line along x or, in one dimension, a slab's whole spectrum. That
+/// may be so short that a call would cost more, so the next members' can go with it.
 template <class Real>
 class Strip {
  public:
@@ -129,28 +136,45 @@ class Strip {
     }
   }
 
-  Index index() const { return index_; }
+  /// In one dimension, for so many members.
+  Strip repeated(Index members) const {
+    Strip run = *this;
+    run.members_ = members;
+    return run;
+  }
 
   /// Calls visit(mode) for each pack of the strip.
   template <class Visit>
   MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit) const {
+    for_each(spacing, visit, [](Index /*index*/) {});
+  }
+
+  /// And finish(index) after each member's.
+  template <class Visit, class Finish>
+  MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit,
+                             const Finish& finish) const {
     const Band band = band_;
     const auto spacing_x = Real(spacing[0]);
     const auto spacing_z = Real(spacing[2]);
     Mode<Real> mode{{}, {}, member_, 0, 0, block_, layer_};
-    unrolled<lanes<Real>>([&](auto lane) { mode.nz[int{lane}] = Real(lane); });
+    Vector<Real> lowest{};
+    unrolled<lanes<Real>>([&](auto lane) { lowest[int{lane}] = Real(lane); });
     // Two loops, so that the compiler takes out of each what does not change along it.
     if (band.is_line()) {
-      for (const Index end = length(band); mode.block < end;
-           ++mode.block, mode.nz += Real(lanes<Real>)) {
-        mode.k[2] = spacing_z * mode.nz;
-        visit(mode);
+      for (const Index rows = members_; mode.row < rows; ++mode.row, ++mode.member) {
+        mode.nz = lowest;
+        for (mode.block = 0; mode.block < length(band);
+             ++mode.block, mode.nz += Real(lanes<Real>)) {
+          mode.k[2] = spacing_z * mode.nz;
+          visit(mode);
+        }
+        finish(index_ + mode.row);
       }
       return;
     }
     mode.is_in_plane = true;
     mode.ny = ny_;
-    mode.nz += Real(block_ * lanes<Real>);
+    mode.nz = lowest + Real(block_ * lanes<Real>);
     mode.k[1] += Real(spacing[1]) * Real(ny_);
     mode.k[2] = spacing_z * mode.nz;
     Vector<Real> nx = Vector<Real>{} - Real(band.x);
@@ -158,12 +182,14 @@ class Strip {
       mode.k[0] = spacing_x * nx;
       visit(mode);
     }
+    finish(index_);
   }
 
  private:
   Band band_;
   Index index_;
   Index member_;
+  Index members_ = 1;
   Index layer_ = 0;
   Index ny_ = 0;
   Index block_ = 0;

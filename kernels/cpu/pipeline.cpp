@@ -131,9 +131,14 @@ void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move
   const Index field_stride = operand.field_size;
   const Index line_size = band.count_x();
 
+  if (is_line_) {
+    visit(Strip<Real>(band, 0, part.first).repeated(part.count),
+          {plane(part, 0), field_stride, operand.rows});
+    return;
+  }
   const auto in_place = [&](Index index, int /*thread*/) {
-    Pack<Real>* first = plane(part, 0) + (is_line_ ? index : band.x);
-    visit({band, index, part.first, layers_}, {first, field_stride, operand.rows});
+    visit({band, index, part.first, layers_},
+          {plane(part, 0) + band.x, field_stride, operand.rows});
   };
   const auto along_x = [&](Index index, int thread) {
     auto* spare = static_cast<Pack<Real>*>(context_->scratch(thread));
@@ -160,7 +165,7 @@ void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move
     }
   };
   const Index packs = fields * Strip<Real>::length(band);
-  if (is_line_ || is_flat_) {
+  if (is_flat_) {
     share(part, part.count * per_slab, packs, in_place);
   } else {
     share(part, part.count * per_slab, packs, along_x);

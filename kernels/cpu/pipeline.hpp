@@ -58,7 +58,8 @@ class Pipeline {
     Index block_stride;
 
     MZLES_KERNEL Pack<Real>& at(const Mode<Real>& mode, std::size_t field) const {
-      return first[static_cast<Index>(field) * field_stride + mode.block * block_stride + mode.nx];
+      return first[static_cast<Index>(field) * field_stride + mode.block * block_stride + mode.nx +
+                   mode.row];
     }
   };
 

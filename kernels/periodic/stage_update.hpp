@@ -93,15 +93,16 @@ struct RungeKuttaUpdate {
     const auto dt = Real(state.clock.dt);
     const auto c = Real(state.coefficient);
     const double spread = state.viscosity * state.clock.dt;
+    if (stage.start == 0 && fields.samples.components > 0) {
+      const ViscousDecay whole(mode.k, Real(spread));
+      for (int i = 0; i < fields.u.components; ++i) {
+        fields.remember(mode, i, fields.tendency(mode, i, c), whole.only_if(i < fields.velocities));
+      }
+    }
     const ViscousDecay viscous(mode.k, Real(spread * (stage.end - stage.start)));
     for (int i = 0; i < fields.u.components; ++i) {
-      const auto decay = viscous.only_if(i < fields.velocities);
-      const auto tendency = fields.tendency(mode, i, c);
-      if (stage.start == 0 && fields.samples.components > 0) {
-        fields.remember(mode, i, tendency,
-                        ViscousDecay(mode.k, Real(spread)).only_if(i < fields.velocities));
-      }
-      stage.apply(mode, fields.u, q, i, dt * tendency, decay);
+      stage.apply(mode, fields.u, q, i, dt * fields.tendency(mode, i, c),
+                  viscous.only_if(i < fields.velocities));
     }
   }
 };
