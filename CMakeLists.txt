@@ -93,6 +93,7 @@ add_library(mzles_host OBJECT
   src/starts/stored_array.cpp
   src/stepping/batch.cpp
   src/sweep/batch_plan.cpp
+  src/sweep/folder_store.cpp
   src/sweep/run_sweep.cpp
   src/sweep/summary.cpp
   src/sweep/sweep_cases.cpp)

@@ -6,6 +6,8 @@
 #include <numbers>
 
 #include "mzles/error.hpp"
+#include "src/run/sample_cases.hpp"
+#include "src/starts/starts.hpp"
 #include "src/stepping/schemes.hpp"
 #include "tests/support/cases.hpp"
 
@@ -138,6 +140,37 @@ TEST_P(Stepping, MembersOfABatchDoNotAffectEachOther) {
     expect_like_alone(varied(random_case({20}, "dynamic-tau"), 11), kind);
     expect_like_alone(varied(random_case({6, 9, 8}, "dynamic-tau"), 3), kind);
     expect_like_alone(varied(channel_case({5, 8, 4}, "dynamic-tau"), 3), kind);
+  }
+}
+
+TEST_P(Stepping, ACaseIsNotAffectedByOneThatBlewUpInItsPlace) {
+  const std::vector<Case> cases = sample_cases();
+  for (const Hardware& kind : with_each_transform()) {
+    for (std::size_t i = 0; i < cases.size(); i += is_emulated() ? 5 : 1) {
+      Case spec = cases[i];
+      spec.time.dt = 1e-3;
+      spec.output.statistics_from = 0;
+      const Spectrum start = starting_field(spec);
+      const auto outcome = [&](Batch& batch) {
+        batch.start_from(0, start);
+        batch.advance_to(2e-3);
+        batch.engine().start_sums_download();
+        return std::pair(state_of(batch), batch.engine().finish_sums_download(0));
+      };
+      Batch fresh({spec}, choose_backend(kind));
+      Batch used({spec}, choose_backend(kind));
+      used.start_from(0, times(1e100, start));
+      used.advance_to(2e-3);
+      ASSERT_FALSE(state_of(used).is_finite());
+      used.vacate(0);
+      used.seat(0, spec);
+      used.clear_seats();
+      const auto [expected, expected_sums] = outcome(fresh);
+      const auto [found, sums] = outcome(used);
+      EXPECT_EQ(distance(found, expected), 0) << to_toml(spec);
+      EXPECT_EQ(distance(sums.moments, expected_sums.moments), 0);
+      EXPECT_EQ(sums.means, expected_sums.means);
+    }
   }
 }
 

@@ -130,6 +130,20 @@ TEST_F(Sweeps, ACaseThatBlowsUpLeavesTheOthersToFinish) {
   expect_like_alone("out/case-0002");
 }
 
+TEST_F(Sweeps, ACaseThatHasEndedGivesItsPlaceToTheNext) {
+  // One place is taken for 400 steps, and the other in turn by five cases of 4 to 20.
+  const Sweep sweep =
+      expand_sweep({burgers}, {"time.end=20,0.2,0.4,0.6,0.8,1"}, {"time.dt=0.05", "output.every="});
+  RunOptions options{folder / "out", IfUsed::refuse, {Backend::cpu, 1}};
+  int looks = 0;
+  options.keep_going = [&](const Progress& /*progress*/) { return ++looks > 0; };
+  EXPECT_EQ(run_sweep(sweep, {}, {.most_cases = 2}, options).done, 6);
+  EXPECT_LT(looks, 410) << "in pairs, they would take 432 steps";
+  for (const char* name : {"out/case-0000", "out/case-0003", "out/case-0005"}) {
+    expect_like_alone(name);
+  }
+}
+
 TEST_F(Sweeps, AResumeSkipsWhatIsDoneAndContinuesTheRest) {
   expect(mzles(seeds("out", {"--shard", "1/3"})), 0, "4 done");
   EXPECT_EQ(count_in("out/summary.csv", ",pending,"), 8);

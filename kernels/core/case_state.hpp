@@ -75,6 +75,7 @@ struct CaseState {
   Fault fault = Fault::none;
 
   bool owes_at_target = false;  // the closure must act once more before an output
+  bool is_new = false;          // its fields are still those of the case before it
 
   /// The step under way.
   bool active = false;

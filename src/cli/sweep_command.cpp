@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 
 #include <iostream>
+#include <span>
 #include <thread>
 
 #include "kernels/core/storage.hpp"
@@ -53,22 +54,31 @@ void allow_many_open_files() {
   setrlimit(RLIMIT_NOFILE, &limit);  // if this fails, batches are smaller
 }
 
-void print_plan(const Sweep& sweep, const std::vector<PlannedBatch>& batches) {
-  for (std::size_t i = 0; i < batches.size(); ++i) {
-    const Group& numbers = batches[i].cases;
-    const MemoryNeed& memory = batches[i].memory;
-    const Case& first = sweep.cases[numbers[0]].spec;
-    std::cout << fmt::format("batch {}: {} case{} of {} flow, {} modes, closure {}; {} of memory\n",
-                             i + 1, numbers.size(), numbers.size() == 1 ? "" : "s", first.flow.type,
-                             fmt::join(first.flow.modes, " x "), first.closure.type,
-                             format_bytes(memory.gpu > 0 ? memory.gpu : memory.host));
-    for (const Index number : numbers) {
-      const SweepCase& entry = sweep.cases[number];
-      std::cout << "  " << entry.name << "  " << entry.file;
-      for (std::size_t key = 0; key < sweep.keys.size(); ++key) {
-        std::cout << "  " << sweep.keys[key] << '=' << entry.values[key];
-      }
-      std::cout << '\n';
+void print_batch(const Sweep& sweep, Index batch, std::span<const Index> numbers,
+                 const MemoryNeed& memory) {
+  const Case& first = sweep.cases[numbers[0]].spec;
+  std::cout << fmt::format("batch {}: {} case{} of {} flow, {} modes, closure {}; {} of memory\n",
+                           batch, numbers.size(), numbers.size() == 1 ? "" : "s", first.flow.type,
+                           fmt::join(first.flow.modes, " x "), first.closure.type,
+                           format_bytes(memory.gpu > 0 ? memory.gpu : memory.host));
+  for (const Index number : numbers) {
+    const SweepCase& entry = sweep.cases[number];
+    std::cout << "  " << entry.name << "  " << entry.file;
+    for (std::size_t key = 0; key < sweep.keys.size(); ++key) {
+      std::cout << "  " << sweep.keys[key] << '=' << entry.values[key];
+    }
+    std::cout << '\n';
+  }
+}
+
+/// As the cases would run if they all took equally long.
+void print_plan(const Sweep& sweep, const std::vector<PlannedGroup>& plans) {
+  Index batch = 0;
+  for (const PlannedGroup& plan : plans) {
+    for (std::span<const Index> rest = plan.cases; !rest.empty();) {
+      const auto size = static_cast<std::size_t>(std::min(plan.members, std::ssize(rest)));
+      print_batch(sweep, ++batch, rest.first(size), plan.memory);
+      rest = rest.subspan(size);
     }
   }
 }
@@ -84,8 +94,8 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
   common.quiet |= ranks.rank() > 0;  // one progress bar is enough
   allow_many_open_files();
   if (flags.is_dry) {
-    print_plan(sweep, plan_batches(sweep, groups_of(sweep, share),
-                                   choose_backend_for(sweep.modes(), common.hardware), limits));
+    print_plan(sweep, plan_groups(sweep, groups_of(sweep, share),
+                                  choose_backend_for(sweep.modes(), common.hardware), limits));
     return exit_status::done;
   }
   const SweepTally tally =

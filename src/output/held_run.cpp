@@ -15,11 +15,7 @@ std::size_t bytes_in(const Statistics& row) {
 }  // namespace
 
 HeldRun::HeldRun(std::unique_ptr<RunFolder> folder, double most_seconds, std::size_t most_bytes)
-    : folder_(std::move(folder)),
-      deadline_(std::chrono::steady_clock::now() +
-                std::chrono::duration_cast<std::chrono::steady_clock::duration>(
-                    std::chrono::duration<double>(most_seconds))),
-      bytes_left_(most_bytes) {}
+    : folder_(std::move(folder)), most_seconds_(most_seconds), bytes_left_(most_bytes) {}
 
 void HeldRun::begin() {
   is_held_ = !std::filesystem::exists(path());
@@ -29,7 +25,7 @@ void HeldRun::begin() {
 }
 
 bool HeldRun::holds(std::size_t bytes) {
-  if (is_held_ && (bytes > bytes_left_ || std::chrono::steady_clock::now() > deadline_)) {
+  if (is_held_ && (bytes > bytes_left_ || age_.seconds() >= most_seconds_)) {
     is_held_ = false;
     write_to(*folder_);
     rows_ = {};

@@ -1,9 +1,9 @@
 // The results of a short, small run, held in memory so that its folder can be written in one go.
 #pragma once
 
-#include <chrono>
 #include <deque>
 
+#include "src/io/stopwatch.hpp"
 #include "src/output/run_folder.hpp"
 
 namespace mzles {
@@ -33,7 +33,8 @@ class HeldRun final : public RunRecord {
   bool holds(std::size_t bytes);
 
   std::unique_ptr<RunFolder> folder_;
-  std::chrono::steady_clock::time_point deadline_;
+  Stopwatch age_;
+  double most_seconds_;
   std::size_t bytes_left_;
   bool is_held_ = false;
   std::vector<Statistics> rows_;

@@ -7,28 +7,28 @@
 #include "src/case/schemes.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/stopwatch.hpp"
 
 namespace mzles {
 namespace {
 
+/// Serving the cases that wait costs about so many steps of the whole batch. So it is done when
+/// they have idled for as many.
+constexpr Index steps_for_a_stop = 4;
+
 class BatchRun {
  public:
-  BatchRun(const std::vector<Case>& cases, const std::vector<RunRecord*>& records,
-           std::unique_ptr<Engine> engine, const std::function<bool(const Progress&)>& keep_going,
+  BatchRun(CaseQueue& queue, Index members, std::unique_ptr<Engine> engine,
            std::optional<double> most_unsaved)
-      : batch_(cases, std::move(engine)),
-        has_samples_(scheme_named(cases[0].time.scheme).depth > 0),
-        keep_going_(keep_going),
-        most_unsaved_(most_unsaved.value_or(INFINITY)) {
-    for (std::size_t member = 0; member < cases.size(); ++member) {
-      runs_.emplace_back(cases[member], *records[member], batch_, static_cast<Index>(member));
-    }
-  }
+      : queue_(&queue),
+        batch_(members, std::move(engine)),
+        places_(static_cast<std::size_t>(members)),
+        most_unsaved_(most_unsaved.value_or(INFINITY)) {}
 
-  std::vector<CaseOutcome> carry_out() {
-    each_running(&CaseRun::start);
+  void carry_out() {
+    fill_places();
     bool goes_on = report();
-    while (std::ranges::any_of(runs_, &CaseRun::is_running)) {
+    while (free_places() < batch_.members()) {
       batch_.settle();
       // The outputs leave the device first, and reach the disk while the next steps run.
       const double started = seconds();
@@ -40,37 +40,98 @@ class BatchRun {
       }
       each_running(&CaseRun::write_outputs);
       if (saves) {
-        next_save_ =
-            seconds() + std::clamp(20 * (seconds() - started), most_unsaved_, 20 * most_unsaved_);
+        save_interval_ = std::clamp(20 * (seconds() - started), most_unsaved_, 20 * most_unsaved_);
       }
       goes_on = goes_on && step_to_targets();
+      end_cases();
+      if (goes_on && (free_places() < batch_.members() || queue_->waiting() >= batch_.members())) {
+        fill_places();
+      }
     }
-    std::vector<CaseOutcome> outcomes;
-    outcomes.reserve(runs_.size());
-    for (const CaseRun& run : runs_) {
-      outcomes.push_back(run.outcome());
-    }
-    return outcomes;
   }
 
  private:
+  struct Place {
+    CaseRun run;
+    Index number;
+    double saved;  // when it began, or last had to be saved
+    double seconds = 0;
+  };
+
   template <class Action>
-  void each_running(const Action& action) {
-    for (CaseRun& run : runs_) {
-      try {
-        if (run.is_running()) {
-          std::invoke(action, run);
-        }
-      } catch (const std::runtime_error&) {
-        run.fail(std::current_exception());
+  static void attempt(CaseRun& run, const Action& action) {
+    try {
+      if (run.is_running()) {
+        std::invoke(action, run);
+      }
+    } catch (const std::runtime_error&) {
+      run.fail(std::current_exception());
+    }
+  }
+
+  template <class Action>
+  void each_place(const Action& action) {
+    for (std::optional<Place>& place : places_) {
+      if (place) {
+        action(*place);
       }
     }
   }
 
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
+  template <class Action>
+  void each_running(const Action& action) {
+    each_place([&](Place& place) { attempt(place.run, action); });
   }
-  bool is_overdue() const { return seconds() > next_save_; }
+
+  Index free_places() const {
+    return std::ranges::count(places_, false, &std::optional<Place>::has_value);
+  }
+
+  void fill_places() {
+    std::vector<CaseRun*> entrants;
+    for (Index member = 0; member < batch_.members() && queue_->waiting() > 0; ++member) {
+      if (std::optional<Place>& place = places_[static_cast<std::size_t>(member)]; !place) {
+        const CaseQueue::Entry entry = queue_->next();
+        batch_.seat(member, *entry.spec);
+        place = Place{CaseRun(*entry.spec, *entry.record, batch_, member), entry.number, seconds()};
+        entrants.push_back(&place->run);
+      }
+    }
+    batch_.clear_seats();
+    for (CaseRun* run : entrants) {
+      attempt(*run, &CaseRun::start);
+    }
+  }
+
+  /// The cases that were in the batch share the time since the last call.
+  void end_cases() {
+    const double now = seconds();
+    const double share = (now - std::exchange(shared_until_, now)) /
+                         static_cast<double>(batch_.members() - free_places());
+    for (Index member = 0; member < batch_.members(); ++member) {
+      std::optional<Place>& place = places_[static_cast<std::size_t>(member)];
+      if (!place) {
+        continue;
+      }
+      place->seconds += share;
+      if (!place->run.is_running()) {
+        CaseOutcome outcome = place->run.outcome();
+        outcome.seconds = place->seconds;
+        batch_.vacate(member);
+        queue_->end(place->number, outcome);
+        place.reset();
+      }
+    }
+  }
+
+  double seconds() const { return begun_.seconds(); }
+
+  bool is_overdue() {
+    const double limit = seconds() - save_interval_;
+    bool any = false;
+    each_place([&](const Place& place) { any |= place.saved < limit; });
+    return any;
+  }
 
   void start_outputs(bool stops, bool saves) {
     bool is_measured = false;
@@ -79,16 +140,21 @@ class BatchRun {
         batch_.start_measuring();
       }
     };
+    const double now = seconds();
     Outputs any;
-    each_running([&](CaseRun& run) {
-      if (run.waits_for_re_lambda()) {
-        measure_once();
-        run.check_re_lambda();
-      }
-      const Outputs& due = run.prepare_outputs(stops, saves);
-      any.statistics |= due.statistics || run.is_finishing();
-      any.snapshot |= due.snapshot;
-      any.checkpoint |= due.checkpoint;
+    each_place([&](Place& place) {
+      const bool is_saved = saves && now - place.saved >= nearly_overdue * most_unsaved_;
+      place.saved = is_saved ? now : place.saved;
+      attempt(place.run, [&](CaseRun& run) {
+        if (run.waits_for_re_lambda()) {
+          measure_once();
+          run.check_re_lambda();
+        }
+        const Outputs& due = run.prepare_outputs(stops, is_saved);
+        any.statistics |= due.statistics || run.is_finishing();
+        any.snapshot |= due.snapshot;
+        any.checkpoint |= due.checkpoint;
+      });
     });
     if (any.statistics) {
       measure_once();
@@ -96,7 +162,7 @@ class BatchRun {
     if (any.snapshot || any.checkpoint) {
       batch_.engine().start_download(FieldName::state);
     }
-    if (any.checkpoint && has_samples_) {
+    if (any.checkpoint && batch_.has_samples()) {
       batch_.engine().start_download(FieldName::samples);
     }
     if (any.checkpoint) {
@@ -105,45 +171,52 @@ class BatchRun {
   }
 
   /// Follows the burst that was launched with as many as the targets take, or until a checkpoint is
-  /// overdue. Gives whether the caller wants the run to go on.
+  /// overdue or waiting cases are worth a stop. Gives whether the caller wants the run to go on.
   bool step_to_targets() {
-    while (true) {
+    for (Index idle_steps = 0;; batch_.launch()) {
       batch_.look();
-      each_running(&CaseRun::follow);
+      Index due = 0;
+      each_running([&](CaseRun& run) {
+        run.follow();
+        due += run.is_due() ? 1 : 0;
+      });
+      idle_steps += (batch_.members() - due) * batch_.last_burst();
       const bool goes_on = report();
-      if (!goes_on || !batch_.is_due() || is_overdue() ||
-          std::ranges::none_of(runs_, &CaseRun::is_running)) {
+      if (!goes_on || due == 0 || is_overdue() ||
+          (queue_->waiting() > 0 && idle_steps >= steps_for_a_stop * batch_.members())) {
         return goes_on;
       }
-      batch_.launch();
     }
   }
 
-  bool report() const {
+  bool report() {
+    const CaseRun* last = nullptr;
+    double fractions = 0;
     const auto behind = [](const CaseRun& run) {
       return run.is_running() ? run.outcome().progress.fraction : 2;
     };
-    const CaseOutcome& last = std::ranges::min_element(runs_, {}, behind)->outcome();
-    return !keep_going_ || last.status == Status::failed || keep_going_(last.progress);
+    each_place([&](const Place& place) {
+      fractions += place.run.outcome().progress.fraction;
+      last = last == nullptr || behind(place.run) < behind(*last) ? &place.run : last;
+    });
+    return last == nullptr || last->outcome().status == Status::failed ||
+           queue_->keep_going(last->outcome().progress, fractions);
   }
 
+  CaseQueue* queue_;
   Batch batch_;
-  bool has_samples_;
-  const std::function<bool(const Progress&)>& keep_going_;
+  std::vector<std::optional<Place>> places_;
   double most_unsaved_;
-  double next_save_ = most_unsaved_;
-  std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
-  std::vector<CaseRun> runs_;
+  double save_interval_ = most_unsaved_;
+  double shared_until_ = 0;
+  Stopwatch begun_;
 };
 
 }  // namespace
 
-std::vector<CaseOutcome> run_batch(const std::vector<Case>& cases,
-                                   const std::vector<RunRecord*>& records,
-                                   std::unique_ptr<Engine> engine,
-                                   const std::function<bool(const Progress&)>& keep_going,
-                                   std::optional<double> most_unsaved) {
-  return BatchRun(cases, records, std::move(engine), keep_going, most_unsaved).carry_out();
+void run_batch(CaseQueue& queue, Index members, std::unique_ptr<Engine> engine,
+               std::optional<double> most_unsaved) {
+  BatchRun(queue, members, std::move(engine), most_unsaved).carry_out();
 }
 
 BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement) {

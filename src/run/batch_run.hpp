@@ -1,7 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <vector>
+#include <optional>
 
 #include "mzles/simulation.hpp"
 #include "src/run/case_run.hpp"
@@ -16,14 +15,39 @@ struct BatchPlan {
 /// Throws an InputError that gives the need if it does not fit.
 BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement);
 
-/// Takes cases that share their kernels to their ends, each with its record. One that fails leaves
-/// the others going. keep_going() gets the progress of the case that is furthest behind. With
-/// `most_unsaved`, all get a checkpoint after so many seconds, unless that would cost over 5% of
-/// the time.
-std::vector<CaseOutcome> run_batch(const std::vector<Case>& cases,
-                                   const std::vector<RunRecord*>& records,
-                                   std::unique_ptr<Engine> engine,
-                                   const std::function<bool(const Progress&)>& keep_going,
-                                   std::optional<double> most_unsaved = {});
+/// Cases that share their kernels, and wait for a place in a batch.
+class CaseQueue {
+ public:
+  struct Entry {
+    const Case* spec;
+    RunRecord* record;  // it lasts until the case has ended
+    Index number;
+  };
+
+  CaseQueue() = default;
+  CaseQueue(const CaseQueue&) = delete;
+  CaseQueue& operator=(const CaseQueue&) = delete;
+  virtual ~CaseQueue() = default;
+
+  virtual Index waiting() const = 0;
+  virtual Entry next() = 0;
+  virtual void end(Index number, const CaseOutcome& outcome) = 0;
+
+  /// It gets the progress of the case that is furthest behind, and the sum of the fractions of all
+  /// that are running.
+  virtual bool keep_going(const Progress& last, double fractions) = 0;
+};
+
+/// Takes cases to their ends in an engine that is planned for so many `members`. One that ends or
+/// fails gives its place to the next. It returns when all places are free, and too few wait to
+/// fill them.
+///
+/// With `most_unsaved`, a case gets a checkpoint after so many seconds, unless that would cost over
+/// 5% of the time.
+void run_batch(CaseQueue& queue, Index members, std::unique_ptr<Engine> engine,
+               std::optional<double> most_unsaved = {});
+
+/// Of `most_unsaved`. A case that has gone unsaved for so long is saved along with an overdue one.
+inline constexpr double nearly_overdue = 0.5;
 
 }  // namespace mzles

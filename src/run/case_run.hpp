@@ -18,6 +18,7 @@ struct CaseOutcome {
   std::exception_ptr failure = nullptr;
   Progress progress;
   Index steps_taken = 0;
+  double seconds = 0;                       // its share of its batch's time
   std::optional<Statistics> last_row = {};  // without its spectra
 };
 
@@ -29,6 +30,7 @@ class CaseRun {
   const CaseOutcome& outcome() const { return outcome_; }
   bool is_running() const { return outcome_.status == Status::running; }
 
+  bool is_due() const { return state().is_due(); }
   bool is_finishing() const { return status_after_ == Status::finished; }
 
   /// From the checkpoint, or else from the case's start.

@@ -12,6 +12,47 @@
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
+namespace {
+
+class LoneCase final : public CaseQueue {
+ public:
+  LoneCase(const Case& spec, RunRecord& record, const RunOptions& options)
+      : entry_{&spec, &record, 0}, options_(&options) {}
+
+  Index waiting() const override { return has_begun_ ? 0 : 1; }
+
+  Entry next() override {
+    has_begun_ = true;
+    return entry_;
+  }
+
+  void end(Index /*number*/, const CaseOutcome& outcome) override { outcome_ = outcome; }
+
+  /// The clock starts with the first report, when the start is on the device.
+  bool keep_going(const Progress& progress, double /*fractions*/) override {
+    started_ = started_.value_or(std::chrono::steady_clock::now());
+    return !options_->keep_going || options_->keep_going(progress);
+  }
+
+  RunResult result() const {
+    if (outcome_.failure) {
+      std::rethrow_exception(outcome_.failure);
+    }
+    const auto now = std::chrono::steady_clock::now();
+    const std::chrono::duration<double> elapsed = now - started_.value_or(now);
+    return {outcome_.status == Status::finished, outcome_.progress, outcome_.steps_taken,
+            elapsed.count()};
+  }
+
+ private:
+  Entry entry_;
+  const RunOptions* options_;
+  bool has_begun_ = false;
+  CaseOutcome outcome_;
+  std::optional<std::chrono::steady_clock::time_point> started_;
+};
+
+}  // namespace
 
 RunResult run(const Case& spec, const RunOptions& options) {
   Case whole = completed(spec);
@@ -31,20 +72,9 @@ RunResult run(const Case& spec, const RunOptions& options) {
     spdlog::info("cuFFT takes the lines that are too long for this GPU's shared memory");
   }
 
-  // The clock starts with the first report, when the start is on the device.
-  std::optional<std::chrono::steady_clock::time_point> started;
-  const auto keep_going = [&](const Progress& progress) {
-    started = started.value_or(std::chrono::steady_clock::now());
-    return !options.keep_going || options.keep_going(progress);
-  };
-  const CaseOutcome outcome = run_batch({whole}, {&folder}, std::move(engine), keep_going).front();
-  if (outcome.failure) {
-    std::rethrow_exception(outcome.failure);
-  }
-  const auto now = std::chrono::steady_clock::now();
-  const std::chrono::duration<double> elapsed = now - started.value_or(now);
-  return {outcome.status == Status::finished, outcome.progress, outcome.steps_taken,
-          elapsed.count()};
+  LoneCase queue(whole, folder, options);
+  run_batch(queue, 1, std::move(engine));
+  return queue.result();
 }
 
 }  // namespace mzles

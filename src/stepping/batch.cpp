@@ -45,26 +45,56 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
 }
 
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
-    : engine_(std::move(engine)),
-      depth_(scheme_named(cases.front().time.scheme).depth),
-      components_(stepped_components(cases.front())) {
-  engine_->allocate();
-  for (const Case& spec : cases) {
-    warn_of_unbearable_cfl(spec);
-    CaseState& state = states_.emplace_back();
-    state.viscosity = spec.flow.viscosity;
-    state.closure_constant = constant_of(spec.closure);
-    state.forcing_power = spec.forcing.power.value_or(0);
-    state.fixed_dt = spec.time.dt.value_or(0);
-    state.cfl = spec.time.cfl.value_or(0);
-    state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
-    state.drive = spec.flow.bulk_velocity.value_or(
-        std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
-    state.least_rate = state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive);
-    state.statistics_from = spec.output.statistics_from.value_or(0);
-    state.clock.time = spec.time.start;
-    state.target = spec.time.start;
+    : Batch(std::ssize(cases), std::move(engine)) {
+  for (Index member = 0; member < members(); ++member) {
+    seat(member, cases[static_cast<std::size_t>(member)]);
   }
+}
+
+Batch::Batch(Index members, std::unique_ptr<Engine> engine)
+    : engine_(std::move(engine)), states_(static_cast<std::size_t>(members)) {
+  engine_->allocate();
+}
+
+void Batch::seat(Index member, const Case& spec) {
+  warn_of_unbearable_cfl(spec);
+  depth_ = scheme_named(spec.time.scheme).depth;
+  components_ = stepped_components(spec);
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  state = {};
+  state.is_new = is_used_;
+  state.viscosity = spec.flow.viscosity;
+  state.closure_constant = constant_of(spec.closure);
+  state.forcing_power = spec.forcing.power.value_or(0);
+  state.fixed_dt = spec.time.dt.value_or(0);
+  state.cfl = spec.time.cfl.value_or(0);
+  state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
+  state.drive = spec.flow.bulk_velocity.value_or(
+      std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
+  state.least_rate = state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive);
+  state.statistics_from = spec.output.statistics_from.value_or(0);
+  state.clock.time = spec.time.start;
+  state.target = spec.time.start;
+  states_changed_ = true;
+}
+
+void Batch::clear_seats() {
+  if (std::ranges::any_of(states_, &CaseState::is_new)) {
+    send_states();
+    engine_->clear_new_members();
+    for (CaseState& state : states_) {
+      state.is_new = false;
+    }
+    states_changed_ = true;
+  }
+}
+
+void Batch::vacate(Index member) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  state.target = state.clock.time;
+  state.owes_at_target = false;
+  states_changed_ = true;
+  is_used_ = true;
 }
 
 void Batch::start_from(Index member, Spectrum velocity) {
@@ -117,9 +147,8 @@ void Batch::launch() {
       missing_samples = std::max(missing_samples, depth_ - state.clock.samples);
     }
   }
-  const auto burst =
-      static_cast<Index>(std::min(steps, static_cast<double>(engine_->steps_between_looks())));
-  for (Index step = 0; step < burst; ++step) {
+  burst_ = static_cast<Index>(std::min(steps, static_cast<double>(engine_->steps_between_looks())));
+  for (Index step = 0; step < burst_; ++step) {
     if (depth_ == 0 || step < missing_samples) {
       engine_->runge_kutta_step();
     } else {

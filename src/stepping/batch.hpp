@@ -24,8 +24,21 @@ class Batch {
   /// With an engine that is planned for them, and not yet allocated.
   Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine);
 
+  /// All places are vacant.
+  Batch(Index members, std::unique_ptr<Engine> engine);
+
+  /// Gives a place to a case. clear_seats() then removes all traces of the cases that had such
+  /// places before. These three need the device at rest.
+  void seat(Index member, const Case& spec);
+  void clear_seats();
+  void vacate(Index member);
+
   Engine& engine() { return *engine_; }
   Index members() const { return std::ssize(states_); }
+
+  bool has_samples() const { return depth_ > 0; }
+  /// In steps.
+  Index last_burst() const { return burst_; }
 
   /// As of the last look.
   const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }
@@ -59,8 +72,10 @@ class Batch {
   void send_states();
 
   std::unique_ptr<Engine> engine_;
-  Index depth_;
-  int components_;
+  Index depth_ = 0;
+  int components_ = 0;
+  Index burst_ = 0;
+  bool is_used_ = false;  // some case has left its traces
   std::vector<CaseState> states_;
   bool states_changed_ = true;
 };

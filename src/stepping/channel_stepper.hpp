@@ -31,6 +31,13 @@ class ChannelStepper {
   const Buffer<double>& means() const { return means_; }
   const Buffer<MeanFlow>& mean_flows() const { return mean_flows_; }
 
+  void clear_new_members() {
+    stages_.clear_new_members();
+    stages_.clear_new_members(moments_);
+    device_->for_each_member(
+        ClearNewSums{stages_.states().data(), means_.data(), means_.size() / device_->members()});
+  }
+
   void runge_kutta_step() {
     for (const WallStage& stage : wall_stages) {
       run_stage(stage, stages_.q());

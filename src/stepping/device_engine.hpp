@@ -38,6 +38,8 @@ class DeviceEngine : public Engine {
 
   void set_states(const std::vector<CaseState>& states) override { state_transfer_.upload(states); }
 
+  void clear_new_members() override { stepper_.clear_new_members(); }
+
   void runge_kutta_step() override {
     const Range range("Runge-Kutta step");
     device_.replay(runge_kutta_graph_, [this] { stepper_.runge_kutta_step(); });

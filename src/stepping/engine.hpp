@@ -65,6 +65,9 @@ class Engine : public DeviceWork {
   virtual void upload(FieldName name, Index member, const Spectrum& spectrum) = 0;
   virtual void set_states(const std::vector<CaseState>& states) = 0;
 
+  /// Zeroes all that lasts from step to step, in the members whose states are new.
+  virtual void clear_new_members() = 0;
+
   virtual void runge_kutta_step() = 0;
   virtual void adams_bashforth_step() = 0;
   /// Lets a closure that acts between steps finish, in the cases that owe that at their targets.

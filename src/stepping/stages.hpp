@@ -1,6 +1,7 @@
 // What the steppers of all flows share: the stepped fields, the clocks, and the control of a stage.
 #pragma once
 
+#include "kernels/core/new_members.hpp"
 #include "src/closures/right_hand_side.hpp"
 #include "src/stepping/schemes.hpp"
 
@@ -34,6 +35,17 @@ class Stages {
   StageFields<Real> fields(const RightHandSide<Device>& terms) const {
     return {states_.data(),   velocities_,      u_.view(),
             terms.b().view(), terms.w().view(), samples_.view()};
+  }
+
+  void clear_new_members() const {
+    for (const Field<Real>* field : {&u_, &q_, &samples_}) {
+      clear_new_members(*field);
+    }
+  }
+
+  void clear_new_members(const Field<Real>& field) const {
+    terms_->device().for_each_layer(field.band, field.layers,
+                                    ClearNewMembers<Real>{states_.data(), field.view()});
   }
 
   /// Follows the evaluation of the terms.

@@ -29,6 +29,8 @@ class Stepper {
 
   const Stages<Device>& stages() const { return stages_; }
 
+  void clear_new_members() { stages_.clear_new_members(); }
+
   void runge_kutta_step() {
     if (unclosed_) {
       apply_closure(true);

@@ -35,13 +35,13 @@ Index suitable_size(const Case& spec, const Placement& placement) {
              : placement.hardware.threads * std::min<Index>(64, modes_a_thread / modes);
 }
 
-/// Each running case holds its folder open, as its lock, and so does each of the batch before
-/// while that is written.
+/// Each running case holds its folder open, as its lock, and so do as many that wait to be
+/// written, and as many again that are being written.
 Index most_open_folders() {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
   return std::max<Index>(
-      1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 2 * 4096 + 128)) / 2 - 64);
+      1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 3 * 4096 + 192)) / 3 - 64);
 }
 
 /// A case that needs more than a rank's share still runs, alone: the ranks may well have a GPU
@@ -88,26 +88,18 @@ std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
   return groups;
 }
 
-std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
-                                       const Placement& placement, const BatchLimits& limits) {
-  std::vector<PlannedBatch> batches;
+std::vector<PlannedGroup> plan_groups(const Sweep& sweep, const std::vector<Group>& groups,
+                                      const Placement& placement, const BatchLimits& limits) {
+  std::vector<PlannedGroup> plans;
   for (const Group& group : groups) {
     const Case& spec = sweep.cases[group.at(0)].spec;
     const Index most = limits.most_cases > 0 ? limits.most_cases : suitable_size(spec, placement);
     auto [plan, size] =
         largest_batch(spec, std::min({most, most_open_folders(), std::ssize(group)}), placement,
                       limits.ranks_on_gpu);
-    for (Index first = 0; first < std::ssize(group); first += size) {
-      const Index count = std::min(size, std::ssize(group) - first);
-      if (count < size) {
-        plan = plan_batch(spec, count, placement);
-      }
-      batches.push_back({{group.begin() + first, group.begin() + first + count},
-                         plan.need,
-                         batches.empty() ? std::exchange(plan.engine, nullptr) : nullptr});
-    }
+    plans.push_back({group, size, plan.need, plans.empty() ? std::move(plan.engine) : nullptr});
   }
-  return batches;
+  return plans;
 }
 
 }  // namespace mzles

@@ -14,12 +14,16 @@ using Group = std::vector<Index>;
 /// processes agree on it without a word.
 std::vector<Group> groups_of(const Sweep& sweep, const Share& share);
 
-struct PlannedBatch {
+struct PlannedGroup {
   Group cases;
+  Index members;  // of its batch
   MemoryNeed memory;
-  /// The one that gave that figure, for the first batch alone: on a GPU, plans that wait their turn
+  /// The one that gave that figure, for the first group alone: on a GPU, plans that wait their turn
   /// would take memory that the running batch has counted on.
   std::unique_ptr<Engine> engine;
+
+  /// How often its cases fill the batch.
+  Index batches() const { return divide_up(std::ssize(cases), members); }
 };
 
 struct BatchLimits {
@@ -28,8 +32,8 @@ struct BatchLimits {
   double most_unsaved = 50;  // seconds
 };
 
-/// Cuts groups into batches that suit the hardware and fit its memory.
-std::vector<PlannedBatch> plan_batches(const Sweep& sweep, const std::vector<Group>& groups,
-                                       const Placement& placement, const BatchLimits& limits);
+/// Gives each group a batch that suits the hardware and fits its memory.
+std::vector<PlannedGroup> plan_groups(const Sweep& sweep, const std::vector<Group>& groups,
+                                      const Placement& placement, const BatchLimits& limits);
 
 }  // namespace mzles

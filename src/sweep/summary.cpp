@@ -97,9 +97,7 @@ struct Ensemble {
 
 }  // namespace
 
-CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double seconds,
-                     Index batch_size) {
-  const double own_seconds = seconds / static_cast<double>(batch_size);
+CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size) {
   CaseResult result{
       outcome.status == Status::finished ? "done"
       : outcome.failure                  ? "failed"
@@ -108,9 +106,9 @@ CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double second
       {{"step", outcome.progress.step},
        {"time", outcome.progress.time},
        {"batch_size", batch_size},
-       {"seconds", own_seconds},
+       {"seconds", outcome.seconds},
        {"mode_steps_per_second", static_cast<double>(mode_count(spec.flow)) *
-                                     static_cast<double>(outcome.steps_taken) / own_seconds}}};
+                                     static_cast<double>(outcome.steps_taken) / outcome.seconds}}};
   if (outcome.status == Status::finished && outcome.last_row) {
     for (const auto& [name, member] : final_figures) {
       result.figures[name] = *outcome.last_row.*member;
@@ -160,13 +158,14 @@ CaseResult read_result(const fs::path& folder, const Case& spec) {
                                                                                    : result;
 }
 
-void write_summary(const fs::path& folder, const Sweep& sweep) {
-  const FolderLock lock(folder, true);  // other shares may be doing the same
+void write_summary(const fs::path& folder, const Sweep& sweep,
+                   const std::function<CaseResult(Index)>& result_of_case) {
   std::string summary;
   std::vector<Ensemble> ensembles;
   std::map<std::string, std::size_t> places;
-  for (const SweepCase& entry : sweep.cases) {
-    const CaseResult result = read_result(folder / entry.name, entry.spec);
+  for (Index number = 0; number < std::ssize(sweep.cases); ++number) {
+    const SweepCase& entry = sweep.cases[number];
+    const CaseResult result = result_of_case(number);
     CsvRow row = varied_cells(sweep, entry, true);
     row.insert(row.begin(), {"case", entry.name});
     row.insert(row.end(),

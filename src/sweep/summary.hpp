@@ -1,6 +1,7 @@
 // The outcome of each case, which is kept in its folder, and the tables that gather them.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 
@@ -15,16 +16,15 @@ struct CaseResult {
   std::map<std::string, double> figures = {};
 };
 
-/// `seconds` is the time of the whole batch.
-CaseResult result_of(const CaseOutcome& outcome, const Case& spec, double seconds,
-                     Index batch_size);
+CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size);
 
 void write_result(const std::filesystem::path& folder, const CaseResult& result);
 
 /// Pending, unless the folder has a result for exactly this case.
 CaseResult read_result(const std::filesystem::path& folder, const Case& spec);
 
-/// Writes summary.csv and ensembles.csv from the folders of all cases, whoever ran them.
-void write_summary(const std::filesystem::path& folder, const Sweep& sweep);
+/// Writes summary.csv and ensembles.csv from result(number) for each case.
+void write_summary(const std::filesystem::path& folder, const Sweep& sweep,
+                   const std::function<CaseResult(Index)>& result_of_case);
 
 }  // namespace mzles

@@ -1,0 +1,144 @@
+#include "src/sweep/folder_store.hpp"
+
+#include <future>
+#include <map>
+
+#include "src/io/stopwatch.hpp"
+#include "src/output/held_run.hpp"
+
+namespace mzles {
+namespace {
+
+class FolderStore final : public SweepStore {
+ public:
+  FolderStore(const Sweep& sweep, const RunOptions& options, std::string backend, double most_held)
+      : sweep_(&sweep),
+        folder_(options.folder),
+        if_used_(options.if_used),
+        backend_(std::move(backend)),
+        most_held_(most_held) {}
+
+  std::optional<Case> stored_case(Index number) const override {
+    return mzles::stored_case(path_of(number));
+  }
+
+  CaseResult result(Index number) const override {
+    return read_result(path_of(number), sweep_->cases[number].spec);
+  }
+
+  bool check(Index number) const override {
+    folder_of(number);
+    return if_used_ == IfUsed::resume && std::filesystem::exists(path_of(number));
+  }
+
+  void prepare(const std::vector<Index>& numbers) override {
+    for (const Index number : numbers) {
+      if (if_used_ == IfUsed::overwrite && std::filesystem::exists(path_of(number))) {
+        folder_of(number)->clear();
+        std::error_code holds_other_files;
+        std::filesystem::remove(path_of(number) / "fields", holds_other_files);
+        std::filesystem::remove(path_of(number), holds_other_files);
+      }
+    }
+  }
+
+  RunRecord& begin(Index number, Index members) override {
+    constexpr Index most_held_bytes = 64'000'000;  // by a whole batch
+    members_ = members;
+    return *(running_[number] = std::make_unique<HeldRun>(folder_of(number), most_held_,
+                                                          most_held_bytes / members));
+  }
+
+  void end(Index number, const CaseResult& result) override {
+    if (ended_.empty()) {
+      unwritten_ = {};
+    }
+    ended_.push_back({number, std::move(running_.extract(number).mapped()), result});
+    write_if_due();
+  }
+
+  void write_if_due() override {
+    if (std::ssize(ended_) >= members_ ||
+        (!ended_.empty() && unwritten_.seconds() > most_unwritten)) {
+      start_writing();
+    }
+  }
+
+  void summarise() override {
+    const FolderLock lock(folder_, true);  // other shares may be doing the same
+    write_summary(folder_, *sweep_, [this](Index number) { return result(number); });
+  }
+
+  void finish() override {
+    start_writing();
+    finish_writing();
+    summarise();
+  }
+
+ private:
+  struct Ended {
+    Index number;
+    std::unique_ptr<HeldRun> run;
+    CaseResult result;
+  };
+
+  std::filesystem::path path_of(Index number) const { return folder_ / sweep_->cases[number].name; }
+
+  std::unique_ptr<RunFolder> folder_of(Index number) const {
+    return std::make_unique<RunFolder>(path_of(number), if_used_, sweep_->cases[number].spec,
+                                       backend_);
+  }
+
+  /// While the next cases step, if HDF5 can bear that.
+  void start_writing() {
+    finish_writing();
+    writing_ = std::async(std::launch::async, [this, all = std::exchange(ended_, {})]() mutable {
+      DraftFolders drafts(folder_);
+      for (const Ended& ended : std::exchange(all, {})) {
+        write(ended, drafts);
+      }
+      drafts.publish();
+    });
+    if (!Hdf5File::is_thread_safe()) {
+      finish_writing();
+    }
+  }
+
+  void finish_writing() {
+    if (writing_.valid()) {
+      writing_.get();
+    }
+  }
+
+  void write(const Ended& ended, DraftFolders& drafts) const {
+    if (ended.run->is_held()) {
+      const SweepCase& entry = sweep_->cases[ended.number];
+      RunFolder draft(drafts.add(entry.name), IfUsed::refuse, entry.spec, backend_);
+      ended.run->write_to(draft);
+      write_result(draft.path(), ended.result);
+    } else {
+      create_folder(path_of(ended.number));
+      write_result(path_of(ended.number), ended.result);
+    }
+  }
+
+  const Sweep* sweep_;
+  std::filesystem::path folder_;
+  IfUsed if_used_;
+  std::string backend_;
+  double most_held_;
+  Index members_ = 1;
+  std::map<Index, std::unique_ptr<HeldRun>> running_;
+  std::vector<Ended> ended_;
+  Stopwatch unwritten_;
+  std::future<void> writing_;  // last, so that it is waited for while the rest still exists
+};
+
+}  // namespace
+
+std::unique_ptr<SweepStore> make_folder_store(const Sweep& sweep, const RunOptions& options,
+                                              const std::string& backend, double most_held) {
+  return std::make_unique<FolderStore>(sweep, options, backend, most_held);
+}
+
+}  // namespace mzles
