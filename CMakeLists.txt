@@ -69,6 +69,7 @@ add_library(mzles_host OBJECT
   src/output/kernel_files.cpp
   src/output/output_folder.cpp
   src/output/profiles.cpp
+  src/output/resume_rules.cpp
   src/output/run_folder.cpp
   src/output/snapshots.cpp
   src/output/vortices.cpp

@@ -258,7 +258,7 @@ TEST_F(Sweeps, NamesStayTextInTheSummary) {
   EXPECT_EQ(mzles({"sweep", name, "--out", "out", "--set", "time.end=0"}).status, 0);
   EXPECT_THAT(content_of(folder / "out/summary.csv"),
               HasSubstr("case-0000,\"'=sum(\"\"é\"\", <b> & c).toml\",done,"));
-  EXPECT_EQ(CsvCell("", std::string("-1.5")).text, "-1.5");
+  EXPECT_EQ(csv_line({{"", std::string("-1.5")}}), "-1.5\n");
 }
 
 }  // namespace

@@ -1,10 +1,11 @@
 #include "src/io/csv.hpp"
 
+#include <spdlog/fmt/compile.h>
 #include <spdlog/fmt/fmt.h>
 
-#include <utility>
-
+#include <array>
 #include <cmath>
+
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -25,35 +26,47 @@ std::string escaped(std::string text) {
   return quoted + '"';
 }
 
-std::string joined(const CsvRow& row, std::string CsvCell::* part) {
+void append_cell(std::string& line, const std::string& text) {
+  line += escaped(text);
+}
+
+template <class Number>
+void append_cell(std::string& line, Number number) {
+  std::array<char, 32> digits{};
+  if (number == 0 || std::isnan(number)) {
+    line += number == 0 ? "0" : "nan";  // without a sign
+  } else {
+    line.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), number));
+  }
+}
+
+}  // namespace
+
+double CsvCell::number() const {
+  if (const auto* whole = std::get_if<std::int64_t>(&value)) {
+    return static_cast<double>(*whole);
+  }
+  return std::holds_alternative<double>(value) ? std::get<double>(value) : std::nan("");
+}
+
+std::string csv_header(const CsvRow& row) {
   std::string line;
   for (const CsvCell& cell : row) {
-    line.append(cell.*part).push_back(',');
+    line.append(cell.name).push_back(',');
   }
   line.back() = '\n';
   return line;
 }
 
-}  // namespace
-
-CsvCell::CsvCell(std::string column, double value)
-    : name(std::move(column)),
-      text(value == 0          ? "0"
-           : std::isnan(value) ? "nan"
-                               : fmt::format("{}", value)) {}
-
-CsvCell::CsvCell(std::string column, std::int64_t value)
-    : name(std::move(column)), text(std::to_string(value)) {}
-
-CsvCell::CsvCell(std::string column, const std::string& value)
-    : name(std::move(column)), text(escaped(value)) {}
-
-std::string csv_header(const CsvRow& row) {
-  return joined(row, &CsvCell::name);
-}
-
 std::string csv_line(const CsvRow& row) {
-  return joined(row, &CsvCell::text);
+  std::string line;
+  line.reserve(20 * row.size());
+  for (const CsvCell& cell : row) {
+    std::visit([&](const auto& value) { append_cell(line, value); }, cell.value);
+    line.push_back(',');
+  }
+  line.back() = '\n';
+  return line;
 }
 
 std::string csv_table(const std::vector<CsvRow>& rows) {

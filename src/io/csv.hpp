@@ -3,17 +3,21 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
+#include <variant>
 #include <vector>
 
 namespace mzles {
 
 struct CsvCell {
-  CsvCell(std::string column, double value);
-  CsvCell(std::string column, std::int64_t value);
-  CsvCell(std::string column, const std::string& value);
+  template <class Value>
+  CsvCell(std::string column, Value content) : name(std::move(column)), value(std::move(content)) {}
 
   std::string name;
-  std::string text;
+  std::variant<double, std::int64_t, std::string> value;
+
+  /// NaN for text.
+  double number() const;
 };
 
 using CsvRow = std::vector<CsvCell>;

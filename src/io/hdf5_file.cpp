@@ -3,6 +3,7 @@
 #include <hdf5.h>
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
 #include <functional>
 #include <numeric>
 #include <utility>
@@ -60,6 +61,10 @@ hid_t new_type() {
 }
 
 }  // namespace
+
+Index count_of(const Shape& shape) {
+  return std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies{});
+}
 
 Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)) {}
 
@@ -218,6 +223,19 @@ std::vector<std::string> Hdf5File::names_in(const std::string& group) const {
   return names;
 }
 
+std::vector<std::string> Hdf5File::datasets_in(const std::string& group) const {
+  std::vector<std::string> names;
+  const auto add = [](hid_t parent, const char* name, const H5L_info_t* link, void* list) {
+    if (link->type == H5L_TYPE_HARD &&
+        H5Iget_type(Handle(H5Oopen(parent, name, H5P_DEFAULT))) == H5I_DATASET) {
+      static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    }
+    return herr_t{0};
+  };
+  H5Lvisit_by_name(id_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, add, &names, H5P_DEFAULT);
+  return names;
+}
+
 bool Hdf5File::holds_reals(const std::string& dataset) const {
   return H5Tget_class(Handle(H5Dget_type(dataset_named(dataset)))) == H5T_FLOAT;
 }
@@ -259,10 +277,90 @@ void Hdf5File::read_block(const std::string& dataset, const Shape& first, const 
 
 std::vector<double> Hdf5File::read(const std::string& dataset) const {
   const Shape sizes = shape(dataset);
-  std::vector<double> values(static_cast<std::size_t>(
-      std::accumulate(sizes.begin(), sizes.end(), Index{1}, std::multiplies{})));
+  std::vector<double> values(static_cast<std::size_t>(count_of(sizes)));
   read(dataset, sizes, values.data());
   return values;
+}
+
+template <class T>
+void Hdf5File::create_rows(const std::string& dataset, const Shape& shape) {
+  const Handle links(H5Pcreate(H5P_LINK_CREATE));
+  H5Pset_create_intermediate_group(links, 1);
+  const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), Handle(new_type<T>()),
+                                       Handle(new_space(shape)), links, H5P_DEFAULT, H5P_DEFAULT),
+                            dataset));
+}
+
+template <class Move>
+void Hdf5File::move_rows(const std::string& dataset, Index first, Index rows,
+                         const Move& move) const {
+  std::vector<hsize_t> count = sizes_of(shape(dataset));
+  std::vector<hsize_t> start(count.size());
+  checked(count.empty() ? -1 : 0, dataset);
+  start[0] = first;
+  count[0] = rows;
+  const Handle data = dataset_named(dataset);
+  const Handle place(H5Dget_space(data));
+  checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
+          dataset);
+  // In the same shape, or HDF5 maps the values one by one.
+  checked(move(data, Handle(new_space({count.begin(), count.end()})), place), dataset);
+}
+
+void Hdf5File::create_array(const std::string& dataset, const Shape& shape) {
+  create_rows<double>(dataset, shape);
+}
+
+void Hdf5File::write_rows(const std::string& dataset, Index first, Index rows,
+                          const double* values) {
+  move_rows(dataset, first, rows, [&](hid_t data, hid_t source, hid_t place) {
+    // Here, as a failure in closing the dataset would go unseen.
+    return H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values) < 0
+               ? -1
+               : H5Dflush(data);
+  });
+}
+
+std::vector<double> Hdf5File::read_rows(const std::string& dataset, Index first, Index rows) const {
+  std::vector<double> values;
+  move_rows(dataset, first, rows, [&](hid_t data, hid_t target, hid_t place) {
+    values.resize(static_cast<std::size_t>(H5Sget_simple_extent_npoints(target)));
+    return H5Dread(data, H5T_NATIVE_DOUBLE, target, place, H5P_DEFAULT, values.data());
+  });
+  return values;
+}
+
+void Hdf5File::create_texts(const std::string& dataset, Index rows) {
+  create_rows<std::string>(dataset, {rows});
+}
+
+void Hdf5File::write_texts(const std::string& dataset, Index first,
+                           const std::vector<std::string>& texts) {
+  std::vector<const char*> starts(texts.size());
+  std::ranges::transform(texts, starts.begin(),
+                         [](const std::string& text) { return text.c_str(); });
+  move_rows(dataset, first, std::ssize(texts), [&](hid_t data, hid_t source, hid_t place) {
+    return H5Dwrite(data, Handle(new_type<std::string>()), source, place, H5P_DEFAULT,
+                    static_cast<const void*>(starts.data())) < 0
+               ? -1
+               : H5Dflush(data);
+  });
+}
+
+std::vector<std::string> Hdf5File::read_texts(const std::string& dataset, Index first,
+                                              Index rows) const {
+  std::vector<char*> starts;
+  move_rows(dataset, first, rows, [&](hid_t data, hid_t target, hid_t place) {
+    starts.resize(static_cast<std::size_t>(H5Sget_simple_extent_npoints(target)));
+    return H5Dread(data, Handle(new_type<std::string>()), target, place, H5P_DEFAULT,
+                   static_cast<void*>(starts.data()));
+  });
+  std::vector<std::string> texts;
+  for (char* text : starts) {
+    texts.emplace_back(text != nullptr ? text : "");
+    H5free_memory(text);
+  }
+  return texts;
 }
 
 void Hdf5File::create_table(const std::string& dataset, const Shape& row) {
@@ -291,19 +389,11 @@ void Hdf5File::resize_table(const std::string& dataset, Index rows) {
 }
 
 void Hdf5File::append_rows(const std::string& dataset, Index rows, std::span<const double> values) {
-  std::vector<hsize_t> count = sizes_of(shape(dataset));
-  std::vector<hsize_t> start(count.size());
-  start.at(0) = std::exchange(count.at(0), rows);
-  resize_table(dataset, static_cast<Index>(start[0]) + rows);
-  const Handle data = dataset_named(dataset);
-  const Handle place(H5Dget_space(data));
-  // In the same shape, or HDF5 maps the values one by one.
-  const Handle source(new_space({count.begin(), count.end()}));
-  checked(H5Sget_simple_extent_npoints(source) == std::ssize(values) ? 0 : -1, dataset);
-  checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
-          dataset);
-  checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values.data()), dataset);
-  checked(H5Dflush(data), dataset);
+  Shape added = shape(dataset);
+  const Index first = std::exchange(added.at(0), rows);
+  checked(count_of(added) == std::ssize(values) ? 0 : -1, dataset);
+  resize_table(dataset, first + rows);
+  write_rows(dataset, first, rows, values.data());
 }
 
 }  // namespace mzles

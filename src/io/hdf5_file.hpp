@@ -1,13 +1,14 @@
-// The little of HDF5 that mzles uses: attributes of the root, and datasets of doubles.
+// The little of HDF5 that mzles uses: attributes of the root, and datasets of doubles or text.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include <memory>
 #include "kernels/core/portable.hpp"
 #include "mzles/error.hpp"
 #include "src/io/draft.hpp"
@@ -15,6 +16,17 @@
 namespace mzles {
 
 using Shape = std::vector<Index>;
+
+/// Values in C's order.
+struct Array {
+  Shape shape;
+  std::vector<double> values;
+};
+
+/// By the names of their datasets.
+using Arrays = std::map<std::string, Array>;
+
+Index count_of(const Shape& shape);
 
 /// What every file records of its origin.
 struct Provenance {
@@ -73,6 +85,8 @@ class Hdf5File {
   bool has(const std::string& dataset) const;
   /// The members of a group; none if there is no such group.
   std::vector<std::string> names_in(const std::string& group) const;
+  /// Those in a group and all groups within it, with their paths from there.
+  std::vector<std::string> datasets_in(const std::string& group) const;
   bool holds_reals(const std::string& dataset) const;
   Shape shape(const std::string& dataset) const;
   void write(const std::string& dataset, const Shape& shape, const double* values);
@@ -84,6 +98,15 @@ class Hdf5File {
   void read_block(const std::string& dataset, const Shape& first, const Shape& block,
                   double* values) const;
 
+  /// Datasets that are written in runs of rows, which are their first axis. Groups are made as
+  /// needed.
+  void create_array(const std::string& dataset, const Shape& shape);
+  void write_rows(const std::string& dataset, Index first, Index rows, const double* values);
+  std::vector<double> read_rows(const std::string& dataset, Index first, Index rows) const;
+  void create_texts(const std::string& dataset, Index rows);
+  void write_texts(const std::string& dataset, Index first, const std::vector<std::string>& texts);
+  std::vector<std::string> read_texts(const std::string& dataset, Index first, Index rows) const;
+
   /// A dataset that grows by rows of this shape, which is empty for single numbers.
   void create_table(const std::string& dataset, const Shape& row);
   void append_rows(const std::string& dataset, Index rows, std::span<const double> values);
@@ -94,6 +117,11 @@ class Hdf5File {
 
   explicit Hdf5File(std::filesystem::path path);
   std::int64_t checked(std::int64_t result, const std::string& what) const;
+  template <class T>
+  void create_rows(const std::string& dataset, const Shape& shape);
+  /// Calls move(dataset, space in memory, space in the file).
+  template <class Move>
+  void move_rows(const std::string& dataset, Index first, Index rows, const Move& move) const;
   Handle dataset_named(const std::string& name) const;
 
   std::filesystem::path path_;

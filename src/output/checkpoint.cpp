@@ -4,10 +4,9 @@
 #include "src/case/closure_keys.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
+#include "src/case/schemes.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
-
-#include "src/case/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -34,19 +33,36 @@ Shape shape_of(const Spectrum& spectrum) {
   return {spectrum.components(), band.count_x(), spectrum.count_y(), band.count_z(), 2};
 }
 
-void write_spectrum(Hdf5File& file, const std::string& name, const Spectrum& spectrum) {
-  if (spectrum.components() > 0) {
-    file.write(name, shape_of(spectrum), &spectrum.values().data()->re);
+/// Calls visit(name, shape, values) for each array that the checkpoint has.
+template <class AnyCheckpoint, class Visit>
+void for_each_array(AnyCheckpoint& checkpoint, const Visit& visit) {
+  const auto visit_spectrum = [&](const char* name, auto& spectrum) {
+    if (spectrum.components() > 0) {
+      visit(name, shape_of(spectrum), &spectrum.values().data()->re);
+    }
+  };
+  visit_spectrum("state", checkpoint.state);
+  visit_spectrum("samples", checkpoint.samples);
+  if (auto& means = checkpoint.sums.means; !means.empty()) {
+    visit_spectrum("moments", checkpoint.sums.moments);
+    visit("means", Shape{std::ssize(means)}, means.data());
   }
 }
 
-Spectrum read_spectrum(const Hdf5File& file, const std::string& name, int components,
-                       const Band& band, Index layers) {
-  Spectrum spectrum(components, band, layers);
-  if (components > 0) {
-    file.read(name, shape_of(spectrum), &spectrum.values().data()->re);
+Checkpoint blank_checkpoint(const Case& spec) {
+  const int components = stepped_components(spec);
+  const Geometry geometry = geometry_of(spec.flow);
+  const Band band = geometry.resolved();
+  Checkpoint checkpoint{
+      {},
+      {components, band, geometry.layers},
+      {static_cast<int>(scheme_named(spec.time.scheme).depth) * components, band, geometry.layers}};
+  if (geometry.has_walls()) {
+    checkpoint.sums = {
+        {moment_count, band, plane_count(geometry)},
+        std::vector<double>(static_cast<std::size_t>(MeanSums<double>::size(geometry.layers)))};
   }
-  return spectrum;
+  return checkpoint;
 }
 
 }  // namespace
@@ -55,35 +71,52 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
                       const Provenance& provenance) {
   Hdf5File file = Hdf5File::create(path, "checkpoint", provenance, true);
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
-  write_spectrum(file, "state", checkpoint.state);
-  write_spectrum(file, "samples", checkpoint.samples);
-  if (const std::vector<double>& means = checkpoint.sums.means; !means.empty()) {
-    write_spectrum(file, "moments", checkpoint.sums.moments);
-    file.write("means", {std::ssize(means)}, means.data());
-  }
+  for_each_array(checkpoint, [&](const char* name, const Shape& shape, const double* values) {
+    file.write(name, shape, values);
+  });
   file.close();
 }
 
 Checkpoint read_checkpoint(const Hdf5File& file) {
-  const Case spec = case_in(file);
-  const int components = stepped_components(spec);
-  const Geometry geometry = geometry_of(spec.flow);
-  const Band band = geometry.resolved();
-  Checkpoint checkpoint;
+  Checkpoint checkpoint = blank_checkpoint(case_in(file));
   for_each_entry(checkpoint.clock, [&]<class T>(const std::string& name, T& value) {
     const bool is_optional =
         name == "largest_dt" || name == "floored_stages" || name == "owed_time";
     value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
   });
-  checkpoint.state = read_spectrum(file, "state", components, band, geometry.layers);
-  checkpoint.samples = read_spectrum(
-      file, "samples", scheme_named(spec.time.scheme).depth * components, band, geometry.layers);
-  if (geometry.has_walls()) {
-    RunningSums& sums = checkpoint.sums;
-    sums.moments = read_spectrum(file, "moments", moment_count, band, plane_count(geometry));
-    sums.means.resize(static_cast<std::size_t>(MeanSums<double>::size(geometry.layers)));
-    file.read("means", {std::ssize(sums.means)}, sums.means.data());
-  }
+  for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
+    file.read(name, shape, values);
+  });
+  return checkpoint;
+}
+
+Arrays arrays_of(const Checkpoint& checkpoint) {
+  Arrays arrays;
+  for_each_entry(checkpoint.clock, [&](const char* name, auto value) {
+    arrays[name] = {{1}, {static_cast<double>(value)}};
+  });
+  for_each_array(checkpoint, [&](const char* name, const Shape& shape, const double* values) {
+    arrays[name] = {shape, {values, values + count_of(shape)}};
+  });
+  return arrays;
+}
+
+Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::string& source) {
+  const auto values_of = [&](const char* name, const Shape& shape) -> const std::vector<double>& {
+    const auto found = arrays.find(name);
+    if (found == arrays.end() || found->second.shape != shape) {
+      throw InputError(source + ": its checkpoint has no whole " + name +
+                       "; start again with --overwrite");
+    }
+    return found->second.values;
+  };
+  Checkpoint checkpoint = blank_checkpoint(spec);
+  for_each_entry(checkpoint.clock, [&]<class T>(const char* name, T& value) {
+    value = static_cast<T>(values_of(name, {1})[0]);
+  });
+  for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
+    std::ranges::copy(values_of(name, shape), values);
+  });
   return checkpoint;
 }
 

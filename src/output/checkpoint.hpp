@@ -22,6 +22,10 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 
 Checkpoint read_checkpoint(const Hdf5File& file);
 
+/// With the file's names. Each attribute is an array of one value.
+Arrays arrays_of(const Checkpoint& checkpoint);
+Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::string& source);
+
 /// The velocity, cut or padded to the geometry. Only the modes that are kept are read.
 Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
                                   const Geometry& wanted);

@@ -1,6 +1,6 @@
 #include "src/output/profiles.hpp"
 
-#include "src/io/csv.hpp"
+#include <algorithm>
 
 namespace mzles {
 namespace {
@@ -9,7 +9,7 @@ constexpr auto profiles_name = "profiles.csv";
 constexpr auto averages_name = "averages.csv";
 constexpr auto spectra_name = "profile_spectra.h5";
 
-CsvRow row_of(const ProfilePoint& point) {
+CsvRow profile_row(const ProfilePoint& point) {
   return {{"y", point.y},
           {"y_plus", point.y_plus},
           {"u_plus", point.u_plus},
@@ -23,7 +23,9 @@ CsvRow row_of(const ProfilePoint& point) {
           {"total_stress_plus", point.total_stress_plus}};
 }
 
-CsvRow row_of(const ChannelAverages& averages) {
+}  // namespace
+
+CsvRow averages_row(const ChannelAverages& averages) {
   CsvRow row{{"duration", averages.duration}};
   const auto add = [&](const std::string& name, const Estimate& estimate) {
     row.insert(row.end(), {{name, estimate.value}, {name + "_error", estimate.standard_error}});
@@ -39,32 +41,38 @@ CsvRow row_of(const ChannelAverages& averages) {
   return row;
 }
 
-void write_spectra(Hdf5File& file, const std::string& axis, const LineSpectra& spectra,
-                   Index points) {
-  constexpr std::array names{"uu_", "vv_", "ww_", "uv_"};
-  file.write("k" + axis, {std::ssize(spectra.k)}, spectra.k.data());
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    file.write(names[i] + axis, {points, std::ssize(spectra.k)}, spectra.stresses[i].data());
-  }
+std::vector<CsvRow> profile_rows(const ChannelAverages& averages) {
+  std::vector<CsvRow> rows(averages.profile.size());
+  std::ranges::transform(averages.profile, rows.begin(), profile_row);
+  return rows;
 }
 
-}  // namespace
+Arrays profile_spectra(const ChannelAverages& averages) {
+  const Index points = std::ssize(averages.profile);
+  Arrays arrays{{"y_plus", {{points}, {}}}};
+  for (const ProfilePoint& point : averages.profile) {
+    arrays["y_plus"].values.push_back(point.y_plus);
+  }
+  const auto add = [&](const std::string& axis, const LineSpectra& spectra) {
+    constexpr std::array names{"uu_", "vv_", "ww_", "uv_"};
+    arrays["k" + axis] = {{std::ssize(spectra.k)}, spectra.k};
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      arrays[names[i] + axis] = {{points, std::ssize(spectra.k)}, spectra.stresses[i]};
+    }
+  };
+  add("x", averages.streamwise);
+  add("z", averages.spanwise);
+  return arrays;
+}
 
 void write_profiles(const std::filesystem::path& folder, const ChannelAverages& averages,
                     const Provenance& provenance) {
-  std::vector<CsvRow> rows;
-  std::vector<double> heights;
-  for (const ProfilePoint& point : averages.profile) {
-    rows.push_back(row_of(point));
-    heights.push_back(point.y_plus);
-  }
-  replace_text(folder / profiles_name, csv_table(rows));
-  replace_text(folder / averages_name, csv_table({row_of(averages)}));
-
+  replace_text(folder / profiles_name, csv_table(profile_rows(averages)));
+  replace_text(folder / averages_name, csv_table({averages_row(averages)}));
   Hdf5File file = Hdf5File::create(folder / spectra_name, "profile spectra", provenance);
-  file.write("y_plus", {std::ssize(heights)}, heights.data());
-  write_spectra(file, "x", averages.streamwise, std::ssize(heights));
-  write_spectra(file, "z", averages.spanwise, std::ssize(heights));
+  for (const auto& [name, array] : profile_spectra(averages)) {
+    file.write(name, array.shape, array.values.data());
+  }
   file.close();
 }
 

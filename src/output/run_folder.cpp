@@ -10,6 +10,7 @@
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/output/profiles.hpp"
+#include "src/output/resume_rules.hpp"
 
 namespace mzles {
 namespace {
@@ -18,14 +19,6 @@ namespace fs = std::filesystem;
 
 constexpr auto latest_name = "checkpoint.h5";
 constexpr auto previous_name = "checkpoint-previous.h5";
-
-/// The start is in the checkpoint, so its file may have moved.
-bool may_change_on_resume(std::string_view key) {
-  return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
-         key == "time.until_re_lambda" || key == "compute.precision" || key == "closure.update" ||
-         key.starts_with("forcing.") || key.starts_with("kernel.") ||
-         (key.starts_with("output.") && key != "output.filtered_modes");
-}
 
 }  // namespace
 
@@ -85,7 +78,7 @@ void RunFolder::require_start_elsewhere() const {
 }
 
 void RunFolder::require_same_run(const Case& stored, const fs::path& source) const {
-  if (const auto change = first_change(stored, spec_, may_change_on_resume)) {
+  if (const auto change = forbidden_change(stored, spec_)) {
     throw InputError(
         fmt::format("{}: {}; restore it, or start a new run from this field with --set "
                     "initial.type=file --set initial.path={} and another --out",
@@ -115,46 +108,13 @@ std::optional<Checkpoint> RunFolder::load_checkpoint() {
     }
     require_same_run(found->second, folder_ / name);
     saved_step_ = name == latest_name ? std::optional(found->first.clock.step) : std::nullopt;
-    return adapted(std::move(found->first), found->second);
+    return adapted(std::move(found->first), found->second, spec_, path().string());
   }
   if (!damage.empty()) {
     throw InputError(
         damage + "\nThere is no earlier checkpoint to go on from; start again with --overwrite");
   }
   return std::nullopt;
-}
-
-Checkpoint RunFolder::adapted(Checkpoint checkpoint, const Case& stored) const {
-  const double time = checkpoint.clock.time;
-  if (time > spec_.time.end) {
-    throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
-                                 folder_.path().string(), time, spec_.time.end));
-  }
-  if (stored.forcing.power != spec_.forcing.power ||
-      stored.forcing.wavenumber != spec_.forcing.wavenumber) {
-    checkpoint.clock.samples = 0;  // they hold the old force
-  }
-  if (stored.time.dt != spec_.time.dt || stored.time.cfl != spec_.time.cfl) {
-    checkpoint.clock.largest_dt = 0;
-  }
-  if (stored.closure.update != spec_.closure.update) {
-    spdlog::warn(R"({}: the run had closure.update = "{}" up to time {}, and goes on with "{}")",
-                 folder_.path().string(), stored.closure.update.value_or(""), time,
-                 spec_.closure.update.value_or(""));
-    checkpoint.clock.owed = 0;
-  }
-  if (const auto from = stored.output.statistics_from;
-      from && from != spec_.output.statistics_from) {
-    if (spec_.output.statistics_from < time) {
-      throw InputError(
-          fmt::format("{}: the run has output.statistics_from = {}; restore it, or raise it to {} "
-                      "or more to start the statistics again",
-                      folder_.path().string(), *from, time));
-    }
-    spdlog::info("the statistics start again, as output.statistics_from has changed");
-    checkpoint.sums = {};
-  }
-  return checkpoint;
 }
 
 fs::path RunFolder::filtered_folder(Index modes) const {

@@ -45,7 +45,6 @@ class RunFolder final : public RunRecord {
   std::vector<std::filesystem::path> filtered_folders() const;
   void require_start_elsewhere() const;
   void require_same_run(const Case& stored, const std::filesystem::path& source) const;
-  Checkpoint adapted(Checkpoint checkpoint, const Case& stored) const;
 
   OutputFolder folder_;
   bool resumes_;

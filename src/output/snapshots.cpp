@@ -82,6 +82,40 @@ std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
 
 }  // namespace
 
+Arrays snapshot_axes(const Case::Flow& flow) {
+  Arrays axes;
+  for (std::size_t axis = 0; axis < axis_names.size(); ++axis) {
+    std::vector<double> places{0};
+    for (Index i = 1; axis < flow.modes.size() && i < flow.modes[axis]; ++i) {
+      places.push_back(static_cast<double>(i) * flow.length[axis] /
+                       static_cast<double>(flow.modes[axis]));
+    }
+    if (axis == 1 && has_walls(flow)) {
+      places = lobatto_points(flow.modes[1]);
+    }
+    axes[axis_names[axis]] = {{std::ssize(places)}, places};
+  }
+  return axes;
+}
+
+void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
+                             const std::vector<std::string>& extra_fields,
+                             const std::function<void(const std::string&, const Array&)>& visit) {
+  const Geometry geometry = geometry_of(flow);
+  const auto store = [&](int field, GridValues grid) {
+    visit(field_names[static_cast<std::size_t>(field)], {shape_of(flow), std::move(grid.values)});
+  };
+  for (int i = 0; i < components_of(flow); ++i) {
+    store(i, on_grid(state, i, geometry.points(), true));
+    if (std::ranges::count(extra_fields, "vorticity") > 0) {
+      store(3 + i, vorticity(state, i, geometry));
+    }
+  }
+  if (std::ranges::count(extra_fields, "q-criterion") > 0) {
+    store(6, q_criterion(state, geometry));
+  }
+}
+
 Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
     : folder_(std::move(folder)),
       flow_(spec.flow),
@@ -131,30 +165,13 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   Hdf5File file = Hdf5File::create(path, "field", provenance_);
   file.set("time", time);
   file.set("step", step);
-  for (std::size_t axis = 0; axis < axis_names.size(); ++axis) {
-    std::vector<double> places{0};
-    for (Index i = 1; axis < flow_.modes.size() && i < flow_.modes[axis]; ++i) {
-      places.push_back(static_cast<double>(i) * flow_.length[axis] /
-                       static_cast<double>(flow_.modes[axis]));
-    }
-    if (axis == 1 && has_walls(flow_)) {
-      places = lobatto_points(flow_.modes[1]);
-    }
-    file.write(axis_names[axis], {std::ssize(places)}, places.data());
+  for (const auto& [name, places] : snapshot_axes(flow_)) {
+    file.write(name, places.shape, places.values.data());
   }
-  const Geometry geometry = geometry_of(flow_);
-  const auto store = [&](int field, const GridValues& grid) {
-    file.write(field_names[static_cast<std::size_t>(field)], shape_of(flow_), grid.values.data());
-  };
-  for (int i = 0; i < components_of(flow_); ++i) {
-    store(i, on_grid(state, i, geometry.points(), true));
-    if (std::ranges::count(extra_fields_, "vorticity") > 0) {
-      store(3 + i, vorticity(state, i, geometry));
-    }
-  }
-  if (std::ranges::count(extra_fields_, "q-criterion") > 0) {
-    store(6, q_criterion(state, geometry));
-  }
+  for_each_snapshot_field(state, flow_, extra_fields_,
+                          [&](const std::string& name, const Array& field) {
+                            file.write(name, field.shape, field.values.data());
+                          });
   entries_[number] = entry_of(file);
   file.close();
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 
 #include "kernels/core/spectrum.hpp"
@@ -9,6 +10,14 @@
 #include "src/io/hdf5_file.hpp"
 
 namespace mzles {
+
+/// The places of the points along x, y and z.
+Arrays snapshot_axes(const Case::Flow& flow);
+
+/// Forms the fields one at a time. The velocity is the leading components of `state`.
+void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
+                             const std::vector<std::string>& extra_fields,
+                             const std::function<void(const std::string&, const Array&)>& visit);
 
 class Snapshots {
  public:

@@ -1,0 +1,58 @@
+#include "src/output/resume_rules.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "src/case/keys.hpp"
+
+namespace mzles {
+namespace {
+
+/// The start is in the checkpoint, so its file may have moved.
+bool may_change_on_resume(std::string_view key) {
+  return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
+         key == "time.until_re_lambda" || key == "compute.precision" || key == "closure.update" ||
+         key.starts_with("forcing.") || key.starts_with("kernel.") ||
+         (key.starts_with("output.") && key != "output.filtered_modes");
+}
+
+}  // namespace
+
+std::optional<std::string> forbidden_change(const Case& stored, const Case& wanted) {
+  return first_change(stored, wanted, may_change_on_resume);
+}
+
+Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
+                   const std::string& name) {
+  const double time = checkpoint.clock.time;
+  if (time > wanted.time.end) {
+    throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
+                                 name, time, wanted.time.end));
+  }
+  if (stored.forcing.power != wanted.forcing.power ||
+      stored.forcing.wavenumber != wanted.forcing.wavenumber) {
+    checkpoint.clock.samples = 0;  // they hold the old force
+  }
+  if (stored.time.dt != wanted.time.dt || stored.time.cfl != wanted.time.cfl) {
+    checkpoint.clock.largest_dt = 0;
+  }
+  if (stored.closure.update != wanted.closure.update) {
+    spdlog::warn(R"({}: the run had closure.update = "{}" up to time {}, and goes on with "{}")",
+                 name, stored.closure.update.value_or(""), time,
+                 wanted.closure.update.value_or(""));
+    checkpoint.clock.owed = 0;
+  }
+  if (const auto from = stored.output.statistics_from;
+      from && from != wanted.output.statistics_from) {
+    if (wanted.output.statistics_from < time) {
+      throw InputError(
+          fmt::format("{}: the run has output.statistics_from = {}; restore it, or raise it to {} "
+                      "or more to start the statistics again",
+                      name, *from, time));
+    }
+    spdlog::info("the statistics start again, as output.statistics_from has changed");
+    checkpoint.sums = {};
+  }
+  return checkpoint;
+}
+
+}  // namespace mzles

@@ -1,0 +1,18 @@
+// What may change when a run goes on from a checkpoint, and what follows from that.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "src/output/checkpoint.hpp"
+
+namespace mzles {
+
+/// "the run has KEY = A and this case has B", if there is such a key.
+std::optional<std::string> forbidden_change(const Case& stored, const Case& wanted);
+
+/// Drops what no longer holds for the wanted case. `name` is that of the run, for messages.
+Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
+                   const std::string& name);
+
+}  // namespace mzles
