@@ -68,6 +68,7 @@ add_library(mzles_host OBJECT
   src/output/history.cpp
   src/output/kernel_files.cpp
   src/output/output_folder.cpp
+  src/output/packed_run.cpp
   src/output/profiles.cpp
   src/output/resume_rules.cpp
   src/output/run_folder.cpp
@@ -94,10 +95,13 @@ add_library(mzles_host OBJECT
   src/starts/stored_array.cpp
   src/stepping/batch.cpp
   src/sweep/batch_plan.cpp
+  src/sweep/file_store.cpp
   src/sweep/folder_store.cpp
   src/sweep/run_sweep.cpp
   src/sweep/summary.cpp
-  src/sweep/sweep_cases.cpp)
+  src/sweep/sweep_cases.cpp
+  src/sweep/sweep_file.cpp
+  src/sweep/sweep_parts.cpp)
 target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies)
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/spdlog.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)

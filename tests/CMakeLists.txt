@@ -37,6 +37,7 @@ add_executable(mzles-tests
   input_test.cpp
   memory_closure_test.cpp
   modules_test.cpp
+  one_file_test.cpp
   program_test.cpp
   spectrum_table_test.cpp
   starts_test.cpp

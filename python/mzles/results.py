@@ -3,32 +3,18 @@
 import os
 import re
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import h5py
+import numpy as np
 
 from mzles.arrays import Array, Values
+from mzles.hdf5 import datasets_in, open_hdf5
+from mzles.packed import SWEEP_FILE, Group, Packed
 from mzles.tables import InputError, read_csv, read_text
-
-FORMAT_VERSION = 1
-
-
-def open_hdf5(path: Path) -> Any:
-    file = h5py.File(path, "r", locking=False)
-    if file.attrs["format_version"] > FORMAT_VERSION:
-        file.close()
-        raise InputError(f"{path}: it is from a later mzles; update this package")
-    return file
-
-
-def datasets_in(path: Path) -> dict[str, Values]:
-    if not path.exists():
-        return {}
-    with open_hdf5(path) as file:
-        return {name: dataset[()] for name, dataset in file.items()}
 
 
 @dataclass(frozen=True)
@@ -46,14 +32,41 @@ class Snapshot:
 
 
 @dataclass(frozen=True)
+class PackedSnapshot(Snapshot):
+    packed: Packed
+    number: int
+
+    def __getitem__(self, name: str) -> Array:
+        values = self.packed.read(f"fields/{name}", self.number)
+        axes = ("z", "y", "x") if "v" in self.names else ("x",)
+        return self.packed.with_axes(values, "fields", axes)
+
+
+def packed_snapshots(packed: Packed) -> list[Snapshot]:
+    names = tuple(n for n in packed.names("fields") if n not in ("x", "y", "z", "time", "step"))
+    times = np.atleast_2d(packed.read("fields/time")).T if names else np.empty((0, 0))
+    # Cases that differ in the time of a snapshot have no common one.
+    known = [np.unique(row[~np.isnan(row)]) for row in times]
+    return [
+        PackedSnapshot(packed.path, float(time[0]) if len(time) == 1 else np.nan, names, packed, n)
+        for n, time in enumerate(known)
+    ]
+
+
+@dataclass(frozen=True)
 class Results:
     """Each part is read when it is first used, and is empty if the folder lacks it."""
 
     folder: Path
+    packed: Packed | None = None  # where its parts are, if that is a sweep's one file
 
-    def _table(self, name: str, axis: str | None = None) -> dict[str, Array]:
-        path = self.folder / name
+    def _table(self, name: str, axis: str = "") -> Mapping[str, Array]:
+        path = self.folder / f"{name}.csv"
+        if self.packed and name != "summary":
+            return Group(self.packed, name, lambda _: (axis,))
         columns = read_csv(path) if path.exists() else {}
+        if self.packed and self.packed.row is None and not columns:
+            columns = self.packed.outcomes()
         along = axis or next(iter(columns), "")
         return {key: Array(values, {along: columns[along]}) for key, values in columns.items()}
 
@@ -61,7 +74,9 @@ class Results:
     def case(self) -> dict[str, Any]:
         """By key, as in `case["flow.viscosity"]`."""
         path = self.folder / "case.toml"
-        if path.exists():
+        if self.packed:
+            text = self.packed.case_text()
+        elif path.exists():
             text = read_text(path)
         elif (self.folder / "spectra.h5").exists():
             with open_hdf5(self.folder / "spectra.h5") as file:
@@ -76,11 +91,13 @@ class Results:
         }
 
     @cached_property
-    def history(self) -> dict[str, Array]:
-        return self._table("history.csv", "time")
+    def history(self) -> Mapping[str, Array]:
+        return self._table("history", "time")
 
     @cached_property
-    def spectra(self) -> dict[str, Array]:
+    def spectra(self) -> Mapping[str, Array]:
+        if self.packed:
+            return Group(self.packed, "spectra", lambda _: ("time", "k"), without="time k")
         data = datasets_in(self.folder / "spectra.h5")
         axes: dict[str, Values] = {axis: data.pop(axis) for axis in ("time", "k") if axis in data}
         return {name: Array(values, axes) for name, values in data.items()}
@@ -88,7 +105,10 @@ class Results:
     @cached_property
     def filtered(self) -> dict[int, "Results"]:
         sizes = self.case.get("output.filtered_modes", [])
-        return {size: Results(self.folder / f"filtered-{size}") for size in sizes}
+        return {size: self._within(f"filtered-{size}") for size in sizes}
+
+    def _within(self, name: str) -> "Results":
+        return Results(self.folder / name, self.packed and replace(self.packed, prefix=f"{name}/"))
 
     @property
     def filter_size(self) -> int | None:
@@ -98,6 +118,8 @@ class Results:
 
     @cached_property
     def fields(self) -> list[Snapshot]:
+        if self.packed:
+            return packed_snapshots(self.packed)
         snapshots = []
         for path in (self.folder / "fields").glob("field-*.h5"):
             with open_hdf5(path) as file:
@@ -106,21 +128,28 @@ class Results:
         return sorted(snapshots, key=lambda snapshot: snapshot.time)
 
     @cached_property
-    def profiles(self) -> dict[str, Array]:
-        return self._table("profiles.csv", "y_plus")
+    def profiles(self) -> Mapping[str, Array]:
+        return self._table("profiles", "y_plus")
 
     @cached_property
-    def profile_spectra(self) -> dict[str, Array]:
+    def profile_spectra(self) -> Mapping[str, Array]:
+        def axes_of(name: str) -> tuple[str, ...]:
+            return "y_plus", "k" + name[-1]
+
+        if self.packed:
+            return Group(self.packed, "profile_spectra", axes_of, without="y_plus kx kz")
         data = datasets_in(self.folder / "profile_spectra.h5")
         return {
-            name: Array(values, {axis: data[axis] for axis in ("y_plus", "k" + name[-1])})
+            name: Array(values, {axis: data[axis] for axis in axes_of(name)})
             for name, values in data.items()
             if values.ndim == 2
         }
 
     @cached_property
-    def averages(self) -> dict[str, float]:
-        return {name: float(column[0]) for name, column in self._table("averages.csv").items()}
+    def averages(self) -> dict[str, Any]:
+        """Numbers, or for all cases of a sweep an array of them."""
+        table = self._table("averages", "duration")
+        return {name: column.values[..., 0][()] for name, column in table.items()}
 
     @cached_property
     def kernel(self) -> dict[int, Array]:
@@ -135,20 +164,41 @@ class Results:
         }
 
     @cached_property
-    def memory(self) -> dict[str, Array]:
-        return self._table("memory.csv", "time")
+    def memory(self) -> Mapping[str, Array]:
+        return self._table("memory", "time")
 
     @cached_property
-    def apriori(self) -> dict[str, Array]:
-        return self._table("apriori.csv", "modes")
+    def apriori(self) -> Mapping[str, Array]:
+        return self._table("apriori", "modes")
 
     @cached_property
-    def summary(self) -> dict[str, Array]:
-        return self._table("summary.csv")
+    def summary(self) -> Mapping[str, Array]:
+        return self._table("summary")
+
+    @cached_property
+    def cases(self) -> list["Results"]:
+        """Of a sweep, in the order of its summary."""
+        if self.packed and self.packed.row is None:
+            return [
+                Results(self.folder / f"case-{row:04}", replace(self.packed, row=row))
+                for row in range(self.packed.count())
+            ]
+        return [Results(self.folder / name) for name in np.asarray(self.summary.get("case", []))]
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
+    """It takes a sweep's one file too, or one of its cases as FOLDER/case-0007."""
     path = Path(folder)
+    if path.is_file() and path.suffix == ".h5":
+        with open_hdf5(path) as file:
+            if file.attrs["format"] == "sweep":
+                return Results(path.parent if path.name == SWEEP_FILE else path, Packed(path))
+    if (path / SWEEP_FILE).exists():
+        return Results(path, Packed(path / SWEEP_FILE))
+    number = re.fullmatch(r"case-(\d+)", path.name)
+    whole = Packed(path.parent / SWEEP_FILE)
+    if number and whole.path.exists() and int(number[1]) < whole.count():
+        return Results(path, replace(whole, row=int(number[1])))
     if not any(
         (path / name).exists()
         for name in ("case.toml", "history.csv", "apriori.csv", "summary.csv")

@@ -58,7 +58,8 @@ class Scene:
     def having(self, part: str) -> Iterator[tuple[Results, dict[str, Any]]]:
         """The runs that have this part, each with the label and colour of its lines."""
         for number, (run, label) in enumerate(zip(self.runs, self.labels, strict=True)):
-            if getattr(run, part):
+            is_stack = run.packed is not None and run.packed.row is None
+            if getattr(run, part) and (part == "summary" or not is_stack):
                 yield run, {"label": as_text(label), "color": colour(number)}
 
     def draw_references(self, axes: Axes, name: str, labelled: bool = True) -> None:

@@ -21,6 +21,7 @@ struct SweepFlags {
   std::string shard = "0/1";
   Index batch = 0;
   bool is_dry = false;
+  bool has_one_file = false;
 };
 
 /// The ranks on a machine take its GPUs in turn, or divide its cores unless they are bound to some.
@@ -90,7 +91,9 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
   const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
   const Hardware wanted =
       std::exchange(common.hardware, hardware_of_rank(common.hardware, sweep.modes(), ranks));
-  const BatchLimits limits{flags.batch, ranks_on_gpu(wanted, common.hardware, ranks)};
+  const BatchLimits limits{.most_cases = flags.batch,
+                           .ranks_on_gpu = ranks_on_gpu(wanted, common.hardware, ranks),
+                           .has_one_file = flags.has_one_file};
   common.quiet |= ranks.rank() > 0;  // one progress bar is enough
   allow_many_open_files();
   if (flags.is_dry) {
@@ -119,6 +122,8 @@ Action define_sweep(CLI::App& command) {
       ->type_name("KEY=A,B,C")
       ->allow_extra_args(false);
   command.add_flag("--dry-run", flags->is_dry, "List the cases, the batches and their memory");
+  command.add_flag("--one-file", flags->has_one_file,
+                   "Keep all cases in sweep.h5, in the place of a folder each");
   command.add_option("--shard", flags->shard, "Run part I of N, with I from 0")->type_name("I/N");
   command
       .add_option("--batch", flags->batch, "Cases in a batch (default: what suits the hardware)")

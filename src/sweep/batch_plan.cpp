@@ -1,14 +1,17 @@
 #include "src/sweep/batch_plan.hpp"
 
+#include <spdlog/fmt/fmt.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <map>
 #include <tuple>
 
+#include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/output/packed_run.hpp"
 #include "src/run/batch_run.hpp"
 
 namespace mzles {
@@ -42,6 +45,22 @@ Index most_open_folders() {
   getrlimit(RLIMIT_NOFILE, &limit);
   return std::max<Index>(
       1, static_cast<Index>(std::min<rlim_t>(limit.rlim_cur, 3 * 4096 + 192)) / 3 - 64);
+}
+
+Index most_packed_cases(const Sweep& sweep, const Group& group) {
+  constexpr double most_bytes = 250e6;
+  double largest = 0;
+  for (const Index number : group) {
+    largest = std::max(largest, packed_bytes(sweep.cases[number].spec));
+    if (largest > most_bytes) {
+      throw InputError(
+          fmt::format("--one-file is for cases with up to {} of results, and {} has about {}; "
+                      "leave it out, or raise output.every or output.fields_every",
+                      format_bytes(static_cast<std::size_t>(most_bytes)), sweep.cases[number].name,
+                      format_bytes(static_cast<std::size_t>(std::min(largest, 1e18)))));
+    }
+  }
+  return static_cast<Index>(most_bytes / largest);
 }
 
 /// A case that needs more than a rank's share still runs, alone: the ranks may well have a GPU
@@ -94,9 +113,9 @@ std::vector<PlannedGroup> plan_groups(const Sweep& sweep, const std::vector<Grou
   for (const Group& group : groups) {
     const Case& spec = sweep.cases[group.at(0)].spec;
     const Index most = limits.most_cases > 0 ? limits.most_cases : suitable_size(spec, placement);
-    auto [plan, size] =
-        largest_batch(spec, std::min({most, most_open_folders(), std::ssize(group)}), placement,
-                      limits.ranks_on_gpu);
+    const Index room = limits.has_one_file ? most_packed_cases(sweep, group) : most_open_folders();
+    auto [plan, size] = largest_batch(spec, std::min({most, room, std::ssize(group)}), placement,
+                                      limits.ranks_on_gpu);
     plans.push_back({group, size, plan.need, plans.empty() ? std::move(plan.engine) : nullptr});
   }
   return plans;

@@ -27,9 +27,10 @@ struct PlannedGroup {
 };
 
 struct BatchLimits {
-  Index most_cases = 0;      // 0 for as many as suit the hardware
-  int ranks_on_gpu = 1;      // each plans for its share of the memory
-  double most_unsaved = 50;  // seconds
+  Index most_cases = 0;       // 0 for as many as suit the hardware
+  int ranks_on_gpu = 1;       // each plans for its share of the memory
+  double most_unsaved = 50;   // seconds
+  bool has_one_file = false;  // its cases then hold all their results in memory
 };
 
 /// Gives each group a batch that suits the hardware and fits its memory.

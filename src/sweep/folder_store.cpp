@@ -5,6 +5,7 @@
 
 #include "src/io/stopwatch.hpp"
 #include "src/output/held_run.hpp"
+#include "src/sweep/sweep_parts.hpp"
 
 namespace mzles {
 namespace {
@@ -16,7 +17,13 @@ class FolderStore final : public SweepStore {
         folder_(options.folder),
         if_used_(options.if_used),
         backend_(std::move(backend)),
-        most_held_(most_held) {}
+        most_held_(most_held) {
+    if (std::filesystem::exists(folder_ / sweep_file_name) ||
+        std::filesystem::exists(folder_ / sweep_parts_name)) {
+      throw InputError(folder_.string() +
+                       ": this sweep is in one file; add --one-file, or choose another --out");
+    }
+  }
 
   std::optional<Case> stored_case(Index number) const override {
     return mzles::stored_case(path_of(number));

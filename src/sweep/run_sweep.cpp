@@ -12,6 +12,7 @@
 #include "src/io/text.hpp"
 #include "src/output/run_folder.hpp"
 #include "src/run/batch_run.hpp"
+#include "src/sweep/file_store.hpp"
 #include "src/sweep/folder_store.hpp"
 
 namespace mzles {
@@ -30,8 +31,10 @@ class SweepRun final : CaseQueue {
     require_usable(options_.folder, share.count > 1 ? IfUsed::resume : options_.if_used);
     require_own(options_.folder / "summary.csv");
     require_own(options_.folder / "ensembles.csv");
-    store_ = make_folder_store(sweep_, options_, placement_.backend_name(),
-                               nearly_overdue * limits_.most_unsaved);
+    const double most_held = nearly_overdue * limits_.most_unsaved;
+    store_ = limits_.has_one_file
+                 ? make_file_store(sweep_, share, options_, placement_.backend_name(), most_held)
+                 : make_folder_store(sweep_, options_, placement_.backend_name(), most_held);
     if (options_.if_used == IfUsed::resume) {
       keep_begun_formula();
     }

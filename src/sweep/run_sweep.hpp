@@ -11,7 +11,7 @@ struct SweepTally {
   Index unfinished = 0;
 };
 
-/// Runs this share of the cases, each in a folder of its own, and writes the summary. It throws an
+/// Runs this share of the cases, and writes the summary. It throws an
 /// InputError before it touches any of them.
 SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
                      const RunOptions& options);

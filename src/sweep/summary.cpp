@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 #include <sstream>
 
 #include "src/flows/geometry_of.hpp"
@@ -32,6 +32,9 @@ constexpr std::array<std::pair<const char*, double Statistics::*>, 8> final_figu
      {"bulk_velocity", &Statistics::bulk_velocity},
      {"fluctuation_energy", &Statistics::fluctuation_energy}}};
 
+/// Where they are among all figures: after the step and the time.
+constexpr std::size_t first_final = 2;
+
 std::string reason_of(const std::exception_ptr& failure) {
   try {
     std::rethrow_exception(failure);
@@ -51,11 +54,9 @@ bool holds_another_case(const fs::path& folder, const Case& spec) {
   return !stored || to_toml(*stored) != wanted;
 }
 
-/// Empty where the case has no such figure.
-CsvCell cell_of(const CaseResult& result, const std::string& name) {
-  const auto figure = result.figures.find(name);
-  return figure == result.figures.end() ? CsvCell(name, std::string())
-                                        : CsvCell(name, figure->second);
+/// Empty where there is no such figure.
+CsvCell cell_of(const std::string& name, std::optional<double> figure) {
+  return figure ? CsvCell(name, *figure) : CsvCell(name, std::string());
 }
 
 CsvRow varied_cells(const Sweep& sweep, const SweepCase& entry, bool with_seed) {
@@ -71,25 +72,33 @@ CsvRow varied_cells(const Sweep& sweep, const SweepCase& entry, bool with_seed) 
 /// The finished cases that differ only in their seed.
 struct Ensemble {
   CsvRow row;
-  std::vector<CaseResult> results = {};
+  std::vector<std::array<double, final_figures.size()>> results = {};
+
+  void add(const CaseResult& result) {
+    auto& finals = results.emplace_back();
+    for (std::size_t i = 0; i < finals.size(); ++i) {
+      finals[i] = result.figures[first_final + i].value_or(NAN);
+    }
+  }
 
   CsvRow with_figures() const {
     CsvRow whole = row;
     whole.emplace_back("cases", Index{std::ssize(results)});
-    for (const auto& [name, member] : final_figures) {
+    for (std::size_t i = 0; i < final_figures.size(); ++i) {
       const auto count = static_cast<double>(results.size());
       double mean = 0;
       double squares = 0;
-      for (const CaseResult& result : results) {
-        mean += result.figures.at(name) / count;
+      for (const auto& finals : results) {
+        mean += finals[i] / count;
       }
-      for (const CaseResult& result : results) {
-        squares += std::pow(result.figures.at(name) - mean, 2);
+      for (const auto& finals : results) {
+        squares += std::pow(finals[i] - mean, 2);
       }
-      const std::string stem = name;
-      whole.push_back(count > 0 ? CsvCell(stem + "_mean", mean) : cell_of({}, stem + "_mean"));
-      whole.push_back(count > 1 ? CsvCell(stem + "_std", std::sqrt(squares / (count - 1)))
-                                : cell_of({}, stem + "_std"));
+      const std::string stem = final_figures[i].first;
+      whole.push_back(cell_of(stem + "_mean", count > 0 ? std::optional(mean) : std::nullopt));
+      whole.push_back(cell_of(stem + "_std", count > 1
+                                                 ? std::optional(std::sqrt(squares / (count - 1)))
+                                                 : std::nullopt));
     }
     return whole;
   }
@@ -97,30 +106,42 @@ struct Ensemble {
 
 }  // namespace
 
+const std::array<std::string, figure_count>& figure_names() {
+  static const auto names = [] {
+    std::array<std::string, figure_count> all{"step", "time"};
+    auto* rest = std::ranges::transform(final_figures, &all[first_final], [](const auto& figure) {
+                   return figure.first;
+                 }).out;
+    std::ranges::copy(std::array{"batch_size", "seconds", "mode_steps_per_second"}, rest);
+    return all;
+  }();
+  return names;
+}
+
 CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size) {
-  CaseResult result{
-      outcome.status == Status::finished ? "done"
-      : outcome.failure                  ? "failed"
-                                         : "stopped",
-      outcome.failure ? reason_of(outcome.failure) : "",
-      {{"step", outcome.progress.step},
-       {"time", outcome.progress.time},
-       {"batch_size", batch_size},
-       {"seconds", outcome.seconds},
-       {"mode_steps_per_second", static_cast<double>(mode_count(spec.flow)) *
-                                     static_cast<double>(outcome.steps_taken) / outcome.seconds}}};
-  if (outcome.status == Status::finished && outcome.last_row) {
-    for (const auto& [name, member] : final_figures) {
-      result.figures[name] = *outcome.last_row.*member;
-    }
+  CaseResult result{outcome.status == Status::finished ? "done"
+                    : outcome.failure                  ? "failed"
+                                                       : "stopped",
+                    outcome.failure ? reason_of(outcome.failure) : "",
+                    {outcome.progress.step, outcome.progress.time}};
+  auto* figure = &result.figures[first_final];
+  for (const auto& [name, member] : final_figures) {
+    const bool is_known = outcome.status == Status::finished && outcome.last_row;
+    *figure++ = is_known ? std::optional(*outcome.last_row.*member) : std::nullopt;
   }
+  const auto mode_steps = static_cast<double>(mode_count(spec.flow) * outcome.steps_taken);
+  std::ranges::copy(
+      std::array{static_cast<double>(batch_size), outcome.seconds, mode_steps / outcome.seconds},
+      figure);
   return result;
 }
 
 void write_result(const fs::path& folder, const CaseResult& result) {
   toml::table figures;
-  for (const auto& [name, value] : result.figures) {
-    figures.insert(name, value);
+  for (std::size_t i = 0; i < figure_count; ++i) {
+    if (const std::optional<double> figure = result.figures[i]) {
+      figures.insert(figure_names()[i], *figure);
+    }
   }
   std::ostringstream text;
   text << "# The outcome of a case in an mzles sweep.\n"
@@ -143,19 +164,15 @@ CaseResult read_result(const fs::path& folder, const Case& spec) {
     const toml::table table = toml::parse(text);
     result.status = table["status"].value_or("pending");
     result.reason = table["reason"].value_or("");
-    if (const toml::table* figures = table["figures"].as_table()) {
-      for (const auto& [name, value] : *figures) {
-        result.figures[std::string(name.str())] = value.value_or(0.0);
-      }
+    for (std::size_t i = 0; i < figure_count; ++i) {
+      result.figures[i] = table["figures"][figure_names()[i]].value<double>();
     }
   } catch (const toml::parse_error&) {
     return {};  // the case's checkpoint gives it again
   }
-  const auto is_missing = [&](const auto& figure) {
-    return !result.figures.contains(figure.first);
-  };
-  return result.status == "done" && std::ranges::any_of(final_figures, is_missing) ? CaseResult{}
-                                                                                   : result;
+  const bool is_whole =
+      std::ranges::count(result.figures, false, &std::optional<double>::has_value) == 0;
+  return result.status == "done" && !is_whole ? CaseResult{} : result;
 }
 
 void write_summary(const fs::path& folder, const Sweep& sweep,
@@ -168,15 +185,11 @@ void write_summary(const fs::path& folder, const Sweep& sweep,
     const CaseResult result = result_of_case(number);
     CsvRow row = varied_cells(sweep, entry, true);
     row.insert(row.begin(), {"case", entry.name});
-    row.insert(row.end(),
-               {{"status", result.status}, cell_of(result, "step"), cell_of(result, "time")});
-    for (const auto& [name, member] : final_figures) {
-      row.push_back(cell_of(result, name));
+    row.emplace_back("status", result.status);
+    for (std::size_t i = 0; i < figure_count; ++i) {
+      row.push_back(cell_of(figure_names()[i], result.figures[i]));
     }
-    row.insert(row.end(), {cell_of(result, "batch_size"),
-                           cell_of(result, "seconds"),
-                           cell_of(result, "mode_steps_per_second"),
-                           {"reason", result.reason}});
+    row.emplace_back("reason", result.reason);
     summary += (summary.empty() ? csv_header(row) : "") + csv_line(row);
 
     const CsvRow shared = varied_cells(sweep, entry, false);
@@ -184,13 +197,15 @@ void write_summary(const fs::path& folder, const Sweep& sweep,
     Ensemble& ensemble =
         is_new ? ensembles.emplace_back(Ensemble{shared}) : ensembles[place->second];
     if (result.status == "done") {
-      ensemble.results.push_back(result);
+      ensemble.add(result);
     }
   }
   replace_text(folder / "summary.csv", summary);
-  std::vector<CsvRow> rows(ensembles.size());
-  std::ranges::transform(ensembles, rows.begin(), &Ensemble::with_figures);
-  replace_text(folder / "ensembles.csv", csv_table(rows));
+  summary = csv_header(ensembles.at(0).with_figures());
+  for (const Ensemble& ensemble : ensembles) {
+    summary += csv_line(ensemble.with_figures());
+  }
+  replace_text(folder / "ensembles.csv", summary);
 }
 
 }  // namespace mzles

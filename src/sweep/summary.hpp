@@ -1,8 +1,9 @@
-// The outcome of each case, which is kept in its folder, and the tables that gather them.
+// The outcome of each case, and the tables that gather them.
 #pragma once
 
+#include <array>
 #include <functional>
-#include <map>
+#include <optional>
 #include <string>
 
 #include "src/run/case_run.hpp"
@@ -10,10 +11,15 @@
 
 namespace mzles {
 
+inline constexpr std::size_t figure_count = 13;
+
+/// In the order of the summary's columns.
+const std::array<std::string, figure_count>& figure_names();
+
 struct CaseResult {
   std::string status = "pending";  // or done, stopped or failed
   std::string reason = {};
-  std::map<std::string, double> figures = {};
+  std::array<std::optional<double>, figure_count> figures = {};
 };
 
 CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size);

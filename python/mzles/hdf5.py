@@ -1,0 +1,32 @@
+"""The HDF5 files of mzles."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from mzles.arrays import Values
+from mzles.tables import InputError
+
+FORMAT_VERSION = 1
+
+
+def open_hdf5(path: Path) -> Any:
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except OSError as error:
+        raise InputError(f"{path}: it is no whole HDF5 file; copy it again") from error
+    if "format_version" not in file.attrs:
+        file.close()
+        raise InputError(f"{path}: it holds no results of mzles; name the folder of a run")
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        file.close()
+        raise InputError(f"{path}: it is from a later mzles; update this package")
+    return file
+
+
+def datasets_in(path: Path) -> dict[str, Values]:
+    if not path.exists():
+        return {}
+    with open_hdf5(path) as file:
+        return {name: dataset[()] for name, dataset in file.items()}

@@ -1,0 +1,91 @@
+"""The one file of a sweep, in which each dataset has a leading axis of cases."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mzles.arrays import Array, Values
+from mzles.hdf5 import open_hdf5
+
+SWEEP_FILE = "sweep.h5"
+
+# From the name of a dataset, the names of its axes.
+AxesOf = Callable[[str], tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """The case in one `row` of the file, or else all cases."""
+
+    path: Path
+    row: int | None = None
+    prefix: str = ""  # of a filtered record
+
+    def count(self) -> int:
+        with open_hdf5(self.path) as file:
+            return len(file["number"])
+
+    def case_text(self) -> str:
+        with open_hdf5(self.path) as file:
+            return str(file["case"].asstr()[self.row or 0])
+
+    def outcomes(self) -> dict[str, Values]:
+        with open_hdf5(self.path) as file:
+            texts = {name: file[name].asstr()[()].astype(str) for name in ("status", "reason")}
+            figures = {name: values[()] for name, values in file["result"].items()}
+            names = np.array([f"case-{number:04.0f}" for number in file["number"][()]])
+            return {"case": names, **texts, **figures}
+
+    def names(self, group: str) -> list[str]:
+        with open_hdf5(self.path) as file:
+            shapes = file.get(f"shapes/{self.prefix}{group}", {})
+            return [name for name in shapes if self.row is None or shapes[name][self.row].all()]
+
+    def read(self, name: str, *first: int) -> Values:
+        """`first` picks from the axes that follow that of the cases."""
+        with open_hdf5(self.path) as file:
+            index: tuple[Any, ...] = (slice(None), *first)
+            if self.row is not None:
+                shape = file[f"shapes/{self.prefix}{name}"][self.row][len(first) :]
+                index = (self.row, *first, *(slice(int(size)) for size in shape))
+            return np.asarray(file[self.prefix + name][index])
+
+    def with_axes(self, values: Values, group: str, axes: tuple[str, ...]) -> Array:
+        """Where the cases differ in an axis, it counts places, and is called such as time_index."""
+        if self.row is not None:
+            return Array(values, {axis: self.read(f"{group}/{axis}") for axis in axes})
+        found: dict[str, Values] = {"case": np.arange(len(values))}
+        for axis in axes:
+            places = self.read(f"{group}/{axis}")
+            longest = places[np.isnan(places).sum(axis=1).argmin()]
+            if ((places == longest) | np.isnan(places)).all():
+                found[axis] = longest
+            else:
+                found[f"{axis}_index"] = np.arange(len(longest))
+        return Array(values, found)
+
+
+class Group(Mapping[str, Array]):
+    """Reads a dataset when it is asked for, as all of them may not fit in memory."""
+
+    def __init__(self, packed: Packed, group: str, axes_of: AxesOf, without: str = "") -> None:
+        self.packed, self.group, self.axes_of = packed, group, axes_of
+        self.names = [name for name in packed.names(group) if name not in without.split()]
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.names:
+            raise KeyError(name)
+        values = self.packed.read(f"{self.group}/{name}")
+        return self.packed.with_axes(values, self.group, self.axes_of(name))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)

@@ -1,0 +1,123 @@
+#include "src/output/packed_run.hpp"
+
+#include <cmath>
+
+#include "src/analysis/channel_averages.hpp"
+#include "src/flows/geometry_of.hpp"
+#include "src/output/history.hpp"
+#include "src/output/profiles.hpp"
+#include "src/output/resume_rules.hpp"
+#include "src/output/snapshots.hpp"
+
+namespace mzles {
+
+double packed_bytes(const Case& spec) {
+  const auto count = [&](const std::optional<double>& every) {
+    return 2 + (every ? (spec.time.end - spec.time.start) / *every : 0);
+  };
+  constexpr Index columns = 20;
+  constexpr double checkpoint = 4;  // velocities, with samples or a channel's sums
+  const Index row = (columns + 3 * geometry_of(spec.flow).shell_count()) *
+                    (1 + std::ssize(spec.output.filtered_modes));
+  const Index velocity = components_of(spec.flow) * mode_count(spec.flow);
+  const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields));
+  return sizeof(double) * (count(spec.output.every) * static_cast<double>(row) +
+                           count(spec.output.fields_every) * static_cast<double>(snapshot) +
+                           checkpoint * static_cast<double>(velocity));
+}
+
+void PackedRun::go_on_from(Arrays arrays, const Case& stored) {
+  arrays_ = std::move(arrays);
+  stored_ = stored;
+}
+
+std::optional<Checkpoint> PackedRun::load_checkpoint() {
+  constexpr std::string_view group = "checkpoint/";
+  Arrays saved;
+  for (const auto& [name, array] : arrays_) {
+    if (name.starts_with(group)) {
+      saved[name.substr(group.size())] = array;
+    }
+  }
+  if (!stored_ || saved.empty()) {
+    return std::nullopt;
+  }
+  return adapted(checkpoint_from(saved, *stored_, name_), *stored_, *spec_, name_);
+}
+
+void PackedRun::add_row(const std::string& name, const Shape& shape,
+                        std::span<const double> values) {
+  Array& array = arrays_[name];
+  if (array.shape.empty()) {
+    array.shape = {0};
+    array.shape.insert(array.shape.end(), shape.begin(), shape.end());
+  }
+  ++array.shape[0];
+  array.values.insert(array.values.end(), values.begin(), values.end());
+}
+
+void PackedRun::add_row(const std::string& group, const CsvRow& row) {
+  std::string name = group;
+  for (const CsvCell& cell : row) {
+    add_row(name.replace(group.size(), std::string::npos, cell.name), {},
+            std::array{cell.number()});
+  }
+}
+
+void PackedRun::add_statistics(const std::string& folder, const Statistics& row, bool has_walls) {
+  add_row(folder + "history/", history_columns(row, has_walls));
+  const Shape shells{std::ssize(row.spectra.k)};
+  arrays_.try_emplace(folder + "spectra/k", Array{shells, row.spectra.k});
+  add_row(folder + "spectra/time", {}, std::array{row.time});
+  add_row(folder + "spectra/energy", shells, row.spectra.energy);
+  add_row(folder + "spectra/transfer", shells, row.spectra.transfer);
+  add_row(folder + "spectra/sgs_transfer", shells, row.spectra.sgs_transfer);
+}
+
+void PackedRun::append(const Statistics& row, Index /*sharers*/) {
+  add_statistics("", row, has_walls(spec_->flow));
+  for (std::size_t level = 0; level < row.filtered.size(); ++level) {
+    add_statistics("filtered-" + std::to_string(spec_->output.filtered_modes[level]) + '/',
+                   row.filtered[level], false);
+  }
+}
+
+void PackedRun::add_snapshot(const Spectrum& state, const Clock& clock) {
+  for (auto& [axis, places] : snapshot_axes(spec_->flow)) {
+    arrays_["fields/" + axis] = std::move(places);
+  }
+  const Index earlier = std::ssize(arrays_["fields/time"].values);
+  add_row("fields/", {{"time", clock.time}, {"step", clock.step}});
+  for_each_snapshot_field(
+      state, spec_->flow, spec_->output.extra_fields,
+      [&](const std::string& name, const Array& field) {
+        // A resumed case may ask for a field that the earlier snapshots lack.
+        while (std::ssize(arrays_["fields/" + name].values) < earlier * std::ssize(field.values)) {
+          add_row("fields/" + name, field.shape, std::vector(field.values.size(), std::nan("")));
+        }
+        add_row("fields/" + name, field.shape, field.values);
+      });
+}
+
+void PackedRun::replace_group(const std::string& group, Arrays arrays) {
+  std::erase_if(arrays_, [&](const auto& entry) { return entry.first.starts_with(group); });
+  for (auto& [name, array] : arrays) {
+    arrays_[group + name] = std::move(array);
+  }
+}
+
+void PackedRun::save(const Checkpoint& checkpoint) {
+  if (const auto averages = averages_of(checkpoint.sums, spec_->flow)) {
+    replace_group("profile_spectra/", profile_spectra(*averages));
+    replace_group("averages/", {});
+    add_row("averages/", averages_row(*averages));
+    replace_group("profiles/", {});
+    for (const CsvRow& row : profile_rows(*averages)) {
+      add_row("profiles/", row);
+    }
+  }
+  replace_group("checkpoint/", arrays_of(checkpoint));
+  on_save_();
+}
+
+}  // namespace mzles

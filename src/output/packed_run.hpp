@@ -1,0 +1,47 @@
+// All results of a run as arrays in memory, under the names that its files would give them.
+#pragma once
+
+#include <functional>
+
+#include "src/io/csv.hpp"
+#include "src/output/run_record.hpp"
+
+namespace mzles {
+
+/// About how much a PackedRun of this case will hold.
+double packed_bytes(const Case& spec);
+
+class PackedRun final : public RunRecord {
+ public:
+  /// `name` is for messages. on_save() is called whenever the arrays are whole up to a checkpoint.
+  PackedRun(std::filesystem::path name, const Case& spec, std::function<void()> on_save)
+      : name_(std::move(name)), spec_(&spec), on_save_(std::move(on_save)) {}
+
+  /// From arrays that were whole up to a checkpoint of the `stored` case.
+  void go_on_from(Arrays arrays, const Case& stored);
+
+  Arrays& arrays() { return arrays_; }
+
+  const std::filesystem::path& path() const override { return name_; }
+  std::optional<Checkpoint> load_checkpoint() override;
+  void begin() override { arrays_.clear(); }
+  void resume_at(double /*time*/) override {}
+  void append(const Statistics& row, Index sharers) override;
+  void flush() override {}
+  void add_snapshot(const Spectrum& state, const Clock& clock) override;
+  void save(const Checkpoint& checkpoint) override;
+
+ private:
+  void add_row(const std::string& name, const Shape& shape, std::span<const double> values);
+  void add_row(const std::string& group, const CsvRow& row);
+  void add_statistics(const std::string& folder, const Statistics& row, bool has_walls);
+  void replace_group(const std::string& group, Arrays arrays);
+
+  std::filesystem::path name_;
+  const Case* spec_;
+  std::function<void()> on_save_;
+  std::optional<Case> stored_;
+  Arrays arrays_;
+};
+
+}  // namespace mzles

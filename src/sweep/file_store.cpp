@@ -1,0 +1,243 @@
+#include "src/sweep/file_store.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "src/case/former_defaults.hpp"
+#include "src/case/keys.hpp"
+#include "src/io/stopwatch.hpp"
+#include "src/output/output_folder.hpp"
+#include "src/output/packed_run.hpp"
+#include "src/output/resume_rules.hpp"
+#include "src/sweep/sweep_parts.hpp"
+
+namespace mzles {
+namespace {
+
+class FileStore final : public SweepStore {
+ public:
+  FileStore(const Sweep& sweep, const Share& share, const RunOptions& options, std::string backend,
+            double most_held)
+      : sweep_(&sweep),
+        is_alone_(share.count == 1),
+        folder_(options.folder),
+        if_used_(options.if_used),
+        backend_(std::move(backend)),
+        most_held_(most_held),
+        parts_(folder_) {
+    require_own(folder_ / sweep_file_name);
+    if (std::filesystem::exists(folder_) && !starts_afresh()) {
+      const FolderLock lock(folder_, true);
+      parts_.refresh();
+    }
+  }
+
+  std::optional<Case> stored_case(Index number) const override {
+    const SweepParts::Entry* entry = entry_of(number);
+    if (entry == nullptr) {
+      return std::nullopt;
+    }
+    return as_written(parse_case(stored_text(*entry), entry->source->path));
+  }
+
+  /// The same text settles it quickly. An earlier release may have written fewer keys.
+  CaseResult result(Index number) const override {
+    const SweepParts::Entry* entry = entry_of(number);
+    if (entry == nullptr) {
+      return {};
+    }
+    auto& [checked_hash, is_same] = verdicts_[number];
+    if (std::exchange(checked_hash, entry->text_hash) != entry->text_hash) {
+      const std::string wanted = to_toml(sweep_->cases[number].spec);
+      is_same = std::hash<std::string>{}(wanted) == entry->text_hash ||
+                to_toml(stored_case(number).value_or(Case{})) == wanted;
+    }
+    return is_same ? entry->result : CaseResult{};
+  }
+
+  bool check(Index number) const override {
+    const SweepCase& wanted = sweep_->cases[number];
+    if (std::filesystem::exists(folder_ / wanted.name)) {
+      throw InputError(
+          folder_.string() +
+          ": this sweep has a folder for each case; leave out --one-file, or choose another --out");
+    }
+    if (wanted.spec.flow.type != sweep_->cases[0].spec.flow.type) {
+      throw InputError(
+          fmt::format("--one-file takes one kind of flow, and {} is not a {} like the first case; "
+                      "give each kind its own sweep",
+                      wanted.name, sweep_->cases[0].spec.flow.type));
+    }
+    const std::optional<Case> stored =
+        if_used_ == IfUsed::overwrite ? std::nullopt : stored_case(number);
+    if (stored && if_used_ == IfUsed::refuse) {
+      require_usable(folder_, if_used_);
+    }
+    if (const auto change = stored ? forbidden_change(*stored, wanted.spec) : std::nullopt) {
+      throw InputError(fmt::format("{}: {}; restore it, or choose another --out",
+                                   name_of(number).string(), *change));
+    }
+    return stored.has_value();
+  }
+
+  void prepare(const std::vector<Index>& numbers) override {
+    {
+      const FolderLock lock(folder_, true);
+      if (is_alone_) {
+        create_folder(folder_ / sweep_parts_name);
+        sole_writer_.emplace(folder_ / sweep_parts_name, false);
+      }
+      if (starts_afresh()) {
+        parts_.remove_all();
+      }
+    }
+    // A share can only outdate its own cases, as the others may have begun.
+    for (const Index number : numbers) {
+      if (if_used_ == IfUsed::overwrite && entry_of(number) != nullptr) {
+        post(number, {}, {});
+      }
+    }
+    write();
+  }
+
+  RunRecord& begin(Index number, Index /*members*/) override {
+    const auto on_save = [this, number, unsaved = Stopwatch()]() mutable {
+      if (unsaved.seconds() >= most_held_) {
+        post(number, {}, running_.at(number)->arrays());
+        unsaved = {};
+      }
+    };
+    auto& run = running_[number] =
+        std::make_unique<PackedRun>(name_of(number), sweep_->cases[number].spec, on_save);
+    if (const SweepParts::Entry* entry = entry_of(number);
+        entry != nullptr && if_used_ == IfUsed::resume) {
+      PackedCase stored = std::move(opened(*entry).read(entry->row, 1)[0]);
+      // A case that failed has rows beyond its checkpoint, and starts again.
+      if (stored.result.status != "failed") {
+        run->go_on_from(std::move(stored.arrays),
+                        as_written(parse_case(stored.text, entry->source->path)));
+      }
+    }
+    return *run;
+  }
+
+  void end(Index number, const CaseResult& result) override {
+    post(number, result, std::move(running_.extract(number).mapped()->arrays()));
+  }
+
+  void write_if_due() override {
+    if (unwritten_.seconds() > std::min(most_unwritten, most_held_)) {
+      write();
+    }
+  }
+
+  void summarise() override {
+    const FolderLock lock(folder_, true);
+    renew_tables();
+  }
+
+  void finish() override {
+    write();
+    const FolderLock lock(folder_, true);
+    if (renew_tables() == 0) {
+      parts_.gather(backend_);
+    } else {
+      spdlog::info("{} is gathered from {}/ once all cases have ended",
+                   (folder_ / sweep_file_name).string(), sweep_parts_name);
+    }
+  }
+
+ private:
+  bool starts_afresh() const { return is_alone_ && if_used_ == IfUsed::overwrite; }
+
+  std::filesystem::path name_of(Index number) const {
+    return folder_ / sweep_file_name / sweep_->cases[number].name;
+  }
+
+  const SweepParts::Entry* entry_of(Index number) const {
+    const auto found = parts_.entries().find(number);
+    return found == parts_.entries().end() ? nullptr : &found->second;
+  }
+
+  /// Neighbouring cases are mostly in the same file.
+  const SweepFile& opened(const SweepParts::Entry& entry) const {
+    const auto wanted = std::pair(entry.source->path, entry.source->changed);
+    if (!opened_ || opened_from_ != wanted) {
+      opened_.emplace(SweepFile::open(wanted.first));
+      opened_from_ = wanted;
+    }
+    return *opened_;
+  }
+
+  std::string stored_text(const SweepParts::Entry& entry) const {
+    return opened(entry).text_at(entry.row);
+  }
+
+  /// Gives how many cases have not ended.
+  Index renew_tables() {
+    parts_.refresh();
+    Index open_cases = 0;
+    write_summary(folder_, *sweep_, [&](Index number) {
+      CaseResult found = result(number);
+      open_cases += found.status == "done" || found.status == "failed" ? 0 : 1;
+      return found;
+    });
+    return open_cases;
+  }
+
+  void post(Index number, const CaseResult& result, Arrays arrays) {
+    Layout wider = layout_;
+    wider.include(arrays);
+    if (wider.bytes() * std::ssize(outbox_) > most_part_bytes) {
+      write();
+    }
+    if (outbox_.empty()) {
+      unwritten_ = {};
+    }
+    layout_.include(arrays);
+    const PackedCase& packed =
+        outbox_[number] = {number, to_toml(sweep_->cases[number].spec), result, std::move(arrays)};
+    verdicts_[number] = {std::hash<std::string>{}(packed.text), true};
+  }
+
+  void write() {
+    if (outbox_.empty()) {
+      return;
+    }
+    std::vector<PackedCase> cases;
+    for (auto& [number, packed] : std::exchange(outbox_, {})) {
+      cases.push_back(std::move(packed));
+    }
+    layout_ = {};
+    const FolderLock lock(folder_, true);
+    parts_.add(cases, backend_);
+  }
+
+  const Sweep* sweep_;
+  bool is_alone_;
+  std::filesystem::path folder_;
+  IfUsed if_used_;
+  std::string backend_;
+  double most_held_;
+  SweepParts parts_;
+  std::optional<FolderLock> sole_writer_;
+  std::map<Index, std::unique_ptr<PackedRun>> running_;
+  std::map<Index, PackedCase> outbox_;
+  Layout layout_;  // of the outbox
+  Stopwatch unwritten_;
+  /// For each case, the hash of a stored text and whether that is the wanted case.
+  mutable std::map<Index, std::pair<std::size_t, bool>> verdicts_;
+  mutable std::optional<SweepFile> opened_;
+  mutable std::pair<std::filesystem::path, std::filesystem::file_time_type> opened_from_;
+};
+
+}  // namespace
+
+std::unique_ptr<SweepStore> make_file_store(const Sweep& sweep, const Share& share,
+                                            const RunOptions& options, const std::string& backend,
+                                            double most_held) {
+  return std::make_unique<FileStore>(sweep, share, options, backend, most_held);
+}
+
+}  // namespace mzles
