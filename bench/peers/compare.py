@@ -19,6 +19,7 @@ import numpy as np
 
 CASES = Path(__file__).parents[2] / "cases"
 ROUNDS = 5
+FLUIDSIM_CFL = 4 / 3  # on its 3/2 grid; 0.99 of the 2 sqrt 2 that its scheme bears
 
 
 @dataclass
@@ -30,33 +31,26 @@ class Solver:
     run: Callable[[], tuple[float, float]]
 
 
+def sweep(program: str, case: str, settings: list[str], cases: int = 1) -> tuple[float, float]:
+    """The seconds that the cases took, and the first one's energy."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [program, "sweep", str(CASES / case), "--out", folder, "--quiet"]
+        command += ["--backend", "cpu", "--threads", "1"]
+        command += ["--vary", f"output.every=1000..{999 + cases}"]
+        for setting in [*settings, "output.fields_every=", "output.checkpoint_every="]:
+            command += ["--set", setting]
+        subprocess.run(command, check=True)
+        with open(Path(folder) / "summary.csv") as file:
+            rows = list(csv.DictReader(file))
+        return sum(float(row["seconds"]) for row in rows), float(rows[0]["energy"])
+
+
 def mzles(
     program: str, case: str, settings: list[str], steps: int, dt: float, cases: int = 1
 ) -> Solver:
     def once(count: int) -> tuple[float, float]:
-        with tempfile.TemporaryDirectory() as folder:
-            command = [program, "sweep", str(CASES / case), "--out", folder, "--quiet"]
-            command += [
-                "--backend",
-                "cpu",
-                "--threads",
-                "1",
-                "--vary",
-                f"output.every=1000..{999 + cases}",
-            ]
-            for setting in [
-                *settings,
-                "closure.type=none",
-                "output.fields_every=",
-                "output.checkpoint_every=",
-                f"time.dt={dt}",
-                f"time.end={count * dt}",
-            ]:
-                command += ["--set", setting]
-            subprocess.run(command, check=True)
-            with open(Path(folder) / "summary.csv") as file:
-                rows = list(csv.DictReader(file))
-            return sum(float(row["seconds"]) for row in rows), float(rows[0]["energy"])
+        more = ["closure.type=none", f"time.dt={dt}", f"time.end={count * dt}"]
+        return sweep(program, case, [*settings, *more], cases)
 
     def run() -> tuple[float, float]:
         seconds, energy = once(steps)
@@ -65,35 +59,66 @@ def mzles(
     return Solver("mzles", 5, run)
 
 
-def fluidsim(modes: int, steps: int, dt: float, fft: str) -> Solver:
+def fluidsim_vortex(modes: int, fft: str, closure: str = "none"):
+    """Taylor-Green at Re = 1600, ready to step."""
+    from fluidsim.base.turb_model import SmagorinskyModel, extend_simul_class
     from fluidsim.solvers.ns3d.solver import Simul
 
-    params = Simul.create_default_params()
+    kind = extend_simul_class(Simul, SmagorinskyModel) if closure == "smagorinsky" else Simul
+    params = kind.create_default_params()
     params.oper.nx = params.oper.ny = params.oper.nz = 3 * modes // 2
     params.oper.Lx = params.oper.Ly = params.oper.Lz = 2 * np.pi
     params.oper.coef_dealiasing = 2 / 3 - 1e-9  # keeps |n| < modes / 2
     params.oper.type_fft = f"fft3d.with_{fft}"
     params.nu_2 = 1 / 1600
     params.init_fields.type = "in_script"
-    params.time_stepping.USE_CFL = False
-    params.time_stepping.deltat0 = dt
+    params.time_stepping.cfl_coef = FLUIDSIM_CFL
     params.output.HAS_TO_SAVE = False
+    if closure == "smagorinsky":
+        params.turb_model.enable = True
+        params.turb_model.type = closure
+        params.turb_model.smagorinsky.C = (0.17 * 3 / 2) ** 2  # its width is that of the 3/2 grid
+    elif closure == "hyperviscosity":
+        params.nu_8 = (2 / modes) ** 8  # it damps the cutoff at a rate of 1
     with contextlib.redirect_stdout(io.StringIO()):
-        simulation = Simul(params)
+        simulation = kind(params)
     assert np.count_nonzero(simulation.oper.where_dealiased == 0) == (modes - 1) ** 2 * modes // 2
+    restart(simulation)
+    return simulation
+
+
+def restart(simulation) -> None:
+    x, y, z = simulation.oper.get_XYZ_loc()
+    simulation.state.init_statephys_from(
+        vx=np.sin(x) * np.cos(y) * np.cos(z), vy=-np.cos(x) * np.sin(y) * np.cos(z)
+    )
+    simulation.state.statespect_from_statephys()
+
+
+def fluidsim(modes: int, steps: int, dt: float, fft: str) -> Solver:
+    simulation = fluidsim_vortex(modes, fft)
+    simulation.time_stepping.deltat = dt
+    simulation.time_stepping.exact_linear_coefs.compute(dt)
 
     def run() -> tuple[float, float]:
-        x, y, z = simulation.oper.get_XYZ_loc()
-        simulation.state.init_statephys_from(
-            vx=np.sin(x) * np.cos(y) * np.cos(z), vy=-np.cos(x) * np.sin(y) * np.cos(z)
-        )
-        simulation.state.statespect_from_statephys()
+        restart(simulation)
         started = time.perf_counter()
         for _ in range(steps):
             simulation.time_stepping.one_time_step_computation()
         return time.perf_counter() - started, simulation.output.compute_energy()
 
     return Solver(f"fluidsim {importlib.metadata.version('fluidsim')} ({fft})", 4, run)
+
+
+def fluidsim_les(modes: int, end: float, fft: str, closure: str) -> tuple[float, float]:
+    simulation = fluidsim_vortex(modes, fft, closure)
+    stepping = simulation.time_stepping
+    started = time.perf_counter()
+    while stepping.t < end:
+        stepping.compute_time_increment_CLF()
+        stepping.one_time_step_computation()
+        stepping.t += stepping.deltat
+    return time.perf_counter() - started, simulation.output.compute_energy()
 
 
 def exponax(modes: int, steps: int, dt: float, cases: int) -> Solver:
@@ -118,8 +143,8 @@ def exponax(modes: int, steps: int, dt: float, cases: int) -> Solver:
     return Solver(f"exponax {importlib.metadata.version('exponax')}", 4, run)
 
 
-def compare(title: str, solvers: list[Solver], steps: int) -> None:
-    """The solvers take turns, so that a busy spell slows them all alike."""
+def compare(title: str, solvers: list[Solver], steps: int) -> list[float]:
+    """The solvers take turns, so that a busy spell slows them all alike. Gives their seconds."""
     rounds = [[solver.run() for solver in solvers] for _ in range(ROUNDS)]
     seconds = [statistics.median(results[i][0] for results in rounds) for i in range(len(solvers))]
     print(f"\n{title}, {steps} steps\n{'':30} seconds  ratio  ms a RHS  ratio  energy")
@@ -133,6 +158,19 @@ def compare(title: str, solvers: list[Solver], steps: int) -> None:
         )
         if abs(energy / rounds[0][0][1] - 1) > 1e-8:
             sys.exit(f"{solver.name} and mzles do not agree on the energy")
+    return seconds
+
+
+def compare_les(program: str, modes: int, fft: str) -> None:
+    """Each code has its own closures, and the longest step that its scheme bears."""
+    end = 10
+    print(f"\nTaylor-Green LES, {modes}^3 modes, to t = {end}\n{'':36} seconds  energy")
+    settings = [f"flow.modes={modes}", f"time.end={end}", "time.cfl=0.95", "closure.update=step"]
+    for own, theirs in (("dynamic-tau", "hyperviscosity"), ("smagorinsky", "smagorinsky")):
+        seconds, energy = sweep(program, "taylor-green.toml", [*settings, f"closure.type={own}"])
+        print(f"{'mzles, ' + own:36} {seconds:7.1f}  {energy:.4f}", flush=True)
+        seconds, energy = fluidsim_les(modes, end, fft, theirs)
+        print(f"{f'fluidsim ({fft}), {theirs}':36} {seconds:7.1f}  {energy:.4f}", flush=True)
 
 
 def main() -> None:
@@ -142,8 +180,11 @@ def main() -> None:
         for modes in map(int, sizes or ["64", "128"]):
             steps, dt = max(3, 12 * 64**3 // modes**3), 0.01
             own = mzles(program, "taylor-green.toml", [f"flow.modes={modes}"], steps, dt)
-            peers = [fluidsim(modes, steps, dt, fft) for fft in ("pyfftw", "fftw3d")]
-            compare(f"Taylor-Green DNS, {modes}^3 modes", [own, *peers], steps)
+            ffts = ("pyfftw", "fftw3d")
+            peers = [fluidsim(modes, steps, dt, fft) for fft in ffts]
+            seconds = compare(f"Taylor-Green DNS, {modes}^3 modes", [own, *peers], steps)
+            if modes <= 64:
+                compare_les(program, modes, ffts[int(np.argmin(seconds[1:]))])
     if importlib.util.find_spec("exponax"):
         steps, dt = 20000, 1e-4
         own = mzles(
