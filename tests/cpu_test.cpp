@@ -88,7 +88,7 @@ template <class Real>
 void expect_accurate_decay() {
   for (int step = 0; step < 400; ++step) {
     const auto x = static_cast<Real>(-1e-12 * std::pow(1.1, step));
-    const Real value = exp_minus_one(cpu::Vector<Real>{} + x)[0];
+    const Real value = falling_exp_minus_one(cpu::Vector<Real>{} + x)[0];
     EXPECT_NEAR(value / std::expm1(static_cast<double>(x)), 1,
                 3 * std::numeric_limits<Real>::epsilon())
         << x;

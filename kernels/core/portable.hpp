@@ -71,7 +71,21 @@ inline constexpr auto inverse_factorials = [] {
   return inverses;
 }();
 
-/// exp(x) - 1 for x <= 0 in every lane: x = n ln 2 + r, then Taylor's series in r.
+/// exp(r) - 1 by so many terms of Taylor's series, with the even and the odd powers in separate
+/// chains to halve the latency.
+template <std::size_t Terms, class Vector>
+inline __attribute__((always_inline)) Vector expm1_series(Vector r) {
+  using Real = std::remove_cvref_t<decltype(r[0])>;
+  Vector even = Vector{} + Real(inverse_factorials[Terms - 1]);
+  Vector odd = Vector{} + Real(inverse_factorials[Terms]);
+  for (std::size_t term = Terms - 2; term > 0; term -= 2) {
+    even = even * (r * r) + Real(inverse_factorials[term - 1]);
+    odd = odd * (r * r) + Real(inverse_factorials[term]);
+  }
+  return (even + r * odd) * r;
+}
+
+/// exp(x) - 1 for x <= 0 in every lane: x = n ln 2 + r, then the series in r.
 template <class Vector>
 inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
   using Real = std::remove_cvref_t<decltype(x[0])>;
@@ -87,16 +101,8 @@ inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
   const Vector shifted = x * std::numbers::log2e_v<Real> + rounder;
   const Vector n = shifted - rounder;
   const Vector r = x - n * std::numbers::ln2_v<Real>;
-  // (exp(r) - 1) / r, with the even and the odd powers in separate chains to halve the latency.
-  Vector even{};
-  Vector odd{};
-  for (std::size_t term = terms; term > 0; term -= 2) {
-    even = even * (r * r) + Real(inverse_factorials[term - 1]);
-    odd = odd * (r * r) + Real(inverse_factorials[term]);
-  }
-  const Vector series = even + r * odd;
   const auto power = std::bit_cast<Vector>((std::bit_cast<Bits>(shifted) + bias) << mantissa);
-  return power * (series * r) + (power - 1);
+  return power * expm1_series<terms>(r) + (power - 1);
 }
 
 /// exp(x) - 1 for x <= 0. Unlike exp(x), it keeps a slow decay in single precision.
@@ -107,6 +113,18 @@ MZLES_KERNEL Value exp_minus_one(Value x) {
   } else {
     return lanewise_expm1(x);
   }
+}
+
+/// The same, where x is least in the last lane. Over a stage most modes decay little, and then a
+/// few terms give all digits.
+template <class Value>
+MZLES_KERNEL Value falling_exp_minus_one(Value x) {
+  if constexpr (!std::is_floating_point_v<Value>) {
+    if (x[sizeof(x) / sizeof(x[0]) - 1] > -1.0F / 32) {
+      return expm1_series < sizeof(x[0]) == sizeof(double) ? 8 : 4 > (x);
+    }
+  }
+  return exp_minus_one(x);
 }
 
 }  // namespace mzles

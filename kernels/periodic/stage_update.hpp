@@ -45,7 +45,7 @@ struct ViscousDecay {
 
   template <class Real>
   MZLES_KERNEL ViscousDecay(const Wavevector<Value>& k, Real viscosity_times_dt)
-      : loss(exp_minus_one(-viscosity_times_dt * squared(k))) {}
+      : loss(falling_exp_minus_one(-viscosity_times_dt * squared(k))) {}
 
   MZLES_KERNEL ViscousDecay only_if(bool is_viscous) const {
     ViscousDecay decay = *this;
