@@ -53,6 +53,7 @@ TEST(Cpu, AnyThreadCountGivesTheSameBits) {
       spec.compute.precision = precision;
       const auto outcome = [&](int threads) {
         Batch batch({completed(spec)}, choose_backend({Backend::cpu, threads}));
+        batch.engine().spare_a_core(threads == 5);
         batch.start_from(0, start);
         batch.advance_to(1e-3);
         if (spec.time.scheme == "ab2") {

@@ -93,6 +93,10 @@ class BatchContext {
   Index live_members() const { return live_; }
   void set_live_members(Index count) { live_ = count; }
 
+  /// Whether the host has other work meanwhile, which wants a core.
+  bool spares_a_core() const { return spares_a_core_; }
+  void spare_a_core(bool spares) { spares_a_core_ = spares; }
+
   template <class T>
   Buffer<T> buffer(Index count) {
     return Buffer<T>(plan_.reserve(bytes_of<T>(count)));
@@ -117,6 +121,7 @@ class BatchContext {
   Geometry geometry_;
   Index members_;
   Index live_;
+  bool spares_a_core_ = false;
   MemoryPlan plan_;
 };
 

@@ -40,7 +40,7 @@ void ChebyshevTransform<Real>::each_column(const FieldView<Real>& from, const Fi
            &pack_at(to, member, i, nx, 0, block), next);
     }
   };
-  share_out(context_->threads(), context_->members() * blocks * band.count_x(),
+  share_out(context_->working_threads(), context_->members() * blocks * band.count_x(),
             series_.count * std::ssize(planes_), along_mode);
 }
 

@@ -5,6 +5,7 @@
 
 #include "kernels/core/convolve.hpp"
 #include "kernels/core/storage.hpp"
+#include "kernels/cpu/threads.hpp"
 
 namespace mzles::cpu {
 
@@ -29,6 +30,11 @@ class Context : public BatchContext {
 
   int threads() const { return threads_; }
 
+  /// A thread that shares its core would hold up all the others at each barrier.
+  int working_threads() const {
+    return spares_a_core() && threads_ > 1 && takes_all_cores_ ? threads_ - 1 : threads_;
+  }
+
   /// The area that all convolutions take turns with.
   Block& work() { return *work_; }
 
@@ -47,6 +53,7 @@ class Context : public BatchContext {
 
  private:
   int threads_;
+  bool takes_all_cores_ = threads_ >= usable_cores();
   Block* work_ = &plan().reserve();
   Block* scratch_ = &plan().reserve();
   Block* partials_ = &plan().reserve();

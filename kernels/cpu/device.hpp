@@ -194,7 +194,7 @@ class Device : public Context {
         });
       }
     };
-    share_out(threads(), members() * groups, strips * Strip<Real>::length(band), sum_group);
+    share_out(working_threads(), members() * groups, strips * Strip<Real>::length(band), sum_group);
 
     std::fill_n(sums, members() * shells, Sums<Count>{});
     for (Index entry = 0; entry < members() * groups * shells; ++entry) {
@@ -219,9 +219,10 @@ class Device : public Context {
     const Index strips = members() * Strip<Real>::per_slab(band);
     const Index packs = Strip<Real>::length(band) * geometry().layers;
     const Index run = band.is_line() ? divide_up(64, packs) : 1;
-    share_out(threads(), divide_up(strips, run), run * packs, [&](Index item, int /*thread*/) {
-      work(Strip<Real>(band, item * run).repeated(std::min(run, strips - item * run)));
-    });
+    share_out(working_threads(), divide_up(strips, run), run * packs,
+              [&](Index item, int /*thread*/) {
+                work(Strip<Real>(band, item * run).repeated(std::min(run, strips - item * run)));
+              });
   }
 
   template <std::size_t Count>

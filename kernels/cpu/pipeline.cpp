@@ -101,7 +101,7 @@ auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
 template <class Real>
 void Pipeline<Real>::for_each_part(Callback<void(const Part&)> visit) const {
   const Index live = context_->live_members() * layers_;
-  share_out(context_->threads(), divide_up(live, part_size_), 4 * work_size(),
+  share_out(context_->working_threads(), divide_up(live, part_size_), 4 * work_size(),
             [&](Index index, int thread) {
               const Index first = index * part_size_;
               visit({first, std::min(part_size_, live - first), thread});
@@ -113,7 +113,7 @@ template <class Real>
 void Pipeline<Real>::share(const Part& part, Index items, Index packs,
                            Callback<void(Index, int)> job) const {
   if (part_size_ >= slabs()) {
-    share_out(context_->threads(), items, packs, job);
+    share_out(context_->working_threads(), items, packs, job);
     return;
   }
   for (Index item = 0; item < items; ++item) {

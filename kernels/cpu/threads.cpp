@@ -12,6 +12,10 @@ int default_threads() {
   return omp_get_max_threads();
 }
 
+int usable_cores() {
+  return omp_get_num_procs();
+}
+
 void share_out(int threads, Index items, Index packs, Callback<void(Index, int)> work) {
   constexpr Index worth_sharing = 2048;
   if (threads == 1 || items == 1 || items * packs < worth_sharing) {

@@ -27,6 +27,7 @@ class Callback<Result(Arguments...)> {
 
 /// OMP_NUM_THREADS, or else the cores that the process may use.
 int default_threads();
+int usable_cores();
 
 /// Calls work(item, thread) for each item. What an item computes never depends on its thread, so
 /// results have the same bits for any thread count. `packs` is about how many packs an item

@@ -175,6 +175,7 @@ class BatchRun {
   bool step_to_targets() {
     for (Index idle_steps = 0;; batch_.launch()) {
       batch_.look();
+      batch_.engine().spare_a_core(queue_->is_writing());
       Index due = 0;
       each_running([&](CaseRun& run) {
         run.follow();

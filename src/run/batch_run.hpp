@@ -36,6 +36,9 @@ class CaseQueue {
   /// It gets the progress of the case that is furthest behind, and the sum of the fractions of all
   /// that are running.
   virtual bool keep_going(const Progress& last, double fractions) = 0;
+
+  /// Whether a thread of its own is at work.
+  virtual bool is_writing() const { return false; }
 };
 
 /// Takes cases to their ends in an engine that is planned for so many `members`. One that ends or

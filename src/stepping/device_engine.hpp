@@ -58,6 +58,8 @@ class DeviceEngine : public Engine {
   bool uses_cufft() const override { return device_.uses_cufft(); }
   double step_traffic() const override { return device_.graph_traffic(); }
 
+  void spare_a_core(bool spares) override { device_.spare_a_core(spares); }
+
   Index steps_between_looks() const override { return Device::steps_between_looks; }
 
   void look(std::vector<CaseState>& states) override {

@@ -78,6 +78,9 @@ class Engine : public DeviceWork {
   /// The bytes that the convolutions of a step move on a GPU, once the scheme has got going.
   virtual double step_traffic() const = 0;
 
+  /// While the host has other work.
+  virtual void spare_a_core(bool spares) = 0;
+
   virtual Index steps_between_looks() const = 0;
   virtual void look(std::vector<CaseState>& states) = 0;
 

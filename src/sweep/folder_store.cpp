@@ -71,6 +71,11 @@ class FolderStore final : public SweepStore {
     }
   }
 
+  bool is_writing() const override {
+    return writing_.valid() &&
+           writing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
+  }
+
   void summarise() override {
     const FolderLock lock(folder_, true);  // other shares may be doing the same
     write_summary(folder_, *sweep_, [this](Index number) { return result(number); });

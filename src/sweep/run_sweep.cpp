@@ -153,6 +153,8 @@ class SweepRun final : CaseQueue {
     return goes_on_;
   }
 
+  bool is_writing() const override { return store_->is_writing(); }
+
   Sweep sweep_;
   BatchLimits limits_;
   const RunOptions& options_;

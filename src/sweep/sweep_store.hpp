@@ -32,6 +32,8 @@ class SweepStore {
 
   /// Starts to write what has ended, if that is much or has waited long.
   virtual void write_if_due() = 0;
+  /// In the background.
+  virtual bool is_writing() const { return false; }
 
   /// Renews the tables, from the results of all shares.
   virtual void summarise() = 0;
