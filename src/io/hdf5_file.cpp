@@ -363,8 +363,9 @@ std::vector<std::string> Hdf5File::read_texts(const std::string& dataset, Index 
   return texts;
 }
 
-void Hdf5File::create_table(const std::string& dataset, const Shape& row) {
-  Shape shape{0};
+void Hdf5File::create_table(const std::string& dataset, const Shape& row,
+                            std::span<const double> first_rows) {
+  Shape shape{std::ssize(first_rows) / count_of(row)};
   shape.insert(shape.end(), row.begin(), row.end());
   std::vector<hsize_t> limits = sizes_of(shape);
   std::vector<hsize_t> chunk = limits;
@@ -380,6 +381,11 @@ void Hdf5File::create_table(const std::string& dataset, const Shape& row) {
   const Handle data(checked(
       H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT, layout, H5P_DEFAULT),
       dataset));
+  if (!first_rows.empty()) {
+    checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, first_rows.data()),
+            dataset);
+    checked(H5Dflush(data), dataset);
+  }
 }
 
 void Hdf5File::resize_table(const std::string& dataset, Index rows) {

@@ -108,7 +108,8 @@ class Hdf5File {
   std::vector<std::string> read_texts(const std::string& dataset, Index first, Index rows) const;
 
   /// A dataset that grows by rows of this shape, which is empty for single numbers.
-  void create_table(const std::string& dataset, const Shape& row);
+  void create_table(const std::string& dataset, const Shape& row,
+                    std::span<const double> first_rows = {});
   void append_rows(const std::string& dataset, Index rows, std::span<const double> values);
   void resize_table(const std::string& dataset, Index rows);
 

@@ -4,10 +4,9 @@
 
 #include <algorithm>
 #include <sstream>
+#include <utility>
 
 #include "mzles/error.hpp"
-
-#include <iterator>
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -94,11 +93,11 @@ void History::create(const std::vector<double>& k, const Provenance& provenance,
   replace_text(table_, table);
   Hdf5File file = Hdf5File::create(spectra_, "spectra", provenance);
   file.write("k", {std::ssize(k)}, k.data());
-  file.create_table("time", {});
-  for_each_spectrum(waiting_, [&](const char* name, const auto& /*values*/) {
-    file.create_table(name, {std::ssize(k)});
+  file.create_table("time", {}, std::exchange(waiting_times_, {}));
+  for_each_spectrum(waiting_, [&](const char* name, auto& values) {
+    file.create_table(name, {std::ssize(k)}, std::exchange(values, {}));
   });
-  write_waiting(file);
+  file.close();
 }
 
 void History::resume_at(double time, const Provenance& provenance) const {
@@ -130,21 +129,9 @@ void History::append(const Statistics& row, Index sharers) {
 void History::keep_spectra(const Statistics& row) {
   waiting_times_.push_back(row.time);
   for (const auto spectrum : {&Spectra::energy, &Spectra::transfer, &Spectra::sgs_transfer}) {
-    std::ranges::copy(row.spectra.*spectrum, std::back_inserter(waiting_.*spectrum));
+    const std::vector<double>& values = row.spectra.*spectrum;
+    (waiting_.*spectrum).insert((waiting_.*spectrum).end(), values.begin(), values.end());
   }
-}
-
-/// Closes the file.
-void History::write_waiting(Hdf5File& file) {
-  if (const Index rows = std::ssize(waiting_times_); rows > 0) {
-    for_each_spectrum(waiting_, [&](const char* name, const auto& values) {
-      file.append_rows(name, rows, values);
-    });
-    file.append_rows("time", rows, waiting_times_);
-  }
-  file.close();
-  waiting_times_ = {};
-  waiting_ = {};
 }
 
 void History::flush() {
@@ -153,7 +140,14 @@ void History::flush() {
   }
   const Clock::time_point started = Clock::now();
   Hdf5File file = Hdf5File::open_to_write(spectra_);
-  write_waiting(file);
+  const Index rows = std::ssize(waiting_times_);
+  for_each_spectrum(waiting_, [&](const char* name, const auto& values) {
+    file.append_rows(name, rows, values);
+  });
+  file.append_rows("time", rows, waiting_times_);
+  file.close();
+  waiting_times_ = {};
+  waiting_ = {};
   sync_file(table_);
   flushed_ = Clock::now();
   flush_cost_ = flushed_ - started;

@@ -36,7 +36,6 @@ class History {
   using Clock = std::chrono::steady_clock;
 
   void keep_spectra(const Statistics& row);
-  void write_waiting(Hdf5File& file);
 
   std::filesystem::path table_;
   std::filesystem::path spectra_;

@@ -1,12 +1,10 @@
 #include "src/run/schedule.hpp"
 
-#include <spdlog/fmt/fmt.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <limits>
-
-#include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
@@ -45,7 +43,11 @@ Outputs outputs_beyond(const Case& spec, double time) {
 }  // namespace
 
 double tidied(double time) {
-  const double tidy = parse_quantity(fmt::format("{:.12g}", time)).value_or(time);
+  std::array<char, 32> digits{};
+  const char* end =
+      std::to_chars(digits.begin(), digits.end(), time, std::chars_format::scientific, 11).ptr;
+  double tidy = time;
+  std::from_chars(digits.data(), end, tidy);
   return std::abs(tidy - time) <= 4 * std::numeric_limits<double>::epsilon() * time ? tidy : time;
 }
 
