@@ -94,10 +94,9 @@ struct Mode {
   /// it is late for the others, as the transforms interrupt their sequence.
   MZLES_KERNEL Pack<Real>& in_layer(const FieldView<Real>& field, int component) const {
     Pack<Real>& pack = column(field, component)[layer];
-    if (field.layers > 1) {
-      __builtin_prefetch(&pack + 4 * column_size(field.layers) * field.components);
-    } else if (is_in_plane) {
-      fetch_pack<Real>(&pack + 48);
+    if (is_in_plane) {
+      fetch_pack<Real>(&pack +
+                       (field.layers > 1 ? 4 * column_size(field.layers) * field.components : 48));
     }
     return pack;
   }
