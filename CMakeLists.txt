@@ -62,6 +62,8 @@ add_library(mzles_host OBJECT
   src/io/draft.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp
+  src/io/loose_table.cpp
+  src/io/table_lines.cpp
   src/io/text.cpp
   src/output/checkpoint.cpp
   src/output/held_run.cpp

@@ -1,11 +1,14 @@
 #include "src/starts/spectrum_table.hpp"
 
 #include <gmock/gmock.h>
+#include <toml++/toml.h>
 
 #include <cmath>
 #include <numbers>
 
 #include "mzles/error.hpp"
+#include "src/io/loose_table.hpp"
+#include "src/io/text.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
 
@@ -48,19 +51,45 @@ TEST_F(Table, ReadsTheSameHoweverItWasSaved) {
   }
 }
 
+TEST_F(Table, TheExamplesAreReadAsThePlotsReadThem) {
+  const toml::table file = toml::parse_file(MZLES_CASES "/../tests/table_examples.toml");
+  ASSERT_GT(file["examples"].as_array()->size(), 30);
+  for (const toml::node& entry : *file["examples"].as_array()) {
+    const toml::node_view example(entry);
+    const std::string text = example["text"].value_or("");
+    SCOPED_TRACE(text);
+    try {
+      const LooseTable table = parse_loose_table(read_text(folder.write("t", text), "table"), "t");
+      for (std::size_t row = 0; row < table.rows.size(); ++row) {
+        for (std::size_t column = 0; column < table.width(); ++column) {
+          const double found = table.number(table.rows[row], column).value_or(NAN);
+          EXPECT_THAT(found,
+                      testing::NanSensitiveDoubleEq(example["rows"][row][column].value_or(found)));
+        }
+      }
+      ASSERT_TRUE(example["rows"]) << "it should be refused";
+      EXPECT_EQ(table.rows.size(), example["rows"].as_array()->size());
+      EXPECT_EQ(table.width(), example["rows"][0].as_array()->size());
+      EXPECT_EQ(table.names.size(), example["names"] ? table.width() : 0);
+      for (std::size_t column = 0; column < table.names.size(); ++column) {
+        EXPECT_EQ(table.names[column], example["names"][column].value_or(std::string()));
+      }
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(),
+                  testing::StartsWith("t:" + example["refusal"].value_or(std::string("none"))));
+    }
+  }
+}
+
 TEST_F(Table, WhatIsAmbiguousOrWrongIsRefusedWithItsLine) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
-           {"0,5 16\n4 1\n", "table.txt:1: \"0,5\" is not a number"},
-           {"1\t1,5\n4\t1\n", "table.txt:1: \"1,5\" is not a number"},
-           {"k E\nn/a 20\n1 16\n4 1\n", "table.txt:2: \"n/a\" is not a number"},
            {"k,E\n,20\n1,16\n4,1\n", "table.txt:2:"},
            {"1 16\n4 -1\n", "table.txt:2:"},
            {"1 16\n4 nan\n", "table.txt:2:"},
            {"1 16\nend\n", "table.txt:2:"},
            {"1 16\n1 2\n", "table.txt:2: k = 1 comes twice"},
-           {"1 16 3\n4 1\n", "table.txt:2: this row has 2 columns"},
-           {"1 16\n4 1 3\n", "table.txt:2: this row has 3 columns"},
-           {"1\t16\n4\t1\t3\n", "table.txt:2: this row has 3 columns"},
+           {"E,k\n16,1\n1,4\n", "set initial.k_column = 2 and initial.column = 1"},
+           {"time energy\n0 1\n1 0.5\n", "it is a history"},
            {"1\n4\n", "initial.column"},
            {"k E\n", "two or more rows"}}) {
     EXPECT_THAT(([&content = text, this] { read(content); }),

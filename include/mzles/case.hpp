@@ -37,6 +37,7 @@ struct Case {
     std::vector<std::int64_t> shape = {};
     std::optional<std::string> value_type = {};
     std::optional<std::int64_t> offset = {};
+    std::optional<std::int64_t> k_column = {};
   } initial;
 
   struct Closure {

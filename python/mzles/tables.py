@@ -1,8 +1,7 @@
-"""Tables of numbers, as mzles writes them and as people save them."""
+"""Text and numbers as people save them, and the tables that mzles writes."""
 
 import csv
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +33,20 @@ def number_in(cell: str) -> float | None:
         return None
 
 
+def quantity_in(text: str) -> float | None:
+    """Numbers and "pi" joined by * and /, as in a case file."""
+    value = np.float64(1)
+    for sign, factor in re.findall("([*/])([^*/]*)", "*" + text.lower().replace("π", "pi")):
+        digits = factor.strip().removesuffix("pi")
+        number = number_in(digits) if digits else 1 if "pi" in factor else None
+        if number is None or "_" in digits:
+            return None
+        number *= np.pi if factor.strip().endswith("pi") else 1
+        with np.errstate(all="ignore"):
+            value = value / number if sign == "/" else value * number
+    return float(value)
+
+
 def read_csv(path: Path) -> dict[str, Values]:
     """The columns of a table that mzles wrote, without a row that is still being written."""
     text = read_text(path)
@@ -44,45 +57,3 @@ def read_csv(path: Path) -> dict[str, Values]:
         numbers = [number_in(cell) for cell in cells]
         columns[name] = np.array(cells if None in numbers else numbers)
     return columns
-
-
-@dataclass(frozen=True)
-class LooseTable:
-    headings: list[str]  # the lines before the data, in lower case
-    rows: Values
-
-
-def cells_of(line: str) -> list[str]:
-    """Splits at the first separator that leaves no blank in a cell, so a decimal comma stays."""
-    for separator in ";\t,":
-        cells = [cell.strip(" \t\"'") for cell in line.split(separator)]
-        if len(cells) > 1 and line[0] != "\t" and not any(re.search(r"\s", c) for c in cells):
-            return cells
-    return [cell.strip("\"'") for cell in line.split()]
-
-
-def read_loose_table(path: Path) -> LooseTable:
-    headings: list[str] = []
-    rows: list[list[float]] = []
-    for line_number, line in enumerate(re.split(r"\r\n|\r|\n", read_text(path)), 1):
-        content = re.split("[#%]", line)[0].rstrip()
-        cells = cells_of(content) if content.strip(' \t,;"') else []
-        if not rows and not (cells and re.match(r"[-+.]*\d", cells[0])):
-            headings.append(line.lower())
-        elif cells:
-            numbers = [number for cell in cells if (number := number_in(cell)) is not None]
-            width = len(rows[0]) if rows else len(cells)
-            if len(numbers) < len(cells):
-                raise InputError(
-                    f"{path}:{line_number}: a cell is not a number; "
-                    "use a decimal point, and # before a comment"
-                )
-            if len(numbers) < width or not np.isnan(numbers[width:]).all():
-                raise InputError(
-                    f"{path}:{line_number}: this row has {len(numbers)} columns and the first has "
-                    f"{width}; fill each gap with 0"
-                )
-            rows.append(numbers[:width])
-    if len(rows) < 2 or len(rows[0]) < 2:
-        raise InputError(f"{path}: it needs two or more rows and columns of numbers")
-    return LooseTable(headings, np.array(rows))

@@ -56,6 +56,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.peak_wavenumber", spec.initial.peak_wavenumber);
   visit("initial.slope", spec.initial.slope);
   visit("initial.column", spec.initial.column);
+  visit("initial.k_column", spec.initial.k_column);
   visit("initial.k_factor", spec.initial.k_factor);
   visit("initial.energy_factor", spec.initial.energy_factor);
   visit("initial.datasets", spec.initial.datasets);

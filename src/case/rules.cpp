@@ -138,6 +138,7 @@ class CaseRules : public KeyChecks {
     settle("initial.peak_wavenumber", initial.peak_wavenumber, type, is_rogallo, 5.0);
     settle("initial.slope", initial.slope, type, is_rogallo, 4.0);
     settle("initial.column", initial.column, type, is_table, 2);
+    drop_unless(is_table, "initial.k_column", initial.k_column, type);
     settle("initial.k_factor", initial.k_factor, type, is_table, 1.0);
     settle("initial.energy_factor", initial.energy_factor, type, is_table, 1.0);
     drop_unless(is_file, "initial.datasets", initial.datasets, type);
@@ -150,8 +151,11 @@ class CaseRules : public KeyChecks {
   void check_start(Case::Initial& initial) {
     positive("initial.k_factor", initial.k_factor);
     positive("initial.energy_factor", initial.energy_factor);
-    require(initial.column.value_or(2) >= 2, "initial.column",
-            "must be 2 or more; k is in column 1");
+    require(initial.k_column.value_or(1) >= 1, "initial.k_column", "must be 1 or more");
+    require(initial.column.value_or(2) >= 1 && initial.column != initial.k_column.value_or(1),
+            "initial.column",
+            initial.k_column ? "must be 1 or more, and not initial.k_column"
+                             : "must be 2 or more; k is in column 1");
     not_negative("initial.energy", initial.energy);
     positive("initial.peak_wavenumber", initial.peak_wavenumber);
     positive("initial.slope", initial.slope);

@@ -1,133 +1,107 @@
 #include "src/starts/spectrum_table.hpp"
 
-#include <spdlog/fmt/fmt.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <sstream>
-#include <vector>
 
 #include "mzles/error.hpp"
+#include "src/io/loose_table.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
 
-using Cells = std::vector<std::string>;
-
 constexpr std::size_t most_bytes = 20'000'000;
 
-std::string trimmed(const std::string& cell) {
-  constexpr auto padding = " \t\"'";
-  const std::size_t first = cell.find_first_not_of(padding);
-  return first == std::string::npos
-             ? ""
-             : cell.substr(first, cell.find_last_not_of(padding) + 1 - first);
+/// From 1, or 0 if none has such a name.
+std::size_t column_named(const LooseTable& table, const std::vector<std::string_view>& names) {
+  const auto found = std::ranges::find_if(table.names, [&](const std::string& name) {
+    return std::ranges::count(names, bare_name(name)) > 0;
+  });
+  return found == table.names.end() ? 0 : static_cast<std::size_t>(found - table.names.begin()) + 1;
 }
 
-/// Splits at the first separator that leaves no blank inside a cell, and else at blanks. So a
-/// decimal comma stays in its number, where it is refused, and is never read as two columns.
-Cells cells_of(const std::string& line) {
-  for (const char separator : {';', '\t', ','}) {
-    Cells cells;
-    std::istringstream parts(line + separator);
-    for (std::string cell; std::getline(parts, cell, separator);) {
-      cells.push_back(trimmed(cell));
-    }
-    const auto is_whole = [](const std::string& cell) {
-      return cell.find_first_of(" \t") == std::string::npos;
-    };
-    if (cells.size() > 1 && !line.starts_with('\t') && std::ranges::all_of(cells, is_whole)) {
-      return cells;
-    }
+/// Holds the columns that are read against what the table says of itself.
+void check_columns(const LooseTable& table, std::size_t column,
+                   std::optional<std::int64_t> k_column) {
+  const std::size_t k = column_named(table, {"k", "kappa", "wavenumber", "wave number", "|k|"});
+  const std::size_t energy = column_named(table, {"e", "ek", "e_k", "energy", "spectrum"});
+  if (!k_column && k > 1) {
+    throw InputError(fmt::format(
+        "{}: its heading has k in column {}; set initial.k_column = {} and initial.column = {}",
+        table.file, k, k,
+        energy > 0          ? energy
+        : k < table.width() ? k + 1
+                            : 1));
   }
-  Cells cells;
-  std::istringstream words(line);
-  for (std::string word; words >> word;) {
-    cells.push_back(trimmed(word));
+  if (!k_column && k == 0 && table.width() > 2 && table.rows.size() > 3 && table.counts_rows(0) &&
+      table.rises(1)) {
+    spdlog::warn(
+        "{}: column 1 looks like an index and column 2 like k; if so, set initial.k_column = 2 and "
+        "initial.column = 3",
+        table.file);
   }
-  return cells;
-}
-
-bool starts_like_a_number(const std::string& cell) {
-  const std::size_t first = cell.find_first_not_of("+-.");
-  return first != std::string::npos && cell[first] >= '0' && cell[first] <= '9';
-}
-
-struct Row {
-  int line;
-  Cells cells;
-};
-
-/// Without comments, blank lines and the headings before the data.
-std::vector<Row> rows_of(const std::string& text) {
-  std::vector<Row> rows;
-  std::istringstream lines(text);
-  int number = 0;
-  for (std::string line; std::getline(lines, line);) {
-    ++number;
-    std::ranges::replace_if(
-        line, [](char letter) { return letter == '\f' || letter == '\v'; }, ' ');
-    line = line.substr(0, line.find_first_of("#%"));
-    line.erase(line.find_last_not_of(" \t") + 1);
-    if (line.find_first_not_of(" \t,;\"") != std::string::npos) {
-      rows.push_back({number, cells_of(line)});
-    }
+  if (column == 2 && energy > 2 && !bare_name(table.names[1]).starts_with('e')) {
+    spdlog::warn("{}: column 2 is called {}; for {}, set initial.column = {}", table.file,
+                 table.names[1], table.names[energy - 1], energy);
   }
-  auto first =
-      std::ranges::find_if(rows, [](const Row& row) { return starts_like_a_number(row.cells[0]); });
-  // What has numbers in all other columns is no heading, but a row with a damaged k.
-  if (first != rows.begin() && first != rows.end()) {
-    const Cells& above = std::prev(first)->cells;
-    const auto values = std::ssize(first->cells) - 1;
-    if (std::ssize(above) > values &&
-        std::all_of(above.end() - values, above.end(),
-                    [](const auto& cell) { return parse_quantity(cell).has_value(); })) {
-      --first;
-    }
+  if (column_named(table, {"t", "time"}) == static_cast<std::size_t>(k_column.value_or(1))) {
+    throw InputError(table.file +
+                     ": it is a history, with time in the place of k; name a table of k and E(k)");
   }
-  return {first, rows.end()};
 }
 
 }  // namespace
 
-SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t column) {
-  const std::vector<Row> rows =
-      rows_of(read_text(path, "spectrum table (initial.path)", most_bytes));
-  const auto wanted = static_cast<std::size_t>(column);
-  for (const Row& row : rows) {
-    const Cells& cells = row.cells;
-    const auto refuse = [&](const std::string& problem) {
-      throw InputError(fmt::format("{}:{}: {}", path.string(), row.line, problem));
-    };
-    const auto value_of = [&](const std::string& cell) {
-      const double value = parse_quantity(cell).value_or(-1);
-      if (!std::isfinite(value) || value < 0) {
-        refuse(fmt::format(
-            "\"{}\" is not a number of 0 or more; use a decimal point, and # before a comment",
-            cell));
+SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t column,
+                             std::optional<std::int64_t> k_column) {
+  const LooseTable table = parse_loose_table(
+      read_text(path, "spectrum table (initial.path)", most_bytes), path.string());
+  const std::array places{static_cast<std::size_t>(k_column.value_or(1) - 1),
+                          static_cast<std::size_t>(column - 1)};
+  if (!table.rows.empty() && std::ranges::max(places) >= table.width()) {
+    table.refuse(table.rows[0], fmt::format("the table has no column {}; check initial.{}",
+                                            std::ranges::max(places) + 1,
+                                            places[0] > places[1] ? "k_column" : "column"));
+  }
+  if (!table.rows.empty()) {
+    check_columns(table, places[1] + 1, k_column);
+  }
+  for (const LooseTable::Row& row : table.rows) {
+    const std::optional<double> k = table.number(row, places[0]);
+    const std::optional<double> energy = table.number(row, places[1]);
+    for (const std::size_t place : places) {
+      if (const double value = table.number(row, place).value_or(0);
+          !std::isfinite(value) || value < 0) {
+        table.refuse(
+            row, fmt::format("\"{}\" is not a number of 0 or more; mend it, or write - for a gap",
+                             row.cells[place]));
       }
-      return value;
-    };
-    const double k = value_of(cells[0]);
-    // A row that is short of a column may lack any of them. Empty cells mark their gaps.
-    const auto width = std::ssize(rows.front().cells);
-    if (std::ssize(cells) < width || !std::all_of(cells.begin() + width, cells.end(),
-                                                  [](const auto& cell) { return cell.empty(); })) {
-      refuse(fmt::format("this row has {} columns and the first has {}; fill each gap with 0",
-                         cells.size(), width));
     }
-    if (width < column) {
-      refuse(fmt::format("the table has no column {}; check initial.column", column));
-    }
-    if (!cells[wanted - 1].empty() && !energies_.emplace(k, value_of(cells[wanted - 1])).second) {
-      refuse(fmt::format("k = {} comes twice; remove one of the rows", k));
+    if (!k) {
+      table.refuse(row, "this row has no k; mend or remove it");
+    } else if (energy && !energies_.emplace(*k, *energy).second) {
+      table.refuse(row, fmt::format("k = {} comes twice; remove one of the rows", *k));
     }
   }
   if (energies_.size() < 2) {
-    throw InputError(
-        fmt::format("{}: the table needs two or more rows with k in column 1 and E(k) in column {}",
-                    path.string(), column));
+    throw InputError(fmt::format(
+        "{}: the table needs two or more rows with k in column {} and E(k) in column {}",
+        path.string(), places[0] + 1, column));
+  }
+  const auto named = [&](std::size_t place) {
+    return fmt::format("column {}{}", place + 1,
+                       table.names.empty() ? "" : " (" + table.names[place] + ")");
+  };
+  account_ = fmt::format("k is {} and E(k) is {} of {}, with {} entries", named(places[0]),
+                         named(places[1]), table.width(), energies_.size());
+  if (const std::size_t gaps = table.rows.size() - energies_.size(); gaps > 0) {
+    account_ += fmt::format(" and {} gap{}", gaps, gaps == 1 ? "" : "s");
+  }
+  for (const std::string& note : table.notes) {
+    account_ += "; " + note;
   }
 }
 

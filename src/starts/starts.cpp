@@ -1,5 +1,8 @@
 #include "src/starts/starts.hpp"
 
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
 #include <cmath>
 
 #include "src/case/keys.hpp"
@@ -50,8 +53,31 @@ Spectrum rogallo(const Geometry& geometry, int components, const Case::Initial& 
   return u;
 }
 
+/// A table in other units than the case's covers few of its shells.
+void report_coverage(const SpectrumTable& table, const Geometry& geometry,
+                     const Case::Initial& initial) {
+  const double width = geometry.shell_width();
+  const double lowest = table.lowest_k() * initial.k_factor.value();
+  const double highest = table.highest_k() * initial.k_factor.value();
+  const double shells =
+      std::max(1.0, std::floor(std::ranges::max(geometry.corner()) / width + 1e-9));
+  const double first = std::max(1.0, std::ceil(lowest / width - 1e-9));
+  const double covered =
+      std::max(0.0, std::min(shells, std::floor(highest / width + 1e-9)) + 1 - first);
+  const std::string name = initial.path->string();
+  spdlog::info(
+      "{}: {}; k runs from {:.6g} to {:.6g} in the case's units, and covers {} of its {} shells",
+      name, table.account(), lowest, highest, covered, shells);
+  if (4 * covered < shells || (first > 2 && 2 * first > shells)) {
+    spdlog::warn(
+        "{}: it covers only {} of the case's {} shells, which lie from k = {:.6g} to {:.6g}; if it "
+        "is in other units, set initial.k_factor and initial.energy_factor",
+        name, covered, shells, width, shells * width);
+  }
+}
+
 Spectrum from_table(const Geometry& geometry, int components, const Case::Initial& initial) {
-  const SpectrumTable table(initial.path.value(), initial.column.value());
+  const SpectrumTable table(initial.path.value(), initial.column.value(), initial.k_column);
   Spectrum u = random_field(geometry, components, initial.seed.value(), [&](double k) {
     return initial.energy_factor.value() * table.at(k / initial.k_factor.value());
   });
@@ -60,6 +86,7 @@ Spectrum from_table(const Geometry& geometry, int components, const Case::Initia
                      ": the table has no energy at the case's wavenumbers; check initial.column, "
                      "initial.k_factor and flow.length");
   }
+  report_coverage(table, geometry, initial);
   return u;
 }
 

@@ -1,7 +1,8 @@
 # The parsers alone, with libFuzzer's coverage counters.
 set(parsers case/closure_keys case/closure_rules
   case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
-  io/grid_values io/hdf5_file io/text starts/field_file starts/field_layouts starts/npy
+  io/grid_values io/hdf5_file io/loose_table io/table_lines io/text
+  starts/field_file starts/field_layouts starts/npy
   starts/spectrum_table starts/stored_array)
 list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
 add_library(mzles_parsers OBJECT ${parsers} ${closure_declarations}
