@@ -5,7 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.transforms import ScaledTranslation
 
 from mzles.panels import PANELS
 from mzles.scene import Scene
@@ -34,6 +37,29 @@ def has_content(name: str, scene: Scene) -> bool:
     return bool(axes.lines or axes.collections)
 
 
+def covers_a_curve(legend: Legend, axes: Axes) -> bool:
+    box = legend.get_window_extent()
+    paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
+    return any(path.intersects_bbox(box, filled=False) for path in paths) or bool(
+        box.count_overlaps([text.get_window_extent() for text in axes.texts])
+    )
+
+
+def add_legends(figure: Figure) -> None:
+    """Within a panel where that has room, and otherwise below it."""
+    panels = [axes for axes in figure.axes if axes.get_legend_handles_labels()[1]]
+    for axes in panels:
+        axes.legend().set_in_layout(False)
+    # A legend that moves out makes its row lower, which may bring another onto a curve.
+    while panels:
+        figure.draw_without_rendering()
+        crowded = [a for a in panels if (legend := a.get_legend()) and covers_a_curve(legend, a)]
+        for axes in crowded:
+            below = axes.transAxes + ScaledTranslation(0, -0.4, figure.dpi_scale_trans)
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=2)
+        panels = [axes for axes in panels if axes not in crowded] if crowded else []
+
+
 def draw(panels: Sequence[tuple[str, Scene]], path: Path, dpi: int = 200) -> list[str]:
     """Leaves out the panels that no run suits, and gives the names of the rest."""
     panels = [(name, scene) for name, scene in panels if has_content(name, scene)]
@@ -46,8 +72,7 @@ def draw(panels: Sequence[tuple[str, Scene]], path: Path, dpi: int = 200) -> lis
         for place, (name, scene) in enumerate(panels, 1):
             axes = figure.add_subplot(rows, columns, place)
             PANELS[name](axes, scene)
-            if axes.get_legend_handles_labels()[1]:
-                axes.legend()
+        add_legends(figure)
         try:
             figure.savefig(path, dpi=dpi)
         except OSError as error:

@@ -7,53 +7,118 @@ from pathlib import Path
 import numpy as np
 
 from mzles.arrays import Values
-from mzles.tables import InputError, read_loose_table
+from mzles.loose_table import LooseTable, bare_name, read_loose_table
+from mzles.tables import InputError
 
-# As Moser, Kim and Mansour, Lee and Moser, and mzles head their columns.
-COLUMN_NAMES = {
-    "y_plus": ("y+", "y^+", "y_plus"),
-    "u_plus": ("umean", "u", "u+", "u_plus"),
-    "uu_plus": ("r_uu", "u'u'", "uu_plus"),
-    "vv_plus": ("r_vv", "v'v'", "vv_plus"),
-    "ww_plus": ("r_ww", "w'w'", "ww_plus"),
-    "uv_plus": ("r_uv", "u'v'", "uv_plus"),
+Curves = dict[str, list[tuple[Values, Values]]]
+
+# What a column may be called, without blanks, carets, brackets of a mean, and the unit.
+SPELLINGS = {
+    "k": r"k|kappa|wavenumber",
+    "time": r"t|time",
+    "energy": r"e|ek|e_k|ke|tke|(kinetic_?)?energy",
+    "dissipation": r"eps(ilon)?|-?d(e|ek|e_k|k)/dt|(total_?)?dissipation(_?rate)?",
+    "sgs_dissipation": r"sgs_dissipation",
+    "y_plus": r"y(\+|_?plus)",
+    "u_plus": r"u(_?mean)?(\+|_?plus)?",
+    **{f"{a}{b}_plus": rf"(r_)?{a}'?{b}'?(\+|_?plus)?" for a, b in ("uu", "vv", "ww", "uv")},
+    "minus_uv_plus": r"-u'?v'?(\+|_?plus)?",
+    **{f"{a}_rms": rf"{a}('|\+?'?_?rms)(\+|_?plus)?" for a in "uvw"},
 }
+KINDS = {"history": "time,energy,dissipation", "profile": "y+,U+", "spectrum": "k"}
+PROFILES = ("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus")
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Curves by what they show: a column of profiles.csv, "energy" or "spectrum"."""
+    """Curves by what they show: a column of profiles.csv, "energy", "dissipation" or "spectrum"."""
 
     label: str
-    curves: dict[str, list[tuple[Values, Values]]] = field(default_factory=dict)
+    curves: Curves = field(default_factory=dict)
+    account: str = ""  # how it was read
 
 
-def named_columns(headings: list[str], rows: Values) -> dict[str, Values]:
-    for line in reversed(headings):
-        words = re.findall(r'[^\s,;#%"]+', line)
-        columns = {
-            name: rows[:, place]
-            for name, spellings in COLUMN_NAMES.items()
-            for place, word in enumerate(words[: rows.shape[1]])
-            if word in spellings
-        }
-        if "y_plus" in columns and len(columns) > 1:
-            return columns
-    return {}
+def meaning_of(name: str) -> str | None:
+    word = re.sub(r"[\s^<>{}$\\]", "", bare_name(name))
+    return next((key for key, pattern in SPELLINGS.items() if re.fullmatch(pattern, word)), None)
 
 
-def read_reference(path: Path, is_for_channel: bool) -> Reference:
+def stated_names(table: LooseTable, stated: str) -> list[str]:
+    names = KINDS.get(stated, stated).split(",")
+    unknown = [name for name in names if name != "-" and not meaning_of(name)]
+    if unknown or (len(names) > table.width and stated not in KINDS):
+        raise InputError(
+            f"--reference-as {stated}: give {', '.join(KINDS)}, or up to {table.width} names of "
+            f"the columns of {table.path}, such as time,-,dissipation or y+,U+,u_rms,uv"
+        )
+    return (names + [""] * table.width)[: table.width]
+
+
+def profile_curves(columns: dict[str, Values]) -> Curves:
+    for a in "uvw":
+        if f"{a}_rms" in columns:
+            columns.setdefault(f"{a}{a}_plus", columns[f"{a}_rms"] ** 2)
+    if "minus_uv_plus" in columns:
+        columns.setdefault("uv_plus", -columns["minus_uv_plus"])
+    return {name: [(columns["y_plus"], columns[name])] for name in PROFILES if name in columns}
+
+
+def history_curves(columns: dict[str, Values]) -> Curves:
+    if "dissipation" in columns:
+        columns["dissipation"] = columns["dissipation"] + columns.get("sgs_dissipation", 0)
+    shown = [name for name in ("energy", "dissipation") if name in columns]
+    return {name: [(columns["time"], columns[name])] for name in shown}
+
+
+def spectrum_curves(k: Values, spectra: list[Values]) -> Curves:
+    # People fill the gaps in a measured spectrum with 0, or with a token value far below the rest.
+    known = [values > 1e-6 * np.nanmax(values, initial=0) for values in spectra]
+    return {"spectrum": [(k[at], values[at]) for values, at in zip(spectra, known, strict=True)]}
+
+
+def account_of(table: LooseTable, kind: str, used: dict[int, str]) -> str:
+    def called(place: int) -> str:
+        return f"{place + 1} ({table.names[place]})" if table.names else str(place + 1)
+
+    read = ", ".join(f"{called(place)} as {meaning}" for place, meaning in sorted(used.items()))
+    left_out = ", ".join(called(place) for place in range(table.width) if place not in used)
+    parts = [f"{table.path} is read as a {kind}: column {read}", *table.notes]
+    return "; ".join(parts + ([f"left out: column {left_out}"] if left_out else []))
+
+
+def read_reference(path: Path, is_for_channel: bool, stated: str | None = None) -> Reference:
     """Profiles and histories are known by their headings. Any other table is k and spectra."""
     table = read_loose_table(path)
-    first, *others = table.rows.T
-    if columns := named_columns(table.headings, table.rows):
-        heights = columns.pop("y_plus")
-        return Reference(path.name, {name: [(heights, values)] for name, values in columns.items()})
-    if any(re.match(r'[\s#%"]*time\W+energy', line) for line in table.headings):
-        return Reference(path.name, {"energy": [(first, others[0])]})
-    if is_for_channel:
-        raise InputError(f"{path}: its columns are not named; add a heading such as: y+ U+")
-    # People fill the gaps in a measured spectrum with 0, or with a token value far below the rest.
-    known = [values > 1e-6 * np.nanmax(values) for values in others]
-    curves = [(first[kept], values[kept]) for values, kept in zip(others, known, strict=True)]
-    return Reference(path.name, {"spectrum": curves})
+    names = stated_names(table, stated) if stated else table.names
+    meanings = [meaning_of(name) for name in names]
+    places = {name: meanings.index(name) for name in meanings if name}
+    if "y_plus" in places or "time" in places:
+        is_profile = "y_plus" in places
+        wanted = "_plus$|_rms$" if is_profile else "time|energy|dissipation"
+        used = {place: name for name, place in places.items() if re.search(wanted, name)}
+        columns = {name: table.column(place) for place, name in used.items()}
+        kind = "profile" if is_profile else "history"
+        curves = profile_curves(columns) if is_profile else history_curves(columns)
+    elif is_for_channel and not stated:
+        raise InputError(
+            f"{path}: its columns are not named; add a heading such as: y+ U+, "
+            "or add --reference-as y+,U+"
+        )
+    else:
+        along = places.get("k", 0)
+        # Beside a column that is called E, one that is called something else is no spectrum.
+        others = [
+            place
+            for place in range(table.width)
+            if place != along
+            and (not names or names[place] != "-")
+            and ("energy" not in places or names[place].lower().startswith("e") or meanings[place])
+        ]
+        kind, used = "spectrum", {along: "k"} | dict.fromkeys(others, "E(k)")
+        curves = spectrum_curves(table.column(along), [table.column(place) for place in others])
+    if not any(curves.values()):
+        raise InputError(
+            f"{path}: it is a {kind}, but no column to draw is named; "
+            f"say what they are, as in --reference-as {KINDS[kind]}"
+        )
+    return Reference(path.name, curves, account_of(table, kind, used))

@@ -11,6 +11,7 @@ from mzles.results import Results
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+MARKERS = "os^Dv<>px+"
 
 
 def colour(number: int) -> str:
@@ -63,17 +64,22 @@ class Scene:
                 yield run, {"label": as_text(label), "color": colour(number)}
 
     def draw_references(self, axes: Axes, name: str, labelled: bool = True) -> None:
-        curves = [
-            (entry, curve) for entry in self.references for curve in entry.curves.get(name, [])
-        ]
-        seen: list[str] = []
-        for entry, (x, y) in curves:
-            label = as_text(entry.label) if labelled and entry.label not in seen else None
-            seen = list(dict.fromkeys([*seen, entry.label]))
-            line = ("--", ":", "-.")[seen.index(entry.label) % 3]
-            marks = (
-                {"marker": "o", "markersize": 2.5, "linestyle": ""}
-                if name == "spectrum"
-                else {"linestyle": line}
-            )
-            axes.plot(x, y, color="black", linewidth=0.9, label=label, **marks)
+        """Each reference has its own marker, in all panels."""
+        labels = list(dict.fromkeys(entry.label for entry in self.references))
+        seen = set() if labelled else set(labels)
+        for entry in self.references:
+            for x, y in entry.curves.get(name, []):
+                axes.plot(
+                    x,
+                    y,
+                    color="black",
+                    linewidth=0.6,
+                    linestyle="" if name == "spectrum" else "--",
+                    marker=MARKERS[labels.index(entry.label) % len(MARKERS)],
+                    markersize=3,
+                    markerfacecolor="none",
+                    markeredgewidth=0.6,
+                    markevery=max(1, len(x) // (60 if name == "spectrum" else 20)),
+                    label=None if entry.label in seen else as_text(entry.label),
+                )
+                seen.add(entry.label)

@@ -5,17 +5,18 @@ import pytest
 from matplotlib.figure import Figure
 
 import mzles
-from mzles.panels import PANELS
+from mzles.figure import add_legends, covers_a_curve
+from mzles.panels import NEEDS, PANELS
 from mzles.plot import main
-from mzles.references import read_reference
+from mzles.references import Reference, read_reference
 from mzles.scene import Scene, labels_for
 
 
 @pytest.mark.parametrize(
     ("name", "panels"),
     [
-        ("box", "energy, spectrum, transfer, subgrid-dissipation, tau, vorticity"),
-        ("burgers", "energy, spectrum, transfer, subgrid-dissipation, tau, x-t"),
+        ("box", "energy, dissipation, spectrum, transfer, subgrid-dissipation, tau, vorticity"),
+        ("burgers", "energy, dissipation, spectrum, transfer, subgrid-dissipation, tau, x-t"),
         ("channel", "tau, friction, velocity, stresses, balance, vorticity"),
         ("kernel", "integrand, memory-transfer, memory-length, collapse, stinis"),
         ("apriori", "correlation, scaling"),
@@ -74,7 +75,7 @@ def test_the_gaps_of_a_spectrum_are_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("y+ U+\n1 0,5\n2 1,5\n", "table:2: a cell"),
+        ("y+ U+\n1 0,5\n2 1,5\n", 'table:2: "0,5" is not a number'),
         ("y+ U+\n1 2\n3\n", "table:3: this row"),
         ("1 2\n3 4\n", "not named"),
     ],
@@ -83,3 +84,85 @@ def test_an_ambiguous_reference_is_refused(results, tmp_path, capsys, text, mess
     (tmp_path / "table").write_text(text)
     assert main([str(results / "channel"), "--reference", str(tmp_path / "table")]) == 2
     assert message in capsys.readouterr().err
+
+
+def reference(tmp_path, text, stated=None):
+    (tmp_path / "table").write_text(text)
+    return read_reference(tmp_path / "table", False, stated)
+
+
+def test_a_history_is_known_by_its_columns_or_by_the_users_word(tmp_path):
+    rows = "0 0.125 0.01 7\n1 0.115 0.02 8\n"
+    heading = "# Column 1 : time\n# Column 2 : kinetic energy\n# Column 3 : dissipation\n"
+    expected = {"energy": [([0, 1], [0.125, 0.115])], "dissipation": [([0, 1], [0.01, 0.02])]}
+    for found in (
+        reference(tmp_path, heading + rows),
+        reference(tmp_path, "t  E_k  -dE/dt  enstrophy\n" + rows),
+        reference(tmp_path, rows, "history"),
+    ):
+        np.testing.assert_equal(found.curves, expected)
+        assert "as a history" in found.account
+        assert "left out: column 4" in found.account
+    assert list(reference(tmp_path, rows, "time,-,epsilon").curves) == ["dissipation"]
+    assert "as a spectrum: column 1 as k, 2 as E(k)" in reference(tmp_path, rows).account
+    with pytest.raises(mzles.InputError, match="--reference-as time,enstrophy: give"):
+        reference(tmp_path, rows, "time,enstrophy")
+
+
+def test_our_own_history_lies_on_its_run_in_the_total_dissipation(results):
+    run = mzles.load(results / "burgers")
+    axes = Figure().add_subplot()
+    own = read_reference(results / "burgers/history.csv", False)
+    PANELS["dissipation"](axes, Scene([run], ["run"], [own]))
+    time, total = axes.lines[0].get_data()
+    assert np.array_equal(axes.lines[1].get_data(), (time, total))
+    lost = run.history["energy"][0] - run.history["energy"][-1]
+    assert np.sum((total[1:] + total[:-1]) * np.diff(time)) / 2 == pytest.approx(lost, rel=0.01)
+
+
+def test_a_profile_may_have_root_mean_squares(tmp_path):
+    for heading in ("y/h y+ U+ u'+ v'+ w'+ uv'+", "y,yplus,<U>,urms,v_rms+,w+_rms,<u'v'>^+"):
+        curves = reference(tmp_path, f"% {heading}\n0 1 2 3 4 5 -6\n0 2 2 3 4 5 -6\n").curves
+        found = {name: curve[0][1][0] for name, curve in curves.items()}
+        assert found == {"u_plus": 2, "uu_plus": 9, "vv_plus": 16, "ww_plus": 25, "uv_plus": -6}
+
+
+def test_what_is_not_drawn_as_asked_is_told(results, tmp_path, capsys):
+    assert NEEDS.keys() == PANELS.keys()
+    box = [str(results / "box"), "--out", str(tmp_path / "a.png")]
+    assert main([*box, "--panel", "friction"]) == 2
+    assert "the panel friction needs a channel" in capsys.readouterr().err
+    profile = ["--reference", str(results / "channel/profiles.csv")]
+    assert main([*box, "--panel", "x-t", "--panel", "vorticity", "--time", "0.3", *profile]) == 0
+    told = capsys.readouterr()
+    assert "profiles.csv is read as a profile" in told.out
+    for words in ("x-t needs Burgers", "no panel shows profiles.csv", "--time 0.3 is at 0\n"):
+        assert words in told.err
+
+
+def test_a_sweeps_fractions_go_on_a_numeric_axis(tmp_path):
+    (tmp_path / "summary.csv").write_text(
+        "case,flow.viscosity,status,energy\na,1/1600,done,3\nb,0.01,done,1\nc,1/800,done,2\n"
+    )
+    axes = Figure().add_subplot()
+    PANELS["sweep"](axes, Scene([mzles.load(tmp_path)], [""]))
+    assert np.array_equal(axes.lines[0].get_xydata(), [[1 / 1600, 3], [1 / 800, 2], [0.01, 1]])
+
+
+def test_legends_keep_off_the_curves_and_references_have_their_own_markers():
+    x = np.linspace(0, 1, 200)
+    references = [
+        Reference(name, {"energy": [(x, np.sin(phase + 60 * x))]})
+        for phase, name in enumerate("abc")
+    ]
+    figure = Figure((7, 3), layout="constrained")
+    crowded, roomy = figure.subplots(1, 2)
+    Scene([], [], references).draw_references(crowded, "energy")
+    roomy.plot(x, x, label="a line")
+    assert len({line.get_marker() for line in crowded.lines}) == 3
+    figure.draw_without_rendering()
+    assert covers_a_curve(crowded.legend(), crowded)
+    add_legends(figure)
+    figure.draw_without_rendering()
+    assert not crowded.get_legend().get_window_extent().overlaps(crowded.bbox)
+    assert roomy.get_legend().get_window_extent().overlaps(roomy.bbox)

@@ -11,6 +11,7 @@ Panel = Callable[[Axes, Scene], None]
 
 PANELS: dict[str, Panel] = {
     "energy": decay.energy,
+    "dissipation": decay.dissipation,
     "spectrum": decay.spectrum,
     "transfer": decay.transfer,
     "subgrid-dissipation": decay.subgrid_dissipation,
@@ -33,3 +34,28 @@ PANELS: dict[str, Panel] = {
 }
 
 ONLY_ON_REQUEST = ("subgrid-magnitude",)
+
+NEEDS = {
+    name: need
+    for names, need in {
+        "energy dissipation spectrum": "a run of Burgers or the box",
+        "transfer subgrid-dissipation subgrid-magnitude": "Burgers or the box, with a closure",
+        "tau": "a closure with a memory length that is not always 0",
+        "friction": "a channel",
+        "velocity stresses balance": "a channel that has reached output.statistics_from",
+        "x-t": "Burgers with three snapshots or more (output.fields_every)",
+        "vorticity": "a snapshot of a box or a channel",
+        "integrand memory-transfer memory-length collapse stinis": "the folder of mzles kernel",
+        "correlation scaling": "the folder of mzles apriori",
+        "sweep": "the folder of mzles sweep, with a case that is done",
+    }.items()
+    for name in names.split()
+}
+
+REFERENCE_CURVES = {
+    "energy": ("energy",),
+    "dissipation": ("dissipation",),
+    "spectrum": ("spectrum",),
+    "velocity": ("u_plus",),
+    "stresses": ("uu_plus", "vv_plus", "ww_plus", "uv_plus"),
+}

@@ -27,6 +27,17 @@ def energy(axes: Axes, scene: Scene) -> None:
         scene.draw_references(axes, "energy")
 
 
+def dissipation(axes: Axes, scene: Scene) -> None:
+    """Viscous and subgrid together, which without a force is -dE/dt."""
+    for run, style in scene.having("history"):
+        total = run.history["dissipation"].values + run.history["sgs_dissipation"].values
+        if is_periodic(run) and len(total) > 0:
+            axes.plot(run.history["time"].values, total, **style)
+    if axes.lines:
+        axes.set(xlim=axes.get_xlim(), xlabel="$t$", ylabel="total dissipation")
+        scene.draw_references(axes, "dissipation")
+
+
 def subgrid_dissipation(axes: Axes, scene: Scene) -> None:
     draw_column(axes, scene, "sgs_dissipation", "subgrid dissipation")
 

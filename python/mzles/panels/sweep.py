@@ -3,13 +3,21 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from mzles.arrays import Values
 from mzles.scene import Scene, as_text, colour
+from mzles.tables import quantity_in
+
+
+def as_numbers(column: Values) -> Values:
+    """If each is one, such as 1/1600 or 2pi."""
+    numbers = [quantity_in(str(cell)) for cell in column]
+    return column if None in numbers else np.array(numbers)
 
 
 def summary(axes: Axes, scene: Scene) -> None:
     for run, _ in scene.having("summary"):
         done = run.summary["status"].values == "done"
-        table = {name: column[done] for name, column in run.summary.items()}
+        table = {name: as_numbers(column[done]) for name, column in run.summary.items()}
         varied = [
             name
             for name in table
