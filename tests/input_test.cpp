@@ -92,6 +92,23 @@ TEST_F(Input, WhatIsBeyondALimitIsRefusedBeforeAnyMemoryIsTaken) {
   }
 }
 
+TEST_F(Input, AResumeThatForgetsASettingWarnsAndKeepsATrace) {
+  const Words run{"run", burgers, "--out", "run", "--resume"};
+  EXPECT_THAT(mzles(with(run, {"time.end=0.5", "forcing.power=0.1"})).err,
+              testing::Not(HasSubstr("warning")));
+  EXPECT_THAT(mzles({"run", "run/case.toml", "--out", "run", "--resume"}).err,
+              testing::Not(HasSubstr("warning")));
+  EXPECT_FALSE(std::filesystem::exists(folder / "run/changes.csv"));
+  expect(mzles(with(run, {"time.end=1"})), 0,
+         "warning: run: the run had forcing.power = 0.1 up to time 0.5, and goes on with none");
+  mzles(with(run, {"time.end=1.5"}));
+  EXPECT_EQ(content_of(folder / "run/changes.csv"),
+            "time,key,before,after\n0.5,forcing.power,0.1,none\n0.5,forcing.wavenumber,2.5,none\n"
+            "0.5,time.end,0.5,1.0\n1,time.end,1.0,1.5\n");
+  mzles({"run", burgers, "--out", "run", "--overwrite", "--set", "time.end=0"});
+  EXPECT_FALSE(std::filesystem::exists(folder / "run/changes.csv"));
+}
+
 TEST(Durations, AreReadAsSlurmWritesThem) {
   EXPECT_EQ(parse_duration("90"), 90);
   EXPECT_EQ(parse_duration("2:30"), 150);

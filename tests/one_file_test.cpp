@@ -46,6 +46,7 @@ TEST_F(OneFile, SharesStopsAndALaterEndGiveTheSameFile) {
   expect(sweep("out", {"--resume", "--wall-time", "0"}), 3, "resuming at step 20");
   expect(sweep("out", {"--resume", "--batch", "2"}), 0, "6 done");
   expect(sweep("out", {"--resume"}), 0, "0 cases to run");
+  EXPECT_EQ(cases_in("out")[5].changes, "time,key,before,after\n0.5,time.end,0.5,1.0\n");
   expect_same_runs("out", "whole");
   expect_same("out/ensembles.csv", "whole/ensembles.csv");
 }

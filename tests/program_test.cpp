@@ -16,7 +16,7 @@ TEST_F(Program, ARunSaysWhereItRunsAndShowsProgress) {
   EXPECT_NEAR(columns_of(folder / "runs/burgers-les/history.csv")["energy"].back(), 0.16023715,
               1e-8);
   expect(mzles({"run", burgers}), 2, "--resume");
-  const Outcome quiet = mzles({"run", burgers, "--resume", "--quiet"});
+  const Outcome quiet = mzles({"run", burgers, "--overwrite", "--quiet"});
   EXPECT_EQ(quiet.status, 0);
   EXPECT_EQ(quiet.out + quiet.err, "");
 }

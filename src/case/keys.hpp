@@ -109,6 +109,14 @@ class KeyError : public InputError {
 /// Each key with its value in TOML; the value is empty where the case has none.
 std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec);
 
+struct KeyChange {
+  std::string key;
+  std::string before;  // in TOML, or "none"
+  std::string after;
+};
+
+std::vector<KeyChange> changes_between(const Case& stored, const Case& wanted);
+
 /// "the run has KEY = A and this case has B", for the first key that differs and may not.
 std::optional<std::string> first_change(const Case& stored, const Case& wanted,
                                         bool (*may_change)(std::string_view key));

@@ -58,15 +58,24 @@ std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec) {
   return settings;
 }
 
-std::optional<std::string> first_change(const Case& stored, const Case& wanted,
-                                        bool (*may_change)(std::string_view key)) {
+std::vector<KeyChange> changes_between(const Case& stored, const Case& wanted) {
   const auto before = settings_of(stored);
   const auto now = settings_of(wanted);
   const auto shown = [](const std::string& value) { return value.empty() ? "none" : value; };
+  std::vector<KeyChange> changes;
   for (std::size_t i = 0; i < now.size(); ++i) {
-    if (now[i] != before[i] && !may_change(now[i].first)) {
-      return fmt::format("the run has {} = {} and this case has {}", now[i].first,
-                         shown(before[i].second), shown(now[i].second));
+    if (now[i] != before[i]) {
+      changes.push_back({now[i].first, shown(before[i].second), shown(now[i].second)});
+    }
+  }
+  return changes;
+}
+
+std::optional<std::string> first_change(const Case& stored, const Case& wanted,
+                                        bool (*may_change)(std::string_view key)) {
+  for (const auto& [key, before, after] : changes_between(stored, wanted)) {
+    if (!may_change(key)) {
+      return fmt::format("the run has {} = {} and this case has {}", key, before, after);
     }
   }
   return std::nullopt;

@@ -26,7 +26,8 @@ double packed_bytes(const Case& spec) {
                            checkpoint * static_cast<double>(velocity));
 }
 
-void PackedRun::go_on_from(Arrays arrays, const Case& stored) {
+void PackedRun::go_on_from(Arrays arrays, std::string changes, const Case& stored) {
+  changes_ = std::move(changes);
   arrays_ = std::move(arrays);
   stored_ = stored;
 }
@@ -43,6 +44,10 @@ std::optional<Checkpoint> PackedRun::load_checkpoint() {
     return std::nullopt;
   }
   return adapted(checkpoint_from(saved, *stored_, name_), *stored_, *spec_, name_);
+}
+
+void PackedRun::resume_at(double time) {
+  changes_ = with_changes(changes_, stored_.value_or(*spec_), *spec_, time, name_);
 }
 
 void PackedRun::add_row(const std::string& name, const Shape& shape,

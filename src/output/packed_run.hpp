@@ -18,14 +18,16 @@ class PackedRun final : public RunRecord {
       : name_(std::move(name)), spec_(&spec), on_save_(std::move(on_save)) {}
 
   /// From arrays that were whole up to a checkpoint of the `stored` case.
-  void go_on_from(Arrays arrays, const Case& stored);
+  void go_on_from(Arrays arrays, std::string changes, const Case& stored);
 
   Arrays& arrays() { return arrays_; }
+  /// The text of its changes.csv.
+  const std::string& changes() const { return changes_; }
 
   const std::filesystem::path& path() const override { return name_; }
   std::optional<Checkpoint> load_checkpoint() override;
   void begin() override { arrays_.clear(); }
-  void resume_at(double /*time*/) override {}
+  void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override {}
   void add_snapshot(const Spectrum& state, const Clock& clock) override;
@@ -42,6 +44,7 @@ class PackedRun final : public RunRecord {
   std::function<void()> on_save_;
   std::optional<Case> stored_;
   Arrays arrays_;
+  std::string changes_;
 };
 
 }  // namespace mzles

@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "src/case/keys.hpp"
+#include "src/io/csv.hpp"
 
 namespace mzles {
 namespace {
@@ -21,6 +22,17 @@ std::optional<std::string> forbidden_change(const Case& stored, const Case& want
   return first_change(stored, wanted, may_change_on_resume);
 }
 
+std::string with_changes(std::string table, const Case& stored, const Case& wanted, double time,
+                         const std::string& name) {
+  for (const auto& [key, before, after] : changes_between(stored, wanted)) {
+    spdlog::warn("{}: the run had {} = {} up to time {}, and goes on with {}", name, key, before,
+                 time, after);
+    const CsvRow row{{"time", time}, {"key", key}, {"before", before}, {"after", after}};
+    table += (table.empty() ? csv_header(row) : "") + csv_line(row);
+  }
+  return table;
+}
+
 Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
                    const std::string& name) {
   const double time = checkpoint.clock.time;
@@ -36,9 +48,6 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
     checkpoint.clock.largest_dt = 0;
   }
   if (stored.closure.update != wanted.closure.update) {
-    spdlog::warn(R"({}: the run had closure.update = "{}" up to time {}, and goes on with "{}")",
-                 name, stored.closure.update.value_or(""), time,
-                 wanted.closure.update.value_or(""));
     checkpoint.clock.owed = 0;
   }
   if (const auto from = stored.output.statistics_from;

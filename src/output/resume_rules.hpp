@@ -11,6 +11,10 @@ namespace mzles {
 /// "the run has KEY = A and this case has B", if there is such a key.
 std::optional<std::string> forbidden_change(const Case& stored, const Case& wanted);
 
+/// Warns of each key that changes at this time, and adds it to the text of changes.csv.
+std::string with_changes(std::string table, const Case& stored, const Case& wanted, double time,
+                         const std::string& name);
+
 /// Drops what no longer holds for the wanted case. `name` is that of the run, for messages.
 Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
                    const std::string& name);

@@ -9,6 +9,7 @@
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/text.hpp"
 #include "src/output/profiles.hpp"
 #include "src/output/resume_rules.hpp"
 
@@ -19,6 +20,7 @@ namespace fs = std::filesystem;
 
 constexpr auto latest_name = "checkpoint.h5";
 constexpr auto previous_name = "checkpoint-previous.h5";
+constexpr auto changes_name = "changes.csv";
 
 }  // namespace
 
@@ -45,8 +47,8 @@ void warn_of_inherited(const fs::path& folder, const std::vector<std::string>& s
 RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
                      const std::string& backend)
     : folder_(path, if_used,
-              {"result.toml", previous_name, latest_name, "profiles.csv", "averages.csv",
-               "profile_spectra.h5", "spectra.h5", "history.csv", "case.toml"}),
+              {"result.toml", changes_name, previous_name, latest_name, "profiles.csv",
+               "averages.csv", "profile_spectra.h5", "spectra.h5", "history.csv", "case.toml"}),
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
@@ -114,6 +116,10 @@ std::optional<Checkpoint> RunFolder::load_checkpoint() {
     throw InputError(
         damage + "\nThere is no earlier checkpoint to go on from; start again with --overwrite");
   }
+  if (const auto stored = resumes_ && fs::exists(path()) ? stored_case(path()) : std::nullopt) {
+    with_changes("", *stored, spec_, spec_.time.start,
+                 path().string());  // the run begins anew, so none is kept
+  }
   return std::nullopt;
 }
 
@@ -172,6 +178,15 @@ void RunFolder::resume_at(double time) {
     history.resume_at(time, provenance_);
   }
   snapshots_.resume_at(time);
+  if (const std::optional<Case> stored = stored_case(path())) {
+    const fs::path file = folder_ / changes_name;
+    require_own(file);
+    const std::string earlier = fs::exists(file) ? read_text(file, "list of changes") : "";
+    if (const std::string all = with_changes(earlier, *stored, spec_, time, path().string());
+        all != earlier) {
+      replace_text(file, all);
+    }
+  }
   replace_text(folder_ / "case.toml", provenance_.case_text);
 }
 

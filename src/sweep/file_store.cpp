@@ -95,7 +95,7 @@ class FileStore final : public SweepStore {
     // A share can only outdate its own cases, as the others may have begun.
     for (const Index number : numbers) {
       if (if_used_ == IfUsed::overwrite && entry_of(number) != nullptr) {
-        post(number, {}, {});
+        post(number, {}, {}, "");
       }
     }
     write();
@@ -104,7 +104,7 @@ class FileStore final : public SweepStore {
   RunRecord& begin(Index number, Index /*members*/) override {
     const auto on_save = [this, number, unsaved = Stopwatch()]() mutable {
       if (unsaved.seconds() >= most_held_) {
-        post(number, {}, running_.at(number)->arrays());
+        post(number, {}, running_.at(number)->arrays(), running_.at(number)->changes());
         unsaved = {};
       }
     };
@@ -115,7 +115,7 @@ class FileStore final : public SweepStore {
       PackedCase stored = std::move(opened(*entry).read(entry->row, 1)[0]);
       // A case that failed has rows beyond its checkpoint, and starts again.
       if (stored.result.status != "failed") {
-        run->go_on_from(std::move(stored.arrays),
+        run->go_on_from(std::move(stored.arrays), stored.changes,
                         as_written(parse_case(stored.text, entry->source->path)));
       }
     }
@@ -123,7 +123,8 @@ class FileStore final : public SweepStore {
   }
 
   void end(Index number, const CaseResult& result) override {
-    post(number, result, std::move(running_.extract(number).mapped()->arrays()));
+    const std::unique_ptr<PackedRun> run = std::move(running_.extract(number).mapped());
+    post(number, result, std::move(run->arrays()), run->changes());
   }
 
   void write_if_due() override {
@@ -186,7 +187,7 @@ class FileStore final : public SweepStore {
     return open_cases;
   }
 
-  void post(Index number, const CaseResult& result, Arrays arrays) {
+  void post(Index number, const CaseResult& result, Arrays arrays, const std::string& changes) {
     Layout wider = layout_;
     wider.include(arrays);
     if (wider.bytes() * std::ssize(outbox_) > most_part_bytes) {
@@ -196,8 +197,8 @@ class FileStore final : public SweepStore {
       unwritten_ = {};
     }
     layout_.include(arrays);
-    const PackedCase& packed =
-        outbox_[number] = {number, to_toml(sweep_->cases[number].spec), result, std::move(arrays)};
+    const PackedCase& packed = outbox_[number] = {number, to_toml(sweep_->cases[number].spec),
+                                                  result, std::move(arrays), changes};
     verdicts_[number] = {std::hash<std::string>{}(packed.text), true};
   }
 

@@ -60,7 +60,7 @@ SweepFile SweepFile::create(const std::filesystem::path& path, Index cases, Layo
                             const Provenance& provenance) {
   Hdf5File file = Hdf5File::create(path, sweep_format, provenance);
   file.create_array("number", {cases});
-  for (const char* name : {"case", "status", "reason"}) {
+  for (const char* name : {"case", "changes", "status", "reason"}) {
     file.create_texts(name, cases);
   }
   for (const std::string& figure : figure_names()) {
@@ -95,6 +95,7 @@ SweepFile SweepFile::open(const std::filesystem::path& path) {
 void SweepFile::write(Index first, const std::vector<PackedCase>& cases) {
   const Index count = std::ssize(cases);
   file_.write_rows("number", first, count, gathered<double>(cases, &PackedCase::number).data());
+  file_.write_texts("changes", first, gathered<std::string>(cases, &PackedCase::changes));
   file_.write_texts("case", first, gathered<std::string>(cases, &PackedCase::text));
   file_.write_texts("status", first, gathered<std::string>(cases, [](const PackedCase& entry) {
                       return entry.result.status;
@@ -149,6 +150,10 @@ std::vector<PackedCase> SweepFile::read_without_arrays(Index first, Index count)
 
 std::vector<PackedCase> SweepFile::read(Index first, Index count) const {
   std::vector<PackedCase> cases = read_without_arrays(first, count);
+  const std::vector<std::string> changes = file_.read_texts("changes", first, count);
+  for (Index row = 0; row < count; ++row) {
+    cases[row].changes = changes[row];
+  }
   for (const auto& [name, room] : layout_.shapes()) {
     const std::vector<double> values = file_.read_rows(name, first, count);
     const std::vector<double> shapes = file_.read_rows("shapes/" + name, first, count);

@@ -12,6 +12,7 @@ struct PackedCase {
   std::string text;  // of its case file
   CaseResult result;
   Arrays arrays = {};
+  std::string changes = {};  // the text of its changes.csv
 };
 
 /// For each array, a shape that holds that of every case.
