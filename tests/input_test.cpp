@@ -67,6 +67,21 @@ TEST_F(Input, AllTheErrorsOfACaseComeAtOnce) {
   }
 }
 
+TEST_F(Input, ACharacterThatLooksLikeAnotherIsNamed) {
+  const std::string space = "It holds a non-breaking space";
+  for (const auto& [line, message] : std::vector<std::pair<std::string, std::string>>{
+           {"dt\u00A0= 1", "a.toml:11: this line is not valid TOML. " + space},
+           {"dt =\xA0 1", "a.toml:11: this line is not valid TOML. " + space},
+           {"dt = 1\u00A0", space},
+           {"dt = '1/2\u00A0'", space},
+           {"scheme = 'ab2\u00A0'", space},
+           {"scheme = \u201Cab2\u201D", "a curly quote"},
+           {"dt = 1e\u22123", "a typographic minus"}}) {
+    expect(mzles({"check", folder.write("a.toml", plain_case + line)}), 2, message);
+  }
+  expect(mzles({"check", folder.write("a.toml", plain_case + std::string("# \u00A0"))}), 0, "");
+}
+
 TEST_F(Input, WhatIsBeyondALimitIsRefusedBeforeAnyMemoryIsTaken) {
   std::string dotted;
   for (int i = 0; i < 100000; ++i) {

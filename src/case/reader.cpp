@@ -132,11 +132,11 @@ class CaseReader {
  public:
   CaseReader(const std::string& text, std::filesystem::path file) : file_(std::move(file)) {
     toml::table document;
+    const std::string strict = strict_toml(text, file_.string());
     try {
-      document = toml::parse(strict_toml(text, file_.string()));
+      document = toml::parse(strict);
     } catch (const toml::parse_error& error) {
-      throw InputError(fmt::format("{}: this is not valid TOML: {}", place(error.source()),
-                                   error.description()));
+      refuse_toml(strict, error);
     }
     take_version(document);
     for (const auto& [section, node] : document) {
@@ -203,6 +203,21 @@ class CaseReader {
   }
 
  private:
+  /// The parser decodes ahead, so it may place a byte that is not UTF-8 some lines too early.
+  [[noreturn]] void refuse_toml(const std::string& text, const toml::parse_error& error) const {
+    std::istringstream lines(text);
+    toml::source_index number = 1;
+    for (std::string line; std::getline(lines, line); ++number) {
+      const std::string note = note_on_look_alikes(line);
+      if (!note.empty() && (number == error.source().begin.line || !is_utf8(line))) {
+        throw InputError(
+            fmt::format("{}:{}: this line is not valid TOML{}", file_.string(), number, note));
+      }
+    }
+    throw InputError(
+        fmt::format("{}: this is not valid TOML: {}", place(error.source()), error.description()));
+  }
+
   bool is_override(std::string_view key) const {
     const auto entry = entries_.find(key);
     return entry != entries_.end() && entry->second.is_override;
@@ -229,8 +244,9 @@ class CaseReader {
 
   void note(const KeyError& fault) {
     const auto entry = entries_.find(fault.key());
-    faults_.push_back(fmt::format(
-        "{}: {}", entry != entries_.end() ? entry->second.origin : file_.string(), fault.what()));
+    faults_.push_back(fmt::format("{}: {}{}",
+                                  entry != entries_.end() ? entry->second.origin : file_.string(),
+                                  fault.what(), note_on_look_alikes(fault.what())));
   }
 
   std::string place(const toml::source_region& source) const {
@@ -285,8 +301,9 @@ class CaseReader {
     const bool is_among = std::ranges::count(all, key) > 0;
     if (!is_among && faults_.size() < most_told) {
       const std::vector<std::string> neighbours = keys_in(section_of(key));
-      faults_.push_back(fmt::format("{}: unknown key {}; {}", origin, key,
-                                    advice_on(key, neighbours.empty() ? all : neighbours)));
+      faults_.push_back(fmt::format("{}: unknown key {}; {}{}", origin, key,
+                                    advice_on(key, neighbours.empty() ? all : neighbours),
+                                    note_on_look_alikes(key)));
     }
     return is_among;
   }

@@ -41,6 +41,33 @@ std::string strict_value(const std::string& word) {
 
 }  // namespace
 
+std::string note_on_look_alikes(const std::string& text) {
+  struct LookAlike {
+    const char* character;
+    const char* name;
+    const char* cure;
+  };
+  constexpr auto space = "type a plain space in its place";
+  constexpr auto quote = "type a straight quote in its place";
+  constexpr auto minus = "type - in its place";
+  for (const auto& [character, name, cure] : std::initializer_list<LookAlike>{
+           {is_utf8(text) ? "\u00A0" : "\xA0", "a non-breaking space (U+00A0)", space},
+           {"\u202F", "a narrow non-breaking space (U+202F)", space},
+           {"\u2009", "a thin space (U+2009)", space},
+           {"\u200B", "a space of no width (U+200B)", "type the line again"},
+           {"\u201C", "a curly quote (U+201C)", quote},
+           {"\u201D", "a curly quote (U+201D)", quote},
+           {"\u2018", "a curly quote (U+2018)", quote},
+           {"\u2019", "a curly quote (U+2019)", quote},
+           {"\u2212", "a typographic minus (U+2212)", minus},
+           {"\u2013", "a dash (U+2013)", minus}}) {
+    if (text.find(character) != std::string::npos) {
+      return fmt::format(". It holds {}; {}", name, cure);
+    }
+  }
+  return "";
+}
+
 std::string strict_toml(const std::string& text, const std::string& origin) {
   std::string strict;
   int depth = 0;

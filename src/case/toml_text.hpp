@@ -9,4 +9,7 @@ namespace mzles {
 /// if brackets or dotted keys are nested deeper than any case needs.
 std::string strict_toml(const std::string& text, const std::string& origin);
 
+/// ". It holds a non-breaking space, ..." if the text has a character that looks like another.
+std::string note_on_look_alikes(const std::string& text);
+
 }  // namespace mzles
