@@ -71,6 +71,7 @@ add_library(mzles_host OBJECT
   src/output/kernel_files.cpp
   src/output/output_folder.cpp
   src/output/packed_run.cpp
+  src/output/pressure.cpp
   src/output/profiles.cpp
   src/output/resume_rules.cpp
   src/output/run_folder.cpp

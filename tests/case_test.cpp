@@ -183,7 +183,7 @@ TEST(CaseFile, AnImpossibleValueNamesItsKey) {
                                     "time.until_re_lambda=0",
                                     "output.filtered_modes=17",
                                     "output.filtered_modes=4,4",
-                                    "output.extra_fields=pressure",
+                                    "output.extra_fields=enstrophy",
                                     "flow.colour=red",
                                     "time.end"}) {
     EXPECT_THAT([&] { parsed("", {setting}); },

@@ -246,7 +246,7 @@ class CaseRules : public KeyChecks {
            time.start);
     check_filtered_modes(output.filtered_modes);
     for (std::string& name : output.extra_fields) {
-      choice("output.extra_fields", name, {"vorticity", "q-criterion"});
+      choice("output.extra_fields", name, {"vorticity", "q-criterion", "pressure"});
       require(spec_.flow.type != flow_name::burgers, "output.extra_fields",
               "needs three dimensions; remove it for Burgers");
     }

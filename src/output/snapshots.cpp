@@ -10,6 +10,7 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
 #include "src/io/text.hpp"
+#include "src/output/pressure.hpp"
 #include "src/output/vortices.hpp"
 
 namespace mzles {
@@ -17,8 +18,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array field_names{"u",           "v",           "w",          "vorticity_x",
-                                 "vorticity_y", "vorticity_z", "q_criterion"};
+constexpr std::array field_names{"u",           "v",           "w",           "vorticity_x",
+                                 "vorticity_y", "vorticity_z", "q_criterion", "pressure"};
 constexpr std::array axis_names{"x", "y", "z"};
 constexpr auto index_name = "fields.xdmf";
 
@@ -113,6 +114,9 @@ void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
   }
   if (std::ranges::count(extra_fields, "q-criterion") > 0) {
     store(6, q_criterion(state, geometry));
+  }
+  if (std::ranges::count(extra_fields, "pressure") > 0) {
+    store(7, pressure(state, geometry, flow.viscosity));
   }
 }
 

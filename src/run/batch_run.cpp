@@ -225,7 +225,7 @@ BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement
   const std::size_t fields = engine->bytes();
 
   // Output holds a checkpoint's spectra, and one field on either side of a transform, or five for
-  // the vortices.
+  // the vortices. The pressure takes three on the 3/2 grid, and four spectra.
   const Geometry geometry = geometry_of(spec.flow);
   const Index stored =
       geometry.layers * stepped_components(spec) * (1 + scheme_named(spec.time.scheme).depth) +
@@ -234,7 +234,9 @@ BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement
       bytes_of<Complex<double>>(members * stored * geometry.resolved().count());
   const auto [x, y, z] = geometry.points();
   constexpr std::size_t program = 30'000'000;
-  const Index grids = spec.output.extra_fields.empty() ? 2 : 5;
+  const Index grids = std::ranges::count(spec.output.extra_fields, "pressure") > 0 ? 16
+                      : spec.output.extra_fields.empty()                           ? 2
+                                                                                   : 5;
   const std::size_t output = program + checkpoint + bytes_of<double>(grids * x * y * (z + 1));
 
   const MemoryNeed need = placement.hardware.backend == Backend::cuda
