@@ -87,15 +87,25 @@ add_library(mzles_host OBJECT
   src/run/schedule.cpp
   src/run/self_test.cpp
   src/run/simulation.cpp
+  src/starts/axis_survey.cpp
   src/starts/channel_starts.cpp
+  src/starts/divergence.cpp
+  src/starts/field_advice.cpp
   src/starts/field_file.cpp
   src/starts/field_from_file.cpp
   src/starts/field_layouts.cpp
+  src/starts/file_bytes.cpp
+  src/starts/fortran_records.cpp
+  src/starts/known_datasets.cpp
+  src/starts/named_arrays.cpp
   src/starts/npy.cpp
+  src/starts/placed_field.cpp
   src/starts/random_field.cpp
+  src/starts/raw_field.cpp
   src/starts/spectrum_table.cpp
   src/starts/starts.cpp
   src/starts/stored_array.cpp
+  src/starts/wall_grid.cpp
   src/stepping/batch.cpp
   src/sweep/batch_plan.cpp
   src/sweep/file_store.cpp

@@ -7,10 +7,11 @@ find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_library(mzles_dependencies INTERFACE)
 target_include_directories(mzles_dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(mzles_dependencies INTERFACE
   HDF5::HDF5 spdlog::spdlog tomlplusplus::tomlplusplus PkgConfig::FFTW
-  ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PkgConfig::LIBZIP ZLIB::ZLIB ${CMAKE_DL_LIBS})

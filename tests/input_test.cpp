@@ -231,7 +231,7 @@ TEST_F(Fields, OtherCodesLayoutsAreKnownUnaided) {
 TEST_F(Fields, AnyLayoutCanBeStated) {
   const std::string path = write_hdf5(
       {{"a b", arranged("yxz", 0)}, {"g/b", arranged("yxz", 1)}, {"c", arranged("yxz", 2)}});
-  expect(start_from(path), 2, "among [a b, c, g]; set initial.datasets");
+  expect(start_from(path), 2, "among [a b, c, g/b]; set initial.datasets");
   expect(start_from(path, {"initial.datasets=a b,g/b,c"}), 2, "set initial.axes");
   expect(start_from(path, {"initial.datasets=a b,g/b,d", "initial.axes=yxz"}), 2, "the dataset d");
   expect_the_field(path, {"initial.datasets=a b,g/b,c", "initial.axes=YXZ"});

@@ -38,6 +38,13 @@ struct Case {
     std::optional<std::string> value_type = {};
     std::optional<std::int64_t> offset = {};
     std::optional<std::int64_t> k_column = {};
+    std::vector<std::filesystem::path> paths =
+        {};  // a file for each component; `path` is the first
+    std::vector<std::int64_t> components = {};
+    std::vector<std::int64_t> halo = {};
+    std::optional<std::string> staggering = {};
+    std::optional<std::string> y_grid = {};
+    std::optional<std::int64_t> trailing_bytes = {};
   } initial;
 
   struct Closure {

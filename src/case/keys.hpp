@@ -51,6 +51,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("flow.bulk_velocity", spec.flow.bulk_velocity);
   visit("initial.type", spec.initial.type);
   visit("initial.path", spec.initial.path);
+  visit("initial.paths", spec.initial.paths);
   visit("initial.seed", spec.initial.seed);
   visit("initial.energy", spec.initial.energy);
   visit("initial.peak_wavenumber", spec.initial.peak_wavenumber);
@@ -64,6 +65,11 @@ void for_each_key(Spec& spec, const Visit& visit) {
   visit("initial.shape", spec.initial.shape);
   visit("initial.value_type", spec.initial.value_type);
   visit("initial.offset", spec.initial.offset);
+  visit("initial.trailing_bytes", spec.initial.trailing_bytes);
+  visit("initial.components", spec.initial.components);
+  visit("initial.halo", spec.initial.halo);
+  visit("initial.staggering", spec.initial.staggering);
+  visit("initial.y_grid", spec.initial.y_grid);
   visit("closure.type", spec.closure.type);
   for_each_closure_key(spec.closure, visit);
   visit("closure.update", spec.closure.update);

@@ -29,6 +29,10 @@ void read_value(std::string_view key, const toml::node& node, std::string& value
 }
 
 void read_value(std::string_view key, const toml::node& node, std::filesystem::path& value) {
+  if (node.is_array() && key == "initial.path") {
+    throw KeyError(key,
+                   "takes one file; for a file for each component, call the key initial.paths");
+  }
   std::string text;
   read_value(key, node, text);
   value = text;
@@ -97,7 +101,8 @@ bool takes_list(std::string_view wanted) {
 std::string_view rival_of(std::string_view key) {
   using Pair = std::pair<std::string_view, std::string_view>;
   for (const auto& [one, other] :
-       {Pair{"time.dt", "time.cfl"}, Pair{"flow.re_tau", "flow.bulk_velocity"}}) {
+       {Pair{"time.dt", "time.cfl"}, Pair{"flow.re_tau", "flow.bulk_velocity"},
+        Pair{"initial.path", "initial.paths"}}) {
     if (key == one || key == other) {
       return key == one ? other : one;
     }
@@ -187,7 +192,10 @@ class CaseReader {
       }
     });
     if (spec.initial.path && !spec.initial.path->empty()) {
-      spec.initial.path = anchored(*spec.initial.path);
+      spec.initial.path = anchored("initial.path", *spec.initial.path);
+    }
+    for (std::filesystem::path& path : spec.initial.paths) {
+      path = path.empty() ? path : anchored("initial.paths", path);
     }
     if (lower_case(spec.flow.type) == flow_name::channel && !entries_.contains("time.scheme")) {
       spec.time.scheme = "rk3";
@@ -309,11 +317,10 @@ class CaseReader {
   }
 
   /// Beside the case file. A path from the command line may also start at the working folder.
-  std::filesystem::path anchored(const std::filesystem::path& path) const {
+  std::filesystem::path anchored(std::string_view key, const std::filesystem::path& path) const {
     const std::filesystem::path beside = file_.parent_path() / path;
     std::error_code ignored;
-    const bool is_local =
-        entries_.at("initial.path").is_override && !std::filesystem::exists(beside, ignored);
+    const bool is_local = is_override(key) && !std::filesystem::exists(beside, ignored);
     return is_local ? path : beside;
   }
 

@@ -132,6 +132,12 @@ class CaseRules : public KeyChecks {
     }
     const double unit =
         is_turbulent && is_sound("flow.") ? std::pow(expected_friction_velocity(flow), 2) : 1;
+    drop_unless(is_file, "initial.paths", initial.paths, type);
+    if (!initial.paths.empty()) {
+      require(initial.path.value_or(initial.paths[0]) == initial.paths[0], "initial.paths",
+              "and initial.path are both given; keep one");
+      initial.path = initial.paths[0];
+    }
     settle("initial.path", initial.path, type, is_table || is_file);
     settle("initial.seed", initial.seed, type, is_rogallo || is_table || is_turbulent, 1);
     settle("initial.energy", initial.energy, type, is_rogallo || is_turbulent, 1.5 * unit);
@@ -146,6 +152,38 @@ class CaseRules : public KeyChecks {
     drop_unless(is_file, "initial.shape", initial.shape, type);
     drop_unless(is_file, "initial.value_type", initial.value_type, type);
     drop_unless(is_file, "initial.offset", initial.offset, type);
+    drop_unless(is_file, "initial.trailing_bytes", initial.trailing_bytes, type);
+    drop_unless(is_file, "initial.components", initial.components, type);
+    drop_unless(is_file, "initial.halo", initial.halo, type);
+    drop_unless(is_file, "initial.staggering", initial.staggering, type);
+    drop_unless(is_file, "initial.y_grid", initial.y_grid, type);
+    drop_unless(is_channel(), "initial.y_grid", initial.y_grid, flow.type);
+  }
+
+  void check_field_layout(Case::Initial& initial) {
+    require(initial.offset.value_or(0) >= 0, "initial.offset", "must be 0 or more bytes");
+    require(initial.trailing_bytes.value_or(0) >= 0, "initial.trailing_bytes", "must be 0 or more");
+    require(initial.paths.empty() || initial.paths.size() == 3, "initial.paths",
+            "must name three files, for u, v and w; initial.path takes one");
+    for (const std::int64_t place : initial.components) {
+      require(place >= 1 && std::ranges::count(initial.components, place) == 1,
+              "initial.components", "counts from 1, and takes each once, as in [1, 2, 3]");
+    }
+    require(initial.halo.size() <= 1 || initial.halo.size() == 3, "initial.halo",
+            "takes one number, or one each for x, y and z");
+    for (const std::int64_t cells : initial.halo) {
+      require(cells >= 0 && cells <= most_modes_an_axis, "initial.halo",
+              "must count 0 or more cells at each end");
+    }
+    if (initial.staggering) {
+      choice("initial.staggering", *initial.staggering, {"none", "lower", "upper"});
+    }
+  }
+
+  void anchor(std::string_view key, std::filesystem::path& path) {
+    require(!path.empty(), key, "is empty; name a file");
+    path = std::filesystem::current_path() / path;
+    require(is_utf8(path.string()), key, "is not in UTF-8; rename the file or its folder");
   }
 
   void check_start(Case::Initial& initial) {
@@ -159,12 +197,12 @@ class CaseRules : public KeyChecks {
     not_negative("initial.energy", initial.energy);
     positive("initial.peak_wavenumber", initial.peak_wavenumber);
     positive("initial.slope", initial.slope);
-    require(initial.offset.value_or(0) >= 0, "initial.offset", "must be 0 or more bytes");
+    check_field_layout(initial);
     if (initial.path) {
-      require(!initial.path->empty(), "initial.path", "is empty; name a file");
-      initial.path = std::filesystem::current_path() / *initial.path;
-      require(is_utf8(initial.path->string()), "initial.path",
-              "is not in UTF-8; rename the file or its folder");
+      anchor("initial.path", *initial.path);
+    }
+    for (std::filesystem::path& path : initial.paths) {
+      anchor("initial.paths", path);
     }
   }
 

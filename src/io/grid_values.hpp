@@ -16,6 +16,11 @@ struct GridValues {
   std::vector<double> values;
 };
 
+/// Between neighbours along an axis, in C's order.
+inline Index stride_along(const Extents& points, std::size_t axis) {
+  return (axis < 2 ? points[2] : 1) * (axis < 1 ? points[1] : 1);
+}
+
 /// Zeros to read a file into. Throws an InputError if they and their transform do not fit.
 GridValues blank_grid(const Extents& points, bool x_is_fastest);
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -88,6 +89,12 @@ class Hdf5File {
   /// Those in a group and all groups within it, with their paths from there.
   std::vector<std::string> datasets_in(const std::string& group) const;
   bool holds_reals(const std::string& dataset) const;
+  /// An attribute of any object, or none if it has no such numbers.
+  std::vector<double> numbers_of(const std::string& object, const std::string& attribute) const;
+  /// What stands where nothing was written, if the file's maker chose that.
+  std::optional<double> fill_value(const std::string& dataset) const;
+  /// For each axis, the dataset that is attached as its coordinates, or "".
+  std::vector<std::string> scales_of(const std::string& dataset) const;
   Shape shape(const std::string& dataset) const;
   void write(const std::string& dataset, const Shape& shape, const double* values);
   std::vector<double> read(const std::string& dataset) const;

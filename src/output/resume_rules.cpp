@@ -10,9 +10,10 @@ namespace {
 
 /// The start is in the checkpoint, so its file may have moved.
 bool may_change_on_resume(std::string_view key) {
-  return key == "time.end" || key == "time.dt" || key == "time.cfl" || key == "initial.path" ||
-         key == "time.until_re_lambda" || key == "compute.precision" || key == "closure.update" ||
-         key.starts_with("forcing.") || key.starts_with("kernel.") ||
+  return key == "time.end" || key == "time.dt" || key == "time.cfl" ||
+         key.starts_with("initial.path") || key == "time.until_re_lambda" ||
+         key == "compute.precision" || key == "closure.update" || key.starts_with("forcing.") ||
+         key.starts_with("kernel.") ||
          (key.starts_with("output.") && key != "output.filtered_modes");
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "src/analysis/statistics.hpp"
 #include "src/backends/choice.hpp"
@@ -13,7 +14,7 @@
 #include "src/io/text.hpp"
 #include "src/output/output_folder.hpp"
 #include "src/output/snapshots.hpp"
-#include "src/starts/field_file.hpp"
+#include "src/starts/placed_field.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {
@@ -41,6 +42,31 @@ std::vector<fs::path> files_of(const std::vector<std::string>& fields) {
   return files;
 }
 
+/// Of another program's file, with the lengths that it states.
+Case::Flow flow_in(Case base, const fs::path& path, std::vector<std::string> overrides) {
+  const bool is_called_channel = std::ranges::count(overrides, "flow.type=channel", lower_case) > 0;
+  std::erase_if(overrides, [](const std::string& setting) {
+    return !lower_case(setting).starts_with("initial.");
+  });
+  if (is_called_channel) {
+    base.flow = {"channel", {8, 8, 8}, {}, 1, 1};
+    base.time.scheme = "ab2";
+  }
+  const Case::Initial initial = parse_case(to_toml(base), path, overrides).initial;
+  FieldFile file(initial);
+  const bool has_walls =
+      file.components() == 3 && (is_called_channel || file.layout().is_deviation);
+  const PlacedField field(std::move(file), initial, has_walls);
+  const std::size_t first = 3 - static_cast<std::size_t>(field.file().components());
+  Case::Flow flow{first > 0 ? "burgers" : has_walls ? "channel" : "box"};
+  for (std::size_t axis = first; axis < 3; ++axis) {
+    flow.modes.push_back(field.points()[axis]);
+    flow.length.push_back(
+        has_walls && axis == 1 ? 2 : field.length(axis).value_or(2 * std::numbers::pi));
+  }
+  return flow;
+}
+
 /// The flow that the file states or suggests, starting from that file.
 Case case_for(const fs::path& file, const std::vector<std::string>& overrides) {
   Case base;
@@ -50,17 +76,7 @@ Case case_for(const fs::path& file, const std::vector<std::string>& overrides) {
   if (const auto own = case_of_own_file(file)) {
     base.flow = own->flow;
   } else {
-    std::vector<std::string> layout = overrides;
-    std::erase_if(layout, [](const std::string& setting) {
-      return !lower_case(setting).starts_with("initial.");
-    });
-    const FieldFile field(parse_case(to_toml(base), file, layout).initial);
-    const Extents& points = field.points();
-    base.flow = {field.components() == 1             ? "burgers"
-                 : field.deviation_lengths().empty() ? "box"
-                                                     : "channel",
-                 {points.end() - field.components(), points.end()},
-                 field.deviation_lengths()};
+    base.flow = flow_in(base, file, overrides);
   }
   base.time.scheme = "ab2";  // every flow has it, and no step is taken
   return with_dynamic_tau(parse_case(to_toml(base), file, overrides));

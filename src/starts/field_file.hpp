@@ -1,4 +1,5 @@
-// A velocity on a grid, in a file of any layout.
+// A velocity in a file of any layout, as components on the axes x, y and z. A one-dimensional flow
+// lies along the last.
 #pragma once
 
 #include "src/io/grid_values.hpp"
@@ -6,29 +7,54 @@
 
 namespace mzles {
 
+/// The letters of a file's axes, and which of x, y and z run downwards.
+struct AxisOrder {
+  std::string letters;
+  std::array<bool, 3> descends{};
+
+  /// From such as "z-yx", and back.
+  static AxisOrder of(const std::string& axes);
+  std::string text() const;
+};
+
 class FieldFile {
  public:
-  /// Throws an InputError unless the arrays fit their axes and hold one or three components.
+  /// Throws an InputError unless the arrays fit their axes and it is clear which hold the velocity.
   explicit FieldFile(const Case::Initial& initial);
 
-  int components() const { return components_; }
+  const std::string& name() const { return name_; }
+  const FieldLayout& layout() const { return layout_; }
+  const AxisOrder& order() const { return order_; }
+  int components() const { return static_cast<int>(chosen_.size()); }
+  /// Their places in the file, from 0.
+  const std::vector<Index>& chosen() const { return chosen_; }
   const Extents& points() const { return points_; }
-  const std::vector<double>& deviation_lengths() const { return layout_.deviation_lengths; }
 
-  /// Throws an InputError that says where a value is not finite.
+  /// They rise.
+  const Coordinates& coordinates(std::size_t axis) const { return layout_.coordinates[axis]; }
+  char letter_of(std::size_t axis) const {
+    return components() == 1 ? 'x' : static_cast<char>('x' + axis);
+  }
+
+  /// Throws an InputError that says where a value is not finite, or is a fill value.
   GridValues read(int component) const;
 
   /// For a message: "its shape is (3, 8, 8, 8)".
   std::string describe() const;
 
  private:
-  std::size_t axis_named(char letter) const;
+  GridValues read_entry(Index entry) const;
+  void choose_components(Index given, const Case::Initial& initial);
+  bool takes_leading_coordinates();
+  void orient_by_coordinates();
+  [[noreturn]] void refuse_value(int component, const GridValues& grid, Index place,
+                                 const std::string& problem) const;
 
-  std::filesystem::path path_;
+  std::string name_;
   FieldLayout layout_;
-  bool y_descends_;
+  AxisOrder order_;
   Shape shape_;
-  int components_;
+  std::vector<Index> chosen_;
   Extents points_{1, 1, 1};
 };
 

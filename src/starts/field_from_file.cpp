@@ -8,7 +8,8 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
 #include "src/output/checkpoint.hpp"
-#include "src/starts/field_file.hpp"
+#include "src/starts/divergence.hpp"
+#include "src/starts/field_advice.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {
@@ -22,12 +23,6 @@ struct FileVelocity {
   double file_energy = 0;
   bool is_deviation = false;
 };
-
-bool have_same_lengths(const std::vector<double>& a, const std::vector<double>& b,
-                       double tolerance) {
-  return std::ranges::equal(a, b,
-                            [=](double x, double y) { return std::abs(x - y) <= tolerance * x; });
-}
 
 /// Between walls, each plane in x and z counts with its weight in Clenshaw and Curtis's rule.
 double energy_of(const GridValues& grid, bool has_walls) {
@@ -48,26 +43,46 @@ double energy_of(const GridValues& grid, bool has_walls) {
 }
 
 FileVelocity read_grid(const Case::Initial& initial, const Case::Flow& flow) {
-  const std::string name = initial.path.value_or("").string();
-  const FieldFile file(initial);
+  FieldFile file(initial);
+  const std::string name = file.name();
   if (file.components() != components_of(flow) || (has_walls(flow) && file.points()[1] < 2)) {
     throw InputError(fmt::format("{}: {}; this flow needs {}", name, file.describe(),
                                  components_of(flow) == 1 ? "(N,)" : "(3, Nx, Ny, Nz)"));
   }
-  const std::vector<double>& lengths = file.deviation_lengths();
-  if (!lengths.empty() && !has_walls(flow)) {
+  if (file.layout().is_deviation && !has_walls(flow)) {
     throw InputError(name + ": it holds a flow between walls; set flow.type to \"channel\"");
   }
-  if (!lengths.empty() && !have_same_lengths(lengths, flow.length, 1e-4)) {
-    spdlog::warn("{}: its lengths are [{}], and it is stretched to flow.length", name,
-                 fmt::join(lengths, ", "));
+  const PlacedField field(std::move(file), initial, has_walls(flow));
+  spdlog::info("{}: {}", name, field.account());
+  for (const std::string& warning : field.warnings()) {
+    spdlog::warn("{}: {}", name, warning);
   }
-  FileVelocity found{Spectrum(file.components(), geometry_of(flow)), 0, !lengths.empty()};
-  for (int i = 0; i < file.components(); ++i) {
-    const GridValues grid = file.read(i);
+  warn_of_other_lengths(field, flow);
+
+  const Geometry geometry = geometry_of(flow);
+  FileVelocity found{Spectrum(components_of(flow), geometry), 0,
+                     field.file().layout().is_deviation};
+  // The file is judged on modes of its own, as the case's may be too few.
+  Geometry own = geometry;
+  own.modes = {field.points()[0], has_walls(flow) ? 1 : field.points()[1], field.points()[2]};
+  own.layers = has_walls(flow) ? field.points()[1] : 1;
+  own = own.coarsened(judged_modes);
+  Spectrum judged(components_of(flow), own);
+  for (int i = 0; i < components_of(flow); ++i) {
+    const GridValues grid = field.read(i, geometry.layers);
     set_from_grid(found.velocity, i, grid);
+    set_from_grid(judged, i, grid);
     found.file_energy += energy_of(grid, has_walls(flow));
   }
+  const int staggering = initial.staggering == "lower" ? -1 : initial.staggering == "upper" ? 1 : 0;
+  if (staggering != 0) {
+    unstagger(found.velocity, field.points(), staggering);
+    unstagger(judged, field.points(), staggering);
+  }
+  if (components_of(flow) == 1 || !field.warnings().empty() || field.file().layout().is_own) {
+    return found;
+  }
+  warn_of_divergence(field, judged, own, staggering);
   return found;
 }
 
@@ -88,52 +103,13 @@ FileVelocity read_velocity(const Case::Initial& initial, const Case::Flow& flow)
           file->path().string(), source.type, fmt::join(source.length, ", ")));
     }
     if (file->format() == "checkpoint") {
+      spdlog::info("{}: a checkpoint of mzles, with {} modes, at time {}", file->path().string(),
+                   fmt::join(source.modes, " x "), file->get<double>("time"));
       return {read_checkpoint_velocity(*file, source, geometry_of(flow)),
               checkpoint_energy(*file, source)};
     }
   }
   return read_grid(initial, flow);
-}
-
-/// The energy of the divergent part, if the file's axes were really those named in `order`.
-double divergent_energy(const Spectrum& u, const Geometry& geometry, const std::string& order) {
-  double energy = 0;
-  u.for_each_mode([&](Index nx, Index ny, Index nz) {
-    Complex<double> divergence{};
-    double k2 = 0;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      const int real_axis = order[axis] - 'x';
-      const double k = geometry.spacing[real_axis] * static_cast<double>(Extents{nx, ny, nz}[axis]);
-      divergence = divergence + k * u.at(real_axis, nx, ny, nz);
-      k2 += k * k;
-    }
-    energy += k2 > 0 ? (nz == 0 ? 0.5 : 1) * inner(divergence, divergence) / k2 : 0;
-  });
-  return energy;
-}
-
-void warn_of_swapped_axes(const Spectrum& u, const Case::Flow& flow, const std::string& name,
-                          double lost_share) {
-  const Geometry geometry = geometry_of(flow);
-  std::string best;
-  double least = 0.25 * lost_share * u.energy();
-  for (std::string order = "xyz";
-       flow.type == Box::name && std::ranges::next_permutation(order).found;) {
-    if (const double energy = divergent_energy(u, geometry, order); energy < least) {
-      least = energy;
-      best = order;
-    }
-  }
-  if (!best.empty()) {
-    spdlog::warn(
-        "{}: its axes look swapped: what was read as x, y, z would be far less divergent as {}; "
-        "set initial.axes",
-        name, fmt::join(best, ", "));
-  } else if (lost_share > 0.1) {
-    spdlog::warn(
-        "{}: it is far from divergence-free; check for swapped axes (initial.axes) and flow.length",
-        name);
-  }
 }
 
 }  // namespace
@@ -181,9 +157,6 @@ Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow) {
       "{:.3g}%",
       name, file_energy, std::sqrt(2 * file_energy), 100 * share(file_energy - cut),
       100 * share(cut - kept));
-  if (std::abs(cut - kept) > 0.01 * cut) {
-    warn_of_swapped_axes(velocity, flow, name, std::abs(1 - kept / cut));
-  }
   if (is_deviation) {
     const Spectrum laminar = laminar_channel(flow);
     std::ranges::transform(projected.values(), laminar.values(), projected.values().begin(),

@@ -4,164 +4,125 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
-#include <array>
-#include <numbers>
-#include "mzles/error.hpp"
+#include "src/io/loose_table.hpp"
 #include "src/io/text.hpp"
+#include "src/starts/known_datasets.hpp"
 #include "src/starts/npy.hpp"
+#include "src/starts/raw_field.hpp"
 
 namespace mzles {
 namespace {
 
 namespace fs = std::filesystem;
-using Names = std::vector<std::string>;
 
-[[noreturn]] void refuse(const fs::path& path, const std::string& problem) {
-  throw InputError(fmt::format("{}: {}", path.string(), problem));
-}
-
-FieldLayout single(std::unique_ptr<StoredArray> array, const std::string& axes) {
-  FieldLayout layout{{}, array->shape().size() == 1 ? "x" : axes};
-  layout.arrays.push_back(std::move(array));
-  return layout;
-}
-
-/// Of the names that are the prefix and a number, the one whose number is largest.
-std::string latest(const Names& names, const std::string& prefix) {
-  std::string found;
-  double largest = -1;
-  for (const std::string& name : names) {
-    const double number =
-        name.starts_with(prefix) ? parse_quantity(name.substr(prefix.size())).value_or(-1) : -1;
-    if (number > largest) {
-      largest = number;
-      found = name;
+FieldLayout layout_in(const fs::path& path, const Case::Initial& initial,
+                      const std::vector<std::string>& datasets) {
+  require_readable(path, "field file (initial.path)");
+  FieldLayout layout;
+  if (const FileBytes file = FileBytes::mapped(path); is_npy(file)) {
+    layout.arrays.push_back(npy_array(file));
+    layout.axes = initial.paths.empty() ? "cxyz" : "xyz";
+    layout.format = "NumPy's .npy";
+  } else if (const auto named = NamedArrays::open(path)) {
+    if (const Hdf5File* hdf5 = named->hdf5();
+        hdf5 != nullptr && hdf5->is_ours() && Hdf5File::open(path).format() != "field") {
+      refuse_file(path, fmt::format("it holds {} and no velocity; name a snapshot or a checkpoint",
+                                    hdf5->format()));
     }
-  }
-  return found;
-}
-
-struct Datasets {
-  Names names;
-  std::string axes;
-};
-
-Datasets known_datasets(const Hdf5File& file) {
-  if (file.is_ours()) {
-    return file.has("v") ? Datasets{{"u", "v", "w"}, "zyx"} : Datasets{{"u"}, "x"};
-  }
-  if (file.has("Velocity_X")) {  // Channelflow
-    return {{"Velocity_X", "Velocity_Y", "Velocity_Z"}, "z-yx"};
-  }
-  if (const std::string step = latest(file.names_in("U0/3D"), "");
-      !step.empty()) {  // spectralDNS, shenfun
-    return {{"U0/3D/" + step, "U1/3D/" + step, "U2/3D/" + step}, "xyz"};
-  }
-  if (file.has("state_phys/vx")) {  // fluidsim
-    return {{"state_phys/vx", "state_phys/vy", "state_phys/vz"}, "zyx"};
-  }
-  if (const std::string name = latest(file.names_in("/"), "Velocity_");
-      !name.empty()) {  // Johns Hopkins
-    return {{name}, "zyxc"};
-  }
-  Names vectors;  // Dedalus 3
-  for (const std::string& task : file.names_in("tasks")) {
-    const Shape shape = file.shape("tasks/" + task);
-    if (shape.size() == 5 && shape[1] == 3) {
-      vectors.push_back("tasks/" + task);
-    }
-  }
-  return {vectors.size() == 1 ? vectors : Names{}, vectors.empty() ? "" : "tcxyz"};
-}
-
-FieldLayout hdf5_layout(const fs::path& path, const Names& stated) {
-  const Hdf5File file = Hdf5File::open_foreign(path);
-  if (file.is_ours() && Hdf5File::open(path).format() != "field") {
-    refuse(path, fmt::format("it holds {} and no velocity; name a snapshot or a checkpoint",
-                             file.format()));
-  }
-  const Datasets known = known_datasets(file);
-  FieldLayout layout{{}, known.axes};
-  for (const std::string& name : stated.empty() ? known.names : stated) {
-    layout.arrays.push_back(hdf5_array(path, name));
-  }
-  if (layout.arrays.empty()) {
-    Names names = file.names_in(file.has("tasks") ? "tasks" : "/");
-    names.resize(std::min<std::size_t>(names.size(), 12));
-    refuse(path, fmt::format("it is not clear where the velocity is among [{}]; set "
-                             "initial.datasets and initial.axes",
-                             fmt::join(names, ", ")));
-  }
-  if (layout.arrays[0]->shape().size() == 1) {
-    layout.axes = "x";
-  }
-  if (file.has("Velocity_X")) {
-    const auto length = [&](const char* name) {
-      return file.has_attribute(name) ? file.get<double>(name) : 2 * std::numbers::pi;
-    };
-    layout.deviation_lengths = {length("Lx"), 2, length("Lz")};
+    // The case has named the file as a component, so its only array is that.
+    const bool is_named = datasets.empty() && !initial.paths.empty() && named->names().size() == 1;
+    layout = named_layout(*named, is_named ? named->names() : datasets);
+  } else {
+    RawField raw = raw_field(file, initial);
+    layout.arrays.push_back(std::move(raw.array));
+    layout.axes = raw.axes;
+    layout.format = raw.format;
+    layout.warnings.assign(raw.warning.empty() ? 0 : 1, raw.warning);
   }
   return layout;
 }
 
-/// PeleC's cube of [x y z u v w], known by its size and by coordinates that rise evenly.
-std::unique_ptr<StoredArray> pelec_array(const fs::path& path) {
-  std::error_code unsized;
-  const auto size = static_cast<Index>(fs::file_size(path, unsized));
-  const Index side = std::llround(std::cbrt(static_cast<double>(size) / 48));
-  if (unsized || side < 3 || 48 * side * side * side != size) {
-    return nullptr;
+FieldLayout layout_in_three_files(const Case::Initial& initial) {
+  FieldLayout whole;
+  for (std::size_t i = 0; i < initial.paths.size(); ++i) {
+    FieldLayout part = layout_in(
+        initial.paths[i], initial,
+        initial.datasets.size() == 3 ? std::vector{initial.datasets[i]} : initial.datasets);
+    if (part.arrays.size() != 1) {
+      refuse_file(initial.paths[i],
+                  "it holds all components; name it in initial.path, or name one dataset for each "
+                  "file in initial.datasets");
+    }
+    if (i == 0) {
+      whole = std::move(part);
+    } else {
+      whole.arrays.push_back(std::move(part.arrays[0]));
+      whole.format +=
+          (i == 1 ? ", with v in " : " and w in ") + initial.paths[i].filename().string();
+    }
   }
-  auto array = binary_array(path, {{side, side, side, 6}});
-  std::array<double, 9> places{};
-  array->read({0, 0, 0, 0}, {1, 1, 3, 3}, places.data());
-  const double step = places[3] - places[0];
-  const bool is_grid =
-      step > 0 && std::abs(places[6] - places[3] - step) < 1e-4 * step && places[1] == places[7];
-  return is_grid ? std::move(array) : nullptr;
+  return whole;
 }
 
-FieldLayout raw_layout(const fs::path& path, const Case::Initial& initial) {
-  if (initial.shape.empty()) {
-    if (auto array = pelec_array(path)) {
-      return single(std::move(array), "zyxc");
-    }
-    if (start_of(path, 3) == "CDF") {
-      refuse(path, "this is a classic NetCDF file; convert it with nccopy -k nc4");
-    }
-    refuse(path,
-           "this is not a .npy array or a whole HDF5 file; for raw values, set initial.shape and "
-           "initial.axes");
+/// A dataset of the field's file, or else a file beside that: a .npy array, or text.
+std::vector<double> heights_named(const std::string& name, const fs::path& field) {
+  if (const auto named = NamedArrays::open(field); named && named->has(name)) {
+    const auto array = named->array(name);
+    return array->shape().size() == 1 ? array->read_all() : std::vector<double>{};
   }
-  const BinaryLayout layout{initial.shape, lower_case(initial.value_type.value_or("<f8")),
-                            initial.offset.value_or(0)};
-  auto array = binary_array(path, layout);
-  // Fortran closes a record as it opens it.
-  const double rest = static_cast<double>(fs::file_size(path)) - end_of(path, layout);
-  if (rest > static_cast<double>(layout.offset)) {
-    refuse(path, fmt::format("{} bytes are left after ({}) values of '{}'; check initial.shape, "
-                             "initial.value_type and initial.offset",
-                             rest, fmt::join(layout.shape, ", "), layout.value_type));
+  const fs::path path = field.parent_path() / name;
+  require_readable(path, "y grid (initial.y_grid), which is no dataset of the field's file either");
+  if (const FileBytes file = FileBytes::mapped(path); is_npy(file)) {
+    return npy_array(file)->read_all();
   }
-  return single(std::move(array), "");
+  const LooseTable table = parse_loose_table(read_text(path, "y grid", 20'000'000), path);
+  const std::size_t first =
+      table.width() == 2 && table.rows.size() > 2 && table.counts_rows(0) ? 1 : 0;
+  if (table.rows.size() > 1 && table.width() > first + 1) {
+    refuse_file(path, "it has several columns; keep the one with the heights");
+  }
+  std::vector<double> heights;
+  for (const LooseTable::Row& row : table.rows) {
+    for (std::size_t column = first; column < table.width(); ++column) {
+      heights.push_back(table.number(row, column).value_or(NAN));
+    }
+  }
+  return heights;
 }
 
 }  // namespace
 
+bool can_be_coordinates(const std::vector<double>& places) {
+  const auto is_ordered = [&](auto order) {
+    return std::ranges::adjacent_find(places, std::not_fn(order)) == places.end();
+  };
+  return places.size() > 1 && std::isfinite(places.back() - places[0]) &&
+         (is_ordered(std::less{}) || is_ordered(std::greater{}));
+}
+
 FieldLayout layout_of(const Case::Initial& initial) {
   const fs::path path = initial.path.value_or("");
-  require_readable(path, "field file (initial.path)");
-  FieldLayout layout = is_npy(path) ? single(binary_array(path, npy_layout(path)), "cxyz")
-                       : Hdf5File::is_hdf5(path) ? hdf5_layout(path, initial.datasets)
-                                                 : raw_layout(path, initial);
-  layout.axes = lower_case(initial.axes.value_or(layout.axes));
+  FieldLayout layout = initial.paths.empty() ? layout_in(path, initial, initial.datasets)
+                                             : layout_in_three_files(initial);
+  const Shape shape = layout.arrays[0]->shape();
+  layout.axes = lower_case(initial.axes.value_or(shape.size() == 1 ? "x" : layout.axes));
   if (layout.axes.empty()) {
-    refuse(
+    refuse_file(
         path,
         fmt::format(
             R"(the order of its axes ({}) is not known; set initial.axes, such as "cxyz" or "zyx", the slowest first)",
-            fmt::join(layout.arrays[0]->shape(), ", ")));
+            fmt::join(shape, ", ")));
+  }
+  if (initial.y_grid) {
+    const std::vector<double> heights = heights_named(*initial.y_grid, path);
+    if (!can_be_coordinates(heights)) {
+      refuse_file(path,
+                  fmt::format("initial.y_grid = \"{}\" must be a list of heights that rise or fall",
+                              *initial.y_grid));
+    }
+    layout.coordinates[1] = {*initial.y_grid, heights};
   }
   return layout;
 }

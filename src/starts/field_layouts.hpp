@@ -1,6 +1,7 @@
-// Where the velocity is in a file: as the case states, or as a known program writes it.
+// Where the velocity is in a file: as the case states, or as the file says of itself.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <string>
 #include <vector>
@@ -10,14 +11,27 @@
 
 namespace mzles {
 
+struct Coordinates {
+  std::string source;
+  std::vector<double> places;  // none if the file does not say
+};
+
+/// Whether they are two or more, and rise or fall.
+bool can_be_coordinates(const std::vector<double>& places);
+
 struct FieldLayout {
   /// One for each component, or one with an axis for them.
   std::vector<std::unique_ptr<StoredArray>> arrays;
   /// A letter for each axis of an array: x, y, z, c for the component and t for time. A minus sign
-  /// before y says that a channel's y runs downwards.
+  /// before one says that it runs downwards.
   std::string axes;
-  /// Of a channel whose file holds only the departure from laminar flow; empty otherwise.
-  std::vector<double> deviation_lengths = {};
+  std::string format;  // with the datasets, for the log
+  std::array<Coordinates, 3> coordinates = {};
+  std::array<double, 3> lengths = {};  // 0 where the file states none
+  bool is_deviation = false;           // from a channel's laminar flow
+  bool is_own = false;
+  std::vector<std::string> y_grids = {};  // where the file has several
+  std::vector<std::string> warnings = {};
 };
 
 /// Throws an InputError that says which keys would settle the matter.

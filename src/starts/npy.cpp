@@ -5,30 +5,27 @@
 #include <charconv>
 #include <string_view>
 
-#include "mzles/error.hpp"
-#include "src/io/text.hpp"
-
 namespace mzles {
 namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
 constexpr std::size_t longest_header = 1 << 16;
 
-[[noreturn]] void refuse_header(const std::filesystem::path& path) {
-  throw InputError(path.string() + ": its header is damaged or cut short; save the array again");
+[[noreturn]] void refuse_header(const FileBytes& file) {
+  refuse_file(file.name, "its header is damaged or cut short; save the array again");
 }
 
 }  // namespace
 
-bool is_npy(const std::filesystem::path& path) {
-  return start_of(path, magic.size()) == magic;
+bool is_npy(const FileBytes& file) {
+  return file.bytes.starts_with(magic);
 }
 
-BinaryLayout npy_layout(const std::filesystem::path& path) {
-  const std::string start = start_of(path, longest_header);
+std::unique_ptr<StoredArray> npy_array(const FileBytes& file) {
+  const std::string start(file.bytes.substr(0, longest_header));
   const std::size_t length_at = magic.size() + 2;
   if (start.size() < length_at + 4) {
-    refuse_header(path);
+    refuse_header(file);
   }
   const std::size_t first = length_at + (start[magic.size()] == 1 ? 2 : 4);
   std::size_t length = 0;
@@ -36,7 +33,7 @@ BinaryLayout npy_layout(const std::filesystem::path& path) {
     length = 256 * length + static_cast<unsigned char>(start[at - 1]);
   }
   if (first + length > start.size()) {
-    refuse_header(path);
+    refuse_header(file);
   }
   std::string header = start.substr(first, length);
   std::ranges::replace(header, '"', '\'');
@@ -44,7 +41,7 @@ BinaryLayout npy_layout(const std::filesystem::path& path) {
   const auto between = [&](const std::string& opening, char closing) {
     const std::size_t found = header.find(opening);
     if (found == std::string::npos) {
-      refuse_header(path);
+      refuse_header(file);
     }
     const std::size_t inside = found + opening.size();
     return header.substr(inside, header.find(closing, inside) - inside);
@@ -62,11 +59,11 @@ BinaryLayout npy_layout(const std::filesystem::path& path) {
     const auto [end, error] =
         std::from_chars(size.data(), size.data() + size.size(), layout.shape.emplace_back());
     if (error != std::errc{} || end != size.data() + size.size()) {
-      refuse_header(path);
+      refuse_header(file);
     }
     rest.remove_prefix(std::min(size.size() + 1, rest.size()));
   }
-  return layout;
+  return binary_array(file, layout);
 }
 
 }  // namespace mzles

@@ -1,15 +1,12 @@
 #pragma once
 
-#include <filesystem>
-
 #include "src/starts/stored_array.hpp"
 
 namespace mzles {
 
 /// Whether the file starts like a NumPy array.
-bool is_npy(const std::filesystem::path& path);
+bool is_npy(const FileBytes& file);
 
-/// From the header of such a file.
-BinaryLayout npy_layout(const std::filesystem::path& path);
+std::unique_ptr<StoredArray> npy_array(const FileBytes& file);
 
 }  // namespace mzles

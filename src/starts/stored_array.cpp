@@ -1,17 +1,16 @@
 #include "src/starts/stored_array.hpp"
 
 #include <spdlog/fmt/fmt.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
-
 #include <utility>
+
+#include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
-#include "src/io/descriptor.hpp"
 
 namespace mzles {
 namespace {
@@ -62,23 +61,18 @@ const Encoding& encoding_of(const std::filesystem::path& path, const std::string
 
 class BinaryArray final : public StoredArray {
  public:
-  BinaryArray(const std::filesystem::path& path, const BinaryLayout& layout)
+  BinaryArray(const FileBytes& file, const BinaryLayout& layout)
       : layout_(layout),
-        encoding_(encoding_of(path, layout.value_type)),
+        encoding_(encoding_of(file.name, layout.value_type)),
         is_swapped_(layout.value_type[0] ==
                     (std::endian::native == std::endian::little ? '>' : '<')),
-        strides_(layout.shape.size()) {
-    std::error_code unsized;
-    const std::size_t size = std::filesystem::file_size(path, unsized);
-    if (unsized || end_of(path, layout) > static_cast<double>(size)) {
+        strides_(layout.shape.size()),
+        file_(file) {
+    if (static_cast<double>(layout.offset) + bytes_in(file.name, layout) >
+        static_cast<double>(file.bytes.size())) {
       throw InputError(fmt::format("{}: it is cut short, or its shape is not ({}); copy it again",
-                                   path.string(), fmt::join(layout.shape, ", ")));
+                                   file.name, fmt::join(layout.shape, ", ")));
     }
-    void* bytes = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, Descriptor(path, O_RDONLY), 0);
-    if (bytes == MAP_FAILED) {
-      throw InputError(path.string() + ": cannot map it into memory; copy it to another disk");
-    }
-    bytes_.reset(bytes, [size](void* mapped) { munmap(mapped, size); });
     auto stride = static_cast<Index>(encoding_.size);
     for (std::size_t i = 0; i < strides_.size(); ++i) {
       const std::size_t axis = layout.is_fortran ? i : strides_.size() - 1 - i;
@@ -89,7 +83,7 @@ class BinaryArray final : public StoredArray {
   Shape shape() const override { return layout_.shape; }
 
   void read(const Shape& first, const Shape& block, double* values) const override {
-    copy(0, static_cast<const char*>(bytes_.get()) + layout_.offset, first, block, values);
+    copy(0, file_.bytes.data() + layout_.offset, first, block, values);
   }
 
  private:
@@ -113,47 +107,81 @@ class BinaryArray final : public StoredArray {
   Encoding encoding_;
   bool is_swapped_;
   Shape strides_;
-  std::shared_ptr<void> bytes_;
+  FileBytes file_;
 };
 
+/// With the packing and the fill values of NetCDF's conventions.
 class Hdf5Array final : public StoredArray {
  public:
   Hdf5Array(const std::filesystem::path& path, std::string dataset)
-      : file_(Hdf5File::open_foreign(path)), dataset_(std::move(dataset)) {
-    if (!file_.holds_reals(dataset_)) {
-      throw InputError(fmt::format("{}: {} does not hold real numbers; save grid values as floats",
-                                   path.string(), dataset_));
-    }
-  }
+      : file_(Hdf5File::open_foreign(path)),
+        dataset_(std::move(dataset)),
+        scale_(number_or("scale_factor", 1)),
+        offset_(number_or("add_offset", 0)) {}
 
   Shape shape() const override { return file_.shape(dataset_); }
 
   void read(const Shape& first, const Shape& block, double* values) const override {
+    if (scale_ == 1 && block.size() > 1 && !file_.holds_reals(dataset_)) {
+      throw InputError(fmt::format("{}: {} does not hold real numbers; save grid values as floats",
+                                   file_.path().string(), dataset_));
+    }
     file_.read_block(dataset_, first, block, values);
+    std::transform(values, values + count_of(block), values,
+                   [this](double stored) { return unpacked(stored); });
+  }
+
+  std::vector<double> fill_values() const override {
+    std::vector<double> stated = file_.numbers_of(dataset_, "_FillValue");
+    std::ranges::copy(file_.numbers_of(dataset_, "missing_value"), std::back_inserter(stated));
+    if (const double unwritten = file_.fill_value(dataset_).value_or(0); unwritten != 0) {
+      stated.push_back(unwritten);
+    }
+    std::vector<double> fills;
+    for (const double fill : stated) {  // it may be stated more precisely than it is stored
+      fills.insert(fills.end(), {unpacked(fill), unpacked(static_cast<float>(fill))});
+    }
+    return fills;
   }
 
  private:
+  double number_or(const std::string& attribute, double fallback) const {
+    const std::vector<double> numbers = file_.numbers_of(dataset_, attribute);
+    return numbers.empty() ? fallback : numbers[0];
+  }
+
+  double unpacked(double stored) const { return std::fma(stored, scale_, offset_); }
+
   Hdf5File file_;
   std::string dataset_;
+  double scale_;
+  double offset_;
 };
 
 }  // namespace
 
-double end_of(const std::filesystem::path& path, const BinaryLayout& layout) {
+std::vector<double> StoredArray::read_all() const {
+  const Shape sizes = shape();
+  require_memory(bytes_of<double>(count_of(sizes)), free_host_memory(), "host");
+  std::vector<double> values(static_cast<std::size_t>(count_of(sizes)));
+  read(Shape(sizes.size()), sizes, values.data());
+  return values;
+}
+
+double bytes_in(const std::string& name, const BinaryLayout& layout) {
   if (layout.shape.empty() || std::ranges::min(layout.shape) < 1) {
-    throw InputError(fmt::format("{}: its shape is ({}); a field needs points on each axis",
-                                 path.string(), fmt::join(layout.shape, ", ")));
+    throw InputError(fmt::format("{}: its shape is ({}); a field needs points on each axis", name,
+                                 fmt::join(layout.shape, ", ")));
   }
-  auto bytes = static_cast<double>(encoding_of(path, layout.value_type).size);
+  auto bytes = static_cast<double>(encoding_of(name, layout.value_type).size);
   for (const Index count : layout.shape) {
     bytes *= static_cast<double>(count);
   }
-  return static_cast<double>(layout.offset) + bytes;
+  return bytes;
 }
 
-std::unique_ptr<StoredArray> binary_array(const std::filesystem::path& path,
-                                          const BinaryLayout& layout) {
-  return std::make_unique<BinaryArray>(path, layout);
+std::unique_ptr<StoredArray> binary_array(const FileBytes& file, const BinaryLayout& layout) {
+  return std::make_unique<BinaryArray>(file, layout);
 }
 
 std::unique_ptr<StoredArray> hdf5_array(const std::filesystem::path& path,

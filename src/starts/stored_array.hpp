@@ -6,6 +6,7 @@
 #include <string>
 
 #include "src/io/hdf5_file.hpp"
+#include "src/starts/file_bytes.hpp"
 
 namespace mzles {
 
@@ -20,6 +21,11 @@ class StoredArray {
 
   /// The block of this shape that starts at `first`, in C's order.
   virtual void read(const Shape& first, const Shape& block, double* values) const = 0;
+
+  /// The values that the file declares to mean "no data".
+  virtual std::vector<double> fill_values() const { return {}; }
+
+  std::vector<double> read_all() const;
 };
 
 /// Plain values, one after another.
@@ -31,12 +37,11 @@ struct BinaryLayout {
 };
 
 /// These throw an InputError for a type that is not a real number, or a file that is too short.
-std::unique_ptr<StoredArray> binary_array(const std::filesystem::path& path,
-                                          const BinaryLayout& layout);
+std::unique_ptr<StoredArray> binary_array(const FileBytes& file, const BinaryLayout& layout);
 std::unique_ptr<StoredArray> hdf5_array(const std::filesystem::path& path,
                                         const std::string& dataset);
 
-/// Where the last value ends. Throws like binary_array().
-double end_of(const std::filesystem::path& path, const BinaryLayout& layout);
+/// Of all values. Throws like binary_array().
+double bytes_in(const std::string& name, const BinaryLayout& layout);
 
 }  // namespace mzles
