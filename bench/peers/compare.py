@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def mzles(
     return Solver("mzles", 5, run)
 
 
-def fluidsim_vortex(modes: int, fft: str, closure: str = "none"):
+def fluidsim_vortex(modes: int, fft: str, closure: str = "none") -> Any:
     """Taylor-Green at Re = 1600, ready to step."""
     from fluidsim.base.turb_model import SmagorinskyModel, extend_simul_class
     from fluidsim.solvers.ns3d.solver import Simul
@@ -87,7 +88,7 @@ def fluidsim_vortex(modes: int, fft: str, closure: str = "none"):
     return simulation
 
 
-def restart(simulation) -> None:
+def restart(simulation: Any) -> None:
     x, y, z = simulation.oper.get_XYZ_loc()
     simulation.state.init_statephys_from(
         vx=np.sin(x) * np.cos(y) * np.cos(z), vy=-np.cos(x) * np.sin(y) * np.cos(z)

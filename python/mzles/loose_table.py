@@ -97,7 +97,9 @@ def drop_count(table: LooseTable) -> None:
     first, second, *rest = (row.cells for row in table.rows)
     count = str(len(table.rows) - 1)
     is_alone = not any(first[1:]) and first[0].isdigit() and (len(first) == 1 or first[0] == count)
-    breaks_order = rest and are_rising([second[0], first[0]]) and are_rising([second[0], rest[0][0]])
+    breaks_order = (
+        rest and are_rising([second[0], first[0]]) and are_rising([second[0], rest[0][0]])
+    )
     if is_alone and first[0] != count:
         problem = f"this line counts {first[0]} rows, and {count} follow; mend or remove it"
         table.refuse(table.rows[0], problem)

@@ -20,7 +20,13 @@ EXAMPLE = "example: mzles-plot runs/channel-180 --reference chan180.means --out 
 class StateReference(argparse.Action):
     """Applies to the reference before it."""
 
-    def __call__(self, words: argparse.ArgumentParser, options: argparse.Namespace, value: object, _: str | None = None) -> None:
+    def __call__(
+        self,
+        words: argparse.ArgumentParser,
+        options: argparse.Namespace,
+        value: object,
+        _: str | None = None,
+    ) -> None:
         if not options.reference:
             words.error("--reference-as must follow the --reference that it describes")
         options.stated = {**options.stated, len(options.reference) - 1: value}
@@ -82,7 +88,10 @@ def remarks_on(scene: Scene, drawn: Sequence[str]) -> Iterator[str]:
     if scene.time is None:
         return
     for run, _ in scene.having("history"):
-        times = {"spectrum": list(run.history["time"]), "vorticity": [s.time for s in run.fields]}
+        times = {
+            "spectrum": list(run.history["time"].values),
+            "vorticity": [s.time for s in run.fields],
+        }
         for name, known in times.items():
             nearest = min(known, key=lambda time: abs(time - scene.time), default=scene.time)
             if name in drawn and not math.isclose(nearest, scene.time):

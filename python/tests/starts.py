@@ -11,7 +11,9 @@ import mzles
 
 BOX = 'type = "box"\nmodes = 16\nviscosity = 0.01'
 LINE = 'type = "burgers"\nmodes = 64\nlength = 2\nviscosity = 0.01'
-CHANNEL = 'type = "channel"\nmodes = [8, 25, 8]\nlength = ["2pi", 2, "pi"]\nviscosity = 0.01\nre_tau = 9'
+CHANNEL = (
+    'type = "channel"\nmodes = [8, 25, 8]\nlength = ["2pi", 2, "pi"]\nviscosity = 0.01\nre_tau = 9'
+)
 
 
 @dataclass

@@ -50,7 +50,12 @@ def test_fortrans_records_have_marks_of_either_width_and_order(tmp_path, mark):
 
 @pytest.mark.parametrize(
     ("values", "tail"),
-    [(U.astype(">f8"), b""), (U.astype("f4").astype(">f8"), b""), (U.astype("f4"), b""), (U, b"p" * 99)],
+    [
+        (U.astype(">f8"), b""),
+        (U.astype("f4").astype(">f8"), b""),
+        (U.astype("f4"), b""),
+        (U, b"p" * 99),
+    ],
 )
 def test_the_advice_on_a_raw_file_mends_it(tmp_path, values, tail):
     path = tmp_path / "u.bin"
@@ -110,7 +115,9 @@ def test_the_velocity_is_never_guessed(tmp_path):
 def test_netcdfs_dimensions_packing_and_fill_values_are_used(tmp_path):
     path = tmp_path / "u.nc"
     with h5py.File(path, "w") as file:
-        for axis, places in zip("xyz", (np.arange(16), np.arange(16)[::-1], np.arange(16)), strict=True):
+        for axis, places in zip(
+            "xyz", (np.arange(16), np.arange(16)[::-1], np.arange(16)), strict=True
+        ):
             file[axis] = places * np.pi / 8
             file[axis].make_scale(axis)
         for name, values in zip("uvw", U, strict=True):
@@ -124,7 +131,7 @@ def test_netcdfs_dimensions_packing_and_fill_values_are_used(tmp_path):
     with h5py.File(path, "a") as file:
         file["v"][1, 2, 3] = -8
     assert_refused(start(path), "at point (2, 12, 1), which the file declares as its fill value")
-    np.save(tmp_path / "u.npy", np.where(U > 0.99 * U.max(), -9999, U))
+    np.save(tmp_path / "u.npy", np.where(0.99 * U.max() < U, -9999, U))
     assert_refused(start(tmp_path / "u.npy"), "looks like a fill value")
 
 
@@ -146,10 +153,18 @@ CENTRES = (FACES[1:] + FACES[:-1]) / 2
 
 @pytest.mark.parametrize(
     ("heights", "stored"),
-    [(FACES, FACES), (FACES[::-1], FACES[::-1] + 1), (CENTRES, CENTRES + 1), (CENTRES, FACES), (FACES, 0.05 * FACES)],
+    [
+        (FACES, FACES),
+        (FACES[::-1], FACES[::-1] + 1),
+        (CENTRES, CENTRES + 1),
+        (CENTRES, FACES),
+        (FACES, 0.05 * FACES),
+    ],
 )
 def test_a_channel_is_interpolated_from_its_own_heights(tmp_path, heights, stored):
-    found = start(hdf5(tmp_path / "u.h5", Velocity_0001=channel(heights).T, ycoor=stored), flow=CHANNEL)
+    found = start(
+        hdf5(tmp_path / "u.h5", Velocity_0001=channel(heights).T, ycoor=stored), flow=CHANNEL
+    )
     assert_allclose(found.velocity(), channel(LOBATTO), atol=1e-4)
     assert found.run.history["re_tau"][0] == pytest.approx(np.sqrt(120 / 0.01), rel=1e-5)
     np.save(tmp_path / "u.npy", channel(heights))
@@ -174,4 +189,6 @@ def test_a_channel_is_interpolated_from_its_own_heights(tmp_path, heights, store
 def test_other_formats_are_refused_by_name(tmp_path, content, name):
     (tmp_path / "u.dat").write_bytes(content)
     for keys in ((), RAW):
-        assert re.search(f"this is an? {name} .*Other formats", start(tmp_path / "u.dat", *keys).log)
+        assert re.search(
+            f"this is an? {name} .*Other formats", start(tmp_path / "u.dat", *keys).log
+        )

@@ -31,7 +31,12 @@ def test_a_line_loses_its_end_point_only_if_that_is_repeated(saved):
             found = start(saved(wave(np.pi * x)), flow=LINE)
             assert found.velocity().var() == pytest.approx(0.5, abs=1e-12)
             assert ("dropped" in found.log) == (x is ends)
-    for clean in (np.exp(-99 * (centres - 1) ** 2), np.sin(4 * np.pi * centres), np.sign(centres - 1), np.ones(9)):
+    for clean in (
+        np.exp(-99 * (centres - 1) ** 2),
+        np.sin(4 * np.pi * centres),
+        np.sign(centres - 1),
+        np.ones(9),
+    ):
         assert "dropped" not in (found := start(saved(clean), flow=LINE)).log
         found.velocity()
     assert "not periodic along x" in start(saved(centres), flow=LINE).log
@@ -54,7 +59,12 @@ def test_staggering_is_noticed_and_undone(saved, face, points):
 
 @pytest.mark.parametrize(
     "misread",
-    [U.transpose(0, 3, 2, 1), U.transpose(0, 2, 3, 1), U[:, :, ::-1], U.transpose(0, 2, 1, 3)[..., ::-1]],
+    [
+        U.transpose(0, 3, 2, 1),
+        U.transpose(0, 2, 3, 1),
+        U[:, :, ::-1],
+        U.transpose(0, 2, 1, 3)[..., ::-1],
+    ],
 )
 def test_the_order_and_direction_of_the_axes_are_noticed(saved, misread):
     path = saved(misread)
