@@ -84,6 +84,14 @@ def test_npz_files_are_read_by_their_names(tmp_path, save):
     assert_refused(start(path, 'datasets = "a"'), "damaged")
 
 
+def test_meshes_give_the_order_of_the_axes(tmp_path):
+    meshes = np.meshgrid(*[np.arange(16) * np.pi / 8] * 3)  # NumPy's default puts y first
+    arrays = [*meshes, *U.transpose(0, 2, 1, 3)]
+    np.savez(tmp_path / "u.npz", **dict(zip("XYZuvw", arrays, strict=True)))
+    assert_is_the_field(start(tmp_path / "u.npz"))
+    assert start(tmp_path / "u.npz", 'axes = "xyz"').advice == ['axes = "yxz"']
+
+
 def test_each_component_may_have_a_file(tmp_path):
     for name, values in zip("uvw", U, strict=True):
         np.save(tmp_path / f"{name}.npy", values)

@@ -115,6 +115,13 @@ FieldLayout layout_of(const Case::Initial& initial) {
             R"(the order of its axes ({}) is not known; set initial.axes, such as "cxyz" or "zyx", the slowest first)",
             fmt::join(shape, ", ")));
   }
+  std::string letters = layout.axes;
+  std::erase(letters, '-');
+  if (initial.axes && !layout.named_axes.empty() && letters != layout.named_axes) {
+    layout.warnings.push_back(fmt::format(
+        R"(its coordinates give it the axes {0}; unless {1} is meant to turn it, set initial.axes = "{0}")",
+        layout.named_axes, layout.axes));
+  }
   if (initial.y_grid) {
     const std::vector<double> heights = heights_named(*initial.y_grid, path);
     if (!can_be_coordinates(heights)) {

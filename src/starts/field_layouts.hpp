@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,7 +14,8 @@ namespace mzles {
 
 struct Coordinates {
   std::string source;
-  std::vector<double> places;  // none if the file does not say
+  std::vector<double> places;                 // none if the file does not say
+  std::optional<std::size_t> mesh_axis = {};  // along which they change, if each point has its own
 };
 
 /// Whether they are two or more, and rise or fall.
@@ -30,6 +32,7 @@ struct FieldLayout {
   std::array<double, 3> lengths = {};  // 0 where the file states none
   bool is_deviation = false;           // from a channel's laminar flow
   bool is_own = false;
+  std::string named_axes = {};            // as its dimensions or meshes give them
   std::vector<std::string> y_grids = {};  // where the file has several
   std::vector<std::string> warnings = {};
 };

@@ -123,15 +123,34 @@ Datasets known_datasets(const NamedArrays& file) {
   return tasks.axes.empty() ? Datasets{velocity_names(file)} : tasks;
 }
 
-/// Unless they neither rise nor fall, as those of a NetCDF dimension that has no values.
+/// A list, or a mesh that changes along one of its axes. It has none if they neither rise nor fall,
+/// as with a NetCDF dimension that has no values.
 Coordinates coordinates_in(const NamedArrays& file, const std::string& name) {
   const auto array = file.array(name);
   const Shape shape = array->shape();
-  if (shape.empty() || std::ranges::max(shape) != count_of(shape)) {
-    return {};
+  for (std::size_t axis = 0; axis < shape.size() && count_of(shape) > 0; ++axis) {
+    Shape line(shape.size(), 1);
+    line[axis] = shape[axis];
+    std::vector<double> places(static_cast<std::size_t>(shape[axis]));
+    array->read(Shape(shape.size()), line, places.data());
+    if (can_be_coordinates(places)) {
+      return {name, places, shape.size() == 3 ? std::optional(axis) : std::nullopt};
+    }
   }
-  const std::vector<double> places = array->read_all();
-  return can_be_coordinates(places) ? Coordinates{name, places} : Coordinates{};
+  return {};
+}
+
+/// The order of the axes, if each has a mesh of its own.
+std::string axes_of_meshes(const FieldLayout& layout) {
+  std::string axes = "???";
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (const auto place = layout.coordinates[axis].mesh_axis) {
+      axes[*place] = static_cast<char>('x' + axis);
+    }
+  }
+  const Shape shape = layout.arrays[0]->shape();
+  axes = shape.size() != 4 ? axes : shape[0] == 3 ? 'c' + axes : axes + 'c';
+  return axes.find('?') == std::string::npos ? axes : "";
 }
 
 /// From the scales that are attached to a dataset, if those name all of its axes.
@@ -200,14 +219,19 @@ FieldLayout named_layout(const NamedArrays& file, const Names& stated) {
   if (stated.empty() && !known.doubt.empty()) {
     layout.warnings.push_back(known.doubt);
   }
-  if (file.hdf5() == nullptr) {
+  layout.named_axes = file.hdf5() != nullptr ? take_scales(file, names[0], layout) : "";
+  take_coordinates(file, layout);
+  if (layout.named_axes.empty()) {
+    layout.named_axes = axes_of_meshes(layout);
+  }
+  if (layout.axes.empty()) {
+    layout.axes = layout.named_axes;
+  }
+  if (layout.axes.empty() && file.hdf5() == nullptr) {
     layout.axes = layout.arrays[0]->shape().size() == 4 ? "cxyz" : "xyz";
-  } else if (const std::string named = take_scales(file, names[0], layout); layout.axes.empty()) {
-    layout.axes = named;
   }
   layout.is_own = file.hdf5() != nullptr && file.hdf5()->is_ours();
   layout.is_deviation = file.hdf5() != nullptr && file.has("Velocity_X");
-  take_coordinates(file, layout);
   return layout;
 }
 

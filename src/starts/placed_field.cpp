@@ -87,7 +87,7 @@ void PlacedField::check_ends(std::size_t axis, const AxisSurvey& survey) {
 
 /// Those of the points that are kept. There may be one more, for the cells' faces.
 std::vector<double> PlacedField::places_along(std::size_t axis) const {
-  const auto& [source, places] = file_.coordinates(axis);
+  const std::vector<double>& places = file_.coordinates(axis).places;
   for (const Index more : {0, 1}) {
     if (std::ssize(places) == file_.points()[axis] + more) {
       return {places.begin() + first_[axis], places.begin() + first_[axis] + points_[axis] + more};
@@ -98,7 +98,8 @@ std::vector<double> PlacedField::places_along(std::size_t axis) const {
     refuse_file(file_.name(),
                 fmt::format("{} has {} values, and the field has {} points along {}; check "
                             "initial.axes and initial.halo",
-                            source, places.size(), points_[axis], file_.letter_of(axis)));
+                            file_.coordinates(axis).source, places.size(), points_[axis],
+                            file_.letter_of(axis)));
   }
   return places;
 }

@@ -122,7 +122,7 @@ class Hdf5Array final : public StoredArray {
   Shape shape() const override { return file_.shape(dataset_); }
 
   void read(const Shape& first, const Shape& block, double* values) const override {
-    if (scale_ == 1 && block.size() > 1 && !file_.holds_reals(dataset_)) {
+    if (scale_ == 1 && std::ranges::max(block) < count_of(block) && !file_.holds_reals(dataset_)) {
       throw InputError(fmt::format("{}: {} does not hold real numbers; save grid values as floats",
                                    file_.path().string(), dataset_));
     }
