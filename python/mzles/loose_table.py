@@ -151,7 +151,8 @@ def read_loose_table(path: Path) -> LooseTable:
     headings = take_rows(table, read_text(path))
     drop_count(table)
     square_up(table)
-    turn_if_lying(table)
+    if not names_for(table, headings):
+        turn_if_lying(table)
     if len(table.rows) < 2 or table.width < 2:
         raise InputError(f"{path}: it needs two or more rows and columns of numbers")
     table.names = names_for(table, headings)

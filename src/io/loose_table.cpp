@@ -206,8 +206,10 @@ LooseTable parse_loose_table(const std::string& text, const std::string& file) {
   const std::vector<std::string> headings = take_rows(table, text);
   drop_count(table);
   square_up(table);
-  turn_if_lying(table);
   if (!table.rows.empty()) {
+    if (names_for(table, headings).empty()) {
+      turn_if_lying(table);
+    }
     table.names = names_for(table, headings);
     drop_index(table);
   }
