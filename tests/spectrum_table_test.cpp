@@ -51,6 +51,10 @@ TEST_F(Table, ReadsTheSameHoweverItWasSaved) {
   }
 }
 
+TEST_F(Table, AHeadingMaySayThatKComesSecond) {
+  EXPECT_DOUBLE_EQ(read("E,k\n16,1\n1,4\n").at(2), 4);
+}
+
 TEST_F(Table, TheExamplesAreReadAsThePlotsReadThem) {
   const toml::table file = toml::parse_file(MZLES_CASES "/../tests/table_examples.toml");
   ASSERT_GT(file["examples"].as_array()->size(), 30);
@@ -88,7 +92,7 @@ TEST_F(Table, WhatIsAmbiguousOrWrongIsRefusedWithItsLine) {
            {"1 16\n4 nan\n", "table.txt:2:"},
            {"1 16\nend\n", "table.txt:2:"},
            {"1 16\n1 2\n", "table.txt:2: k = 1 comes twice"},
-           {"E,k\n16,1\n1,4\n", "set initial.k_column = 2 and initial.column = 1"},
+           {"power,k\n16,1\n1,4\n", "set initial.k_column = 2 and initial.column = 1"},
            {"time energy\n0 1\n1 0.5\n", "it is a history"},
            {"1\n4\n", "initial.column"},
            {"k E\n", "two or more rows"}}) {

@@ -71,11 +71,10 @@ class LooseTable:
 
 def is_damaged_row(cells: Cells, below: Row) -> bool:
     """What has numbers in all other columns is no heading."""
-    values = len(below.cells) - 1
+    first = len(cells) - len(below.cells) + 1
+    values = [quantity_in(cell) for cell in cells[first:] if cell not in ("", "-")]
     return (
-        0 < values < len(cells)
-        and all(quantity_in(cell) is not None for cell in cells[-values:])
-        and bare_name(cells[0]) not in AXIS_NAMES
+        first > 0 and bool(values) and None not in values and bare_name(cells[0]) not in AXIS_NAMES
     )
 
 
@@ -130,32 +129,37 @@ def turn_if_lying(table: LooseTable) -> None:
         table.notes.append("its lines are read as columns")
 
 
-def names_for(table: LooseTable, headings: list[str]) -> Cells:
-    """From lines such as "Column 2 : energy", or else from the last heading with enough names."""
+def names_for(table: LooseTable, headings: list[str], written: int) -> Cells:
+    """From lines such as "Column 2 : energy". Or else from the last heading that has enough names,
+    and of those rather from one that names an axis, as a line of units may follow it. With its
+    empty columns, the table was `written` cells wide."""
     pattern = r"(?i)[ \t#%]*col(?:umn|\.)?\s+(\d+)\s*[:=]\s*(.*)"
     listed = {int(found[1]): found[2] for line in headings if (found := re.match(pattern, line))}
     if any(names := [listed.get(place + 1, "") for place in range(table.width)]):
         return names
+    fitting = []
     for names in (naming for line in reversed(headings) for naming in namings_in(line)):
         # R and pandas give their index no name.
         lacks_one = len(names) + 1 == table.width > 2 and bare_name(names[0]) in AXIS_NAMES
         if lacks_one and table.starts_with_index():
-            return ["", *names]
-        if len(names) == table.width:
-            return names
-    return []
+            names = ["", *names]
+        if table.width <= len(names) <= written:
+            fitting.append(names[: table.width])
+    with_axis = [names for names in fitting if any(bare_name(n) in AXIS_NAMES for n in names)]
+    return (with_axis or fitting or [[]])[0]
 
 
 def read_loose_table(path: Path) -> LooseTable:
     table = LooseTable(path)
     headings = take_rows(table, read_text(path))
     drop_count(table)
+    written = table.width
     square_up(table)
-    if not names_for(table, headings):
+    if not names_for(table, headings, written):
         turn_if_lying(table)
     if len(table.rows) < 2 or table.width < 2:
         raise InputError(f"{path}: it needs two or more rows and columns of numbers")
-    table.names = names_for(table, headings)
+    table.names = names_for(table, headings, written)
     if table.names and bare_name(table.names[0]) in INDEX_NAMES and table.starts_with_index():
         for cells in (table.names, *(row.cells for row in table.rows)):
             del cells[0]

@@ -76,6 +76,14 @@ def spectrum_curves(k: Values, spectra: list[Values]) -> Curves:
     return {"spectrum": [(k[at], values[at]) for values, at in zip(spectra, known, strict=True)]}
 
 
+def axis_in(table: LooseTable, place: int, name: str) -> Values:
+    values = table.column(place)
+    for row, value in zip(table.rows, values, strict=True):
+        if not np.isfinite(value):
+            table.refuse(row, f"this row has no {name}; mend or remove it")
+    return values
+
+
 def account_of(table: LooseTable, kind: str, used: dict[int, str]) -> str:
     def called(place: int) -> str:
         return f"{place + 1} ({table.names[place]})" if table.names else str(place + 1)
@@ -97,6 +105,8 @@ def read_reference(path: Path, is_for_channel: bool, stated: str | None = None) 
         wanted = "_plus$|_rms$" if is_profile else "time|energy|dissipation"
         used = {place: name for name, place in places.items() if re.search(wanted, name)}
         columns = {name: table.column(place) for place, name in used.items()}
+        axis = "y_plus" if is_profile else "time"
+        columns[axis] = axis_in(table, places[axis], axis)
         kind = "profile" if is_profile else "history"
         curves = profile_curves(columns) if is_profile else history_curves(columns)
     elif is_for_channel and not stated:
@@ -115,7 +125,9 @@ def read_reference(path: Path, is_for_channel: bool, stated: str | None = None) 
             and ("energy" not in places or names[place].lower().startswith("e") or meanings[place])
         ]
         kind, used = "spectrum", {along: "k"} | dict.fromkeys(others, "E(k)")
-        curves = spectrum_curves(table.column(along), [table.column(place) for place in others])
+        curves = spectrum_curves(
+            axis_in(table, along, "k"), [table.column(place) for place in others]
+        )
     if not any(curves.values()):
         raise InputError(
             f"{path}: it is a {kind}, but no column to draw is named; "

@@ -34,14 +34,15 @@ def cells_of(line: str) -> Cells:
         return split_at(line, "|")
     for separator in ";\t,":
         cells = split_at(line, separator)
-        if len(cells) > 1 and line[0] != "\t" and not any(re.search("[ \t]", c) for c in cells):
+        whole = cells if starts_like_a_number(cells[0]) else cells[1:]  # it may be damaged
+        if len(cells) > 1 and line[0] != "\t" and not any(re.search("[ \t]", c) for c in whole):
             return cells
     return [cell.strip("\"'") for cell in re.findall("[^ \t]+", line)]
 
 
 def rows_in(content: str) -> list[Cells]:
     """One row, or one for each pair of brackets. A blank line or a ruled one has none."""
-    is_rule = not content.strip(" \t-=+:|") and re.search(r"--|[=|]", content)
+    is_rule = not content.strip(" \t-=+:|`") and re.search(r"--|[=|`]", content)
     if is_rule or not content.strip(' \t,;"()[]{}'):
         return []
     if content.lstrip(" \t")[0] not in "([{" or not starts_like_a_number(content.lstrip(" \t([{")):

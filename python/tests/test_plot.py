@@ -77,6 +77,7 @@ def test_the_gaps_of_a_spectrum_are_left_out(tmp_path):
     [
         ("y+ U+\n1 0,5\n2 1,5\n", 'table:2: "0,5" is not a number'),
         ("y+ U+\n1 2\n3\n", "table:3: this row"),
+        ("y+ U+\n1 2\n- 3\n", "table:3: this row has no y_plus"),
         ("1 2\n3 4\n", "not named"),
     ],
 )

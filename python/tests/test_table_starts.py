@@ -24,7 +24,7 @@ def test_the_log_says_how_a_table_was_read(tmp_path):
 
 @pytest.mark.parametrize(
     ("heading", "columns"),
-    [("", [K, K, 1 / K]), ("E k", [1 / K, K]), ("k modes E", [K, K**2, 1 / K])],
+    [("", [K, K, 1 / K]), ("power k", [1 / K, K]), ("k modes E", [K, K**2, 1 / K])],
 )
 def test_the_advice_on_its_columns_mends_a_table(tmp_path, heading, columns):
     mended = from_table(tmp_path, heading, columns, *from_table(tmp_path, heading, columns).advice)

@@ -29,9 +29,12 @@ bool names_an_axis(const std::string& name) {
 
 /// What has numbers in all other columns is no heading, but a row whose first cell is damaged.
 bool is_damaged_row(const Cells& cells, const Row& below) {
-  const auto values = std::max<std::ptrdiff_t>(1, std::ssize(below.cells) - 1);
-  return std::ssize(cells) > values && below.cells.size() > 1 &&
-         std::all_of(cells.end() - values, cells.end(), is_number) && !names_an_axis(cells[0]);
+  const auto values = std::ssize(below.cells) - 1;
+  const auto is_value = [](const std::string& cell) {
+    return cell.empty() || cell == "-" || is_number(cell);
+  };
+  return std::ssize(cells) > values && std::any_of(cells.end() - values, cells.end(), is_number) &&
+         std::all_of(cells.end() - values, cells.end(), is_value) && !names_an_axis(cells[0]);
 }
 
 /// Gives the lines before the data.
@@ -127,8 +130,11 @@ void turn_if_lying(LooseTable& table) {
   table.notes.emplace_back("its lines are read as columns");
 }
 
-/// From lines such as "Column 2 : energy", or else from the last heading that has enough names.
-Cells names_for(const LooseTable& table, const std::vector<std::string>& headings) {
+/// From lines such as "Column 2 : energy". Or else from the last heading that has enough names, and
+/// of those rather from one that names an axis, as a line of units may follow it. With its empty
+/// columns, the table was `written` cells wide.
+Cells names_for(const LooseTable& table, const std::vector<std::string>& headings,
+                std::size_t written) {
   Cells listed(table.width());
   for (const std::string& heading : headings) {
     std::istringstream words(
@@ -144,6 +150,7 @@ Cells names_for(const LooseTable& table, const std::vector<std::string>& heading
   if (std::ranges::count(listed, "") < std::ssize(listed)) {
     return listed;
   }
+  std::vector<Cells> fitting;
   for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading) {
     for (Cells& names : namings_in(*heading)) {
       // R and pandas give their index no name.
@@ -151,12 +158,15 @@ Cells names_for(const LooseTable& table, const std::vector<std::string>& heading
           names_an_axis(names[0]) && table.rises(1)) {
         names.insert(names.begin(), "");
       }
-      if (names.size() == table.width()) {
-        return names;
+      if (table.width() <= names.size() && names.size() <= written) {
+        names.resize(table.width());
+        fitting.push_back(names);
       }
     }
   }
-  return {};
+  const auto best = std::ranges::find_if(
+      fitting, [](const Cells& names) { return std::ranges::any_of(names, names_an_axis); });
+  return best != fitting.end() ? *best : fitting.empty() ? Cells{} : fitting[0];
 }
 
 void drop_index(LooseTable& table) {
@@ -205,12 +215,13 @@ LooseTable parse_loose_table(const std::string& text, const std::string& file) {
   LooseTable table{file, {}, {}, {}};
   const std::vector<std::string> headings = take_rows(table, text);
   drop_count(table);
+  const std::size_t written = table.width();
   square_up(table);
   if (!table.rows.empty()) {
-    if (names_for(table, headings).empty()) {
+    if (names_for(table, headings, written).empty()) {
       turn_if_lying(table);
     }
-    table.names = names_for(table, headings);
+    table.names = names_for(table, headings, written);
     drop_index(table);
   }
   return table;

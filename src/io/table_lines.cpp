@@ -54,7 +54,9 @@ Cells cells_of(const std::string& line) {
     const auto is_whole = [](const std::string& cell) {
       return cell.find_first_of(" \t") == nowhere;
     };
-    if (cells.size() > 1 && !line.starts_with('\t') && std::ranges::all_of(cells, is_whole)) {
+    const auto first =
+        cells.begin() + (starts_like_a_number(cells[0]) ? 0 : 1);  // it may be damaged
+    if (cells.size() > 1 && !line.starts_with('\t') && std::all_of(first, cells.end(), is_whole)) {
       return cells;
     }
   }
@@ -111,8 +113,8 @@ std::string without_comment(const std::string& line) {
 }
 
 std::vector<Cells> rows_in(const std::string& content) {
-  const bool is_rule = content.find_first_not_of(" \t-=+:|") == nowhere &&
-                       (content.find("--") != nowhere || content.find_first_of("=|") != nowhere);
+  const bool is_rule = content.find_first_not_of(" \t-=+:|`") == nowhere &&
+                       (content.find("--") != nowhere || content.find_first_of("=|`") != nowhere);
   if (is_rule || content.find_first_not_of(" \t,;\"()[]{}") == nowhere) {
     return {};
   }

@@ -23,18 +23,19 @@ std::size_t column_named(const LooseTable& table, const std::vector<std::string_
   return found == table.names.end() ? 0 : static_cast<std::size_t>(found - table.names.begin()) + 1;
 }
 
-/// Holds the columns that are read against what the table says of itself.
-void check_columns(const LooseTable& table, std::size_t column,
-                   std::optional<std::int64_t> k_column) {
+/// The columns of k and E(k), from 0: those that the case names, unless the heading has k
+/// elsewhere.
+std::array<std::size_t, 2> choose_columns(const LooseTable& table, std::size_t column,
+                                          std::optional<std::int64_t> k_column) {
   const std::size_t k = column_named(table, {"k", "kappa", "wavenumber", "wave number", "|k|"});
   const std::size_t energy = column_named(table, {"e", "ek", "e_k", "energy", "spectrum"});
   if (!k_column && k > 1) {
-    throw InputError(fmt::format(
-        "{}: its heading has k in column {}; set initial.k_column = {} and initial.column = {}",
-        table.file, k, k,
-        energy > 0          ? energy
-        : k < table.width() ? k + 1
-                            : 1));
+    if (column == k && energy == 0) {
+      throw InputError(fmt::format(
+          "{}: its heading has k in column {}; set initial.k_column = {} and initial.column = {}",
+          table.file, k, k, k < table.width() ? k + 1 : 1));
+    }
+    return {k - 1, ((column == 2 || column == k) && energy > 0 ? energy : column) - 1};
   }
   if (!k_column && k == 0 && table.width() > 2 && table.rows.size() > 3 && table.counts_rows(0) &&
       table.rises(1)) {
@@ -51,6 +52,7 @@ void check_columns(const LooseTable& table, std::size_t column,
     throw InputError(table.file +
                      ": it is a history, with time in the place of k; name a table of k and E(k)");
   }
+  return {static_cast<std::size_t>(k_column.value_or(1) - 1), column - 1};
 }
 
 }  // namespace
@@ -59,15 +61,11 @@ SpectrumTable::SpectrumTable(const std::filesystem::path& path, std::int64_t col
                              std::optional<std::int64_t> k_column) {
   const LooseTable table = parse_loose_table(
       read_text(path, "spectrum table (initial.path)", most_bytes), path.string());
-  const std::array places{static_cast<std::size_t>(k_column.value_or(1) - 1),
-                          static_cast<std::size_t>(column - 1)};
+  const std::array places = choose_columns(table, static_cast<std::size_t>(column), k_column);
   if (!table.rows.empty() && std::ranges::max(places) >= table.width()) {
     table.refuse(table.rows[0], fmt::format("the table has no column {}; check initial.{}",
                                             std::ranges::max(places) + 1,
                                             places[0] > places[1] ? "k_column" : "column"));
-  }
-  if (!table.rows.empty()) {
-    check_columns(table, places[1] + 1, k_column);
   }
   for (const LooseTable::Row& row : table.rows) {
     const std::optional<double> k = table.number(row, places[0]);
