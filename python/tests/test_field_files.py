@@ -46,6 +46,11 @@ def test_fortrans_records_have_marks_of_either_width_and_order(tmp_path, mark):
     assert f"in 3 of its 4 Fortran records, whose marks have {mark[2]} bytes" in found.log
     with_pressure = records(tmp_path / "u.bin", [header, *values, values[0]], mark)
     assert_is_the_field(start(with_pressure, *keys, start(with_pressure, *keys).advice[0]))
+    in_one = records(
+        tmp_path / "u.bin", [header, np.array([*values, values[0]], values[0].dtype)], mark
+    )
+    offset = start(in_one, *keys, "offset = 0").advice[0]
+    assert_is_the_field(start(in_one, *keys, offset, start(in_one, *keys).advice[0]))
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ void check_rest(const std::string& name, const BinaryLayout& layout, double rest
 }
 
 /// Where the values start if the case does not say: in the one run of whole records that has their
-/// size, or else at the first record.
+/// size, or else at the first of the largest records.
 Index start_among(const FortranRecords& file, double wanted, const std::string& name) {
   std::vector<Index> starts;
   Index sum = 0;
@@ -139,7 +139,8 @@ Index start_among(const FortranRecords& file, double wanted, const std::string& 
                                   "set initial.offset = {} if it comes first, or {} if last",
                                   starts[0], starts.back()));
   }
-  return starts.empty() ? file.records[0].offset : starts[0];
+  return starts.empty() ? std::ranges::max(file.records, {}, &FortranRecords::Record::size).offset
+                        : starts[0];
 }
 
 RawField from_records(const FileBytes& file, const FortranRecords& found, BinaryLayout layout,
@@ -160,6 +161,14 @@ RawField from_records(const FileBytes& file, const FortranRecords& found, Binary
     }
   }
   if (const double rest = static_cast<double>(values.size()) - wanted; rest != 0) {
+    if (const Index start = start_among(found, wanted, file.name);
+        start > layout.offset && !initial.trailing_bytes) {
+      refuse_file(
+          file.name,
+          fmt::format(
+              "its Fortran records before byte {0} look like a header; set initial.offset = {0}",
+              start));
+    }
     check_rest(file.name, layout, rest, initial);
   }
   layout.offset = 0;
