@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <ranges>
 #include <sstream>
 
 #include "mzles/error.hpp"
@@ -151,8 +152,8 @@ Cells names_for(const LooseTable& table, const std::vector<std::string>& heading
     return listed;
   }
   std::vector<Cells> fitting;
-  for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading) {
-    for (Cells& names : namings_in(*heading)) {
+  for (const std::string& heading : std::views::reverse(headings)) {
+    for (Cells& names : namings_in(heading)) {
       // R and pandas give their index no name.
       if (names.size() + 1 == table.width() && names.size() > 1 && table.counts_rows(0) &&
           names_an_axis(names[0]) && table.rises(1)) {

@@ -185,8 +185,9 @@ std::string PlacedField::account() const {
   std::vector<std::string> grid;
   for (std::size_t axis = 3 - static_cast<std::size_t>(file_.components()); axis < 3; ++axis) {
     const std::string spacing =
-        is_periodic(axis) ? lengths_[axis] ? fmt::format("even points over {:.7g}", *lengths_[axis])
-                                           : "even points"
+        is_periodic(axis) ? lengths_[axis]
+                                ? fmt::format("even points over {:.7g}", lengths_[axis].value_or(0))
+                                : "even points"
         : walls_          ? fmt::format("heights from {}, for a half-height of {:.7g}",
                                         file_.coordinates(1).source, walls_->half_height)
                           : "Chebyshev-Lobatto points";

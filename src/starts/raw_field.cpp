@@ -62,7 +62,8 @@ double wild_share(const FileBytes& file, const BinaryLayout& layout) {
     double value = 0;
     flat->read({at}, {1}, &value);
     sampled += value != 0 ? 1 : 0;
-    wild += value != 0 && !(std::abs(value) > least && std::abs(value) < 1e18) ? 1 : 0;
+    const bool is_tame = std::abs(value) > least && std::abs(value) < 1e18;
+    wild += value != 0 && !is_tame ? 1 : 0;
   }
   return wild / std::max(sampled, 1.0);
 }

@@ -134,6 +134,7 @@ std::vector<PackedCase> SweepFile::read_without_arrays(Index first, Index count)
   const std::vector<std::string> statuses = file_.read_texts("status", first, count);
   const std::vector<std::string> reasons = file_.read_texts("reason", first, count);
   std::vector<PackedCase> cases;
+  cases.reserve(numbers.size());
   for (Index row = 0; row < count; ++row) {
     cases.push_back({std::llround(numbers[row]), texts[row], {statuses[row], reasons[row]}});
   }
@@ -161,7 +162,7 @@ std::vector<PackedCase> SweepFile::read(Index first, Index count) const {
       Shape shape;
       for (const Index most : room) {
         const double size = shapes[row * room.size() + shape.size()];
-        if (!(size >= 0 && size <= static_cast<double>(most))) {
+        if (std::isnan(size) || size < 0 || size > static_cast<double>(most)) {
           throw InputError(file_.path().string() + ": the shape of " + name +
                            " is damaged; start again with --overwrite");
         }
