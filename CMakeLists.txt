@@ -62,6 +62,7 @@ add_library(mzles_host OBJECT
   src/io/draft.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp
+  src/io/log.cpp
   src/io/loose_table.cpp
   src/io/table_lines.cpp
   src/io/text.cpp
@@ -117,7 +118,7 @@ add_library(mzles_host OBJECT
   src/sweep/sweep_parts.cpp)
 target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies)
 target_precompile_headers(mzles_host PRIVATE
-  <spdlog/spdlog.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
+  <spdlog/fmt/fmt.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
 mzles_compile_as_host_code(mzles_host)
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.

@@ -35,6 +35,7 @@ add_executable(mzles-tests
   cpu_test.cpp
   former_formula_test.cpp
   input_test.cpp
+  library_test.cpp
   memory_closure_test.cpp
   modules_test.cpp
   one_file_test.cpp

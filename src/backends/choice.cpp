@@ -1,7 +1,5 @@
 #include "src/backends/choice.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <atomic>
 #include <limits>
 #include <mutex>
@@ -9,6 +7,7 @@
 
 #include "mzles/error.hpp"
 #include "src/backends/loader.hpp"
+#include "src/io/log.hpp"
 
 namespace mzles {
 namespace {
@@ -93,7 +92,7 @@ Placement choose_backend_for(Index modes, const Hardware& wanted, int turn) {
     throw InputError("the cuda back end cannot run: " + problem + "; or use --backend cpu");
   }
   if (static std::atomic_flag has_warned; count > 0 && !has_warned.test_and_set()) {
-    spdlog::warn("there is a GPU, but it cannot be used; the CPU takes its place");
+    log_warning("there is a GPU, but it cannot be used; the CPU takes its place");
   }
   return on_cpu(wanted, problem);
 }

@@ -1,11 +1,10 @@
 #include "src/case/key_checks.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -62,7 +61,7 @@ void KeyChecks::warn_of_unused(std::string_view key, const std::string& type) {
   const auto [warning, is_new] =
       given.insert(fmt::format("{} has no effect with type \"{}\"", key, type));
   if (is_new) {
-    spdlog::warn("{}", *warning);
+    log_warning("{}", *warning);
   }
 }
 

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "mzles/error.hpp"
+#include "mzles/log.hpp"
 #include "mzles/version.hpp"
 #include "src/backends/loader.hpp"
 #include "src/cli/commands.hpp"
@@ -138,6 +139,15 @@ int parse_and_act(int count, char** arguments) {
   return actions.at(app.get_subcommands().front())(common);
 }
 
+void log_to_standard_error() {
+  spdlog::set_default_logger(spdlog::stderr_color_mt("mzles"));
+  spdlog::set_pattern("%^%l%$: %v");
+  set_log_handler([](LogLevel level, std::string_view message) {
+    constexpr std::array levels{spdlog::level::info, spdlog::level::warn, spdlog::level::err};
+    spdlog::log(levels.at(static_cast<std::size_t>(level)), "{}", message);
+  });
+}
+
 /// Each fault has a line.
 int report(const std::string& problems, int status) {
   std::istringstream lines(problems);
@@ -165,8 +175,7 @@ int status_of(const std::function<int()>& work) {
 
 int main(int count, char** arguments) {
   return mzles::cli::status_of([&] {
-    spdlog::set_default_logger(spdlog::stderr_color_mt("mzles"));
-    spdlog::set_pattern("%^%l%$: %v");
+    mzles::cli::log_to_standard_error();
     std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
     return mzles::cli::parse_and_act(count, arguments);
   });

@@ -1,13 +1,12 @@
 #include "src/output/kernel_files.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <cmath>
 
 #include "src/analysis/statistics.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
+#include "src/io/log.hpp"
 
 namespace mzles {
 namespace {
@@ -81,7 +80,7 @@ void KernelFolder::begin(std::vector<CoarseStudy>& studies) {
     file.read(fmt::format("integrand_{}", study.modes), {std::ssize(sums.integrand)},
               sums.integrand.data());
   }
-  spdlog::info("resuming from {}", file.path().string());
+  log_info("resuming from {}", file.path().string());
 }
 
 void KernelFolder::save(const std::vector<CoarseStudy>& studies) const {

@@ -1,6 +1,5 @@
 #include "src/output/output_folder.hpp"
 
-#include <spdlog/spdlog.h>
 #include <sys/file.h>
 
 #include <algorithm>
@@ -11,6 +10,7 @@
 #include "src/case/keys.hpp"
 #include "src/io/checksum.hpp"
 #include "src/io/hdf5_file.hpp"
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -63,8 +63,8 @@ FolderLock::FolderLock(const fs::path& folder, bool waits)
         folder.string() +
         ": another run is writing to this folder; wait for it, or choose another with --out");
   }
-  spdlog::warn("{}: this disk cannot lock the folder; see that no other run uses it",
-               folder.string());
+  log_warning("{}: this disk cannot lock the folder; see that no other run uses it",
+              folder.string());
 }
 
 void require_own(const fs::path& file) {

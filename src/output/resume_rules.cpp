@@ -1,9 +1,8 @@
 #include "src/output/resume_rules.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include "src/case/keys.hpp"
 #include "src/io/csv.hpp"
+#include "src/io/log.hpp"
 
 namespace mzles {
 namespace {
@@ -26,8 +25,8 @@ std::optional<std::string> forbidden_change(const Case& stored, const Case& want
 std::string with_changes(std::string table, const Case& stored, const Case& wanted, double time,
                          const std::string& name) {
   for (const auto& [key, before, after] : changes_between(stored, wanted)) {
-    spdlog::warn("{}: the run had {} = {} up to time {}, and goes on with {}", name, key, before,
-                 time, after);
+    log_warning("{}: the run had {} = {} up to time {}, and goes on with {}", name, key, before,
+                time, after);
     const CsvRow row{{"time", time}, {"key", key}, {"before", before}, {"after", after}};
     table += (table.empty() ? csv_header(row) : "") + csv_line(row);
   }
@@ -59,7 +58,7 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
                       "or more to start the statistics again",
                       name, *from, time));
     }
-    spdlog::info("the statistics start again, as output.statistics_from has changed");
+    log_info("the statistics start again, as output.statistics_from has changed");
     checkpoint.sums = {};
   }
   return checkpoint;

@@ -1,7 +1,5 @@
 #include "src/output/run_folder.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <charconv>
 
 #include "src/analysis/channel_averages.hpp"
@@ -9,6 +7,7 @@
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 #include "src/output/profiles.hpp"
 #include "src/output/resume_rules.hpp"
@@ -38,9 +37,8 @@ std::optional<Case> stored_case(const fs::path& folder) {
 
 void warn_of_inherited(const fs::path& folder, const std::vector<std::string>& settings) {
   for (const std::string& setting : settings) {
-    spdlog::warn(
-        "{} goes on with {}, the formula that it began with; a new run has another default",
-        folder.string(), setting);
+    log_warning("{} goes on with {}, the formula that it began with; a new run has another default",
+                folder.string(), setting);
   }
 }
 
@@ -105,8 +103,8 @@ std::optional<Checkpoint> RunFolder::load_checkpoint() {
       continue;
     }
     if (!damage.empty()) {
-      spdlog::warn("{} is damaged, so the run goes on from {}", (folder_ / latest_name).string(),
-                   name);
+      log_warning("{} is damaged, so the run goes on from {}", (folder_ / latest_name).string(),
+                  name);
     }
     require_same_run(found->second, folder_ / name);
     saved_step_ = name == latest_name ? std::optional(found->first.clock.step) : std::nullopt;

@@ -1,7 +1,5 @@
 #include "src/run/apriori_run.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -11,6 +9,7 @@
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 #include "src/output/output_folder.hpp"
 #include "src/output/snapshots.hpp"
@@ -91,7 +90,7 @@ void check_sizes(const Case& spec, const std::vector<Index>& sizes, const fs::pa
                       modes, finest, file.string()));
     }
     if (2 * modes > finest) {
-      spdlog::warn(
+      log_warning(
           "{}: PLQL for {} modes reaches beyond the field's {}, so the exact term lacks a part",
           file.string(), modes, finest);
     }
@@ -161,7 +160,7 @@ AprioriReport run_apriori(const std::vector<std::string>& fields, const std::vec
     check_sizes(cases.emplace_back(case_for(file, overrides)), sizes, file);
   }
   const Placement placement = choose_backend_for(mode_count(cases.at(0).flow), options.hardware);
-  spdlog::info("back end: {}, because {}", placement.description, placement.reason);
+  log_info("back end: {}, because {}", placement.description, placement.reason);
 
   AprioriReport report;
   std::vector<CsvRow> spectra;

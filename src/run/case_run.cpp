@@ -1,7 +1,5 @@
 #include "src/run/case_run.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <cmath>
 #include <utility>
 
@@ -9,6 +7,7 @@
 #include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/schemes.hpp"
 
@@ -48,7 +47,7 @@ void CaseRun::start() {
     batch_->set_clock(member_, clock);
     note_start(std::move(checkpoint->state).with_components(components_of(spec_->flow)));
     record_->resume_at(clock.time);
-    spdlog::info("resuming at step {}, time {}", clock.step, clock.time);
+    log_info("resuming at step {}, time {}", clock.step, clock.time);
     was_resumed_ = true;
     next_ = {clock.time};
   } else {
@@ -83,10 +82,10 @@ void CaseRun::check_re_lambda() {
       statistics_of(batch_->engine().finish_measuring(member_), state(), *spec_).re_lambda;
   has_reached_goal_ = re_lambda <= goal;
   if (has_reached_goal_) {
-    spdlog::info("Re_lambda is down to {:.4g} at time {}", re_lambda, time);
+    log_info("Re_lambda is down to {:.4g} at time {}", re_lambda, time);
   } else if (time >= spec_->time.end) {
-    spdlog::warn("Re_lambda is still {:.4g}, above {}; raise time.end and add --resume", re_lambda,
-                 goal);
+    log_warning("Re_lambda is still {:.4g}, above {}; raise time.end and add --resume", re_lambda,
+                goal);
   }
 }
 
@@ -133,7 +132,7 @@ void CaseRun::warn_if_always_clipped() const {
   const auto clipped = static_cast<double>(clock.unresolved_stages + clock.negative_stages);
   const auto stages = static_cast<double>(stages_in(clock.step, *spec_));
   if (stages > 0 && clipped >= nearly_all * stages) {
-    spdlog::warn(
+    log_warning(
         "{}: the coefficient of {} was clipped to zero in {:.0f}% of the stages, so this run is "
         "close to one with no closure. {}",
         record_->path().string(), spec_->closure.type, std::min(100 * clipped / stages, 100.0),
@@ -176,7 +175,7 @@ void CaseRun::follow() {
   outcome_.progress.fraction =
       time.end > time.start ? (clock.time - time.start) / (time.end - time.start) : 1;
   if (time.dt && clock.stiff_stages > 0 && !std::exchange(has_warned_, true)) {
-    spdlog::warn(
+    log_warning(
         "by time {:.6g} the closure was stiffer than time.dt = {} is likely to bear; if the run "
         "misbehaves, lower dt or remove it for an adaptive step",
         clock.time, *time.dt);

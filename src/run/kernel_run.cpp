@@ -1,6 +1,4 @@
 // mzles kernel: the full-order run, and then the orthogonal ODE from each of its stored times.
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -9,6 +7,7 @@
 #include "src/analysis/make_engines.hpp"
 #include "src/backends/choice.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/output/kernel_files.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/run/kernel_times.hpp"
@@ -47,7 +46,7 @@ class KernelRun {
     }
     BatchPlan plan = plan_batch(spec_, 1, placement_);
     require_room(plan.need);
-    spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
+    log_info("back end: {}, because {}", placement_.description, placement_.reason);
     if (!follow_full_order_run(std::move(plan.engine))) {
       return false;
     }
@@ -114,7 +113,7 @@ class KernelRun {
         const Spectrum resolved = field.resized(fine_.coarsened(sizes[i]).resolved());
         trajectories[i].push_back(resolved.reals());
         if (place == 0 && resolved.energy() < (1 - 1e-6) * field.energy()) {
-          spdlog::warn(
+          log_warning(
               "the start has energy beyond {} modes; the reconstruction lacks its share of the "
               "subgrid term, which fades as the kernel does",
               sizes[i]);
@@ -180,8 +179,8 @@ class KernelRun {
     }
     const auto sized = largest_engine(study);
     OrthogonalEngine& engine = *sized.first;
-    spdlog::info("{} modes: {} members in chunks of {}, with {} steps a lag", study.modes,
-                 integral.members_left(), sized.second, substeps_);
+    log_info("{} modes: {} members in chunks of {}, with {} steps a lag", study.modes,
+             integral.members_left(), sized.second, substeps_);
     const auto start = [&](const std::vector<const Modes*>& starts) {
       Spectrum resolved(components_, fine_.coarsened(study.modes));
       for (Index member = 0; member < std::ssize(starts); ++member) {

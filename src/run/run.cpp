@@ -1,13 +1,12 @@
 #include "mzles/run.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <chrono>
 
 #include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/output/run_folder.hpp"
 #include "src/run/batch_run.hpp"
 
@@ -64,12 +63,12 @@ RunResult run(const Case& spec, const RunOptions& options) {
   RunFolder folder(options.folder, options.if_used, whole, placement.backend_name());
   warn_of_inherited(options.folder, inherited);
   auto [engine, need] = plan_batch(whole, 1, placement);
-  spdlog::info("back end: {}, because {}", placement.description, placement.reason);
-  spdlog::info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,
-               fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
-               whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host));
+  log_info("back end: {}, because {}", placement.description, placement.reason);
+  log_info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,
+           fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
+           whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host));
   if (engine->uses_cufft() && placement.hardware.transforms != Transforms::cufft) {
-    spdlog::info("cuFFT takes the lines that are too long for this GPU's shared memory");
+    log_info("cuFFT takes the lines that are too long for this GPU's shared memory");
   }
 
   LoneCase queue(whole, folder, options);

@@ -1,10 +1,9 @@
 #include "src/starts/field_advice.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "src/io/log.hpp"
 #include "src/starts/divergence.hpp"
 
 namespace mzles {
@@ -65,7 +64,7 @@ void warn_of_other_lengths(const PlacedField& field, const Case::Flow& flow) {
     lengths[i] = field.length(3 - lengths.size() + i).value_or(lengths[i]);
   }
   if (!have_same_lengths(lengths, flow.length, 1e-3)) {
-    spdlog::warn(
+    log_warning(
         "{0}: its lengths are [{1:.7g}], and it is stretched to flow.length; to keep them, set "
         "flow.length = [{1:.7g}]",
         field.file().name(), fmt::join(lengths, ", "));
@@ -78,15 +77,15 @@ void warn_of_divergence(const PlacedField& field, const Spectrum& u, const Geome
   const double share = divergent_share(u, geometry);
   const bool lacks_heights = field.looks_stretched() && !(share < 1e-5);
   if (lacks_heights) {
-    spdlog::warn(
+    log_warning(
         "{}: near the walls it does not look as if y were on Chebyshev-Lobatto points; set "
         "initial.y_grid to its heights",
         name);
   }
   if (const auto reading = better_reading(u, geometry, field.points())) {
-    spdlog::warn("{}: {}", name, advice_for(*reading, field.file(), staggering));
+    log_warning("{}: {}", name, advice_for(*reading, field.file(), staggering));
   } else if (!lacks_heights && share > (geometry.has_walls() ? 0.02 : 0.1)) {
-    spdlog::warn(
+    log_warning(
         "{}: it is far from divergence-free; {}check flow.length, initial.axes and "
         "initial.components",
         name,

@@ -1,11 +1,10 @@
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "mzles/error.hpp"
 #include "src/flows/flows.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 #include "src/output/checkpoint.hpp"
 #include "src/starts/divergence.hpp"
@@ -53,9 +52,9 @@ FileVelocity read_grid(const Case::Initial& initial, const Case::Flow& flow) {
     throw InputError(name + ": it holds a flow between walls; set flow.type to \"channel\"");
   }
   const PlacedField field(std::move(file), initial, has_walls(flow));
-  spdlog::info("{}: {}", name, field.account());
+  log_info("{}: {}", name, field.account());
   for (const std::string& warning : field.warnings()) {
-    spdlog::warn("{}: {}", name, warning);
+    log_warning("{}: {}", name, warning);
   }
   warn_of_other_lengths(field, flow);
 
@@ -103,8 +102,8 @@ FileVelocity read_velocity(const Case::Initial& initial, const Case::Flow& flow)
           file->path().string(), source.type, fmt::join(source.length, ", ")));
     }
     if (file->format() == "checkpoint") {
-      spdlog::info("{}: a checkpoint of mzles, with {} modes, at time {}", file->path().string(),
-                   fmt::join(source.modes, " x "), file->get<double>("time"));
+      log_info("{}: a checkpoint of mzles, with {} modes, at time {}", file->path().string(),
+               fmt::join(source.modes, " x "), file->get<double>("time"));
       return {read_checkpoint_velocity(*file, source, geometry_of(flow)),
               checkpoint_energy(*file, source)};
     }
@@ -152,7 +151,7 @@ Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow) {
   const auto share = [whole = file_energy](double part) {
     return whole > 0 && std::abs(part) > 1e-9 * whole ? part / whole : 0;
   };
-  spdlog::info(
+  log_info(
       "{}: energy {:.7g}, root mean square {:.7g}; the cut removed {:.3g}% and the projection "
       "{:.3g}%",
       name, file_energy, std::sqrt(2 * file_energy), 100 * share(file_energy - cut),

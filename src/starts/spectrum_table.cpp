@@ -1,12 +1,11 @@
 #include "src/starts/spectrum_table.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "mzles/error.hpp"
+#include "src/io/log.hpp"
 #include "src/io/loose_table.hpp"
 #include "src/io/text.hpp"
 
@@ -39,14 +38,14 @@ std::array<std::size_t, 2> choose_columns(const LooseTable& table, std::size_t c
   }
   if (!k_column && k == 0 && table.width() > 2 && table.rows.size() > 3 && table.counts_rows(0) &&
       table.rises(1)) {
-    spdlog::warn(
+    log_warning(
         "{}: column 1 looks like an index and column 2 like k; if so, set initial.k_column = 2 and "
         "initial.column = 3",
         table.file);
   }
   if (column == 2 && energy > 2 && !bare_name(table.names[1]).starts_with('e')) {
-    spdlog::warn("{}: column 2 is called {}; for {}, set initial.column = {}", table.file,
-                 table.names[1], table.names[energy - 1], energy);
+    log_warning("{}: column 2 is called {}; for {}, set initial.column = {}", table.file,
+                table.names[1], table.names[energy - 1], energy);
   }
   if (column_named(table, {"t", "time"}) == static_cast<std::size_t>(k_column.value_or(1))) {
     throw InputError(table.file +

@@ -1,13 +1,12 @@
 #include "src/starts/starts.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "src/case/keys.hpp"
 #include "src/flows/forcing.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 #include "src/starts/spectrum_table.hpp"
 
 // A complete case has each key that its type uses.
@@ -65,11 +64,11 @@ void report_coverage(const SpectrumTable& table, const Geometry& geometry,
   const double covered =
       std::max(0.0, std::min(shells, std::floor(highest / width + 1e-9)) + 1 - first);
   const std::string name = initial.path->string();
-  spdlog::info(
+  log_info(
       "{}: {}; k runs from {:.6g} to {:.6g} in the case's units, and covers {} of its {} shells",
       name, table.account(), lowest, highest, covered, shells);
   if (4 * covered < shells || (first > 2 && 2 * first > shells)) {
-    spdlog::warn(
+    log_warning(
         "{}: it covers only {} of the case's {} shells, which lie from k = {:.6g} to {:.6g}; if it "
         "is in other units, set initial.k_factor and initial.energy_factor",
         name, covered, shells, width, shells * width);

@@ -1,7 +1,5 @@
 #include "src/stepping/batch.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -14,6 +12,7 @@
 #include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/log.hpp"
 
 namespace mzles {
 namespace {
@@ -192,7 +191,7 @@ void warn_of_unbearable_cfl(const Case& spec) {
   const double most =
       StageControl::safety * scheme_named(spec.time.scheme).advection_reach / std::numbers::pi;
   if (cfl > most && cfl != default_cfl && warned.insert(spec.time.scheme).second) {
-    spdlog::warn(
+    log_warning(
         "time.cfl = {} is more than {} can bear, so the step is held to a CFL number of {:.3g}; "
         "lower it to {:.2g}",
         cfl, spec.time.scheme, most, std::floor(100 * most) / 100);

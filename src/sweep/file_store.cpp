@@ -1,11 +1,10 @@
 #include "src/sweep/file_store.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
+#include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
 #include "src/output/output_folder.hpp"
 #include "src/output/packed_run.hpp"
@@ -144,8 +143,8 @@ class FileStore final : public SweepStore {
     if (renew_tables() == 0) {
       parts_.gather(backend_);
     } else {
-      spdlog::info("{} is gathered from {}/ once all cases have ended",
-                   (folder_ / sweep_file_name).string(), sweep_parts_name);
+      log_info("{} is gathered from {}/ once all cases have ended",
+               (folder_ / sweep_file_name).string(), sweep_parts_name);
     }
   }
 

@@ -1,13 +1,12 @@
 #include "src/sweep/run_sweep.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <numeric>
 #include <span>
 
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/former_defaults.hpp"
+#include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
 #include "src/io/text.hpp"
 #include "src/output/run_folder.hpp"
@@ -40,11 +39,11 @@ class SweepRun final : CaseQueue {
     }
     const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
     std::vector<PlannedGroup> plans = plan_groups(sweep_, groups, placement_, limits_);
-    spdlog::info("back end: {}, because {}", placement_.description, placement_.reason);
-    spdlog::info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
-                 std::transform_reduce(plans.begin(), plans.end(), Index{0}, std::plus{},
-                                       std::mem_fn(&PlannedGroup::batches)),
-                 tally_.done);
+    log_info("back end: {}, because {}", placement_.description, placement_.reason);
+    log_info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
+             std::transform_reduce(plans.begin(), plans.end(), Index{0}, std::plus{},
+                                   std::mem_fn(&PlannedGroup::batches)),
+             tally_.done);
 
     create_folder(options_.folder);
     Group all;
@@ -112,8 +111,8 @@ class SweepRun final : CaseQueue {
         if (members_ == 1) {
           throw;
         }
-        spdlog::warn("the memory for {} cases is no longer free; half as many run at a time",
-                     members_);
+        log_warning("the memory for {} cases is no longer free; half as many run at a time",
+                    members_);
         members_ = divide_up(members_, 2);
       }
     }
@@ -130,7 +129,7 @@ class SweepRun final : CaseQueue {
   void end(Index number, const CaseOutcome& outcome) override {
     const CaseResult result = result_of(outcome, sweep_.cases[number].spec, members_);
     if (result.status == "failed") {
-      spdlog::error("{} failed: {}", sweep_.cases[number].name, result.reason);
+      log_error("{} failed: {}", sweep_.cases[number].name, result.reason);
     }
     if (result.status != "stopped") {
       --tally_.unfinished;

@@ -1,7 +1,6 @@
 // Any input must be read, or refused with an InputError.
 #pragma once
 
-#include <spdlog/spdlog.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -10,6 +9,7 @@
 #include <string>
 
 #include "mzles/error.hpp"
+#include "mzles/log.hpp"
 
 namespace mzles {
 
@@ -42,7 +42,7 @@ inline std::string file_with(const std::string& bytes) {
 
 // NOLINTNEXTLINE(readability-identifier-naming,misc-definitions-in-headers): libFuzzer's entry
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  spdlog::set_level(spdlog::level::off);
+  mzles::set_log_handler([](mzles::LogLevel, std::string_view) {});
   mzles::try_input({reinterpret_cast<const char*>(data), size});
   return 0;
 }
