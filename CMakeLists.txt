@@ -60,6 +60,7 @@ add_library(mzles_host OBJECT
   src/io/checksum.cpp
   src/io/csv.cpp
   src/io/draft.cpp
+  src/io/grid_transform.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp
   src/io/log.cpp
@@ -116,7 +117,7 @@ add_library(mzles_host OBJECT
   src/sweep/sweep_cases.cpp
   src/sweep/sweep_file.cpp
   src/sweep/sweep_parts.cpp)
-target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies)
+target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies OpenMP::OpenMP_CXX)
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/fmt/fmt.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
 mzles_compile_as_host_code(mzles_host)

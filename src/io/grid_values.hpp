@@ -1,6 +1,4 @@
-// A scalar field on the points x_i = i L / N, for input and output. Between walls, y runs over
-// the Chebyshev-Lobatto points from -1 up to 1. FFTW serves here, as a file's grid can have any
-// size.
+// A scalar field on the points of a GridTransform, for input and output.
 #pragma once
 
 #include <vector>
