@@ -55,8 +55,7 @@ class Device : public Context {
   /// A field on its way to or from the host.
   class FieldTransfer {
    public:
-    FieldTransfer(Device& device, const Field<Real>& field)
-        : field_(field), members_(device.members()) {}
+    FieldTransfer(Device& device, const Field<Real>& field) : field_(field), device_(&device) {}
 
     void upload(Index member, const Spectrum& spectrum) {
       each_lane(member, spectrum, [](const Complex<double>& value, Pack<Real>& pack, Index lane) {
@@ -67,7 +66,7 @@ class Device : public Context {
 
     void start_download() {
       spectra_.clear();
-      for (Index member = 0; member < members_; ++member) {
+      for (Index member = 0; member < device_->members(); ++member) {
         each_lane(member, spectra_.emplace_back(field_.components, field_.band, field_.layers),
                   [](Complex<double>& value, const Pack<Real>& pack, Index lane) {
                     value = {pack.re[lane], pack.im[lane]};
@@ -84,18 +83,32 @@ class Device : public Context {
     template <class Host, class Visit>
     void each_lane(Index member, Host& spectrum, const Visit& visit) const {
       const FieldView<Real> view = field_.view();
-      for_each_index(view.band, [&](Index nx, Index ny, Index nz) {
-        for (int component = 0; component < view.components; ++component) {
-          Pack<Real>* column = &pack_at(view, member, component, nx, ny, nz / lanes<Real>);
-          for (Index layer = 0; layer < view.layers; ++layer) {
-            visit(spectrum.at(component, nx, ny + layer, nz), column[layer], nz % lanes<Real>);
+      const Band& band = view.band;
+      const auto visit_row = [&](int component, Index nx, Index ny, Index layer) {
+        auto* row = &spectrum.at(component, nx, ny + layer, 0);
+        for (Index first = 0; first <= band.z; first += lanes<Real>) {
+          Pack<Real>& pack =
+              (&pack_at(view, member, component, nx, ny, first / lanes<Real>))[layer];
+          for (Index lane = 0; lane < std::min<Index>(lanes<Real>, band.count_z() - first);
+               ++lane) {
+            visit(row[first + lane], pack, lane);
+          }
+        }
+      };
+      const Index packs = view.components * view.layers * band.count_x() * blocks_for<Real>(band.z);
+      share_out(device_->working_threads(), band.count_y(), packs, [&](Index row, int /*thread*/) {
+        for (Index nx = -band.x; nx <= band.x; ++nx) {
+          for (int component = 0; component < view.components; ++component) {
+            for (Index layer = 0; layer < view.layers; ++layer) {
+              visit_row(component, nx, row - band.y, layer);
+            }
           }
         }
       });
     }
 
     Field<Real> field_;
-    Index members_;
+    const Device* device_;
     std::vector<Spectrum> spectra_;
   };
 
