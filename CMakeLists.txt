@@ -60,6 +60,7 @@ add_library(mzles_host OBJECT
   src/io/checksum.cpp
   src/io/csv.cpp
   src/io/draft.cpp
+  src/io/given_field.cpp
   src/io/grid_transform.cpp
   src/io/grid_values.cpp
   src/io/hdf5_file.cpp

@@ -1,18 +1,22 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
-#include <optional>
 #include "mzles/case.hpp"
 #include "mzles/channel_averages.hpp"
 #include "mzles/hardware.hpp"
+#include "mzles/run.hpp"
 #include "mzles/statistics.hpp"
 
 namespace mzles {
 
 class Batch;
+class GridTransform;
 
 /// One case in memory, stepped by the caller. It writes no files: run() does that.
 class Simulation {
@@ -28,6 +32,12 @@ class Simulation {
   /// Lands exactly on `time`. Throws a RunError if the field stops being finite.
   void advance_to(double time);
 
+  /// The same, but it asks between steps whether to go on. Gives whether it has reached `time`.
+  bool advance_while(double time, const std::function<bool(const Progress&)>& keep_going);
+
+  /// One step, of time.dt or else about as long as the flow allows.
+  void step();
+
   Statistics statistics();
 
   /// From output.statistics_from until now. None before that, or for another flow.
@@ -36,9 +46,21 @@ class Simulation {
   /// On the points of a .npy start, and ordered like one: (component, x, y, z).
   std::vector<double> velocity();
 
+  /// Takes the layout of velocity(). Like a start, the field is cut and made divergence-free, and
+  /// a channel's gets no slip and its flow rate. The time, a closure's memory and a channel's
+  /// averages stay; after a blow-up, the last two start again. Throws an InputError, and changes
+  /// nothing, for a wrong size or a value that is not finite.
+  void set_velocity(std::span<const double> values);
+
  private:
+  void take_steps(std::int64_t most);
+  void require_no_fault() const;
+  GridTransform& transform();
+
   Case spec_;
+  int threads_;
   std::unique_ptr<Batch> batch_;
+  std::unique_ptr<GridTransform> transform_;
 };
 
 /// In bytes.

@@ -130,11 +130,15 @@ Spectrum field_of_type(const Case& spec) {
 
 }  // namespace
 
-Spectrum starting_field(const Case& spec) {
-  Spectrum u = field_of_type(spec);
+void require_forceable(const Spectrum& u, const Case& spec) {
   if (spec.forcing.power > 0) {
     require_forced_energy(u, geometry_of(spec.flow), spec.forcing.wavenumber.value());
   }
+}
+
+Spectrum starting_field(const Case& spec) {
+  Spectrum u = field_of_type(spec);
+  require_forceable(u, spec);
   return u;
 }
 

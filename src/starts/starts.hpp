@@ -13,6 +13,9 @@ namespace mzles {
 /// The start of a complete case. Throws an InputError for a bad field file.
 Spectrum starting_field(const Case& spec);
 
+/// Throws an InputError if the case is forced, and u has no energy in the forced modes.
+void require_forceable(const Spectrum& u, const Case& spec);
+
 /// Random phases on the energy spectrum E(k), which is met exactly in each whole shell.
 Spectrum random_field(const Geometry& geometry, int components, std::int64_t seed,
                       const std::function<double(double)>& energy_spectrum);

@@ -100,6 +100,27 @@ void Batch::start_from(Index member, Spectrum velocity) {
   engine_->upload(FieldName::state, member, std::move(velocity).with_components(components_));
 }
 
+void Batch::replace_velocity(Index member, const Spectrum& velocity) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  engine_->start_download(FieldName::state);
+  Spectrum whole = engine_->finish_download(FieldName::state, member);
+  if (state.fault != Fault::none || !whole.is_finite()) {
+    state.is_new = true;
+    states_changed_ = true;
+    clear_seats();
+    std::ranges::fill(whole.values(), Complex<double>{});
+  }
+  std::ranges::copy(velocity.values(), whole.values().begin());
+  engine_->upload(FieldName::state, member, whole);
+
+  Clock clock = state.clock;
+  clock.samples = 0;
+  clock.owed = clock.unmet_rate = clock.largest_dt = 0;
+  set_clock(member, clock);
+  state.fault = Fault::none;
+  state.owes_at_target = false;
+}
+
 void Batch::set_clock(Index member, const Clock& clock) {
   CaseState& state = states_[static_cast<std::size_t>(member)];
   state.clock = clock;
@@ -136,7 +157,7 @@ void Batch::send_states() {
   }
 }
 
-void Batch::launch() {
+void Batch::launch(Index most_steps) {
   send_states();
   double steps = 0;
   Index missing_samples = 0;
@@ -146,7 +167,8 @@ void Batch::launch() {
       missing_samples = std::max(missing_samples, depth_ - state.clock.samples);
     }
   }
-  burst_ = static_cast<Index>(std::min(steps, static_cast<double>(engine_->steps_between_looks())));
+  most_steps = std::min(most_steps, engine_->steps_between_looks());
+  burst_ = static_cast<Index>(std::min(steps, static_cast<double>(most_steps)));
   for (Index step = 0; step < burst_; ++step) {
     if (depth_ == 0 || step < missing_samples) {
       engine_->runge_kutta_step();
@@ -167,6 +189,15 @@ void Batch::settle() {
     engine_->settle();
     look();
   }
+}
+
+void Batch::halt() {
+  for (CaseState& state : states_) {
+    state.target = state.clock.time;
+    state.owes_at_target = state.clock.owed > 0 && state.fault == Fault::none;
+  }
+  states_changed_ = true;
+  settle();
 }
 
 void Batch::advance_to(double time) {

@@ -2,6 +2,7 @@
 // at the clocks between them.
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <vector>
 
@@ -46,6 +47,10 @@ class Batch {
   /// Sets a case's velocity, with any memory of the closure at zero.
   void start_from(Index member, Spectrum velocity);
 
+  /// Replaces the velocity in the middle of a run, and lifts a fault. The memory of the closure and
+  /// a channel's sums stay, unless the field had blown up.
+  void replace_velocity(Index member, const Spectrum& velocity);
+
   /// These two need the device at rest: call them before launch() or after look().
   void set_clock(Index member, const Clock& clock);
   void aim_at(Index member, double time);
@@ -54,13 +59,16 @@ class Batch {
   bool is_due() const;
 
   /// Starts a burst of steps, and on a GPU returns at once.
-  void launch();
+  void launch(Index most_steps = std::numeric_limits<Index>::max());
 
   /// Waits for the burst.
   void look();
 
   /// Completes the fields of the cases that have reached their targets. It follows a look.
   void settle();
+
+  /// Makes each case's present time its target, and settles it there.
+  void halt();
 
   /// Takes all cases to `time`, or to their faults.
   void advance_to(double time);

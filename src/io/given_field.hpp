@@ -1,0 +1,16 @@
+// Fields that a caller hands over as values on a flow's points, ordered (component, x, y, z).
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "src/io/grid_transform.hpp"
+
+namespace mzles {
+
+/// Cut to the transform's band. Throws an InputError that starts with `name` if there are too few
+/// or too many values, or they are not finite.
+Spectrum spectrum_of_values(std::span<const double> values, int components,
+                            GridTransform& transform, std::string_view name);
+
+}  // namespace mzles
