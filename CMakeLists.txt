@@ -110,6 +110,7 @@ add_library(mzles_host OBJECT
   src/starts/stored_array.cpp
   src/starts/wall_grid.cpp
   src/stepping/batch.cpp
+  src/stepping/grid_closure.cpp
   src/sweep/batch_plan.cpp
   src/sweep/file_store.cpp
   src/sweep/folder_store.cpp

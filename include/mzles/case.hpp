@@ -10,6 +10,8 @@
 #include <variant>
 #include <vector>
 
+#include "mzles/custom_closure.hpp"
+
 namespace mzles {
 
 struct Case {
@@ -61,6 +63,8 @@ struct Case {
     /// resumed run keeps its own values for these.
     std::set<std::string> defaulted = {};
     std::optional<std::string> update = {};  // "stage" or "step"
+    /// What the type "custom" calls. No file holds it.
+    CustomClosure function = nullptr;
   } closure;
 
   struct Forcing {

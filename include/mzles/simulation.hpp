@@ -29,7 +29,8 @@ class Simulation {
 
   double time() const;
 
-  /// Lands exactly on `time`. Throws a RunError if the field stops being finite.
+  /// Lands exactly on `time`. Throws a RunError if the field stops being finite. If a custom
+  /// closure throws, the simulation stays at the end of its last whole step, and can go on.
   void advance_to(double time);
 
   /// The same, but it asks between steps whether to go on. Gives whether it has reached `time`.
@@ -59,6 +60,7 @@ class Simulation {
 
   Case spec_;
   int threads_;
+  bool is_in_use_ = false;
   std::unique_ptr<Batch> batch_;
   std::unique_ptr<GridTransform> transform_;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,6 +11,7 @@
 
 namespace mzles {
 
+class HostClosure;
 struct Clock;
 struct Strength;
 
@@ -60,6 +62,8 @@ struct ClosureDeclaration {
   bool has_memory = false;
   /// Of a closure that is for the periodic flows alone: its static member of this name.
   std::string_view why_not_in_channel = {};
+  /// Its force comes from the case's function, so a step waits for the host at every stage.
+  bool calls_host = false;
 };
 
 /// In the order of their list in src/closures.
@@ -69,6 +73,7 @@ const std::vector<ClosureDeclaration>& declared_closures();
 struct ClosureSettings {
   std::string type;
   KeyValues values;
+  std::shared_ptr<HostClosure> host = nullptr;  // of a closure that calls it
 
   double number(const std::string& key) const { return std::get<double>(values.at(key)); }
   bool flag(const std::string& key) const { return std::get<bool>(values.at(key)); }

@@ -25,7 +25,9 @@ void for_each_field(Closure& closure, const Visit& visit) {
 std::vector<std::string> closure_names() {
   std::vector<std::string> names;
   for (const ClosureDeclaration& closure : declared_closures()) {
-    names.emplace_back(closure.name);
+    if (!closure.calls_host) {
+      names.emplace_back(closure.name);
+    }
   }
   return names;
 }
@@ -123,6 +125,10 @@ double constant_of(const Case::Closure& closure) {
 
 bool splits_closure(const Case& spec) {
   return spec.closure.update == "step" && scheme_named(spec.time.scheme).depth == 0;
+}
+
+bool calls_host(const Case& spec) {
+  return closure_named(spec.closure.type).calls_host;
 }
 
 int stepped_components(const Case& spec) {

@@ -6,6 +6,7 @@
 
 namespace mzles {
 
+/// Of those that need no function from the caller.
 std::vector<std::string> closure_names();
 std::vector<std::string> channel_closure_names();
 
@@ -31,5 +32,7 @@ int stepped_components(const Case& spec);
 
 /// Whether it acts between the steps. Adams-Bashforth forms it once a step in any case.
 bool splits_closure(const Case& spec);
+
+bool calls_host(const Case& spec);
 
 }  // namespace mzles

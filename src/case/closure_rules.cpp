@@ -6,6 +6,7 @@
 #include <array>
 
 #include "src/case/flow.hpp"
+#include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
@@ -40,6 +41,21 @@ std::optional<KeyValue> fallback_of(const ClosureKey* key, bool is_channel) {
   return is_channel && key->channel_fallback ? *key->channel_fallback : key->fallback;
 }
 
+/// A type that only a program can use is not offered to one who has mistyped.
+void complete_type(Case::Closure& closure, KeyChecks& checks) {
+  const auto found =
+      std::ranges::find(declared_closures(), lower_case(closure.type), &ClosureDeclaration::name);
+  if (found != declared_closures().end() && found->calls_host) {
+    closure.type = found->name;
+    return;
+  }
+  checks.choice("closure.type", closure.type, closure_names());
+  checks.require(
+      !closure.function, "closure.type",
+      fmt::format(R"(is "{}", which would ignore the closure's function; make it "custom")",
+                  closure.type));
+}
+
 /// Where there is no choice, the key is left out.
 void complete_update(Case::Closure& closure, bool is_channel, KeyChecks& checks) {
   constexpr auto key = "closure.update";
@@ -64,7 +80,7 @@ void complete_update(Case::Closure& closure, bool is_channel, KeyChecks& checks)
 }  // namespace
 
 void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks& checks) {
-  checks.choice("closure.type", closure.type, closure_names());
+  complete_type(closure, checks);
   const bool is_channel = has_walls(flow);
   if (is_channel && checks.is_sound("closure.type")) {
     const std::string_view reason = closure_named(closure.type).why_not_in_channel;

@@ -8,4 +8,5 @@ set(closures
   finite_memory
   smagorinsky
   dynamic_smagorinsky
-  mixed_tau)
+  mixed_tau
+  custom)

@@ -1,4 +1,4 @@
-// All that a run needs to go on with the same bits.
+// A checkpoint in a file.
 #pragma once
 
 #include "kernels/core/case_state.hpp"
@@ -8,13 +8,6 @@
 #include "src/stepping/engine.hpp"
 
 namespace mzles {
-
-struct Checkpoint {
-  Clock clock;
-  Spectrum state;         // the velocity, then any memory of the closure
-  Spectrum samples;       // of Adams-Bashforth; none under Runge-Kutta
-  RunningSums sums = {};  // of a channel
-};
 
 /// Replaces the file only once the new one is whole.
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,

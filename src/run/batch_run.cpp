@@ -237,7 +237,10 @@ BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement
   const Index grids = std::ranges::count(spec.output.extra_fields, "pressure") > 0 ? 16
                       : spec.output.extra_fields.empty()                           ? 2
                                                                                    : 5;
-  const std::size_t output = program + checkpoint + bytes_of<double>(grids * x * y * (z + 1));
+  // A custom closure has the velocity, PLQL and the force, each as a spectrum and on the grid.
+  const Index custom = calls_host(spec) ? 7 * components_of(spec.flow) : 0;
+  const std::size_t output =
+      program + checkpoint + bytes_of<double>((grids + custom) * x * y * (z + 1));
 
   const MemoryNeed need = placement.hardware.backend == Backend::cuda
                               ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy

@@ -34,17 +34,9 @@ Index stages_in(Index steps, const Case& spec) {
 }  // namespace
 
 void CaseRun::start() {
-  Engine& engine = batch_->engine();
   if (std::optional<Checkpoint> checkpoint = record_->load_checkpoint()) {
     const Clock& clock = checkpoint->clock;
-    engine.upload(FieldName::state, member_, checkpoint->state);
-    if (checkpoint->samples.components() > 0) {
-      engine.upload(FieldName::samples, member_, checkpoint->samples);
-    }
-    if (!checkpoint->sums.means.empty()) {
-      engine.upload_sums(member_, checkpoint->sums);
-    }
-    batch_->set_clock(member_, clock);
+    batch_->restore(member_, *checkpoint);
     note_start(std::move(checkpoint->state).with_components(components_of(spec_->flow)));
     record_->resume_at(clock.time);
     log_info("resuming at step {}, time {}", clock.step, clock.time);

@@ -5,17 +5,53 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "mzles/error.hpp"
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/backends/choice.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/given_field.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {
+namespace {
+
+/// Marks a simulation as in use for the length of a call, which its own closure might repeat.
+class InUse {
+ public:
+  explicit InUse(bool& flag) : flag_(&flag) {
+    if (std::exchange(flag, true)) {
+      throw InputError(
+          "a closure cannot use its own simulation, which is in the middle of a step; take the "
+          "velocity and the time from its stage");
+    }
+  }
+  InUse(const InUse&) = delete;
+  InUse& operator=(const InUse&) = delete;
+  ~InUse() { *flag_ = false; }
+
+ private:
+  bool* flag_;
+};
+
+/// All that a step changes before its last stage.
+Checkpoint saved_state(Batch& batch) {
+  Engine& engine = batch.engine();
+  engine.start_download(FieldName::state);
+  if (batch.has_samples()) {
+    engine.start_download(FieldName::samples);
+  }
+  engine.start_sums_download();
+  return {batch.state(0).clock, engine.finish_download(FieldName::state, 0),
+          batch.has_samples() ? engine.finish_download(FieldName::samples, 0) : Spectrum{},
+          engine.finish_sums_download(0)};
+}
+
+}  // namespace
 
 Simulation::Simulation(const Case& spec, const Hardware& hardware)
     : spec_(completed(spec)), threads_(hardware.threads) {
@@ -39,6 +75,7 @@ void Simulation::advance_to(double time) {
 
 bool Simulation::advance_while(double time,
                                const std::function<bool(const Progress&)>& keep_going) {
+  const InUse use(is_in_use_);
   const double from = this->time();
   if (!std::isfinite(time) || time < from) {
     throw InputError(fmt::format("cannot advance from time {} to {}", from, time));
@@ -59,6 +96,7 @@ bool Simulation::advance_while(double time,
 }
 
 void Simulation::step() {
+  const InUse use(is_in_use_);
   // The adaptive step divides the way to its target evenly, so that should be far.
   const double far = std::max({1.0, time(), spec_.time.end});
   batch_->aim_at(0, time() + spec_.time.dt.value_or(far));
@@ -68,7 +106,18 @@ void Simulation::step() {
 }
 
 void Simulation::take_steps(std::int64_t most) {
-  batch_->launch(most);
+  // A custom closure may throw in any stage, and the step is then taken back.
+  const bool has_later_calls =
+      calls_host(spec_) && !splits_closure(spec_) && !batch_->is_multistep(0);
+  const auto before = has_later_calls ? std::optional(saved_state(*batch_)) : std::nullopt;
+  try {
+    batch_->launch(most);
+  } catch (...) {
+    if (before) {
+      batch_->restore(0, *before);
+    }
+    throw;
+  }
   batch_->look();
 }
 
@@ -79,15 +128,18 @@ void Simulation::require_no_fault() const {
 }
 
 Statistics Simulation::statistics() {
+  const InUse use(is_in_use_);
   return batch_statistics(*batch_, spec_);
 }
 
 std::optional<ChannelAverages> Simulation::channel_averages() {
+  const InUse use(is_in_use_);
   batch_->engine().start_sums_download();
   return averages_of(batch_->engine().finish_sums_download(0), spec_.flow);
 }
 
 std::vector<double> Simulation::velocity() {
+  const InUse use(is_in_use_);
   batch_->engine().start_download(FieldName::state);
   const Spectrum spectrum = batch_->engine().finish_download(FieldName::state, 0);
   if (!spectrum.is_finite()) {
@@ -97,6 +149,7 @@ std::vector<double> Simulation::velocity() {
 }
 
 void Simulation::set_velocity(std::span<const double> values) {
+  const InUse use(is_in_use_);
   Spectrum u = spectrum_of_values(values, components_of(spec_.flow), transform(), "the velocity");
   project(u, spec_.flow);
   set_flow_rate(u, spec_.flow);

@@ -13,6 +13,7 @@
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
+#include "src/stepping/grid_closure.hpp"
 
 namespace mzles {
 namespace {
@@ -29,15 +30,18 @@ double expected_steps(const CaseState& state) {
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement) {
-  const EngineSpec engine{spec.flow.type,
-                          geometry_of(spec.flow),
-                          spec.compute.precision == "single",
-                          settings_of_model(spec.closure),
-                          scheme_named(spec.time.scheme),
-                          spec.forcing.wavenumber,
-                          spec.output.filtered_modes,
-                          members,
-                          splits_closure(spec)};
+  EngineSpec engine{spec.flow.type,
+                    geometry_of(spec.flow),
+                    spec.compute.precision == "single",
+                    settings_of_model(spec.closure),
+                    scheme_named(spec.time.scheme),
+                    spec.forcing.wavenumber,
+                    spec.output.filtered_modes,
+                    members,
+                    splits_closure(spec)};
+  if (calls_host(spec)) {
+    engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
+  }
   const Module& module = module_for(placement);
   return (has_walls(spec.flow) ? module.channel_engine : module.periodic_engine)(
       engine, choice_in_module(placement));
@@ -98,6 +102,17 @@ void Batch::vacate(Index member) {
 
 void Batch::start_from(Index member, Spectrum velocity) {
   engine_->upload(FieldName::state, member, std::move(velocity).with_components(components_));
+}
+
+void Batch::restore(Index member, const Checkpoint& checkpoint) {
+  engine_->upload(FieldName::state, member, checkpoint.state);
+  if (checkpoint.samples.components() > 0) {
+    engine_->upload(FieldName::samples, member, checkpoint.samples);
+  }
+  if (!checkpoint.sums.means.empty()) {
+    engine_->upload_sums(member, checkpoint.sums);
+  }
+  set_clock(member, checkpoint.clock);
 }
 
 void Batch::replace_velocity(Index member, const Spectrum& velocity) {

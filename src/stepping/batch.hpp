@@ -12,7 +12,8 @@
 
 namespace mzles {
 
-/// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`.
+/// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`. With a
+/// custom closure it has one member.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement);
 
 class Batch {
@@ -38,6 +39,10 @@ class Batch {
   Index members() const { return std::ssize(states_); }
 
   bool has_samples() const { return depth_ > 0; }
+  /// Whether the case's next step is one of Adams-Bashforth, which has a single stage.
+  bool is_multistep(Index member) const {
+    return depth_ > 0 && state(member).clock.samples == depth_;
+  }
   /// In steps.
   Index last_burst() const { return burst_; }
 
@@ -46,6 +51,8 @@ class Batch {
 
   /// Sets a case's velocity, with any memory of the closure at zero.
   void start_from(Index member, Spectrum velocity);
+
+  void restore(Index member, const Checkpoint& checkpoint);
 
   /// Replaces the velocity in the middle of a run, and lifts a fault. The memory of the closure and
   /// a channel's sums stay, unless the field had blown up.

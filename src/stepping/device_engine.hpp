@@ -18,6 +18,7 @@ class DeviceEngine : public Engine {
   DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
+        calls_host_(spec.closure.host != nullptr),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
         shells_(device_.template buffer<ShellSums>(levels_ * spec.members * shell_count_)),
@@ -42,12 +43,12 @@ class DeviceEngine : public Engine {
 
   void runge_kutta_step() override {
     const Range range("Runge-Kutta step");
-    device_.replay(runge_kutta_graph_, [this] { stepper_.runge_kutta_step(); });
+    take_step(runge_kutta_graph_, [this] { stepper_.runge_kutta_step(); });
   }
 
   void adams_bashforth_step() override {
     const Range range("Adams-Bashforth step");
-    device_.replay(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
+    take_step(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
   }
 
   void settle() override {
@@ -60,7 +61,9 @@ class DeviceEngine : public Engine {
 
   void spare_a_core(bool spares) override { device_.spare_a_core(spares); }
 
-  Index steps_between_looks() const override { return Device::steps_between_looks; }
+  Index steps_between_looks() const override {
+    return calls_host_ ? 1 : Device::steps_between_looks;
+  }
 
   void look(std::vector<CaseState>& states) override {
     const Range range("look at the clocks");
@@ -105,12 +108,23 @@ class DeviceEngine : public Engine {
   const Stepper& stepper() const { return stepper_; }
 
  private:
+  /// A graph cannot wait for the host.
+  template <class Calls>
+  void take_step(typename Device::Graph& graph, const Calls& calls) {
+    if (calls_host_) {
+      calls();
+    } else {
+      device_.replay(graph, calls);
+    }
+  }
+
   FieldTransfer& transfer_of(FieldName name) {
     return field_transfers_[static_cast<std::size_t>(name)];
   }
 
   Device device_;
   Stepper stepper_;
+  bool calls_host_;
   Index shell_count_;
   Index levels_;
   Buffer<ShellSums> shells_;

@@ -48,6 +48,14 @@ struct RunningSums {
   std::vector<double> means;
 };
 
+/// All that a case needs to go on with the same bits.
+struct Checkpoint {
+  Clock clock;
+  Spectrum state;         // the velocity, then any memory of the closure
+  Spectrum samples;       // of Adams-Bashforth; none under Runge-Kutta
+  RunningSums sums = {};  // of a channel
+};
+
 class DeviceWork {
  public:
   DeviceWork() = default;

@@ -112,7 +112,9 @@ std::vector<PlannedGroup> plan_groups(const Sweep& sweep, const std::vector<Grou
   std::vector<PlannedGroup> plans;
   for (const Group& group : groups) {
     const Case& spec = sweep.cases[group.at(0)].spec;
-    const Index most = limits.most_cases > 0 ? limits.most_cases : suitable_size(spec, placement);
+    const Index most = calls_host(spec)        ? 1
+                       : limits.most_cases > 0 ? limits.most_cases
+                                               : suitable_size(spec, placement);
     const Index room = limits.has_one_file ? most_packed_cases(sweep, group) : most_open_folders();
     auto [plan, size] = largest_batch(spec, std::min({most, room, std::ssize(group)}), placement,
                                       limits.ranks_on_gpu);
