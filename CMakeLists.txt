@@ -83,6 +83,7 @@ add_library(mzles_host OBJECT
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp
+  src/run/field_terms.cpp
   src/run/kernel_run.cpp
   src/run/kernel_times.cpp
   src/run/run.cpp

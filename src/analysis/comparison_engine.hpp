@@ -79,12 +79,13 @@ class DeviceComparison final : public ComparisonEngine {
 
  public:
   DeviceComparison(const ComparisonSpec& spec, const DeviceChoice& choice)
-      : device_(spec.fine.coarsened(spec.modes), 1, choice),
+      : device_(spec.coarse, 1, choice),
         shell_count_(device_.geometry().shell_count()),
         fine_(vector_field(spec.fine.resolved())),
         u_(vector_field(device_.geometry().resolved())),
         exact_(vector_field(u_.band)),
         fine_term_(device_, fine_.band),
+        plain_(make_terms<Flow>(device_, {"none", {}})),
         dynamic_(make_terms<Flow>(device_, spec.dynamic)),
         eddy_(make_terms<Flow>(device_, spec.eddy)),
         state_(device_.table(std::vector{
@@ -99,16 +100,23 @@ class DeviceComparison final : public ComparisonEngine {
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
 
-  Comparison compare(const Spectrum& fine) override {
+  void form_exact_term(const Spectrum& fine) override {
     const FieldView<Real> u = u_.view();
     const FieldView<Real> exact = exact_.view();
     fine_transfer_.upload(0, fine);
     fine_term_.form(fine_.view(), exact);
     device_.for_each_layer(u.band, u.layers, Subtract<Real>{fine_.view(), {}, u});
     fine_term_.lift(u);
+    plain_->evaluate(u, state_.data());
+    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, plain_->b().view(), exact});
+  }
+
+  Comparison compare(const Spectrum& fine) override {
+    const FieldView<Real> u = u_.view();
+    const FieldView<Real> exact = exact_.view();
+    form_exact_term(fine);
     dynamic_->evaluate(u, state_.data());
     eddy_->evaluate(u, state_.data());
-    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, eddy_->b().view(), exact});
     device_.reduce_shells(
         fine_term_.comparable({u, exact, dynamic_->w().view(), eddy_->w().view()}), shells_.data());
 
@@ -139,6 +147,7 @@ class DeviceComparison final : public ComparisonEngine {
   Field<Real> u_;
   Field<Real> exact_;
   FineTerm<Device, Flow> fine_term_;
+  std::unique_ptr<RightHandSide<Device>> plain_;
   std::unique_ptr<RightHandSide<Device>> dynamic_;
   std::unique_ptr<RightHandSide<Device>> eddy_;
   Buffer<CaseState> state_;

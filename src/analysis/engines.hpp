@@ -25,7 +25,7 @@ struct OrthogonalSpec {
 struct ComparisonSpec {
   std::string flow;
   Geometry fine;
-  Index modes = 0;
+  Geometry coarse;
   double viscosity = 0;
   ClosureSettings dynamic;
   ClosureSettings eddy;
@@ -59,7 +59,10 @@ class ComparisonEngine : public DeviceWork {
  public:
   virtual Comparison compare(const Spectrum& fine) = 0;
 
-  /// Of the last comparison.
+  /// Forms the exact term alone.
+  virtual void form_exact_term(const Spectrum& fine) = 0;
+
+  /// The last that was formed or compared.
   virtual Spectrum exact_term() = 0;
 };
 

@@ -32,11 +32,16 @@ std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index
 
 std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
                                                          const Placement& placement) {
+  return make_comparison_engine(spec, geometry_of(spec.flow).coarsened(modes), placement);
+}
+
+std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, const Geometry& coarse,
+                                                         const Placement& placement) {
   Case::Closure eddy{"smagorinsky"};
   KeyChecks checks({});
   complete_closure(eddy, spec.flow, checks);
   const ComparisonSpec engine{
-      spec.flow.type,      geometry_of(spec.flow),          modes,
+      spec.flow.type,      geometry_of(spec.flow),          coarse,
       spec.flow.viscosity, settings_of_model(spec.closure), settings_of_model(eddy),
       constant_of(eddy)};
   return module_for(placement).comparison_engine(engine, choice_in_module(placement));

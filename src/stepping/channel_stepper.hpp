@@ -63,7 +63,6 @@ class ChannelStepper {
                                                       device_->velocity(), mean_flows_.data()});
   }
 
- private:
   StageFields<Real> evaluate() {
     const StageFields<Real> fields = stages_.fields();
     device_->lift(fields.u);
@@ -71,6 +70,7 @@ class ChannelStepper {
     return fields;
   }
 
+ private:
   void run_stage(const WallStage& stage, const FieldView<Real>& before) {
     const StageFields<Real> fields = evaluate();
     const MeanSums<double> sums{means_.data(), fields.u.layers};

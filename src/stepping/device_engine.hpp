@@ -71,6 +71,8 @@ class DeviceEngine : public Engine {
     std::copy_n(state_transfer_.finish_download(), states.size(), states.begin());
   }
 
+  void evaluate() override { stepper_.evaluate(); }
+
   void start_measuring() override {
     const Range range("measure");
     stepper_.measure(shells_.data());

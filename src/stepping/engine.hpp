@@ -32,7 +32,7 @@ struct EngineSpec {
 };
 
 /// The state is the velocity followed by any memory of the closure. The terms b and w are those of
-/// the last measurement.
+/// the last evaluation or measurement.
 enum class FieldName : std::uint8_t { state, samples, b, w };
 
 struct Measurement {
@@ -91,6 +91,9 @@ class Engine : public DeviceWork {
 
   virtual Index steps_between_looks() const = 0;
   virtual void look(std::vector<CaseState>& states) = 0;
+
+  /// Forms b and w, and measures nothing.
+  virtual void evaluate() = 0;
 
   virtual void start_measuring() = 0;
   virtual Measurement finish_measuring(Index member) = 0;

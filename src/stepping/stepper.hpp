@@ -48,6 +48,8 @@ class Stepper {
 
   void settle() { apply_closure(false); }
 
+  void evaluate() { equation_->evaluate(stages_.state().view(), stages_.states().data()); }
+
   void measure(ShellSums* shells) {
     equation_->measure(stages_.state().view(), stages_.states().data(), shells);
   }
