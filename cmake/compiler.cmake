@@ -45,3 +45,11 @@ function(mzles_compile_as_host_code target)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
 endfunction()
+
+# The exception: a host file that a custom closure goes through at every stage.
+function(mzles_compile_as_hot_code source)
+  if(NOT MZLES_SANITIZE)
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>
+      SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  endif()
+endfunction()

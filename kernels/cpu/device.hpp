@@ -67,11 +67,15 @@ class Device : public Context {
     void start_download() {
       spectra_.clear();
       for (Index member = 0; member < device_->members(); ++member) {
-        each_lane(member, spectra_.emplace_back(field_.components, field_.band, field_.layers),
-                  [](Complex<double>& value, const Pack<Real>& pack, Index lane) {
-                    value = {pack.re[lane], pack.im[lane]};
-                  });
+        download(member, spectra_.emplace_back(field_.components, field_.band, field_.layers));
       }
+    }
+
+    /// At once, into a spectrum of the field's shape.
+    void download(Index member, Spectrum& to) {
+      each_lane(member, to, [](Complex<double>& value, const Pack<Real>& pack, Index lane) {
+        value = {pack.re[lane], pack.im[lane]};
+      });
     }
 
     /// Once for each member and download.

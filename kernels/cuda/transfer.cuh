@@ -92,14 +92,23 @@ class FieldTransfer {
   void start_download() { reals_.start_download(); }
 
   Spectrum finish_download(Index member) {
-    const Real* from = reals_.finish_download() + member * member_size_;
     Spectrum spectrum(field_.components, field_.band, field_.layers);
-    each_value(spectrum,
-               [from](Complex<double>& value, Index at) { value = {from[at], from[at + 1]}; });
+    finish_into(member, spectrum);
     return spectrum;
   }
 
+  /// At once, into a spectrum of the field's shape.
+  void download(Index member, Spectrum& to) {
+    start_download();
+    finish_into(member, to);
+  }
+
  private:
+  void finish_into(Index member, Spectrum& to) {
+    const Real* from = reals_.finish_download() + member * member_size_;
+    each_value(to, [from](Complex<double>& value, Index at) { value = {from[at], from[at + 1]}; });
+  }
+
   template <class Host, class Visit>
   void each_value(Host& spectrum, const Visit& visit) const {
     const Band& band = field_.band;

@@ -103,7 +103,7 @@ struct Custom {
       if (!has_b_) {
         parts_.form_resolved(u, this->b().view(), this->rates().data());
       }
-      field_transfer_.upload(0, force.term);
+      field_transfer_.upload(0, *force.term);
       strength_transfer_.upload({force.strength});
       parts_.project(this->w().view());
     }
@@ -115,18 +115,17 @@ struct Custom {
       return *state_transfer_.finish_download();
     }
 
-    Spectrum velocity() override {
+    void velocity(Spectrum& to) override {
       this->device().for_each_layer(u_.band, u_.layers, Subtract<Real>{u_, {}, this->w().view()});
-      field_transfer_.start_download();
-      return field_transfer_.finish_download(0);
+      field_transfer_.download(0, to);
     }
 
-    Plql plql() override {
+    Strength plql(Spectrum& to) override {
       Base::evaluate(u_, states_);
       has_b_ = true;
-      field_transfer_.start_download();
       strength_transfer_.start_download();
-      return {field_transfer_.finish_download(0), *strength_transfer_.finish_download()};
+      field_transfer_.download(0, to);
+      return *strength_transfer_.finish_download();
     }
 
     std::shared_ptr<HostClosure> host_;

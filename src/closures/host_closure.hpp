@@ -14,14 +14,11 @@ class DeviceStage {
   DeviceStage& operator=(const DeviceStage&) = delete;
   virtual ~DeviceStage() = default;
 
-  struct Plql {
-    Spectrum term;
-    Strength strength;  // of 1 times the term
-  };
-
   virtual CaseState state() = 0;
-  virtual Spectrum velocity() = 0;
-  virtual Plql plql() = 0;
+  /// The spectra have the velocity's shape.
+  virtual void velocity(Spectrum& to) = 0;
+  /// Gives the strength of 1 times the term.
+  virtual Strength plql(Spectrum& to) = 0;
 };
 
 class HostClosure {
@@ -32,7 +29,7 @@ class HostClosure {
   virtual ~HostClosure() = default;
 
   struct Force {
-    Spectrum term;
+    const Spectrum* term;  // until the next call
     Strength strength;
   };
 

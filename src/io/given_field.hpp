@@ -8,9 +8,9 @@
 
 namespace mzles {
 
-/// Cut to the transform's band. Throws an InputError that starts with `name` if there are too few
-/// or too many values, or they are not finite.
-Spectrum spectrum_of_values(std::span<const double> values, int components,
-                            GridTransform& transform, std::string_view name);
+/// Cut to the spectrum's band, which is the transform's. Throws an InputError that starts with
+/// `name` if there are too few or too many values, or they are not finite.
+void set_from_values(Spectrum& spectrum, std::span<const double> values, GridTransform& transform,
+                     std::string_view name);
 
 }  // namespace mzles

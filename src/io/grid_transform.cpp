@@ -208,12 +208,4 @@ std::vector<double> GridTransform::to_grid(const Spectrum& spectrum, int compone
   return values;
 }
 
-Spectrum GridTransform::from_grid(const double* values, int components) {
-  Spectrum spectrum(components, band_, layers_);
-  for (int i = 0; i < components; ++i) {
-    from_grid(values + i * point_count(), spectrum, i);
-  }
-  return spectrum;
-}
-
 }  // namespace mzles

@@ -31,7 +31,6 @@ class GridTransform {
 
   /// So many components, one after the other.
   std::vector<double> to_grid(const Spectrum& spectrum, int components);
-  Spectrum from_grid(const double* values, int components);
 
  private:
   using Plan = std::shared_ptr<fftw_plan_s>;

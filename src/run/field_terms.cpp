@@ -44,7 +44,7 @@ class FieldTerms::Plans {
 
   std::vector<double> term(std::span<const double> u, const Case::Closure& closure,
                            FieldName name) {
-    const Spectrum velocity = velocity_of(u);
+    const Spectrum& velocity = velocity_of(u);
     if (!batches_.contains(name)) {
       batches_.try_emplace(name, std::vector{like_own(spec_.flow.modes, closure)}, placement());
     }
@@ -58,9 +58,9 @@ class FieldTerms::Plans {
   std::vector<double> cut(std::span<const double> fields, const Modes& modes) {
     const auto count = static_cast<int>(divide_up(std::ssize(fields), transform_.point_count()));
     OtherGrid& other = other_grid(modes);
-    return other.transform.to_grid(spectrum_of_values(fields, count, transform_, "the field")
-                                       .resized(other.geometry.resolved()),
-                                   count);
+    Spectrum spectrum(count, geometry_of(spec_.flow));
+    set_from_values(spectrum, fields, transform_, "the field");
+    return other.transform.to_grid(spectrum.resized(other.geometry.resolved()), count);
   }
 
   std::vector<double> subgrid_term(std::span<const double> u, const Modes& modes) {
@@ -70,7 +70,7 @@ class FieldTerms::Plans {
       throw InputError(fmt::format("the coarse modes, {}, are more than the field's {}; lower them",
                                    fmt::join(modes, " x "), fmt::join(spec_.flow.modes, " x ")));
     }
-    const Spectrum velocity = velocity_of(u);
+    const Spectrum& velocity = velocity_of(u);
     if (!coarse.engine) {
       auto engine = make_comparison_engine(spec_, coarse.geometry, placement());
       engine->allocate();
@@ -93,10 +93,13 @@ class FieldTerms::Plans {
 
   Placement placement() const { return choose_backend_for(mode_count(spec_.flow), hardware_); }
 
-  Spectrum velocity_of(std::span<const double> u) {
-    Spectrum velocity = spectrum_of_values(u, components_of(spec_.flow), transform_, "the field");
-    project(velocity, spec_.flow);
-    return velocity;
+  const Spectrum& velocity_of(std::span<const double> u) {
+    if (velocity_.components() == 0) {
+      velocity_ = Spectrum(components_of(spec_.flow), geometry_of(spec_.flow));
+    }
+    set_from_values(velocity_, u, transform_, "the field");
+    project(velocity_, spec_.flow);
+    return velocity_;
   }
 
   OtherGrid& other_grid(const Modes& modes) {
@@ -114,6 +117,7 @@ class FieldTerms::Plans {
   Case spec_;
   Hardware hardware_;
   GridTransform transform_;
+  Spectrum velocity_;
   std::map<FieldName, Batch> batches_;
   std::map<Modes, OtherGrid> others_;
 };

@@ -150,7 +150,8 @@ std::vector<double> Simulation::velocity() {
 
 void Simulation::set_velocity(std::span<const double> values) {
   const InUse use(is_in_use_);
-  Spectrum u = spectrum_of_values(values, components_of(spec_.flow), transform(), "the velocity");
+  Spectrum u(components_of(spec_.flow), geometry_of(spec_.flow));
+  set_from_values(u, values, transform(), "the velocity");
   project(u, spec_.flow);
   set_flow_rate(u, spec_.flow);
   require_forceable(u, spec_);

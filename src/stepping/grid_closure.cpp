@@ -27,7 +27,7 @@ double positive_factor(const std::vector<double>& a, const std::vector<double>& 
   double aa = 0;
   double ab = 0;
   double bb = 0;
-  for (std::size_t i = 0; i < b.size(); ++i) {
+  for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) {
     aa += a[i] * a[i];
     ab += a[i] * b[i];
     bb += b[i] * b[i];
@@ -35,89 +35,105 @@ double positive_factor(const std::vector<double>& a, const std::vector<double>& 
   return ab > (1 - 1e-10) * std::sqrt(aa) * std::sqrt(bb) && bb > 0 ? ab / bb : 0;
 }
 
+/// It is kept from stage to stage, as fresh memory would cost more than the transforms.
+struct StageRoom {
+  StageRoom(const Case::Flow& flow, int threads)
+      : transform(geometry_of(flow), threads),
+        velocity(components_of(flow), geometry_of(flow)),
+        plql(velocity),
+        force(velocity) {}
+
+  GridTransform transform;
+  Spectrum velocity;
+  Spectrum plql;
+  Spectrum force;
+};
+
 class GridStage final : public Stage {
  public:
-  GridStage(DeviceStage& device, GridTransform& transform, const Case::Flow& flow)
-      : device_(&device),
-        transform_(&transform),
-        flow_(&flow),
-        components_(components_of(flow)),
-        state_(device.state()) {}
+  GridStage(DeviceStage& device, StageRoom& room, const Case::Flow& flow)
+      : device_(&device), room_(&room), flow_(&flow), state_(device.state()) {}
 
   const std::vector<std::int64_t>& modes() const override { return flow_->modes; }
   double time() const override { return state_.clock.time; }
   double viscosity() const override { return state_.viscosity; }
 
   std::vector<double> velocity() override {
-    return transform_->to_grid(device_->velocity(), components_);
+    device_->velocity(room_->velocity);
+    return values_of(room_->velocity);
   }
 
   std::vector<double> plql() override {
-    std::vector<double> values = transform_->to_grid(formed_plql().term, components_);
+    form_plql();
+    std::vector<double> values = values_of(room_->plql);
     plql_sample_ = sample_of(values);
     return values;
   }
 
-  double plql_stiffness() override { return formed_plql().strength.stiffness; }
+  double plql_stiffness() override { return form_plql().stiffness; }
 
   void set_force(std::span<const double> force) override {
+    has_force_ = false;
     try {
-      force_ = spectrum_of_values(force, components_, *transform_, "the closure's force");
+      set_from_values(room_->force, force, room_->transform, "the closure's force");
     } catch (const InputError&) {
-      Spectrum velocity = device_->velocity();
-      if (!has_blown_up(velocity)) {
+      if (!has_blown_up()) {
         throw;
       }
       // The engine then reports the blow-up, as it does under any closure.
-      std::ranges::fill(velocity.values(), Complex<double>{NAN, NAN});
-      force_ = std::move(velocity);
+      std::ranges::fill(room_->force.values(), Complex<double>{NAN, NAN});
     }
     force_sample_ = sample_of(force);
+    has_force_ = true;
   }
 
   void set_stiffness(double rate) override {
     if (std::isfinite(rate) && rate >= 0) {
       stiffness_ = rate;
-    } else if (!has_blown_up(device_->velocity())) {
+    } else if (!has_blown_up()) {
       throw InputError(
           fmt::format("the closure's stiffness must be a finite number, 0 or above, not {}", rate));
     }
   }
 
-  HostClosure::Force result() && {
-    if (!force_) {
+  HostClosure::Force result() const {
+    if (!has_force_) {
       throw InputError("the closure gave no force; call Stage::set_force in it");
     }
     Strength strength{.coefficient = 1, .stiffness = stiffness_.value_or(0)};
-    if (!stiffness_ && plql_) {
+    if (!stiffness_ && plql_strength_) {
       const double factor = positive_factor(force_sample_, plql_sample_);
-      strength.stiffness = factor * plql_->strength.stiffness;
-      strength.likely_stiffness = factor * plql_->strength.likely_stiffness;
+      strength.stiffness = factor * plql_strength_->stiffness;
+      strength.likely_stiffness = factor * plql_strength_->likely_stiffness;
     }
-    return {std::move(*force_), strength};
+    return {&room_->force, strength};
   }
 
  private:
-  const DeviceStage::Plql& formed_plql() {
-    if (!plql_) {
-      plql_ = device_->plql();
+  std::vector<double> values_of(const Spectrum& spectrum) {
+    return room_->transform.to_grid(spectrum, spectrum.components());
+  }
+
+  const Strength& form_plql() {
+    if (!plql_strength_) {
+      plql_strength_ = device_->plql(room_->plql);
     }
-    return *plql_;
+    return *plql_strength_;
   }
 
   /// A closure that overflows on such a field is not the one to blame.
-  bool has_blown_up(const Spectrum& velocity) const {
+  bool has_blown_up() {
     constexpr double huge_square = 1e60;
-    return !(velocity.sum_of_squares(components_) < huge_square);
+    device_->velocity(room_->velocity);
+    return !(room_->velocity.sum_of_squares(room_->velocity.components()) < huge_square);
   }
 
   DeviceStage* device_;
-  GridTransform* transform_;
+  StageRoom* room_;
   const Case::Flow* flow_;
-  int components_;
   CaseState state_;
-  std::optional<DeviceStage::Plql> plql_;
-  std::optional<Spectrum> force_;
+  bool has_force_ = false;
+  std::optional<Strength> plql_strength_;
   std::optional<double> stiffness_;
   std::vector<double> plql_sample_;
   std::vector<double> force_sample_;
@@ -129,19 +145,19 @@ class GridClosure final : public HostClosure {
       : function_(spec.closure.function), flow_(spec.flow), threads_(threads) {}
 
   Force force_at(DeviceStage& device) override {
-    if (!transform_) {  // not before the engine is known to fit
-      transform_.emplace(geometry_of(flow_), threads_);
+    if (!room_) {  // not before the engine is known to fit
+      room_.emplace(flow_, threads_);
     }
-    GridStage stage(device, *transform_, flow_);
+    GridStage stage(device, *room_, flow_);
     function_(stage);
-    return std::move(stage).result();
+    return stage.result();
   }
 
  private:
   CustomClosure function_;
   Case::Flow flow_;
   int threads_;
-  std::optional<GridTransform> transform_;
+  std::optional<StageRoom> room_;
 };
 
 }  // namespace
