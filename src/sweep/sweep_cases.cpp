@@ -89,30 +89,39 @@ Index Sweep::modes() const {
 Sweep expand_sweep(const std::vector<std::string>& files,
                    const std::vector<std::string>& variations,
                    const std::vector<std::string>& overrides) {
+  std::vector<Variation> parsed(variations.size());
+  std::ranges::transform(variations, parsed.begin(), parse_variation);
+  std::vector<CaseText> cases(files.size());
+  std::ranges::transform(files, cases.begin(), [](const std::string& file) {
+    return CaseText{file, read_case_text(file)};
+  });
+  return sweep_of(cases, parsed, overrides);
+}
+
+Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>& variations,
+               const std::vector<std::string>& overrides) {
   Sweep sweep;
-  std::vector<Variation> parsed;
   double per_file = 1;
-  for (const std::string& text : variations) {
-    const Variation& variation = parsed.emplace_back(parse_variation(text));
+  for (const Variation& variation : variations) {
     if (std::ranges::count(sweep.keys, variation.key) > 0) {
       throw InputError(fmt::format("--vary {} comes twice; list its values once", variation.key));
     }
     sweep.keys.push_back(variation.key);
     per_file *= static_cast<double>(variation.values.size());
   }
-  if (const double count = per_file * static_cast<double>(files.size()); count > most_sweep_cases) {
+  if (const double count = per_file * static_cast<double>(cases.size()); count > most_sweep_cases) {
     refuse_size(count);
   }
-  sweep.cases.reserve(static_cast<std::size_t>(per_file) * files.size());
-  for (const std::string& file : files) {
-    const CaseMaker make_case = case_maker(read_case_text(file), file, overrides);
+  sweep.cases.reserve(static_cast<std::size_t>(per_file) * cases.size());
+  for (const auto& [file, text] : cases) {
+    const CaseMaker make_case = case_maker(text, file, overrides);
     for (std::size_t number = 0; number < static_cast<std::size_t>(per_file); ++number) {
-      std::vector<std::string> values(parsed.size());
+      std::vector<std::string> values(variations.size());
       std::vector<std::string> settings;
       std::size_t rest = number;
-      for (std::size_t i = parsed.size(); i-- > 0; rest /= parsed[i].values.size()) {
-        values[i] = parsed[i].values[rest % parsed[i].values.size()];
-        settings.push_back(parsed[i].key + '=' + values[i]);
+      for (std::size_t i = variations.size(); i-- > 0; rest /= variations[i].values.size()) {
+        values[i] = variations[i].values[rest % variations[i].values.size()];
+        settings.push_back(variations[i].key + '=' + values[i]);
       }
       sweep.cases.push_back(
           {fmt::format("case-{:04}", sweep.cases.size()), file, values, make_case(settings)});

@@ -40,6 +40,14 @@ Sweep expand_sweep(const std::vector<std::string>& files,
                    const std::vector<std::string>& variations,
                    const std::vector<std::string>& overrides);
 
+struct CaseText {
+  std::string file;  // names it in errors, and anchors its paths
+  std::string text;
+};
+
+Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>& variations,
+               const std::vector<std::string>& overrides);
+
 /// Part `index` of `count`, from 0.
 struct Share {
   Index index = 0;
