@@ -7,6 +7,7 @@ option(MZLES_CUDA "Build the CUDA module if there is an nvcc that works" ON)
 set(MZLES_GPUS all CACHE STRING "The cards to build for: all, oldest, none, or a list such as 80;90")
 option(MZLES_MPI "Let sweeps run under mpirun if MPI is found" ON)
 option(MZLES_NATIVE "Build only the CPU module that suits this machine, tuned for it" ON)
+option(MZLES_PYTHON "Build the Python extension, with nanobind" OFF)
 option(MZLES_UNITY "Compile the host files of a folder as one" ON)
 option(MZLES_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(MZLES_WERROR "Treat compiler warnings as errors" OFF)
@@ -124,6 +125,7 @@ target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies OpenMP
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/fmt/fmt.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
 mzles_compile_as_host_code(mzles_host)
+mzles_compile_as_hot_code(src/io/grid_transform.cpp)
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.
 add_library(mzles SHARED ${closure_declarations})
@@ -163,6 +165,9 @@ endif()
 add_executable(mzles_program)
 set_target_properties(mzles_program PROPERTIES OUTPUT_NAME mzles INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(mzles_program PRIVATE mzles_cli mzles)
+if(MZLES_PYTHON)
+  add_subdirectory(python/extension)
+endif()
 include(cmake/install.cmake)
 
 if(MZLES_TESTS)

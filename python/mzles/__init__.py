@@ -1,7 +1,42 @@
-"""The results of mzles as arrays: `mzles.load(folder)`."""
+"""Spectral large-eddy simulation with Mori-Zwanzig closures.
+
+`Simulation` steps a case in memory, with a closure of your own if you like. `run` and `sweep` write
+folders of results, which `load` reads. `plql`, `nonlinear_term`, `cut` and `subgrid_term` give the
+terms of a field.
+"""
+
+import pkgutil
+
+# In a checkout, the compiled part of the package lies in the build's folder.
+__path__ = pkgutil.extend_path(__path__, __name__)
 
 from mzles.arrays import Array
+from mzles.cases import shipped_case
+from mzles.errors import InputError, RunError
 from mzles.results import Results, load
-from mzles.tables import InputError
+from mzles.runs import run, sweep
+from mzles.simulation import Simulation
+from mzles.stage import Stage
+from mzles.statistics import ChannelAverages, Spectra, Statistics
+from mzles.terms import cut, free_plans, nonlinear_term, plql, subgrid_term
 
-__all__ = ["Array", "InputError", "Results", "load"]
+__all__ = [
+    "Array",
+    "ChannelAverages",
+    "InputError",
+    "Results",
+    "RunError",
+    "Simulation",
+    "Spectra",
+    "Stage",
+    "Statistics",
+    "cut",
+    "free_plans",
+    "load",
+    "nonlinear_term",
+    "plql",
+    "run",
+    "shipped_case",
+    "subgrid_term",
+    "sweep",
+]

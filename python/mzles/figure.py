@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation
 
+from mzles.errors import InputError
 from mzles.panels import PANELS
 from mzles.scene import Scene
-from mzles.tables import InputError
 
 STYLE: Any = {
     "font.size": 9,

@@ -6,7 +6,7 @@ from typing import Any
 import h5py
 
 from mzles.arrays import Values
-from mzles.tables import InputError
+from mzles.errors import InputError
 
 FORMAT_VERSION = 1
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from mzles.arrays import Values
+from mzles.errors import InputError
 from mzles.table_lines import (
     PLAIN_TYPE,
     Cells,
@@ -17,7 +18,7 @@ from mzles.table_lines import (
     starts_like_a_number,
     without_comment,
 )
-from mzles.tables import InputError, quantity_in, read_text
+from mzles.tables import quantity_in, read_text
 
 AXIS_NAMES = ("k", "kappa", "wavenumber", "t", "time", "y", "y+")
 INDEX_NAMES = ("", "index", "idx", "id", "i", "j", "n", "no", "no.", "row", "unnamed: 0")

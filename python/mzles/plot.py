@@ -7,12 +7,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from mzles.errors import InputError
 from mzles.figure import draw, has_content
 from mzles.panels import NEEDS, ONLY_ON_REQUEST, PANELS, REFERENCE_CURVES
 from mzles.references import read_reference
 from mzles.results import load
 from mzles.scene import Scene, labels_for
-from mzles.tables import InputError
 
 EXAMPLE = "example: mzles-plot runs/channel-180 --reference chan180.means --out profiles.pdf"
 

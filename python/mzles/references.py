@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from mzles.arrays import Values
+from mzles.errors import InputError
 from mzles.loose_table import LooseTable, bare_name, read_loose_table
-from mzles.tables import InputError
 
 Curves = dict[str, list[tuple[Values, Values]]]
 

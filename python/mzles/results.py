@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from mzles.arrays import Array, Values
+from mzles.cases import keys_in
+from mzles.errors import InputError
 from mzles.hdf5 import datasets_in, open_hdf5
 from mzles.packed import SWEEP_FILE, Group, Packed
-from mzles.tables import InputError, read_csv, read_text
+from mzles.tables import read_csv, read_text
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,7 @@ class Results:
                 text = file.attrs["case"]
         else:
             return {}
-        sections = {
-            name: keys for name, keys in tomllib.loads(text).items() if isinstance(keys, dict)
-        }
-        return {
-            f"{name}.{key}": value for name in sections for key, value in sections[name].items()
-        }
+        return keys_in(text)
 
     @cached_property
     def history(self) -> Mapping[str, Array]:

@@ -7,10 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mzles.arrays import Values
-
-
-class InputError(ValueError):
-    """Its message names the file, the cause and the fix."""
+from mzles.errors import InputError
 
 
 def read_text(path: Path) -> str:

@@ -5,9 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from mzles.errors import InputError
 from mzles.reproduce import box, burgers, channel, closures, kernel
 from mzles.reproduce.study import Study
-from mzles.tables import InputError
 
 STUDIES = {
     "burgers": burgers,

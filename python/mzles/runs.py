@@ -1,0 +1,120 @@
+"""Runs and sweeps that write the program's folders."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mzles.cases import CaseSource, Overrides, by_key, text_of, word_for, words_of
+from mzles.errors import InputError
+from mzles.jobs import Job
+from mzles.results import Results, load
+from mzles.solver import Backend, Transforms, core, hardware_of, whole_number
+from mzles.stage import Closure, ClosureCall
+
+
+def run(
+    case: CaseSource,
+    overrides: Overrides | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    closure: Closure | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool = True,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    transforms: Transforms | None = None,
+) -> Results:
+    """Does what `mzles run` does, and gives what `mzles.load` gives for its folder.
+
+    The folder is `out`, or else runs/ and the case's name. One that is in use is refused, unless
+    you `resume` or `overwrite` it. Ctrl-C stops the run with a checkpoint. The other arguments are
+    those of `Simulation`. No file holds a `closure`, so give the same one when you resume.
+    """
+    folder = _folder(out, case, "")
+    options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
+    call = None if closure is None else ClosureCall(closure)
+    spec = core.Case(text_of(case), words_of(overrides, call is not None), call)
+    job = Job(progress)
+    _carry_out(job, lambda: core.run(spec, options, job.watch), call is not None)
+    return load(folder)
+
+
+def sweep(
+    case: CaseSource | Sequence[CaseSource],
+    vary: Mapping[str, Any] | None = None,
+    overrides: Overrides | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    closure: Closure | None = None,
+    one_file: bool = False,
+    batch: int | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool = True,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    transforms: Transforms | None = None,
+) -> Results:
+    """Does what `mzles sweep` does, and gives what `mzles.load` gives for its folder.
+
+    It runs `case`, or each of a list of cases, with every combination of the values in `vary`, such
+    as `{"initial.seed": range(8), "closure.type": ["none", "dynamic-tau"]}`. A case that blows up
+    raises nothing: it is logged, and its `summary["status"]` is "failed".
+
+    With a `closure`, the cases of type "custom" use it, one at a time. That is all of them, unless
+    closure.type is varied. `one_file` and `batch` are the program's options of those names, and the
+    other arguments are those of `run`.
+    """
+    cases = [case] if isinstance(case, str | os.PathLike | Mapping) else list(case)
+    if not cases:
+        raise InputError("the list of cases is empty; give one or more")
+    folder = _folder(out, cases[0], "-sweep")
+    options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
+    call = None if closure is None else ClosureCall(closure)
+    texts = [text_of(entry) for entry in cases]
+    varied = [(key.lower(), _words(key, values)) for key, values in by_key(vary or {}).items()]
+    words = words_of(overrides, call is not None)
+    size = 0 if batch is None else whole_number(batch, "batch", 1, 4096)
+    job = Job(progress)
+    _carry_out(
+        job,
+        lambda: core.sweep(texts, varied, words, call, size, bool(one_file), options, job.watch),
+        call is not None,
+    )
+    return load(folder)
+
+
+def _words(key: str, values: Any) -> list[str]:
+    is_list = isinstance(values, Iterable) and not isinstance(values, str)
+    words = [word_for(key, value) for value in values] if is_list else []
+    if not words:
+        raise InputError(f"vary has {values!r} for {key}; give a list of one value or more")
+    return words
+
+
+def _folder(out: str | os.PathLike[str] | None, case: CaseSource, ending: str) -> Path:
+    if out is None:
+        out = f"runs/{'case' if isinstance(case, Mapping) else Path(case).stem}{ending}"
+    if not os.fspath(out):
+        raise InputError("out is empty; name a folder")
+    return Path(out).expanduser().absolute()
+
+
+def _options(
+    folder: Path, resume: bool, overwrite: bool, hardware: "core.Hardware"
+) -> "core.RunOptions":
+    if resume and overwrite:
+        raise InputError("resume and overwrite are both given; keep one")
+    return core.RunOptions(folder, bool(resume), bool(overwrite), hardware)
+
+
+def _carry_out(job: Job, work: Callable[[], None], has_closure: bool) -> None:
+    if has_closure:
+        with job.stopping_between_steps():
+            job.carry_out(work, in_thread=False)
+    else:
+        job.carry_out(work, in_thread=True)

@@ -1,0 +1,83 @@
+"""What a closure written in Python sees."""
+
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from mzles.arrays import Values
+from mzles.cases import field_shape
+from mzles.errors import InputError
+from mzles.solver import core, real_array
+
+
+class Stage:
+    """One evaluation of the right-hand side, which is the one argument of a closure.
+
+    The closure returns the force that it adds to du/dt, with the shape of `velocity`. mzles cuts
+    that force to the case's modes and makes it divergence-free. Each array is formed when it is
+    first used, and may be kept or changed. On a GPU the arrays pass through the host.
+    """
+
+    time: float
+    """The time of this stage, which lies within the step."""
+
+    viscosity: float
+    """The case's flow.viscosity."""
+
+    stiffness: float | None
+    """Set it to the fastest rate at which your force damps a mode, such as nu_t k_max**2, and the
+    adaptive step will respect it. A force that is a multiple of `plql` needs none."""
+
+    def __init__(self, lent: "core.Stage", shape: tuple[int, ...]) -> None:
+        self._lent = lent
+        self._shape = shape
+        self._arrays: dict[str, Values] = {}
+        self.time = lent.time()
+        self.viscosity = lent.viscosity()
+        self.stiffness = None
+
+    def _formed(self, name: str, form: Callable[[], Values]) -> Values:
+        if name not in self._arrays:
+            self._arrays[name] = form().reshape(self._shape)
+        return self._arrays[name]
+
+    @property
+    def velocity(self) -> Values:
+        """Laid out like `Simulation.velocity`."""
+        return self._formed("velocity", self._lent.velocity)
+
+    @property
+    def plql(self) -> Values:
+        """PLQL u, the term of the Mori-Zwanzig closures. The tau-model is tau / 2 times it."""
+        return self._formed("plql", self._lent.plql)
+
+    @property
+    def plql_stiffness(self) -> float:
+        """An estimate from above of the fastest rate at which `plql` damps."""
+        return self._lent.plql_stiffness()
+
+
+Closure = Callable[[Stage], ArrayLike]
+
+
+class ClosureCall:
+    """What the solver calls at each stage. The solver only borrows it, so it must be kept."""
+
+    def __init__(self, closure: Closure) -> None:
+        if not callable(closure):
+            raise InputError(
+                f"closure must be a function of the stage, not {closure!r}; "
+                'choose a built-in one with {"closure.type": NAME}'
+            )
+        self._closure = closure
+        self._last_force: Values | None = None
+
+    def __call__(self, lent: "core.Stage") -> None:
+        shape = field_shape(lent.modes())
+        stage = Stage(lent, shape)
+        force = real_array(self._closure(stage), "the closure's force", shape)
+        lent.set_force(force)
+        # If all of a stage's arrays went at once, malloc would give their pages back each time.
+        self._last_force = force
+        if stage.stiffness is not None:
+            lent.set_stiffness(float(stage.stiffness))
