@@ -1,6 +1,18 @@
 # What an nvcc can do, found by asking it. This needs no GPU and no driver.
 
-# Sets nvcc_code_flags for the cards, which are "all", "oldest" or a list such as 80;90. Sets
+# The cards that nvidia-smi lists, or "all" where there are none, as on a login node.
+function(mzles_present_cards result)
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+    OUTPUT_VARIABLE listing RESULT_VARIABLE status ERROR_QUIET)
+  string(REGEX MATCHALL "[0-9]+[.][0-9]" cards "${listing}")
+  string(REPLACE . "" cards "${cards}")
+  if(NOT status EQUAL 0 OR NOT cards)
+    set(cards all)
+  endif()
+  set(${result} ${cards} PARENT_SCOPE)
+endfunction()
+
+# Sets nvcc_code_flags for the cards: "all", "present", "oldest" or a list such as 80;90. Sets
 # nvcc_problem if there is no code for any of them.
 function(mzles_choose_gpu_code nvcc cards)
   execute_process(COMMAND ${nvcc} --list-gpu-code OUTPUT_VARIABLE listing ERROR_QUIET)
@@ -12,6 +24,9 @@ function(mzles_choose_gpu_code nvcc cards)
     return(PROPAGATE nvcc_problem)
   endif()
   list(GET known 0 oldest)
+  if(cards STREQUAL "present")
+    mzles_present_cards(cards)
+  endif()
   if(cards STREQUAL "all")
     set(cards ${known})
   elseif(cards STREQUAL "oldest")
@@ -22,7 +37,7 @@ function(mzles_choose_gpu_code nvcc cards)
   set(codes "")
   foreach(card ${cards})
     if(NOT card MATCHES "^[0-9]+$")
-      message(FATAL_ERROR "MZLES_GPUS cannot have ${card}; give all, oldest, none or a list such as 80;90")
+      message(FATAL_ERROR "MZLES_GPUS cannot have ${card}; give all, present, oldest, none or a list such as 80;90")
     endif()
     set(nearest "")
     foreach(code ${known})

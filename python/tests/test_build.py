@@ -52,6 +52,24 @@ def test_each_card_gets_code_that_it_can_run(tmp_path, cards, code):
     assert flags.endswith(f"--gpu-code={code}")
 
 
+@pytest.mark.parametrize(
+    ("listing", "code"),
+    [("echo 9.0; echo 8.6", "sm_80,sm_90,"), ("echo Driver 1.2 failed; exit 6", "sm_50,sm_70,")],
+)
+def test_pip_builds_for_the_cards_in_sight_or_else_for_all(tmp_path, monkeypatch, listing, code):
+    stand_in(tmp_path / "nvidia-smi", listing)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    assert f"--gpu-code={code}" in examined(tmp_path, "present")[1]
+
+
+def test_every_missing_library_is_named_with_its_package(tmp_path):
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("HDF5", "spdlog")]
+    call = ["cmake", "-S", ROOT, "-B", tmp_path, "-G", "Ninja", *hidden]
+    said = subprocess.run(call, check=False, capture_output=True, text=True)
+    assert said.returncode != 0
+    assert "sudo apt-get install libhdf5-dev libspdlog-dev\n" in said.stderr
+
+
 def test_an_nvcc_that_cannot_be_used_is_told_why(tmp_path):
     assert "needs CUDA 12.0" in examined(tmp_path, "all", release="11.8")[0]
     assert "no code for sm_70" in examined(tmp_path, "70", release="13.0", codes="75 100")[0]
@@ -83,6 +101,7 @@ def test_the_build_script_chooses_the_cards(tmp_path, purpose, cards, built_for,
         tmp_path / "tools/nvidia-smi",
         f"printf '%s\\n' {cards}" if cards else "echo No devices were found; exit 6",
     )
+    stand_in(tmp_path / "scripts/extension-options", "echo -DMZLES_PYTHON=OFF")
     answer = "no work to do" if is_current else "Building"
     stand_in(tmp_path / "tools/cmake", f'echo "$*" >>calls; echo "{answer}"')
     if built_for:

@@ -29,6 +29,7 @@ function(mzles_add_module target name)
     target_link_options(${target} PRIVATE LINKER:--no-undefined)
   endif()
   add_dependencies(mzles ${target})
+  set_property(GLOBAL APPEND PROPERTY mzles_modules ${target})
   install(TARGETS ${target} DESTINATION ${CMAKE_INSTALL_LIBDIR}/mzles-modules)
 endfunction()
 
