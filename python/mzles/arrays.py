@@ -27,9 +27,11 @@ class Array:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """Of the values."""
         return tuple(self.values.shape)
 
     def nearest(self, axis: str, place: float) -> int:
+        """The index along this axis whose coordinate is closest to `place`."""
         return int(np.abs(self.axes[axis] - place).argmin())
 
     def at(self, **places: float) -> "Array":

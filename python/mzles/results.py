@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from mzles.errors import InputError
 from mzles.hdf5 import datasets_in, open_hdf5
 from mzles.packed import SWEEP_FILE, Group, Packed
 from mzles.tables import read_csv, read_text
+
+if TYPE_CHECKING:
+    import xarray
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,12 @@ class Results:
 
     @cached_property
     def history(self) -> Mapping[str, Array]:
+        """The columns of history.csv, over time."""
         return self._table("history", "time")
 
     @cached_property
     def spectra(self) -> Mapping[str, Array]:
+        """`energy`, `transfer` and `sgs_transfer`, over time and k."""
         if self.packed:
             return Group(self.packed, "spectra", lambda _: ("time", "k"), without="time k")
         data = datasets_in(self.folder / "spectra.h5")
@@ -100,6 +105,7 @@ class Results:
 
     @cached_property
     def filtered(self) -> dict[int, "Results"]:
+        """For each of output.filtered_modes: the filtered field, with the exact subgrid term."""
         sizes = self.case.get("output.filtered_modes", [])
         return {size: self._within(f"filtered-{size}") for size in sizes}
 
@@ -114,6 +120,7 @@ class Results:
 
     @cached_property
     def fields(self) -> list[Snapshot]:
+        """The snapshots, in the order of their times."""
         if self.packed:
             return packed_snapshots(self.packed)
         snapshots = []
@@ -125,10 +132,13 @@ class Results:
 
     @cached_property
     def profiles(self) -> Mapping[str, Array]:
+        """A channel's means in wall units, over y_plus."""
         return self._table("profiles", "y_plus")
 
     @cached_property
     def profile_spectra(self) -> Mapping[str, Array]:
+        """Each wavenumber's share of a channel's stresses, such as `uu_x` over y_plus and kx."""
+
         def axes_of(name: str) -> tuple[str, ...]:
             return "y_plus", "k" + name[-1]
 
@@ -161,14 +171,17 @@ class Results:
 
     @cached_property
     def memory(self) -> Mapping[str, Array]:
+        """The columns of memory.csv, from `mzles kernel`."""
         return self._table("memory", "time")
 
     @cached_property
     def apriori(self) -> Mapping[str, Array]:
+        """The columns of apriori.csv, from `mzles apriori`."""
         return self._table("apriori", "modes")
 
     @cached_property
     def summary(self) -> Mapping[str, Array]:
+        """The columns of a sweep's summary.csv, with a row for each case."""
         return self._table("summary")
 
     @cached_property
@@ -181,9 +194,23 @@ class Results:
             ]
         return [Results(self.folder / name) for name in np.asarray(self.summary.get("case", []))]
 
+    def to_xarray(self, fields: bool = False) -> "xarray.Dataset":
+        """All parts as one dataset, with named axes and the case's keys as attributes.
+
+        The columns of the history keep their names, and the spectra are called `energy_spectrum`
+        and so on. Each varied key of a sweep is an axis. `fields` adds the snapshots, which may be
+        large. It needs xarray.
+        """
+        from mzles.datasets import dataset_of
+
+        return dataset_of(self, fields)
+
 
 def load(folder: str | os.PathLike[str]) -> Results:
-    """It takes a sweep's one file too, or one of its cases as FOLDER/case-0007."""
+    """The results in a folder that mzles wrote, or is still writing.
+
+    It takes a sweep's one file too, or one of its cases as FOLDER/case-0007.
+    """
     path = Path(folder)
     if path.is_file() and path.suffix == ".h5":
         with open_hdf5(path) as file:
