@@ -20,6 +20,7 @@ add_library(mzles_solver_tests OBJECT
   channel_flow_test.cpp
   channel_terms_test.cpp
   closures_test.cpp
+  custom_closure_test.cpp
   kernel_test.cpp
   mixed_tau_test.cpp
   property_test.cpp

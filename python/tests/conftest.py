@@ -7,6 +7,13 @@ import mzles
 
 ROOT = Path(__file__).parents[2]
 
+# A small case of each flow, by the name of the shipped one that it changes.
+FLOWS = {
+    "burgers-les": {"flow.modes": 17, "initial.type": "rogallo"},
+    "taylor-green": {"flow.modes": [8, 11, 12], "initial.type": "rogallo"},
+    "channel-180": {"flow.modes": [6, 13, 8], "output.statistics_from": 0},
+}
+
 
 def run_case(case, out, settings):
     sets = [word for setting in settings.split() for word in ("--set", setting)]
