@@ -31,8 +31,12 @@ add_library(mzles_solver_tests OBJECT
   terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 
+add_library(mzles_cluster_disk MODULE support/cluster_disk.cpp)
+target_link_libraries(mzles_cluster_disk PRIVATE mzles_settings)
+
 add_executable(mzles-tests
   case_test.cpp
+  cluster_test.cpp
   cpu_test.cpp
   former_formula_test.cpp
   input_test.cpp
@@ -47,7 +51,8 @@ add_executable(mzles-tests
   survival_test.cpp
   sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
-add_dependencies(mzles-tests mzles_program kuramoto-sivashinsky)
+add_dependencies(mzles-tests mzles_program mzles_cluster_disk kuramoto-sivashinsky)
+target_compile_definitions(mzles-tests PRIVATE MZLES_CLUSTER_DISK="$<TARGET_FILE:mzles_cluster_disk>")
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
 add_executable(mzles-tests-declared declaration_test.cpp support/files.cpp)

@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <array>
 #include <csignal>
+#include <iostream>
 #include <map>
 #include <new>
 #include <sstream>
@@ -136,7 +137,11 @@ int parse_and_act(int count, char** arguments) {
   if (common.files.empty() && (common.out || !common.overrides.empty())) {
     spdlog::warn("--out and --set have no effect on a command without a case");
   }
-  return actions.at(app.get_subcommands().front())(common);
+  const int status = actions.at(app.get_subcommands().front())(common);
+  if (!std::cout.flush()) {
+    throw RunError("cannot write to the standard output; check the disk's space");
+  }
+  return status;
 }
 
 void log_to_standard_error() {

@@ -25,6 +25,9 @@ std::string checksum_line(const std::filesystem::path& file) {
     crc = crc32(crc, reinterpret_cast<const Bytef*>(piece.data()),
                 static_cast<uInt>(stream.gcount()));
   }
+  if (stream.bad() || !stream.eof()) {
+    throw RunError(file.string() + ": cannot read all of it; check the disk");
+  }
   return fmt::format("{}{:08x}\n", label, crc);
 }
 

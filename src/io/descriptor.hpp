@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <utility>
 
 namespace mzles {
 
@@ -16,11 +17,15 @@ class Descriptor {
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor() {
     if (is_open()) {
-      close(number_);
+      ::close(number_);
     }
   }
 
   bool is_open() const { return number_ >= 0; }
+
+  /// Gives whether it worked. NFS reports a full quota only here.
+  bool close() { return ::close(std::exchange(number_, -1)) == 0; }
+
   operator int() const { return number_; }
 
  private:

@@ -4,6 +4,7 @@
 #include <spdlog/fmt/fmt.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
 
@@ -22,19 +23,28 @@ constexpr auto folder_ending = ".mzles-draft";
                              file.string(), std::generic_category().message(cause)));
 }
 
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) {
+      return false;
+    }
+    bytes.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(written, 0)));
+  }
+  return true;
+}
+
 void write_bytes(const fs::path& file, std::string_view bytes, int flags) {
-  const Descriptor descriptor(file, O_WRONLY | flags);
+  Descriptor descriptor(file, O_WRONLY | flags);
   if (!descriptor.is_open()) {
     fail_to_write(file);
   }
   const off_t size = (flags & O_APPEND) != 0 ? lseek(descriptor, 0, SEEK_END) : 0;
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0) {
-      const int cause = errno;
-      fail_to_write(file, ftruncate(descriptor, size) == 0 ? cause : errno);
-    }
-    bytes.remove_prefix(static_cast<std::size_t>(written));
+  if (!write_all(descriptor, bytes) || !descriptor.close()) {
+    const int cause = errno;
+    std::error_code beyond_help;
+    fs::resize_file(file, size, beyond_help);
+    fail_to_write(file, cause);
   }
 }
 
@@ -57,6 +67,7 @@ void Draft::publish() const {
   if (rename(path_.c_str(), file_.c_str()) != 0) {
     fail_to_write(file_);
   }
+  sync_file(file_.parent_path() / ".");  // or a crash could undo the renaming
 }
 
 fs::path DraftFolders::add(const std::string& name) {
@@ -78,6 +89,9 @@ void DraftFolders::publish() const {
       }
       fail_to_write(parent_ / name);
     }
+  }
+  if (!names_.empty()) {
+    sync_file(parent_);
   }
 }
 
@@ -109,8 +123,10 @@ void sync_file(const fs::path& file) {
   if (file.string().find(std::string(folder_ending) + '/') != std::string::npos) {
     return;
   }
-  const Descriptor descriptor(file, O_RDONLY);
-  if (!descriptor.is_open() || (fsync(descriptor) != 0 && errno != EINVAL)) {  // some disks cannot
+  Descriptor descriptor(file, O_RDONLY);
+  // Some disks cannot sync, above all a folder.
+  if (!descriptor.is_open() || (fsync(descriptor) != 0 && errno != EINVAL && errno != ENOTSUP) ||
+      !descriptor.close()) {
     fail_to_write(file);
   }
 }

@@ -55,7 +55,8 @@ void overwrite_start(const std::filesystem::path& file, std::string_view bytes);
 /// Gives the file a second name, under which it outlasts its replacement.
 void keep_as(const std::filesystem::path& file, const std::filesystem::path& other);
 
-/// Waits until what was written is on the disk, unless it is in one of the DraftFolders.
+/// Waits until a file, or the names in a folder, are on the disk, unless it is in one of the
+/// DraftFolders.
 void sync_file(const std::filesystem::path& file);
 
 }  // namespace mzles

@@ -297,6 +297,7 @@ void Hdf5File::write(const std::string& dataset, const Shape& shape, const doubl
                                        H5P_DEFAULT, H5P_DEFAULT),
                             dataset));
   checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), dataset);
+  checked(H5Dflush(data), dataset);  // a failure in closing the dataset would go unseen
 }
 
 void Hdf5File::read(const std::string& dataset, const Shape& expected, double* values) const {

@@ -130,7 +130,6 @@ void SweepParts::gather(const std::string& backend) {
       file.write(std::exchange(written, written + std::ssize(block)), block);
     }
     file.close();
-    sync_file(folder_);  // the new name must outlast the parts
   }
   remove_parts();
   std::error_code holds_other_files;
