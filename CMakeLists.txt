@@ -70,6 +70,7 @@ add_library(mzles_host OBJECT
   src/io/table_lines.cpp
   src/io/text.cpp
   src/output/checkpoint.cpp
+  src/output/folder_lock.cpp
   src/output/held_run.cpp
   src/output/history.cpp
   src/output/kernel_files.cpp

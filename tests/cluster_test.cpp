@@ -45,5 +45,40 @@ TEST_F(Cluster, TheFolderIsSyncedOnceTheCheckpointHasItsName) {
       testing::ContainsRegex("checkpoint.h5.draft\nrename out/checkpoint.h5\nfsync [^\n]*/out\n"));
 }
 
+TEST_F(Cluster, ASecondRunIsRefusedFromAnotherNode) {
+  const Words words =
+      on_disk({}, with({"run", burgers, "--out", folder / "out", "--resume"}, {"time.end=1e7"}));
+  run_program(folder, words, [&](pid_t first) {
+    wait_for("out/history.csv");
+    expect(run_program(TemporaryFolder(), words), 2, "another run is writing");
+    kill(first, SIGKILL);
+  });
+  ASSERT_TRUE(fs::exists(folder / "out/.mzles-lock"));
+  expect(call({}, with({"run", burgers, "--out", "out", "--resume"}, {"time.end=1"})), 0, "energy");
+  EXPECT_FALSE(fs::exists(folder / "out/.mzles-lock"));
+}
+
+TEST_F(Cluster, ShardsThatEndTogetherLoseNothing) {
+  for (const Words& kind :
+       {Words{"DISK=with locks"}, {"DISK_NO_LOCKS=1"}, {"DISK=with locks", "--one-file"}}) {
+    for (int turn = 0; turn < 4; ++turn) {
+      fs::remove_all(folder / "out");
+      std::vector<std::jthread> shards;
+      for (const char* shard : {"0/4", "1/4", "2/4", "3/4"}) {
+        shards.emplace_back([&, shard] {
+          Words words = with({"sweep", burgers, "--vary", "time.end=1..8", "--shard", shard,
+                              "--out", folder / "out"},
+                             {"time.dt=0.05"});
+          words.insert(words.end(), kind.begin() + 1, kind.end());
+          expect(run_program(TemporaryFolder(), on_disk({kind[0]}, words)), 0, "2 done");
+        });
+      }
+      shards.clear();
+      EXPECT_THAT(content_of(folder / "out/summary.csv"),
+                  testing::ContainsRegex("(,done,[^\n]*\n[^\n]*){8}"));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace mzles

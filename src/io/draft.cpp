@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <random>
 #include <system_error>
 
 #include "mzles/error.hpp"
@@ -49,6 +50,13 @@ void write_bytes(const fs::path& file, std::string_view bytes, int flags) {
 }
 
 }  // namespace
+
+Draft::Draft(const fs::path& file, bool is_shared) : file_(file), path_(path_for(file)) {
+  if (is_shared) {
+    std::random_device random;
+    path_ = path_for(fmt::format("{}.{:08x}{:08x}", file.string(), random(), random()));
+  }
+}
 
 Draft::~Draft() {
   std::error_code published;
@@ -95,8 +103,8 @@ void DraftFolders::publish() const {
   }
 }
 
-void replace_text(const fs::path& file, std::string_view text) {
-  const Draft draft(file);
+void replace_text(const fs::path& file, std::string_view text, bool is_shared) {
+  const Draft draft(file, is_shared);
   write_bytes(draft.path(), text, O_CREAT | O_TRUNC);
   draft.publish();
 }

@@ -11,7 +11,8 @@ namespace mzles {
 /// A file under a temporary name. It is removed unless it is published.
 class Draft {
  public:
-  explicit Draft(const std::filesystem::path& file) : file_(file), path_(path_for(file)) {}
+  /// If `is_shared`, other processes may be writing the same file, and each has its own draft.
+  explicit Draft(const std::filesystem::path& file, bool is_shared = false);
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();
@@ -48,7 +49,7 @@ class DraftFolders {
 };
 
 /// These throw a RunError if the bytes do not reach the file, and then leave it as it was.
-void replace_text(const std::filesystem::path& file, std::string_view text);
+void replace_text(const std::filesystem::path& file, std::string_view text, bool is_shared = false);
 void append_text(const std::filesystem::path& file, std::string_view text);
 void overwrite_start(const std::filesystem::path& file, std::string_view bytes);
 

@@ -1,10 +1,7 @@
 #include "src/output/output_folder.hpp"
 
-#include <sys/file.h>
-
 #include <algorithm>
 #include <array>
-#include <cerrno>
 
 #include "mzles/error.hpp"
 #include "src/case/keys.hpp"
@@ -53,20 +50,6 @@ bool is_own(const fs::path& file) {
 
 }  // namespace
 
-FolderLock::FolderLock(const fs::path& folder, bool waits)
-    : folder_(folder, O_RDONLY | O_DIRECTORY) {
-  if (flock(folder_, LOCK_EX | (waits ? 0 : LOCK_NB)) == 0) {
-    return;
-  }
-  if (errno == EWOULDBLOCK) {
-    throw InputError(
-        folder.string() +
-        ": another run is writing to this folder; wait for it, or choose another with --out");
-  }
-  log_warning("{}: this disk cannot lock the folder; see that no other run uses it",
-              folder.string());
-}
-
 void require_own(const fs::path& file) {
   std::error_code error;
   if (fs::exists(file, error) && !is_own(file)) {
@@ -84,7 +67,8 @@ void require_usable(const fs::path& folder, IfUsed if_used) {
     throw InputError(fmt::format("--out \"{}\" is not a folder that can be written; choose another",
                                  folder.string()));
   }
-  if (if_used == IfUsed::refuse && exists && !fs::is_empty(folder)) {
+  if (if_used == IfUsed::refuse && exists &&
+      !std::ranges::all_of(fs::directory_iterator(folder), FolderLock::is_lock)) {
     throw InputError(folder.string() +
                      ": the folder is in use; add --overwrite to start again, --resume to go on "
                      "with a run, or choose another with --out");

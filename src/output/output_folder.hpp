@@ -7,19 +7,9 @@
 #include <vector>
 
 #include "mzles/run.hpp"
-#include "src/io/descriptor.hpp"
+#include "src/output/folder_lock.hpp"
 
 namespace mzles {
-
-/// The system drops it when the process ends, however that happens.
-class FolderLock {
- public:
-  /// Unless it `waits`, it throws an InputError if another process has the folder.
-  FolderLock(const std::filesystem::path& folder, bool waits);
-
- private:
-  Descriptor folder_;
-};
 
 /// Throws an InputError if the file is there and mzles did not write it.
 void require_own(const std::filesystem::path& file);

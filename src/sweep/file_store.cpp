@@ -84,8 +84,8 @@ class FileStore final : public SweepStore {
     {
       const FolderLock lock(folder_, true);
       if (is_alone_) {
+        sole_writer_.emplace(folder_, false, "-writer");
         create_folder(folder_ / sweep_parts_name);
-        sole_writer_.emplace(folder_ / sweep_parts_name, false);
       }
       if (starts_afresh()) {
         parts_.remove_all();
@@ -180,7 +180,7 @@ class FileStore final : public SweepStore {
     Index open_cases = 0;
     write_summary(folder_, *sweep_, [&](Index number) {
       CaseResult found = result(number);
-      open_cases += found.status == "done" || found.status == "failed" ? 0 : 1;
+      open_cases += has_ended(found) ? 0 : 1;
       return found;
     });
     return open_cases;

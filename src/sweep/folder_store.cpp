@@ -1,5 +1,6 @@
 #include "src/sweep/folder_store.hpp"
 
+#include <algorithm>
 #include <future>
 #include <map>
 
@@ -78,13 +79,19 @@ class FolderStore final : public SweepStore {
 
   void summarise() override {
     const FolderLock lock(folder_, true);  // other shares may be doing the same
-    write_summary(folder_, *sweep_, [this](Index number) { return result(number); });
+    renew_tables();
   }
 
   void finish() override {
     start_writing();
     finish_writing();
-    summarise();
+    const FolderLock lock(folder_, true);
+    // On a disk without shared locks, this may have replaced the tables of a share that has ended
+    // meanwhile.
+    for (bool is_outdated = true; is_outdated;) {
+      is_outdated = std::ranges::any_of(renew_tables(),
+                                        [this](Index number) { return has_ended(result(number)); });
+    }
   }
 
  private:
@@ -93,6 +100,19 @@ class FolderStore final : public SweepStore {
     std::unique_ptr<HeldRun> run;
     CaseResult result;
   };
+
+  /// Gives the cases that have not ended.
+  std::vector<Index> renew_tables() const {
+    std::vector<Index> open_cases;
+    write_summary(folder_, *sweep_, [&](Index number) {
+      CaseResult found = result(number);
+      if (!has_ended(found)) {
+        open_cases.push_back(number);
+      }
+      return found;
+    });
+    return open_cases;
+  }
 
   std::filesystem::path path_of(Index number) const { return folder_ / sweep_->cases[number].name; }
 

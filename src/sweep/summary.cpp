@@ -200,12 +200,12 @@ void write_summary(const fs::path& folder, const Sweep& sweep,
       ensemble.add(result);
     }
   }
-  replace_text(folder / "summary.csv", summary);
+  replace_text(folder / "summary.csv", summary, true);
   summary = csv_header(ensembles.at(0).with_figures());
   for (const Ensemble& ensemble : ensembles) {
     summary += csv_line(ensemble.with_figures());
   }
-  replace_text(folder / "ensembles.csv", summary);
+  replace_text(folder / "ensembles.csv", summary, true);
 }
 
 }  // namespace mzles

@@ -22,6 +22,10 @@ struct CaseResult {
   std::array<std::optional<double>, figure_count> figures = {};
 };
 
+inline bool has_ended(const CaseResult& result) {
+  return result.status == "done" || result.status == "failed";
+}
+
 CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size);
 
 void write_result(const std::filesystem::path& folder, const CaseResult& result);
