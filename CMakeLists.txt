@@ -31,7 +31,8 @@ include(cmake/cuda.cmake)
 include(cmake/closures.cmake)
 
 # The library and each module have a copy of these, so that a module needs nothing of the library.
-add_library(mzles_foundation OBJECT kernels/channel/wall_solve.cpp kernels/core/storage.cpp)
+add_library(mzles_foundation OBJECT
+  kernels/channel/wall_solve.cpp kernels/core/host_memory.cpp kernels/core/storage.cpp)
 target_link_libraries(mzles_foundation PRIVATE mzles_settings)
 mzles_compile_as_host_code(mzles_foundation)
 

@@ -1,6 +1,7 @@
 // What a cluster's disks, schedulers and limits do to the program.
 #include <csignal>
 
+#include "kernels/core/storage.hpp"
 #include "tests/support/program.hpp"
 
 namespace mzles {
@@ -78,6 +79,35 @@ TEST_F(Cluster, ShardsThatEndTogetherLoseNothing) {
                   testing::ContainsRegex("(,done,[^\n]*\n[^\n]*){8}"));
     }
   }
+}
+
+TEST_F(Cluster, TheFreeMemoryIsThatOfTheTightestControlGroup) {
+  const auto put = [&](const fs::path& name, const std::string& text) {
+    fs::create_directories(folder / name.parent_path());
+    folder.write(name, text);
+  };
+  put("proc/meminfo", "MemTotal: 9000 kB\nMemAvailable:    8000 kB\n");
+  EXPECT_EQ(free_host_memory(folder / ""), 8'192'000);
+
+  put("proc/self/cgroup", "0::/slurm/job_7/step_0/task_0\n");
+  put("sys/fs/cgroup/slurm/job_7/step_0/task_0/memory.max", "max\n");
+  put("sys/fs/cgroup/slurm/job_7/step_0/memory.max", "4500\n");
+  put("sys/fs/cgroup/slurm/job_7/memory.max", "5000\n");
+  EXPECT_EQ(free_host_memory(folder / ""), 4500);
+  put("sys/fs/cgroup/slurm/job_7/memory.current", "3000\n");
+  put("sys/fs/cgroup/slurm/job_7/memory.stat", "anon 2500\ninactive_file 400\nactive_file 100\n");
+  EXPECT_EQ(free_host_memory(folder / ""), 2500);
+
+  // Version 1, in a container that has only its own part mounted.
+  put("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/box/job_7\n0::/\n");
+  put("proc/self/mountinfo",
+      "30 20 0:26 / /groups/cpu rw shared:5 - cgroup cgroup rw,cpu,cpuacct\n"
+      "31 20 0:27 /box /groups/mem rw shared:6 - cgroup cgroup rw,memory\n");
+  put("groups/mem/memory.limit_in_bytes", "9223372036854771712\n");
+  put("groups/mem/job_7/memory.limit_in_bytes", "7000\n");
+  put("groups/mem/job_7/memory.usage_in_bytes", "1000\n");
+  put("groups/mem/job_7/memory.stat", "inactive_file 5\ntotal_inactive_file 300\n");
+  EXPECT_EQ(free_host_memory(folder / ""), 6300);
 }
 
 }  // namespace

@@ -203,7 +203,8 @@ inline void require_memory(std::size_t needed, std::size_t free, const std::stri
   }
 }
 
-/// What the host can still give, within the limit of the process's control group.
-std::size_t free_host_memory();
+/// What the host can still give, within the limits of the process's control groups. `root` holds
+/// the system's /proc and /sys.
+std::size_t free_host_memory(const std::string& root = "");
 
 }  // namespace mzles
