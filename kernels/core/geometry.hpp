@@ -10,7 +10,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "kernels/core/portable.hpp"
+#include "kernels/core/rank_share.hpp"
 
 namespace mzles {
 
@@ -85,6 +85,8 @@ struct Geometry {
   Wavevector<double> spacing{};
   /// The Chebyshev modes between walls, or 1 where there are no walls.
   Index layers = 1;
+  /// This process's part of every field.
+  RankShare share = {};
 
   bool has_walls() const { return layers > 1; }
 
@@ -127,7 +129,8 @@ struct Geometry {
   Geometry coarsened(Index count) const {
     return {{std::min(modes[0], count), std::min(modes[1], count), std::min(modes[2], count)},
             spacing,
-            layers};
+            layers,
+            share};
   }
 
   /// The smallest band that holds all resolved modes with |k| <= radius.

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -12,22 +13,29 @@
 namespace mzles {
 
 /// Coefficients ordered as (component, nx + band.x, ny + band.y, nz). Between walls band.y is 0,
-/// and ny counts the layers.
+/// and ny counts the layers. Where ranks share it, each holds its own rows, and all must call the
+/// sums together.
 class Spectrum {
  public:
   Spectrum() = default;
-  Spectrum(int components, const Band& band, Index layers = 1)
+  Spectrum(int components, const Band& band, Index layers = 1, const RankShare& share = {})
       : components_(components),
         band_(band),
         layers_(layers),
-        values_(static_cast<std::size_t>(components * layers * band.count())) {}
+        share_(share),
+        rows_(share.rows(band.y)),
+        values_(static_cast<std::size_t>(components * component_size())) {}
   Spectrum(int components, const Geometry& geometry)
-      : Spectrum(components, geometry.resolved(), geometry.layers) {}
+      : Spectrum(components, geometry.resolved(), geometry.layers, geometry.share) {}
 
   int components() const { return components_; }
   const Band& band() const { return band_; }
   Index layers() const { return layers_; }
-  Index count_y() const { return band_.count_y() * layers_; }
+  const RankShare& share() const { return share_; }
+  /// On this rank.
+  Index count_y() const { return rows_ * layers_; }
+  Index component_size() const { return band_.count_x() * count_y() * band_.count_z(); }
+  Index ny_at(Index row) const { return share_.ny_at(row - middle_row(rows_)); }
   std::vector<Complex<double>>& values() { return values_; }
   const std::vector<Complex<double>>& values() const { return values_; }
 
@@ -47,8 +55,8 @@ class Spectrum {
   template <class Visit>
   void for_each_mode(const Visit& visit) const {
     for (Index nx = -band_.x; nx <= band_.x; ++nx) {
-      for (Index ny = -band_.y; ny < band_.y + layers_; ++ny) {
-        for (Index nz = 0; nz <= band_.z; ++nz) {
+      for (Index row = 0; row < count_y(); ++row) {
+        for (Index nz = 0, ny = ny_at(row); nz <= band_.z; ++nz) {
           visit(nx, ny, nz);
         }
       }
@@ -65,7 +73,7 @@ class Spectrum {
 
   /// The same field, sharply filtered or padded with zeros.
   Spectrum resized(const Band& band, Index layers = 1) const {
-    Spectrum result(components_, band, layers);
+    Spectrum result(components_, band, layers, share_);
     result.for_each([&](int component, Index nx, Index ny, Index nz) {
       if (band_.contains(nx, 0, nz) && -band_.y <= ny && ny < band_.y + layers_) {
         result.at(component, nx, ny, nz) = at(component, nx, ny, nz);
@@ -77,16 +85,17 @@ class Spectrum {
   /// The leading components, or all of them followed by zeros.
   Spectrum with_components(int components) && {
     components_ = components;
-    values_.resize(static_cast<std::size_t>(components * layers_ * band_.count()));
+    values_.resize(static_cast<std::size_t>(components * component_size()));
     return std::move(*this);
   }
 
   /// Of the leading components. It is within a small factor of the energy, and far cheaper.
   double sum_of_squares(int components) const {
     double sum = 0;
-    for (Index i = 0; i < components * layers_ * band_.count(); ++i) {
+    for (Index i = 0; i < components * component_size(); ++i) {
       sum += inner(values_[i], values_[i]);
     }
+    share_.add({&sum, 1});
     return sum;
   }
 
@@ -98,32 +107,35 @@ class Spectrum {
     for (std::size_t n = 0; n < means.size(); ++n) {
       means[n] = chebyshev_mean(static_cast<Index>(n));
     }
-    double sum = 0;
-    for (int component = 0; component < components_; ++component) {
-      for_each_index(band_, [&](Index nx, Index ny, Index nz) {
-        // T_m T_n = (T_m+n + T_m-n) / 2
-        for (Index m = 0; m < layers_; ++m) {
-          for (Index n = m % 2; n <= m; n += 2) {
-            const double mean =
-                means[static_cast<std::size_t>(m + n)] + means[static_cast<std::size_t>(m - n)];
-            sum += (nz == 0 ? 0.5 : 1.0) * (m == n ? 0.5 : 1.0) * mean *
-                   inner(at(component, nx, ny + m, nz), at(component, nx, ny + n, nz));
-          }
-        }
-      });
-    }
-    return sum;
+    // A sum for each ny gives the same bits on any number of ranks.
+    std::vector<double> sums(static_cast<std::size_t>(band_.count_y()));
+    for_each([&](int component, Index nx, Index ny, Index nz) {
+      // T_m T_n = (T_m+n + T_m-n) / 2
+      const Index m = layers_ > 1 ? ny : 0;
+      for (Index n = m % 2; n <= m; n += 2) {
+        const double mean =
+            means[static_cast<std::size_t>(m + n)] + means[static_cast<std::size_t>(m - n)];
+        sums[ny - m + band_.y] +=
+            (nz == 0 ? 0.5 : 1.0) * (m == n ? 0.5 : 1.0) * mean *
+            inner(at(component, nx, ny, nz), at(component, nx, ny - m + n, nz));
+      }
+    });
+    share_.add(sums);
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
   }
 
  private:
   std::size_t offset(int component, Index nx, Index ny, Index nz) const {
-    const Index row = (component * band_.count_x() + nx + band_.x) * count_y() + ny + band_.y;
+    const Index row = (component * band_.count_x() + nx + band_.x) * count_y() +
+                      share_.slot_of(ny) + middle_row(rows_);
     return static_cast<std::size_t>(row * band_.count_z() + nz);
   }
 
   int components_ = 0;
   Band band_;
   Index layers_ = 1;
+  RankShare share_;
+  Index rows_ = 1;
   std::vector<Complex<double>> values_;
 };
 

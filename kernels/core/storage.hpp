@@ -87,6 +87,7 @@ class BatchContext {
   ~BatchContext() = default;
 
   const Geometry& geometry() const { return geometry_; }
+  const RankShare& share() const { return geometry_.share; }
   Index members() const { return members_; }
 
   /// The leading members that a convolution must take. It may leave out the others.
@@ -132,6 +133,7 @@ struct FieldView {
   Band band;
   int components = 0;
   Index layers = 1;
+  Index rows = 1;  // of ny, on this rank
 };
 
 /// One mode of one component, in all layers.
@@ -150,8 +152,9 @@ struct Field {
   Band band;
   int components = 0;
   Index layers = 1;
+  Index rows = 1;
 
-  FieldView<Real> view() const { return {buffer.data(), band, components, layers}; }
+  FieldView<Real> view() const { return {buffer.data(), band, components, layers, rows}; }
 };
 
 /// `count` scalar fields that share a band: what goes into or comes out of a product.

@@ -44,6 +44,14 @@ void* Context::scratch(int thread) const {
   return static_cast<char*>(scratch_->memory.get()) + share * static_cast<std::size_t>(thread);
 }
 
+void Context::gather_partials(double* partial, Index count, Callback<void()> fill) const {
+  if (share().is_shared()) {
+    std::fill_n(partial, count, 0.0);
+  }
+  fill();
+  share().add({partial, static_cast<std::size_t>(count)});
+}
+
 void Context::allocate() {
   require_memory(bytes(), free_host_memory(), "host");
   plan().allocate([](const Block& block) {

@@ -9,20 +9,6 @@
 
 namespace mzles::cpu {
 
-/// Adds up the `per_slab` partial sums of each slab, in order.
-template <std::size_t Count>
-void add_partials(const double* partial, Index slabs, Index per_slab, Sums<Count>* sums) {
-  for (Index slab = 0; slab < slabs; ++slab) {
-    Sums<Count> total{};
-    for (Index item = 0; item < per_slab; ++item, partial += max_sums) {
-      for (std::size_t i = 0; i < Count; ++i) {
-        total[i] += partial[i];
-      }
-    }
-    sums[slab] = total;
-  }
-}
-
 class Context : public BatchContext {
  public:
   Context(const Geometry& geometry, Index members, int threads)
@@ -45,6 +31,26 @@ class Context : public BatchContext {
   /// Room for the sums of `items` pieces of work.
   void reserve_partials(Index items) { partials_->grow_to(bytes_of<double>(items * max_sums)); }
   double* partials() const { return static_cast<double*>(partials_->memory.get()); }
+
+  /// Calls fill(), which writes this rank's part of so many partial sums, and fetches the others.
+  /// Each has its own place, so their total has the same bits on any number of ranks.
+  void gather_partials(double* partial, Index count, Callback<void()> fill) const;
+
+  /// Adds up the `per_slab` partial sums of each slab, in order, once fill() has written them.
+  template <std::size_t Count>
+  void add_partials(double* partial, Index slabs, Index per_slab, Sums<Count>* sums,
+                    Callback<void()> fill) const {
+    gather_partials(partial, slabs * per_slab * max_sums, fill);
+    for (Index slab = 0; slab < slabs; ++slab) {
+      Sums<Count> total{};
+      for (Index item = 0; item < per_slab; ++item, partial += max_sums) {
+        for (std::size_t i = 0; i < Count; ++i) {
+          total[i] += partial[i];
+        }
+      }
+      sums[slab] = total;
+    }
+  }
 
   std::size_t bytes() { return plan().bytes(); }
 

@@ -67,7 +67,8 @@ class Device : public Context {
     void start_download() {
       spectra_.clear();
       for (Index member = 0; member < device_->members(); ++member) {
-        download(member, spectra_.emplace_back(field_.components, field_.band, field_.layers));
+        download(member, spectra_.emplace_back(field_.components, field_.band, field_.layers,
+                                               device_->share()));
       }
     }
 
@@ -88,11 +89,11 @@ class Device : public Context {
     void each_lane(Index member, Host& spectrum, const Visit& visit) const {
       const FieldView<Real> view = field_.view();
       const Band& band = view.band;
-      const auto visit_row = [&](int component, Index nx, Index ny, Index layer) {
-        auto* row = &spectrum.at(component, nx, ny + layer, 0);
+      const auto visit_row = [&](int component, Index nx, Index slot, Index layer) {
+        auto* row = &spectrum.at(component, nx, device_->share().ny_at(slot) + layer, 0);
         for (Index first = 0; first <= band.z; first += lanes<Real>) {
           Pack<Real>& pack =
-              (&pack_at(view, member, component, nx, ny, first / lanes<Real>))[layer];
+              (&pack_at(view, member, component, nx, slot, first / lanes<Real>))[layer];
           for (Index lane = 0; lane < std::min<Index>(lanes<Real>, band.count_z() - first);
                ++lane) {
             visit(row[first + lane], pack, lane);
@@ -100,11 +101,11 @@ class Device : public Context {
         }
       };
       const Index packs = view.components * view.layers * band.count_x() * blocks_for<Real>(band.z);
-      share_out(device_->working_threads(), band.count_y(), packs, [&](Index row, int /*thread*/) {
+      share_out(device_->working_threads(), view.rows, packs, [&](Index row, int /*thread*/) {
         for (Index nx = -band.x; nx <= band.x; ++nx) {
           for (int component = 0; component < view.components; ++component) {
             for (Index layer = 0; layer < view.layers; ++layer) {
-              visit_row(component, nx, row - band.y, layer);
+              visit_row(component, nx, row - middle_row(view.rows), layer);
             }
           }
         }
@@ -119,7 +120,7 @@ class Device : public Context {
   Device(const Geometry& geometry, Index members, const DeviceChoice& choice)
       : Context(geometry, members, choice.threads > 0 ? choice.threads : default_threads()) {
     reserve_partials(members * Strip<Real>::per_slab(geometry.resolved()));
-    reserve_partials(members * shell_groups() * geometry.shell_count());
+    reserve_partials(members * geometry.resolved().count_y() * geometry.shell_count());
   }
 
   Field<Real> field(int components, const Band& band, Index layers = 1) {
@@ -188,10 +189,11 @@ class Device : public Context {
   /// Sums terms(mode) over a part of some field's band.
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
-    each_strip(band, [&](const Strip<Real>& strip) __attribute__((flatten)) {
+    const auto sum = [&](const Strip<Real>& strip) __attribute__((flatten)) {
       sum_strip<Count>(*this, partials(), band, strip, Terms(terms));
-    });
-    add_partials(partials(), members(), Strip<Real>::per_slab(band), sums);
+    };
+    add_partials(partials(), members(), Strip<Real>::per_slab(band), sums,
+                 [&] { each_strip(band, sum); });
   }
 
   /// Sums terms(mode) over each shell of the resolved band, into sums[member][shell].
@@ -200,18 +202,24 @@ class Device : public Context {
     static_assert(Count <= max_sums);
     const Band band = geometry().resolved();
     const Index shells = geometry().shell_count();
-    const Index groups = shell_groups();
-    const Index strips = Strip<Real>::per_slab(band) / groups;
+    const Index groups = band.count_y();  // each row of each member has its own partial sums
+    const Index rows = share().rows(band.y);
+    const Index blocks = Strip<Real>::per_slab(band) / groups;
     auto* partial = reinterpret_cast<Sums<Count>*>(partials());
-    const auto sum_group = [&](Index group, int /*thread*/) {
-      std::fill_n(partial + group * shells, shells, Sums<Count>{});
-      for (Index index = group * strips; index < (group + 1) * strips; ++index) {
-        Strip<Real>(band, index).for_each(geometry().spacing, [&](const Mode<Real>& mode) {
-          add_to_shells(mode, band, terms(mode), partial + group * shells);
-        });
+    const auto sum_row = [&](Index item, int /*thread*/) {
+      const Index member = item / rows;
+      const Index ny = share().ny_at(item % rows - middle_row(rows));
+      Sums<Count>* own = partial + (member * groups + ny + band.y) * shells;
+      std::fill_n(own, shells, Sums<Count>{});
+      for (Index block = 0; block < blocks; ++block) {
+        Strip<Real>(band, share(), block * rows + item % rows, member)
+            .for_each(geometry().spacing,
+                      [&](const Mode<Real>& mode) { add_to_shells(mode, band, terms(mode), own); });
       }
     };
-    share_out(working_threads(), members() * groups, strips * Strip<Real>::length(band), sum_group);
+    gather_partials(partials(), members() * groups * shells * Index{Count}, [&] {
+      share_out(working_threads(), members() * rows, blocks * Strip<Real>::length(band), sum_row);
+    });
 
     std::fill_n(sums, members() * shells, Sums<Count>{});
     for (Index entry = 0; entry < members() * groups * shells; ++entry) {
@@ -223,23 +231,20 @@ class Device : public Context {
 
  private:
   Field<Real> field_for(Index count, int components, const Band& band, Index layers) {
-    const Index strips = count * Strip<Real>::per_slab(band);
+    const Index strips = count * Strip<Real>::per_slab(band, share());
     const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
-    reserve_partials(strips);
-    return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers};
+    reserve_partials(count * Strip<Real>::per_slab(band));
+    return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers, share().rows(band.y)};
   }
 
-  /// Into how many runs of strips a member's shell sums are split.
-  Index shell_groups() const { return geometry().resolved().count_y(); }
-
   void each_strip(const Band& band, Callback<void(const Strip<Real>&)> work) const {
-    const Index strips = members() * Strip<Real>::per_slab(band);
+    const Index strips = members() * Strip<Real>::per_slab(band, share());
     const Index packs = Strip<Real>::length(band) * geometry().layers;
     const Index run = band.is_line() ? divide_up(64, packs) : 1;
-    share_out(working_threads(), divide_up(strips, run), run * packs,
-              [&](Index item, int /*thread*/) {
-                work(Strip<Real>(band, item * run).repeated(std::min(run, strips - item * run)));
-              });
+    share_out(
+        working_threads(), divide_up(strips, run), run * packs, [&](Index item, int /*thread*/) {
+          work(Strip<Real>(band, share(), item * run).repeated(std::min(run, strips - item * run)));
+        });
   }
 
   template <std::size_t Count>

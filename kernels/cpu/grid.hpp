@@ -87,8 +87,9 @@ class Moves {
                          return store(mode, gather<Store::inputs>(mode, slots));
                        });
     };
-    pipeline_->visit_strips(part_, operand, Move::lower, visit);
-    add_partials(partials, part_.count, Strip<Real>::per_slab(band), sums + part_.first);
+    pipeline_->context().add_partials(
+        partials, part_.count, Strip<Real>::per_slab(band), sums + part_.first,
+        [&] { pipeline_->visit_strips(part_, operand, Move::lower, visit); });
   }
 
   template <int Keeps, int Reuses, bool IsChosen = false, class Product, class Peaks>

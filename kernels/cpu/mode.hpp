@@ -1,6 +1,6 @@
 // What a functor sees on the CPU: `lanes` modes that differ only in nz.
 //
-// A field is ordered (member, block of nz, ny, nx, component, layer), so a line along x is
+// A field is ordered (member, block of nz, slot of ny, nx, component, layer), so a line along x is
 // contiguous. Lanes beyond a field's band hold zero.
 #pragma once
 
@@ -17,16 +17,16 @@ MZLES_KERNEL Index column_size(Index layers) {
 /// In the first layer.
 template <class Real>
 MZLES_KERNEL Pack<Real>& pack_at(const FieldView<Real>& field, Index member, int component,
-                                 Index nx, Index ny, Index block) {
+                                 Index nx, Index slot, Index block) {
   const Band& band = field.band;
   // Each index has its own stride, so that a loop can hold the others' terms.
   const Index column = column_size(field.layers);
   const Index mode = field.components * column;
   const Index row = band.count_x() * mode;
-  const Index plane = band.count_y() * row;
+  const Index plane = field.rows * row;
   return reinterpret_cast<Pack<Real>*>(
-      field.data)[(ny + band.y) * row + (nx + band.x) * mode + component * column +
-                  member * (blocks_for<Real>(band.z) * plane) + block * plane];
+      field.data)[(slot + middle_row(field.rows)) * row + (nx + band.x) * mode +
+                  component * column + member * (blocks_for<Real>(band.z) * plane) + block * plane];
 }
 
 template <class Real>
@@ -42,6 +42,7 @@ struct Mode {
   Index layer = 0;
   Index row = 0;             // which of a repeated strip's members it is
   bool is_in_plane = false;  // and not on a line, whose fields stay in cache
+  Index slot = 0;            // of ny, among this rank's rows
 
   /// The sharp filter: 1 inside the band and 0 outside.
   MZLES_KERNEL Value inside(const Band& band) const {
@@ -50,7 +51,7 @@ struct Mode {
 
   /// The mode must be in the field's band, and lanes beyond it must stay zero.
   MZLES_KERNEL Column<Pack<Real>> column(const FieldView<Real>& field, int component) const {
-    return {&pack_at(field, member, component, nx, ny, block), 1};
+    return {&pack_at(field, member, component, nx, slot, block), 1};
   }
 
   /// The mode k = 0 of this member, in any layer.
@@ -67,7 +68,9 @@ struct Mode {
   MZLES_KERNEL Pack<Real> read_mirrored(const FieldView<Real>& field, int component) const {
     const Pack<Real> own = read(field, component);
     const Pack<Real> other =
-        Mode{k, nz, member, -nx, -ny, block, layer, row, is_in_plane}.read(field, component);
+        Mode{k,     nz,    member, -nx,         -ny,
+             block, layer, row,    is_in_plane, mirrored_slot(slot, field.rows)}
+            .read(field, component);
     return {nz == 0 ? other.re : own.re, nz == 0 ? -other.im : own.im};
   }
 
@@ -111,8 +114,9 @@ struct Mode {
 template <class Real>
 class Strip {
  public:
-  static Index per_slab(const Band& band) {
-    return band.is_line() ? 1 : blocks_for<Real>(band.z) * band.count_y();
+  /// Of all ranks, or of one.
+  static Index per_slab(const Band& band, const RowShare& share = {}) {
+    return (band.is_line() ? 1 : blocks_for<Real>(band.z)) * share.rows(band.y);
   }
 
   /// In packs.
@@ -120,14 +124,18 @@ class Strip {
     return band.is_line() ? blocks_for<Real>(band.z) : band.count_x();
   }
 
-  /// `index` counts from the first strip of slab `first`.
-  Strip(const Band& band, Index index, Index first = 0, Index layers = 1)
+  /// `index` counts this rank's strips, from the first of slab `first`.
+  Strip(const Band& band, const RowShare& share, Index index, Index first = 0, Index layers = 1)
       : band_(band), index_(index), member_(first + index) {
     // A line is so short that these divisions would show.
     if (!band.is_line()) {
-      member_ = first + index / per_slab(band);
-      ny_ = index % band.count_y() - band.y;
-      block_ = index % per_slab(band) / band.count_y();
+      const Index rows = share.rows(band.y);
+      const Index blocks = blocks_for<Real>(band.z);
+      member_ = first + index / rows / blocks;
+      block_ = index / rows % blocks;
+      slot_ = index % rows - middle_row(rows);
+      ny_ = share.ny_at(slot_);
+      index_ = index / rows * band.count_y() + ny_ + band.y;
     }
     if (layers > 1) {
       layer_ = member_ % layers;
@@ -173,6 +181,7 @@ class Strip {
     }
     mode.is_in_plane = true;
     mode.ny = ny_;
+    mode.slot = slot_;
     mode.nz = lowest + Real(block_ * lanes<Real>);
     mode.k[1] += Real(spacing[1]) * Real(ny_);
     mode.k[2] = spacing_z * mode.nz;
@@ -186,11 +195,12 @@ class Strip {
 
  private:
   Band band_;
-  Index index_;
+  Index index_;  // among the strips of all ranks
   Index member_;
   Index members_ = 1;
   Index layer_ = 0;
   Index ny_ = 0;
+  Index slot_ = 0;
   Index block_ = 0;
 };
 

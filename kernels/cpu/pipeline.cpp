@@ -13,6 +13,7 @@ Pipeline<Real>::Pipeline(Context& context, const Extents& points, Index layers)
       layers_(layers),
       is_line_(points[0] == 1 && points[1] == 1 && layers == 1),
       is_flat_(points[1] == 1 && !is_line_),
+      split_(points[1] > 1 ? context.share() : RankShare{}),
       points_(is_flat_ ? Extents{1, points[0], points[2]} : points),
       part_size_(is_line_ ? lanes<Real> : 1),
       column_size_((divide_up(points_[1], lanes<Real>) | 1) * lanes<Real>) {
@@ -29,6 +30,16 @@ Pipeline<Real>::Pipeline(Context& context, const Extents& points, Index layers)
 template <class Real>
 Index Pipeline<Real>::planes() const {
   return is_line_ ? 1 : part_size_ * points_[0];
+}
+
+template <class Real>
+Index Pipeline<Real>::own_planes() const {
+  return split_.most_planes(planes());
+}
+
+template <class Real>
+PlaneExchange<Pack<Real>> Pipeline<Real>::exchange() const {
+  return {split_, planes(), context_->threads(), plane_stride_};
 }
 
 template <class Real>
@@ -52,7 +63,7 @@ void Pipeline<Real>::reserve() {
 template <class Real>
 auto Pipeline<Real>::kept_part(const Operand& /*operand*/, int fields, bool /*is_chosen*/) -> Kept {
   const Index row_size = fields * points_[2] / 2;
-  kept_size_ = planes() * row_groups() * row_size;
+  kept_size_ = own_planes() * row_groups() * row_size;
   reserve();
   return {row_size, kept_size_ > cache_share};
 }
@@ -79,7 +90,7 @@ template <class Real>
 auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
   const Band& band = fields.band;
   const Index blocks = blocks_for<Real>(band.z);
-  const Index rows = is_line_ ? lanes<Real> : 2 * highest_row(band) + 1;
+  const Index rows = is_line_ ? lanes<Real> : split_.most_rows(highest_row(band));
   const double scale = 1 / static_cast<double>(points_[0] * points_[1] * points_[2]);
 
   // It is odd, so that a line along x uses every cache set.
@@ -92,10 +103,17 @@ auto Pipeline<Real>::operand(const FieldSet& fields) -> Operand {
   reserve();
   context_->reserve_scratch(bytes_of<Pack<Real>>(plane_scratch));
   context_->reserve_scratch(bytes_of<Pack<Real>>(fields.count * band.count_x() + points_[0]));
-  return {fields, rows, blocks * rows,
-          std::make_shared<const Transforms>(Transforms{{points_[0], is_flat_ ? 0 : band.x},
-                                                        {points_[1], highest_row(band)},
-                                                        {points_[2], band.z, scale}})};
+  Transforms transforms{{points_[0], is_flat_ ? 0 : band.x},
+                        {points_[1], highest_row(band)},
+                        {points_[2], band.z, scale}};
+  for (int rank = 0; rank < split_.count && split_.is_shared(); ++rank) {
+    const RankShare owner = split_.of_rank(rank);
+    std::vector<int>& places = transforms.places.emplace_back(owner.rows(band.y));
+    for (Index row = 0; row < std::ssize(places); ++row) {
+      places[row] = static_cast<int>(owner.ny_at(row - middle_row(std::ssize(places))) + band.y);
+    }
+  }
+  return {fields, rows, blocks * rows, std::make_shared<const Transforms>(std::move(transforms))};
 }
 
 template <class Real>
@@ -126,24 +144,30 @@ void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move
                                   StripVisitor visit) const {
   const Band& band = operand.fields.band;
   const int fields = operand.fields.count;
-  const Index per_slab = Strip<Real>::per_slab(band);
+  const RowShare own = context_->share();
+  const Index per_slab = Strip<Real>::per_slab(band, own);
+  const Index rows = own.rows(band.y);
   const Index stride = plane_stride_;
   const Index field_stride = operand.field_size;
   const Index line_size = band.count_x();
 
+  if (per_slab == 0) {
+    return;
+  }
   if (is_line_) {
-    visit(Strip<Real>(band, 0, part.first).repeated(part.count),
+    visit(Strip<Real>(band, own, 0, part.first).repeated(part.count),
           {plane(part, 0), field_stride, operand.rows});
     return;
   }
   const auto in_place = [&](Index index, int /*thread*/) {
-    visit({band, index, part.first, layers_},
+    visit({band, own, index, part.first, layers_},
           {plane(part, 0) + band.x, field_stride, operand.rows});
   };
   const auto along_x = [&](Index index, int thread) {
     auto* spare = static_cast<Pack<Real>*>(context_->scratch(thread));
     Pack<Real>* lines = spare + points_[0] + band.x;
-    Pack<Real>* first = plane(part, index / per_slab * points_[0]) + index % per_slab;
+    Pack<Real>* first = plane(part, index / per_slab * points_[0]) +
+                        index % per_slab / rows * operand.rows + index % rows;
     const bool streams = move == Move::lift && is_large();
     // A relay fetches half of the next strip on its way back, and the rest on its way forth.
     const Index early = move == Move::lower ? points_[0] : move == Move::relay ? points_[0] / 2 : 0;
@@ -155,7 +179,7 @@ void Pipeline<Real>::visit_strips(const Part& part, const Operand& operand, Move
       operand.transforms->x.to_modes(first + field * field_stride, stride, spare,
                                      lines + field * line_size, next_strip(field, 0, early));
     }
-    visit({band, index, part.first, layers_}, {lines, line_size, 0});
+    visit({band, own, index, part.first, layers_}, {lines, line_size, 0});
     for (int field = 0; field < fields && move != Move::lower; ++field) {
       operand.transforms->x.to_grid(lines + field * line_size, spare, first + field * field_stride,
                                     stride, next_strip(field, early, points_[0]), streams);
@@ -179,18 +203,30 @@ void Pipeline<Real>::multiply_planes(const Part& part, const Operand& in, const 
   double* lane_peaks = partials(part);
   const Index packs =
       (in.fields.count + out.fields.count) * column_size_ * points_[2] / lanes<Real>;
-  share(part, is_line_ ? 1 : part.count * points_[0], packs, [&](Index index, int thread) {
-    const Vector<Real> peak =
-        PlaneVisit(*this, part, index, thread).run(in, kept, reuses, out, product);
-    for (int lane = 0; lane < lanes<Real>; ++lane) {
-      lane_peaks[index * lanes<Real> + lane] = peak[lane];
-    }
-  });
+  PlaneExchange<Pack<Real>> pieces = exchange();
+  pieces.use(plane(part, 0), plane(part, planes()) + kept_size_);
+  const auto visit_planes = [&](Index first, Index count) {
+    share(part, count, packs, [&](Index item, int thread) {
+      const Index index = first + item;
+      const Vector<Real> peak =
+          PlaneVisit(*this, part, pieces, index, thread).run(in, kept, reuses, out, product);
+      for (int lane = 0; lane < lanes<Real>; ++lane) {
+        lane_peaks[index * lanes<Real> + lane] = peak[lane];
+      }
+    });
+  };
+  const bool has_planes = split_.is_shared() || context_->share().is_root();
+  if (split_.is_shared()) {
+    pieces.run(in.fields.count * in.field_size, out.fields.count * out.field_size, visit_planes);
+  } else if (has_planes) {
+    visit_planes(0, is_line_ ? 1 : part.count * points_[0]);
+  }
   // A NaN anywhere in a field reaches every grid point, so it survives in a lane's maximum.
-  const Index per_slab = is_line_ ? 1 : points_[0] * lanes<Real>;
+  const Index per_slab = !has_planes ? 0 : is_line_ ? 1 : split_.planes(points_[0]) * lanes<Real>;
   for (Index slab = 0; peaks != nullptr && slab < part.count; ++slab) {
     const double* own = lane_peaks + slab * per_slab;
-    peaks[part.first + slab] = std::accumulate(own, own + per_slab, 0.0, peak_with);
+    peaks[part.first + slab] =
+        context_->share().largest(std::accumulate(own, own + per_slab, 0.0, peak_with));
   }
 }
 

@@ -8,10 +8,15 @@
 //
 // If there are slabs enough, each thread takes its own through all moves, in a work area that it
 // uses again and again. Otherwise the threads share each move.
+//
+// Where ranks share the box, an operand rests with this rank's rows alone, and `multiply` takes the
+// rank's own planes as the exchange brings them. A field that does not vary along y is all on rank
+// 0.
 #pragma once
 
 #include <memory>
 
+#include "kernels/core/plane_exchange.hpp"
 #include "kernels/cpu/context.hpp"
 #include "kernels/cpu/mode.hpp"
 #include "kernels/cpu/row_transform.hpp"
@@ -26,13 +31,15 @@ class Pipeline {
     LineTransform<Real> x;
     LineTransform<Real> y;
     RowTransform<Real> z;
+    /// Of each rank's rows, their places in a column. None if the planes are not shared.
+    std::vector<std::vector<int>> places = {};
   };
 
   /// Ordered (plane, field, block of nz, row). All operands lie in the same planes, as a product
   /// reads a plane whole before it writes it, and so writes where the cache is warm.
   struct Operand {
     FieldSet fields;
-    Index rows = 0;
+    Index rows = 0;        // as many on every rank
     Index field_size = 0;  // within a plane
     std::shared_ptr<const Transforms> transforms;
   };
@@ -108,9 +115,11 @@ class Pipeline {
   Index slabs() const { return context_->members() * layers_; }
   Index row_groups() const { return divide_up(points_[1], lanes<Real>); }
   Index planes() const;
+  Index own_planes() const;
+  PlaneExchange<Pack<Real>> exchange() const;
   Index highest_row(const Band& band) const { return is_flat_ ? band.x : band.y; }
   bool is_large() const { return planes() * plane_stride_ > cache_share; }
-  Index work_size() const { return planes() * plane_stride_ + kept_size_; }
+  Index work_size() const { return planes() * plane_stride_ + kept_size_ + exchange().room_size(); }
   Pack<Real>* plane(const Part& part, Index index) const;
   Pack<Real>* kept_values(const Part& part, const Kept& kept) const;
   void reserve();
@@ -120,6 +129,7 @@ class Pipeline {
   Index layers_;
   bool is_line_;
   bool is_flat_;
+  RankShare split_;         // of the planes
   Extents points_;          // in a flat field, x takes the place of y
   Index part_size_;         // in slabs
   Index partials_ = 0;      // of a part

@@ -11,10 +11,13 @@ namespace mzles::cpu {
 template <class Real>
 class Pipeline<Real>::PlaneVisit {
  public:
-  PlaneVisit(const Pipeline& pipeline, const Part& part, Index plane, int thread)
+  PlaneVisit(const Pipeline& pipeline, const Part& part, const PlaneExchange<Pack<Real>>& pieces,
+             Index plane, int thread)
       : pipeline_(pipeline),
         part_(part),
+        pieces_(pieces),
         plane_(plane),
+        resting_(pipeline.plane(part, pipeline.split_.first_plane(pipeline.planes()) + plane)),
         points_(pipeline.points_[1]),
         rows_(pipeline.row_groups() * lanes<Real>),
         column_size_(pipeline.column_size_),
@@ -50,7 +53,7 @@ class Pipeline<Real>::PlaneVisit {
       });
     }
     if (!pipeline_.is_line_) {
-      const Pack<Real>* read_end = pipeline_.plane(part_, plane_) + in.fields.count * in.field_size;
+      const Pack<Real>* read_end = resting_ + in.fields.count * in.field_size;
       each_field(out, [&](const Place& field) { columns_to_modes(field, read_end); });
     }
     if (kept.is_large || pipeline_.is_large()) {
@@ -70,7 +73,7 @@ class Pipeline<Real>::PlaneVisit {
 
   template <class Visit>
   void each_field(const Operand& operand, const Visit& visit) const {
-    Place place{operand, pipeline_.plane(part_, plane_), columns_, lines_};
+    Place place{operand, resting_, columns_, lines_};
     Index columns_size = blocks_for<Real>(operand.fields.band.z) * column_size_;
     if (pipeline_.is_line_) {  // a plane then rests as its columns
       place.columns = place.resting;
@@ -84,13 +87,31 @@ class Pipeline<Real>::PlaneVisit {
     }
   }
 
+  /// Calls copy(row, its place in the spare column) for the rows that all ranks have of the column
+  /// whose own rows are at `resting`.
+  template <class Copy>
+  void each_shared_row(const Operand& operand, const Pack<Real>* resting, const Copy& copy) const {
+    for (int rank = 0; rank < pipeline_.split_.count; ++rank) {
+      Pack<Real>* row = pieces_.piece(plane_, rank) + (resting - resting_);
+      for (const int place : operand.transforms->places[rank]) {
+        copy(*row++, spare_[place]);
+      }
+    }
+  }
+
   /// The transform along y, from the operand at rest to the plane's columns.
   void columns_to_grid(const Place& field) const {
     const Operand& operand = field.operand;
     for (Index block = 0; block < blocks_for<Real>(operand.fields.band.z); ++block) {
       Pack<Real>* resting = field.resting + block * operand.rows;
       Pack<Real>* column = field.columns + block * column_size_;
-      operand.transforms->y.to_grid(resting + operand.rows / 2, column, column, 1,
+      Pack<Real>* middle = resting + operand.rows / 2;
+      if (pipeline_.split_.is_shared()) {
+        each_shared_row(operand, resting,
+                        [](Pack<Real>& row, Pack<Real>& whole) { put(whole, get(row)); });
+        middle = spare_ + operand.fields.band.y;
+      }
+      operand.transforms->y.to_grid(middle, column, column, 1,
                                     upcoming(resting + operand.rows, 1, operand.rows));
       std::fill(column + points_, column + rows_, Pack<Real>{});
     }
@@ -106,6 +127,13 @@ class Pipeline<Real>::PlaneVisit {
       Pack<Real>* resting = field.resting + block * operand.rows;
       Pack<Real>* column = field.columns + block * column_size_;
       Pack<Real>* next = resting + operand.rows;
+      if (pipeline_.split_.is_shared()) {
+        operand.transforms->y.to_modes(column, 1, column, spare_ + operand.fields.band.y,
+                                       upcoming(next, 1, operand.rows));
+        each_shared_row(operand, resting,
+                        [](Pack<Real>& row, Pack<Real>& whole) { put(row, get(whole)); });
+        continue;
+      }
       operand.transforms->y.to_modes(column, 1, column,
                                      (streams(resting) ? spare_ : resting) + operand.rows / 2,
                                      streams(next) ? upcoming(column + column_size_, 1, points_)
@@ -118,7 +146,9 @@ class Pipeline<Real>::PlaneVisit {
 
   const Pipeline& pipeline_;
   Part part_;
-  Index plane_;
+  const PlaneExchange<Pack<Real>>& pieces_;
+  Index plane_;  // among this rank's
+  Pack<Real>* resting_;
   Index points_;  // along y
   Index rows_;    // the same, rounded up to whole packs
   Index column_size_;

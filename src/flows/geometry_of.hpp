@@ -16,8 +16,8 @@ inline Index mode_count(const Case::Flow& flow) {
   return std::accumulate(flow.modes.begin(), flow.modes.end(), Index{1}, std::multiplies{});
 }
 
-inline Geometry geometry_of(const Case::Flow& flow) {
-  Geometry geometry;
+inline Geometry geometry_of(const Case::Flow& flow, const RankShare& share = {}) {
+  Geometry geometry{.share = share};
   const std::size_t first = 3 - flow.modes.size();
   for (std::size_t i = 0; i < flow.modes.size(); ++i) {
     geometry.modes[first + i] = flow.modes[i];

@@ -47,18 +47,20 @@ void copy_planes(const double* from, const Extents& from_strides, double* to,
 }  // namespace
 
 GridTransform::GridTransform(const Extents& points, const Band& band, Index layers,
-                             bool x_is_fastest, int threads)
-    : points_(points),
-      strides_(x_is_fastest ? Extents{1, points[0], points[0] * points[1]}
-                            : Extents{points[1] * points[2], points[2], 1}),
+                             bool x_is_fastest, int threads, const RankShare& share)
+    : share_(share),
+      points_(points),
+      strides_(x_is_fastest
+                   ? Extents{1, share.planes(points[0]), share.planes(points[0]) * points[1]}
+                   : Extents{points[1] * points[2], points[2], 1}),
       room_strides_{(points[1] * points[2] / 16 + 1) * 16 + 8, points[2], 1},
-      run_(x_is_fastest ? std::min<Index>(8, points[0]) : 1),
+      run_(x_is_fastest && !share.is_shared() ? std::min<Index>(8, points[0]) : 1),
       band_(band),
       layers_(layers),
       kept_(common_band(band, Band::of(points))),
-      first_row_(-kept_.y),
-      last_row_(has_walls() ? std::min(layers, points[1]) - 1 : kept_.y),
-      halfway_(static_cast<std::size_t>(points[0] * rows() * kept_.count_z())) {
+      piece_size_((has_walls() ? rows_of(share) : share.most_rows(kept_.y)) * kept_.count_z()),
+      exchange_(share, points[0], run_, piece_size_),
+      halfway_(static_cast<std::size_t>(points[0] * piece_size_ + exchange_.room_size())) {
   constexpr Index points_a_thread = 8192;
   const Index most = std::clamp<Index>(point_count() / points_a_thread, 1, points[0]);
   rooms_.resize(std::min<std::size_t>(threads > 0 ? threads : omp_get_max_threads(), most));
@@ -73,19 +75,18 @@ GridTransform::Plans GridTransform::planned(int sign) {
   fftw_complex* modes = for_fftw(rooms_[0].modes.data());
   double* values = rooms_[0].values.data();
   const Index columns = kept_.count_z();
-  const auto lines = [&](fftw_iodim64 along, fftw_complex* from, fftw_complex* to) {
+  const auto lines = [&](fftw_iodim64 along) {
     const fftw_iodim64 across{columns, 1, 1};
-    return owned(fftw_plan_guru64_dft(1, &along, 1, &across, from, to, sign, FFTW_ESTIMATE));
+    return owned(fftw_plan_guru64_dft(1, &along, 1, &across, modes, modes, sign, FFTW_ESTIMATE));
   };
   Plans plans;
+  plans.x = lines({points_[0], columns, columns});
   const fftw_iodim64 along_z{points_[2], 1, 1};
   if (sign == FFTW_BACKWARD) {
-    plans.x = lines({points_[0], columns, rows() * columns}, modes, for_fftw(halfway_.data()));
     const fftw_iodim64 across{points_[1], half_z(), points_[2]};
     plans.z =
         owned(fftw_plan_guru64_dft_c2r(1, &along_z, 1, &across, modes, values, FFTW_ESTIMATE));
   } else {
-    plans.x = lines({points_[0], rows() * columns, columns}, for_fftw(halfway_.data()), modes);
     const fftw_iodim64 across{points_[1], points_[2], half_z()};
     plans.z =
         owned(fftw_plan_guru64_dft_r2c(1, &along_z, 1, &across, values, modes, FFTW_ESTIMATE));
@@ -97,16 +98,40 @@ GridTransform::Plans GridTransform::planned(int sign) {
     plans.y =
         owned(fftw_plan_guru64_r2r(1, &along, 1, &across, *modes, *modes, &kind, FFTW_ESTIMATE));
   } else {
-    plans.y = lines({points_[1], half_z(), half_z()}, modes, modes);
+    plans.y = lines({points_[1], half_z(), half_z()});
   }
   return plans;
 }
 
 template <class Work>
-void GridTransform::share(Index items, const Work& work) {
+void GridTransform::share_out(Index items, const Work& work) {
 #pragma omp parallel for num_threads(static_cast<int>(rooms_.size()))
   for (Index item = 0; item < items; ++item) {
     work(item, rooms_[omp_get_thread_num()]);
+  }
+}
+
+/// Calls work(first, count, room) for each run of this rank's planes.
+template <class Work>
+void GridTransform::for_each_run(bool is_to_grid, const Work& work) {
+  exchange_.use(halfway_.data(), halfway(points_[0], 0));
+  exchange_.run(is_to_grid ? piece_size_ : 0, is_to_grid ? 0 : piece_size_,
+                [&](Index first, Index count) {
+                  share_out(divide_up(count, run_), [&](Index item, Room& room) {
+                    work(first + item * run_, std::min(run_, count - item * run_), room);
+                  });
+                });
+}
+
+/// Calls copy(row, its place in the room's plane) for the rows of all ranks.
+template <class Copy>
+void GridTransform::for_each_row(Index plane, Room& room, const Copy& copy) const {
+  for (int rank = 0; rank < share_.count; ++rank) {
+    const RowShare owner{rank, share_.count};
+    for (Index row = 0; row < rows_of(owner); ++row) {
+      copy(exchange_.piece(plane, rank) + row * kept_.count_z(),
+           room.modes.data() + wrapped(ny_at(owner, row), points_[1]) * half_z());
+    }
   }
 }
 
@@ -130,8 +155,8 @@ void GridTransform::to_grid(const Spectrum& spectrum, int component, double* val
     to_grid_ = planned(FFTW_BACKWARD);
   }
   const Index columns = kept_.count_z();
-  share(rows(), [&](Index row, Room& room) {
-    const Index ny = first_row_ + row;
+  share_out(rows_of(share_), [&](Index row, Room& room) {
+    const Index ny = ny_at(share_, row);
     const double factor = has_walls() ? layer_factor(ny, 1, 0.5) : 1;
     Complex<double>* lines = room.modes.data();
     std::fill_n(lines + (kept_.x + 1) * columns, (points_[0] - kept_.count_x()) * columns,
@@ -141,17 +166,17 @@ void GridTransform::to_grid(const Spectrum& spectrum, int component, double* val
       std::transform(from, from + columns, lines + wrapped(nx, points_[0]) * columns,
                      [factor](const Complex<double>& value) { return factor * value; });
     }
-    fftw_execute_dft(to_grid_.x.get(), for_fftw(lines), for_fftw(halfway(0, ny)));
+    fftw_execute_dft(to_grid_.x.get(), for_fftw(lines), for_fftw(lines));
+    for (Index x = 0; x < points_[0]; ++x) {
+      std::copy_n(lines + x * columns, columns, halfway(x, row));
+    }
   });
-  share(divide_up(points_[0], run_), [&](Index item, Room& room) {
-    const Index first = item * run_;
-    const Index count = std::min(run_, points_[0] - first);
+  for_each_run(true, [&](Index first, Index count, Room& room) {
     Complex<double>* plane = room.modes.data();
     for (Index i = 0; i < count; ++i) {
       std::fill_n(plane, points_[1] * half_z(), Complex<double>{});
-      for (Index ny = first_row_; ny <= last_row_; ++ny) {
-        std::copy_n(halfway(first + i, ny), columns, plane + wrapped(ny, points_[1]) * half_z());
-      }
+      for_each_row(first + i, room,
+                   [&](auto* row, auto* place) { std::copy_n(row, columns, place); });
       along_y(to_grid_, room);
       fftw_execute_dft_c2r(to_grid_.z.get(), for_fftw(plane),
                            room.values.data() + i * room_strides_[0]);
@@ -166,9 +191,7 @@ void GridTransform::from_grid(const double* values, Spectrum& spectrum, int comp
     from_grid_ = planned(FFTW_FORWARD);
   }
   const Index columns = kept_.count_z();
-  share(divide_up(points_[0], run_), [&](Index item, Room& room) {
-    const Index first = item * run_;
-    const Index count = std::min(run_, points_[0] - first);
+  for_each_run(false, [&](Index first, Index count, Room& room) {
     Complex<double>* plane = room.modes.data();
     copy_planes(values + first * strides_[0], strides_, room.values.data(), room_strides_,
                 {count, points_[1], points_[2]});
@@ -176,22 +199,24 @@ void GridTransform::from_grid(const double* values, Spectrum& spectrum, int comp
       fftw_execute_dft_r2c(from_grid_.z.get(), room.values.data() + i * room_strides_[0],
                            for_fftw(plane));
       along_y(from_grid_, room);
-      for (Index ny = first_row_; ny <= last_row_; ++ny) {
-        std::copy_n(plane + wrapped(ny, points_[1]) * half_z(), columns, halfway(first + i, ny));
-      }
+      for_each_row(first + i, room,
+                   [&](auto* row, auto* place) { std::copy_n(place, columns, row); });
     }
   });
-  if (kept_ != band_ || rows() < spectrum.count_y()) {
-    std::fill_n(&spectrum.at(component, -band_.x, -band_.y, 0), layers_ * band_.count(),
-                Complex<double>{});
+  if (kept_ != band_ || rows_of(share_) < spectrum.count_y()) {
+    std::fill_n(spectrum.values().data() + component * spectrum.component_size(),
+                spectrum.component_size(), Complex<double>{});
   }
   const auto intervals = static_cast<double>(has_walls() ? points_[1] - 1 : points_[1]);
   const double scale = 1 / (static_cast<double>(points_[0] * points_[2]) * intervals);
-  share(rows(), [&](Index row, Room& room) {
-    const Index ny = first_row_ + row;
+  share_out(rows_of(share_), [&](Index row, Room& room) {
+    const Index ny = ny_at(share_, row);
     const double factor = scale * (has_walls() ? layer_factor(ny, 0.5, 1) : 1);
     Complex<double>* lines = room.modes.data();
-    fftw_execute_dft(from_grid_.x.get(), for_fftw(halfway(0, ny)), for_fftw(lines));
+    for (Index x = 0; x < points_[0]; ++x) {
+      std::copy_n(halfway(x, row), columns, lines + x * columns);
+    }
+    fftw_execute_dft(from_grid_.x.get(), for_fftw(lines), for_fftw(lines));
     for (Index nx = -kept_.x; nx <= kept_.x; ++nx) {
       const Complex<double>* from = lines + wrapped(nx, points_[0]) * columns;
       std::transform(from, from + columns, &spectrum.at(component, nx, ny, 0),

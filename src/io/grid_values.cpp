@@ -12,15 +12,16 @@ GridValues blank_grid(const Extents& points, bool x_is_fastest) {
 }
 
 void set_from_grid(Spectrum& spectrum, int component, const GridValues& grid) {
-  GridTransform(grid.points, spectrum.band(), spectrum.layers(), grid.x_is_fastest, 1)
+  GridTransform(grid.points, spectrum.band(), spectrum.layers(), grid.x_is_fastest, 1,
+                spectrum.share())
       .from_grid(grid.values.data(), spectrum, component);
 }
 
 GridValues on_grid(const Spectrum& spectrum, int component, const Extents& points,
                    bool x_is_fastest) {
-  GridValues grid{points, x_is_fastest,
-                  std::vector<double>(static_cast<std::size_t>(points[0] * points[1] * points[2]))};
-  GridTransform(points, spectrum.band(), spectrum.layers(), x_is_fastest, 1)
+  const Index count = spectrum.share().planes(points[0]) * points[1] * points[2];
+  GridValues grid{points, x_is_fastest, std::vector<double>(static_cast<std::size_t>(count))};
+  GridTransform(points, spectrum.band(), spectrum.layers(), x_is_fastest, 1, spectrum.share())
       .to_grid(spectrum, component, grid.values.data());
   return grid;
 }

@@ -11,6 +11,7 @@ struct GridValues {
   Extents points{1, 1, 1};
   /// Which axis varies fastest: x in a snapshot and in Fortran's order, z in C's order.
   bool x_is_fastest = false;
+  /// Where ranks share the field, those of this rank's planes of constant x.
   std::vector<double> values;
 };
 

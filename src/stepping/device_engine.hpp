@@ -18,7 +18,7 @@ class DeviceEngine : public Engine {
   DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
-        calls_host_(spec.closure.host != nullptr),
+        calls_host_(spec.closure.host != nullptr || spec.geometry.share.is_shared()),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
         shells_(device_.template buffer<ShellSums>(levels_ * spec.members * shell_count_)),
@@ -126,7 +126,7 @@ class DeviceEngine : public Engine {
 
   Device device_;
   Stepper stepper_;
-  bool calls_host_;
+  bool calls_host_;  // for a closure, or for the other ranks
   Index shell_count_;
   Index levels_;
   Buffer<ShellSums> shells_;
