@@ -89,6 +89,12 @@ struct GridShape {
   Extents points;
   Index layers;
   int fields;  // the most that a product takes or gives
+  /// If this grid is a rank's run of the planes of constant x, how many all ranks have. It is then
+  /// not transformed along x.
+  Index all_planes = 0;
+
+  bool is_part() const { return all_planes > 0; }
+  Extents all_points() const { return {is_part() ? all_planes : points[0], points[1], points[2]}; }
 };
 
 /// One product of the inputs with themselves.

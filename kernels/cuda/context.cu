@@ -31,6 +31,34 @@ void Context::allocate() {
   }
 }
 
+void Context::copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const {
+  if (bytes > 0) {
+    check(cudaMemcpyAsync(to, from, bytes, kind, stream()), "start a copy");
+  }
+}
+
+std::byte* Context::staging(std::size_t bytes) const {
+  if (bytes > staging_bytes_) {
+    wait();
+    staging_.reset();
+    staging_ = pinned_memory(bytes);
+    staging_bytes_ = bytes;
+  }
+  return static_cast<std::byte*>(staging_.get());
+}
+
+void Context::combine_over_ranks(double* values, Index count, Communicator::Total total) const {
+  if (!share().is_shared() || values == nullptr) {
+    return;
+  }
+  const std::size_t bytes = bytes_of<double>(count);
+  auto* staged = reinterpret_cast<double*>(staging(bytes));
+  copy(staged, values, bytes, cudaMemcpyDeviceToHost);
+  wait();
+  share().combine({staged, static_cast<std::size_t>(count)}, total);
+  copy(values, staged, bytes, cudaMemcpyHostToDevice);
+}
+
 void Context::require_fit() {
   require_memory(plan().bytes(), memory_of_gpu(device_).free, "GPU");
 }

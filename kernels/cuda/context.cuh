@@ -41,6 +41,10 @@ class Context : public BatchContext {
     return *grid_areas_[number];
   }
 
+  /// Where the ranks' pieces of the planes rest, and where they arrive.
+  Block& resting_pieces() { return *resting_pieces_; }
+  Block& arriving_pieces() { return *arriving_pieces_; }
+
   /// Plans are made late: only then are all strides known, and that the fields fit.
   std::size_t request_transform(std::function<Transform::Shape()> shape) {
     requests_.push_back(std::move(shape));
@@ -93,6 +97,22 @@ class Context : public BatchContext {
     }
   }
 
+  void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const;
+
+  void wait() const { check(cudaStreamSynchronize(stream()), "run its kernels"); }
+
+  /// Pinned memory for what passes between ranks. The host may touch it only after wait().
+  std::byte* staging(std::size_t bytes) const;
+
+  /// Turn this rank's totals into those of all, by way of the host.
+  template <std::size_t Count>
+  void add_over_ranks(Sums<Count>* sums, Index count = 1) const {
+    combine_over_ranks(reinterpret_cast<double*>(sums), count * Index{Count},
+                       Communicator::Total::sum);
+  }
+  void add_over_ranks(std::nullptr_t /*none*/) const {}
+  void combine_over_ranks(double* values, Index count, Communicator::Total total) const;
+
   bool uses_cufft() const { return !requests_.empty(); }
 
   /// The bytes that convolutions move, as they are launched or recorded.
@@ -121,7 +141,11 @@ class Context : public BatchContext {
   int most_shared_bytes_ = 0;
   double traffic_ = 0;
   Stream stream_;
+  mutable PinnedMemory staging_;
+  mutable std::size_t staging_bytes_ = 0;
   Block* padded_ = &plan().reserve();
+  Block* resting_pieces_ = &plan().reserve();
+  Block* arriving_pieces_ = &plan().reserve();
   Block* partials_ = &plan().reserve();
   Block* arrivals_ = &plan().reserve();
   Block* fft_work_ = &plan().reserve();

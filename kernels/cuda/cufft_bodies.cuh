@@ -7,15 +7,17 @@
 
 namespace mzles::cuda {
 
-/// Spectra padded with zeros to the size of the grid in x and y.
+/// Spectra padded with zeros to the size of the grid in x and y. Where ranks share them, y has a
+/// rank's slots.
 template <class Real>
 struct Padded {
   Stack<Real> stack;
   Extents points;
+  Index x_stride;
 
   MZLES_KERNEL Complex<Real>& at(int field, const Mode<Real>& mode) const {
     return stack.at(field, mode.slab, mode.nz,
-                    wrapped(mode.nx, points[0]) * points[1] + wrapped(mode.ny, points[1]));
+                    wrapped(mode.nx, points[0]) * x_stride + wrapped(mode.slot, points[1]));
   }
 };
 
@@ -41,13 +43,14 @@ struct Pad : EqualGroups {
   Band band;
   Wavevector<double> spacing;
   Index layers;
+  RowShare share;
   Source source;
 
   MZLES_KERNEL void operator()(Index slab, Index item) const {
     const Extents& points = padded.points;
     const Index row = item / points[1];
     const Mode<Real> mode(spacing, {slab, layers}, unwrapped(row % points[0], points[0]),
-                          unwrapped(item % points[1], points[1]), row / points[0]);
+                          unwrapped(item % points[1], points[1]), row / points[0], share);
     decltype(source(mode)) values{};
     if (mode.touches(band)) {
       values = source(mode);

@@ -19,7 +19,7 @@ class CufftGrid {
   CufftGrid(Context& context, const GridShape& shape)
       : context_(&context),
         sizes_{shape.points, context.members() * shape.layers},
-        layers_(shape.layers),
+        shape_(shape),
         turns_(context.table(RealFold<Real>::turns_for(shape.points[2]))) {
     context.reserve_totals(sizes_.slabs, Blocks::for_items(sizes_.plane() * sizes_.half()));
   }
@@ -33,11 +33,11 @@ class CufftGrid {
     context_->padded().grow_to(bytes_of<Complex<Real>>(lines * fields.band.count_z()));
 
     Operand operand{fields, area};
-    if (sizes.plane() > 1) {
-      std::vector<long long> points{sizes.points[0], sizes.points[1]};
+    if (const Index across = across_z(); across > 1) {
+      std::vector<long long> points{across / sizes.points[1], sizes.points[1]};
       std::erase(points, 1);
-      const Index planes = fields.band.count_z() * fields.count * sizes.slabs;
-      const Transform::Strides dense{1, sizes.plane()};
+      const Index planes = fields.band.count_z() * lines / across;
+      const Transform::Strides dense{1, across};
       operand.across_z = context_->request_transform(
           [=] { return Transform::Shape{complex_type<Real>, points, planes, dense, dense}; });
     }
@@ -62,11 +62,10 @@ class CufftGrid {
                                   padded(operand),
                                   band,
                                   context_->geometry().spacing,
-                                  layers_,
+                                  shape_.layers,
+                                  {},
                                   load});
-    transform_across_z(operand, CUFFT_INVERSE);
-    fold<true>(operand, padded(operand).stack, pairs(operand));
-    transform_along_z(operand, CUFFT_INVERSE);
+    planes_to_grid(operand);
     return *this;
   }
 
@@ -78,7 +77,7 @@ class CufftGrid {
   template <class Store, class Total>
   void lower(const Operand& operand, const Store& store, Total sums) const {
     const auto body = over_modes<Real>(operand.fields.band, context_->geometry(),
-                                       from_grid(operand, store), layers_);
+                                       from_grid(operand, store), shape_.layers);
     context_->total_items(sizes_.slabs, body, sums);
   }
 
@@ -86,13 +85,32 @@ class CufftGrid {
   const CufftGrid& multiply(const Product& product, const Operand& first, const Operand& kept,
                             const Operand& out, Peaks peaks) const {
     const Multiply<Real, Product, Reuses, !std::is_null_pointer_v<Peaks>> body{
-        {sizes_.plane() * sizes_.half()}, product,   sizes_.plane(), layers_, pairs(first),
+        {sizes_.plane() * sizes_.half()}, product,   sizes_.plane(), shape_.layers, pairs(first),
         pairs(Reuses > 0 ? kept : first), pairs(out)};
     context_->total_items(sizes_.slabs, body, peaks);
     return *this;
   }
 
+  // What SharedGrid builds on
+
+  Stack<Real> stack(const Operand& operand) const { return padded(operand).stack; }
+
+  void planes_to_grid(const Operand& operand) const {
+    transform_across_z(operand, CUFFT_INVERSE);
+    fold<true>(operand, stack(operand), pairs(operand));
+    transform_along_z(operand, CUFFT_INVERSE);
+  }
+
+  void planes_to_modes(const Operand& operand) const {
+    transform_along_z(operand, CUFFT_FORWARD);
+    fold<false>(operand, pairs(operand), stack(operand));
+    transform_across_z(operand, CUFFT_FORWARD);
+  }
+
  private:
+  /// The points of one transform in x and y.
+  Index across_z() const { return shape_.is_part() ? sizes_.points[1] : sizes_.plane(); }
+
   /// Stacks are ordered (z, field, slab, x, y): the planes that a band reaches then lie side by
   /// side. In one dimension the order is (field, slab, z).
   struct Sizes {
@@ -120,11 +138,11 @@ class CufftGrid {
 
   Padded<Real> padded(const Operand& operand) const {
     return {sizes_.stack(context_->padded(), operand.fields.count, operand.fields.band.count_z()),
-            sizes_.points};
+            sizes_.points, sizes_.points[1]};
   }
 
   void transform_across_z(const Operand& operand, int direction) const {
-    if (sizes_.plane() > 1) {
+    if (across_z() > 1) {
       context_->transform(operand.across_z).run(padded(operand).stack.data, direction);
     }
   }
@@ -137,7 +155,7 @@ class CufftGrid {
 
   template <bool ToPairs>
   void fold(const Operand& operand, const Stack<Real>& from, const Stack<Real>& to) const {
-    const auto lines = RealFold<Real>::of(sizes_.points, turns_);
+    const auto lines = RealFold<Real>::of(shape_.all_points(), turns_);
     const Index items = sizes_.plane() * lines.couples() * operand.fields.count;
     for_each_item(
         context_->stream(), sizes_.slabs,
@@ -147,15 +165,13 @@ class CufftGrid {
   /// Transforms a product's outputs back, and gives the functor that hands them to `functor`.
   template <class Functor>
   WithOutputs<Real, Functor> from_grid(const Operand& operand, const Functor& functor) const {
-    transform_along_z(operand, CUFFT_FORWARD);
-    fold<false>(operand, pairs(operand), padded(operand).stack);
-    transform_across_z(operand, CUFFT_FORWARD);
+    planes_to_modes(operand);
     return {padded(operand), functor};
   }
 
   Context* context_;
   Sizes sizes_;
-  Index layers_;
+  GridShape shape_;
   Buffer<Complex<Real>> turns_;
 };
 

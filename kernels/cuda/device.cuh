@@ -57,13 +57,14 @@ class Device : public Context {
 
   Field<Real> field(int components, const Band& band, Index layers = 1) {
     reserve_totals(members(), Blocks::for_items(band.count()));
-    return {buffer<Real>(2 * members() * components * layers * band.count()), band, components,
-            layers};
+    const Index rows = share().rows(band.y);
+    return {buffer<Real>(2 * members() * components * layers * count_in(band, rows)), band,
+            components, layers, rows};
   }
 
   /// It exists for member 0 alone.
   Field<Real> common_field(int components, const Band& band) {
-    return {buffer<Real>(2 * band.count() * components), band, components};
+    return {buffer<Real>(2 * band.count() * components), band, components, 1, band.count_y()};
   }
 
   void allocate() {
@@ -133,6 +134,7 @@ class Device : public Context {
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
     total_items(members(), over_modes<Real>(band, geometry(), terms), sums);
+    add_over_ranks(sums);
   }
 
   template <class Terms, std::size_t Count>

@@ -14,13 +14,14 @@ class FusedGrid {
   /// For one line of each field.
   static std::size_t least_room(const GridShape& shape) {
     const auto [x, y, z] = shape.points;
-    return tile_bytes<Real>(std::max({shape.fields * x, y, shape.fields * z / 2}));
+    return tile_bytes<Real>(
+        std::max({shape.is_part() ? 0 : shape.fields * x, y, shape.fields * z / 2}));
   }
 
   FusedGrid(Context& context, const GridShape& shape)
       : context_(&context),
         shape_(shape),
-        x_(context, shape.points[0]),
+        x_(context, shape.is_part() ? 1 : shape.points[0]),
         y_(context, shape.points[1]),
         z_(context, shape.points[2] / 2),
         turns_(context.table(RealFold<Real>::turns_for(shape.points[2]))) {
@@ -68,7 +69,10 @@ class FusedGrid {
   template <int Count>
   void keep(const Operand& /*operand*/, const Operand& /*kept*/) const {}
 
-  // What LineMoves builds on
+  // What SharedGrid and LineMoves build on
+
+  void planes_to_grid(const Operand& operand) const { along_y<true>(operand); }
+  void planes_to_modes(const Operand& operand) const { along_y<false>(operand); }
 
   const Context& context() const { return *context_; }
   const GridShape& shape() const { return shape_; }
@@ -92,7 +96,7 @@ class FusedGrid {
     using Body = AlongZ<Real, Product, Reuses, IsChosen, decltype(context_->totals(peaks))>;
     return Body{z_tile(Body::fields),
                 z_.passes(),
-                RealFold<Real>::of(shape_.points, turns_),
+                RealFold<Real>::of(shape_.all_points(), turns_),
                 plane(),
                 shape_.layers,
                 real_lines(first),

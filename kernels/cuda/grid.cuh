@@ -3,9 +3,11 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "kernels/cuda/cufft_grid.cuh"
 #include "kernels/cuda/line_moves.cuh"
+#include "kernels/cuda/shared_grid.cuh"
 #include "kernels/cuda/traffic.cuh"
 
 namespace mzles::cuda {
@@ -17,16 +19,26 @@ class Grid {
   using Kept = Operand;
 
   Grid(Context& context, const GridShape& shape) : context_(&context), shape_(shape) {
-    if (context.fuses(FusedGrid<Real>::least_room(shape))) {
-      fused_ = std::make_unique<FusedGrid<Real>>(context, shape);
+    if (context.share().is_shared()) {
+      shape_.all_planes =
+          std::exchange(shape_.points[0], context.share().most_planes(shape.points[0]));
+    }
+    if (context.fuses(FusedGrid<Real>::least_room(shape_))) {
+      fused_ = std::make_unique<FusedGrid<Real>>(context, shape_);
     } else {
-      cufft_ = std::make_unique<CufftGrid<Real>>(context, shape);
+      cufft_ = std::make_unique<CufftGrid<Real>>(context, shape_);
     }
   }
 
   /// Each move takes the whole batch.
   template <class Sequence>
   void run(const Sequence& sequence) const {
+    if constexpr (!IsLine) {
+      if (shape_.is_part()) {
+        cufft_ ? sequence(shared(*cufft_)) : sequence(shared(*fused_));
+        return;
+      }
+    }
     sequence(CountedMoves<Real>{shape_.points, context_->members() * shape_.layers, !cufft_,
                                 &context_->traffic()});
     if (cufft_) {
@@ -56,12 +68,21 @@ class Grid {
   static Kept lasting_part(const Operand& operand) { return operand; }
 
  private:
+  template <class Planes>
+  SharedGrid<Real, Planes> shared(const Planes& planes) const {
+    return {*context_, shape_.all_points(), planes};
+  }
+
   Operand place(const FieldSet& fields, Block& block) {
     return place(fields, std::make_shared<Area>(Area{&block}));
   }
 
   Operand place(const FieldSet& fields, const std::shared_ptr<Area>& area) {
-    return fused_ ? fused_->place(fields, area) : cufft_->place(fields, area);
+    Operand operand = fused_ ? fused_->place(fields, area) : cufft_->place(fields, area);
+    if (shape_.is_part()) {
+      operand.along_x = plan_shared_rows<Real>(*context_, shape_.all_points(), fields);
+    }
+    return operand;
   }
 
   Context* context_;

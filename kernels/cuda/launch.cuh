@@ -58,7 +58,7 @@ struct Blocks {
   /// A thread for each item, as long as that takes no more blocks than fill a GPU.
   static Blocks for_items(Index items, Index most_parts = 1024) {
     const Index warps = std::clamp<Index>(divide_up(items, warp_size), 1, 4);
-    return {std::min(divide_up(items, warps * warp_size), most_parts),
+    return {std::clamp<Index>(divide_up(items, warps * warp_size), 1, most_parts),
             static_cast<int>(warps == 3 ? 4 : warps) * warp_size};
   }
 };
@@ -72,8 +72,10 @@ struct EqualGroups {
 
 template <class Body>
 void for_each_item(cudaStream_t stream, Index groups, const Body& body) {
-  launch(stream, {divide_up(groups * body.items, block_size)}, each_item<Body>, body, groups,
-         body.items);
+  if (body.items > 0) {  // a rank may have no modes of a narrow band
+    launch(stream, {divide_up(groups * body.items, block_size)}, each_item<Body>, body, groups,
+           body.items);
+  }
 }
 
 /// Takes a block through its part of a group's items, and adds what they give to the totals.

@@ -1,14 +1,19 @@
 // What a functor sees on the GPU: one mode.
 //
-// A field is ordered (member, component, layer, nz, nx, ny).
+// A field is ordered (member, component, layer, nz, nx, slot of ny).
 #pragma once
 
 #include "kernels/core/convolve.hpp"
 
 namespace mzles::cuda {
 
-MZLES_KERNEL Index offset_in(const Band& band, Index nx, Index ny, Index nz) {
-  return (nz * band.count_x() + nx + band.x) * band.count_y() + ny + band.y;
+/// The modes that a rank has of a band, with so many rows.
+MZLES_KERNEL Index count_in(const Band& band, Index rows) {
+  return band.count_x() * rows * band.count_z();
+}
+
+MZLES_KERNEL Index offset_in(const Band& band, Index rows, Index nx, Index slot, Index nz) {
+  return (nz * band.count_x() + nx + band.x) * rows + slot + middle_row(rows);
 }
 
 /// One layer of one member, with its number among all.
@@ -28,15 +33,19 @@ struct Mode {
   Index nx;
   Index ny;
   Index nz;
+  Index slot;  // of ny, among this rank's rows
 
-  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, Index x, Index y, Index z)
-      : k{Real(spacing[0]) * Real(x), Real(spacing[1]) * Real(y), Real(spacing[2]) * Real(z)},
+  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, Index x, Index y_slot,
+                    Index z, const RowShare& share = {})
+      : k{Real(spacing[0]) * Real(x), Real(spacing[1]) * Real(share.ny_at(y_slot)),
+          Real(spacing[2]) * Real(z)},
         slab(of.number),
         member(of.number / of.layers),
         layer(of.number % of.layers),
         nx(x),
-        ny(y),
-        nz(z) {
+        ny(share.ny_at(y_slot)),
+        nz(z),
+        slot(y_slot) {
 #ifdef __CUDA_ARCH__
     // Or nvcc takes the address of every component of every field out of a short loop over modes,
     // and runs out of registers.
@@ -44,11 +53,11 @@ struct Mode {
 #endif
   }
 
-  /// The mode at `offset` in a field of this band.
-  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, const Band& band,
-                    Index offset)
-      : Mode(spacing, of, offset / band.count_y() % band.count_x() - band.x,
-             offset % band.count_y() - band.y, offset / band.count_y() / band.count_x()) {}
+  /// The mode at `offset` in a field of this band and these rows.
+  MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, const Band& band, Index rows,
+                    Index offset, const RowShare& share = {})
+      : Mode(spacing, of, offset / rows % band.count_x() - band.x, offset % rows - middle_row(rows),
+             offset / rows / band.count_x(), share) {}
 
   MZLES_KERNEL bool touches(const Band& band) const { return band.contains(nx, ny, nz); }
 
@@ -57,12 +66,12 @@ struct Mode {
 
   /// The mode must be in the field's band.
   MZLES_KERNEL Column<Complex<Real>> column(const FieldView<Real>& field, int component) const {
-    return column_at(field, component, offset_in(field.band, nx, ny, nz));
+    return column_at(field, component, nx, slot, nz);
   }
 
   /// The mode k = 0 of this member, in any layer.
   MZLES_KERNEL Real mean(const FieldView<Real>& field, int component, Index of_layer) const {
-    return column_at(field, component, offset_in(field.band, 0, 0, 0))[of_layer].re;
+    return column_at(field, component, 0, 0, 0)[of_layer].re;
   }
 
   /// Zero outside the field's band.
@@ -73,7 +82,8 @@ struct Mode {
   /// The conjugate of the mode at -k. It is stored apart only in the plane nz = 0.
   MZLES_KERNEL Complex<Real> read_mirrored(const FieldView<Real>& field, int component) const {
     return nz == 0 && touches(field.band)
-               ? conjugate(column_at(field, component, offset_in(field.band, -nx, -ny, 0))[layer])
+               ? conjugate(
+                     column_at(field, component, -nx, mirrored_slot(slot, field.rows), 0)[layer])
                : read(field, component);
   }
 
@@ -103,10 +113,13 @@ struct Mode {
   }
 
  private:
-  MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component,
-                                               Index offset) const {
-    const Index first = (member * field.components + component) * field.layers * field.band.count();
-    return {reinterpret_cast<Complex<Real>*>(field.data) + first + offset, field.band.count()};
+  MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component, Index x,
+                                               Index y_slot, Index z) const {
+    const Index modes = count_in(field.band, field.rows);
+    const Index first = (member * field.components + component) * field.layers * modes;
+    return {reinterpret_cast<Complex<Real>*>(field.data) + first +
+                offset_in(field.band, field.rows, x, y_slot, z),
+            modes};
   }
 };
 
@@ -115,6 +128,8 @@ template <class Real, class Functor>
 struct OverModes {
   Index items;
   Band band;
+  Index rows;
+  RowShare share;
   Wavevector<double> spacing;
   Index layers;
   Functor functor;
@@ -122,14 +137,15 @@ struct OverModes {
   MZLES_KERNEL Index count(Index /*slab*/) const { return items; }
 
   MZLES_KERNEL auto operator()(Index slab, Index offset) const {
-    return Mode<Real>(spacing, {slab, layers}, band, offset).weighted_terms(functor);
+    return Mode<Real>(spacing, {slab, layers}, band, rows, offset, share).weighted_terms(functor);
   }
 };
 
 template <class Real, class Functor>
 OverModes<Real, Functor> over_modes(const Band& band, const Geometry& geometry,
                                     const Functor& functor, Index layers = 1) {
-  return {band.count(), band, geometry.spacing, layers, functor};
+  const Index rows = geometry.share.rows(band.y);
+  return {count_in(band, rows), band, rows, geometry.share, geometry.spacing, layers, functor};
 }
 
 }  // namespace mzles::cuda

@@ -28,25 +28,26 @@ class Shells {
   explicit Shells(Context& context)
       : context_(&context),
         count_(context.geometry().shell_count()),
-        list_(context.buffer<Index>(count_ + 1 + context.geometry().resolved().count())) {}
+        rows_(context.share().rows(context.geometry().resolved().y)),
+        list_(context.buffer<Index>(count_ + 1 + count_in(context.geometry().resolved(), rows_))) {}
 
   void upload() const {
     const Geometry& geometry = context_->geometry();
     const Band band = geometry.resolved();
     const auto shell_at = [&](Index offset) {
-      const Mode<double> mode(geometry.spacing, {0, 1}, band, offset);
+      const Mode<double> mode(geometry.spacing, {0, 1}, band, rows_, offset, geometry.share);
       return geometry.shell(mode.k);
     };
     Transfer<Index> transfer(*context_, list_, list_.size());
     transfer.upload_part(0, list_.size(), [&](Index* list) {
       std::fill_n(list, count_ + 1, 0);
       list[0] = count_ + 1;
-      for (Index offset = 0; offset < band.count(); ++offset) {
+      for (Index offset = 0; offset < count_in(band, rows_); ++offset) {
         ++list[shell_at(offset) + 1];
       }
       std::partial_sum(list, list + count_ + 1, list);
       std::vector<Index> next(list, list + count_);
-      for (Index offset = 0; offset < band.count(); ++offset) {
+      for (Index offset = 0; offset < count_in(band, rows_); ++offset) {
         list[next[static_cast<std::size_t>(shell_at(offset))]++] = offset;
       }
     });
@@ -59,11 +60,13 @@ class Shells {
     context_->for_each_block(
         context_->members() * count_, Blocks::for_items(largest, 1),
         over_items(OverShells<Modes>{modes, count_, list_.data()}, context_->totals(sums)));
+    context_->add_over_ranks(sums, count_);
   }
 
  private:
   Context* context_;
   Index count_;
+  Index rows_;
   Buffer<Index> list_;
 };
 

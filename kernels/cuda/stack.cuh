@@ -18,6 +18,7 @@ struct Operand {
   std::shared_ptr<Area> area;
   std::size_t across_z = 0;  // the context's cuFFT plans, where they are used
   std::size_t along_z = 0;
+  std::size_t along_x = 0;
 };
 
 /// Several fields of a whole batch, as planes of x and y.

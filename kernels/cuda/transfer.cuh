@@ -45,13 +45,13 @@ class Transfer {
       cudaEvent_t event = nullptr;
       check(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "create an event");
       copied_.reset(event);
-      pinned_ = pinned_memory(bytes_of<T>(count_));
+      pinned_ = pinned_memory(bytes_of<T>(std::max<Index>(count_, 1)));
     }
     return static_cast<T*>(pinned_.get());
   }
 
   void copy(T* to, const T* from, Index count, cudaMemcpyKind kind) {
-    check(cudaMemcpyAsync(to, from, bytes_of<T>(count), kind, context_->stream()), "start a copy");
+    context_->copy(to, from, bytes_of<T>(count), kind);
     check(cudaEventRecord(copied_.get(), context_->stream()), "record an event");
     in_flight_ = true;
   }
@@ -77,7 +77,8 @@ class FieldTransfer {
  public:
   FieldTransfer(Context& context, const Field<Real>& field)
       : field_(field),
-        member_size_(2 * field.components * field.layers * field.band.count()),
+        share_(context.share()),
+        member_size_(2 * field.components * field.layers * count_in(field.band, field.rows)),
         reals_(context, field.buffer, context.members() * member_size_) {}
 
   void upload(Index member, const Spectrum& spectrum) {
@@ -92,7 +93,7 @@ class FieldTransfer {
   void start_download() { reals_.start_download(); }
 
   Spectrum finish_download(Index member) {
-    Spectrum spectrum(field_.components, field_.band, field_.layers);
+    Spectrum spectrum(field_.components, field_.band, field_.layers, share_);
     finish_into(member, spectrum);
     return spectrum;
   }
@@ -115,12 +116,13 @@ class FieldTransfer {
     spectrum.for_each([&](int component, Index nx, Index ny, Index nz) {
       const Index layer = field_.layers > 1 ? ny : 0;
       visit(spectrum.at(component, nx, ny, nz),
-            2 * ((component * field_.layers + layer) * band.count() +
-                 offset_in(band, nx, ny - layer, nz)));
+            2 * ((component * field_.layers + layer) * count_in(band, field_.rows) +
+                 offset_in(band, field_.rows, nx, spectrum.share().slot_of(ny - layer), nz)));
     });
   }
 
   Field<Real> field_;
+  RankShare share_;
   Index member_size_;
   Transfer<Real> reals_;
 };
