@@ -33,7 +33,8 @@ struct Mode {
   Index nx;
   Index ny;
   Index nz;
-  Index slot;  // of ny, among this rank's rows
+  Index slot;         // of ny, among this rank's rows
+  bool has_all_rows;  // where a kernel knows this, it spares the registers of the fields' rows
 
   MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, Index x, Index y_slot,
                     Index z, const RowShare& share = {})
@@ -45,7 +46,8 @@ struct Mode {
         nx(x),
         ny(share.ny_at(y_slot)),
         nz(z),
-        slot(y_slot) {
+        slot(y_slot),
+        has_all_rows(share.count == 1) {
 #ifdef __CUDA_ARCH__
     // Or nvcc takes the address of every component of every field out of a short loop over modes,
     // and runs out of registers.
@@ -115,10 +117,11 @@ struct Mode {
  private:
   MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component, Index x,
                                                Index y_slot, Index z) const {
-    const Index modes = count_in(field.band, field.rows);
+    const Index rows = has_all_rows ? field.band.count_y() : field.rows;
+    const Index modes = count_in(field.band, rows);
     const Index first = (member * field.components + component) * field.layers * modes;
     return {reinterpret_cast<Complex<Real>*>(field.data) + first +
-                offset_in(field.band, field.rows, x, y_slot, z),
+                offset_in(field.band, rows, x, y_slot, z),
             modes};
   }
 };
