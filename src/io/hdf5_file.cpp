@@ -61,6 +61,15 @@ hid_t new_type() {
   }
 }
 
+/// It flushes, as a failure in closing the dataset would go unseen.
+auto doubles_writer(const double* values) {
+  return [values](hid_t data, hid_t source, hid_t place) {
+    return H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values) < 0
+               ? -1
+               : H5Dflush(data);
+  };
+}
+
 }  // namespace
 
 Index count_of(const Shape& shape) {
@@ -307,16 +316,29 @@ void Hdf5File::read(const std::string& dataset, const Shape& expected, double* v
           dataset);
 }
 
-void Hdf5File::read_block(const std::string& dataset, const Shape& first, const Shape& block,
-                          double* values) const {
+template <class Move>
+void Hdf5File::move_block(const std::string& dataset, const Shape& first, const Shape& block,
+                          const Move& move) const {
   const Handle data = dataset_named(dataset);
   const Handle place(H5Dget_space(data));
   checked(shape(dataset).size() == block.size() ? 0 : -1, dataset);
   checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, sizes_of(first).data(), nullptr,
                               sizes_of(block).data(), nullptr),
           dataset);
-  checked(H5Dread(data, H5T_NATIVE_DOUBLE, Handle(new_space(block)), place, H5P_DEFAULT, values),
-          dataset);
+  // In the same shape, or HDF5 maps the values one by one.
+  checked(move(data, Handle(new_space(block)), place), dataset);
+}
+
+void Hdf5File::read_block(const std::string& dataset, const Shape& first, const Shape& block,
+                          double* values) const {
+  move_block(dataset, first, block, [&](hid_t data, hid_t target, hid_t place) {
+    return H5Dread(data, H5T_NATIVE_DOUBLE, target, place, H5P_DEFAULT, values);
+  });
+}
+
+void Hdf5File::write_block(const std::string& dataset, const Shape& first, const Shape& block,
+                           const double* values) {
+  move_block(dataset, first, block, doubles_writer(values));
 }
 
 std::vector<double> Hdf5File::read(const std::string& dataset) const {
@@ -338,17 +360,12 @@ void Hdf5File::create_rows(const std::string& dataset, const Shape& shape) {
 template <class Move>
 void Hdf5File::move_rows(const std::string& dataset, Index first, Index rows,
                          const Move& move) const {
-  std::vector<hsize_t> count = sizes_of(shape(dataset));
-  std::vector<hsize_t> start(count.size());
-  checked(count.empty() ? -1 : 0, dataset);
+  Shape block = shape(dataset);
+  Shape start(block.size());
+  checked(block.empty() ? -1 : 0, dataset);
   start[0] = first;
-  count[0] = rows;
-  const Handle data = dataset_named(dataset);
-  const Handle place(H5Dget_space(data));
-  checked(H5Sselect_hyperslab(place, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
-          dataset);
-  // In the same shape, or HDF5 maps the values one by one.
-  checked(move(data, Handle(new_space({count.begin(), count.end()})), place), dataset);
+  block[0] = rows;
+  move_block(dataset, start, block, move);
 }
 
 void Hdf5File::create_array(const std::string& dataset, const Shape& shape) {
@@ -357,12 +374,7 @@ void Hdf5File::create_array(const std::string& dataset, const Shape& shape) {
 
 void Hdf5File::write_rows(const std::string& dataset, Index first, Index rows,
                           const double* values) {
-  move_rows(dataset, first, rows, [&](hid_t data, hid_t source, hid_t place) {
-    // Here, as a failure in closing the dataset would go unseen.
-    return H5Dwrite(data, H5T_NATIVE_DOUBLE, source, place, H5P_DEFAULT, values) < 0
-               ? -1
-               : H5Dflush(data);
-  });
+  move_rows(dataset, first, rows, doubles_writer(values));
 }
 
 std::vector<double> Hdf5File::read_rows(const std::string& dataset, Index first, Index rows) const {

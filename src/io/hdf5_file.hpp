@@ -105,8 +105,11 @@ class Hdf5File {
   void read_block(const std::string& dataset, const Shape& first, const Shape& block,
                   double* values) const;
 
-  /// Datasets that are written in runs of rows, which are their first axis. Groups are made as
-  /// needed.
+  void write_block(const std::string& dataset, const Shape& first, const Shape& block,
+                   const double* values);
+
+  /// Datasets that are written in blocks, or in runs of rows, which are their first axis. Groups
+  /// are made as needed.
   void create_array(const std::string& dataset, const Shape& shape);
   void write_rows(const std::string& dataset, Index first, Index rows, const double* values);
   std::vector<double> read_rows(const std::string& dataset, Index first, Index rows) const;
@@ -128,6 +131,9 @@ class Hdf5File {
   template <class T>
   void create_rows(const std::string& dataset, const Shape& shape);
   /// Calls move(dataset, space in memory, space in the file).
+  template <class Move>
+  void move_block(const std::string& dataset, const Shape& first, const Shape& block,
+                  const Move& move) const;
   template <class Move>
   void move_rows(const std::string& dataset, Index first, Index rows, const Move& move) const;
   Handle dataset_named(const std::string& name) const;

@@ -7,6 +7,7 @@
 #include "src/case/schemes.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/io/shared_fields.hpp"
 
 namespace mzles {
 namespace {
@@ -28,9 +29,11 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("floored_stages", clock.floored_stages);
 }
 
+/// Of the whole, if ranks share it.
 Shape shape_of(const Spectrum& spectrum) {
   const Band& band = spectrum.band();
-  return {spectrum.components(), band.count_x(), spectrum.count_y(), band.count_z(), 2};
+  return {spectrum.components(), band.count_x(), band.count_y() * spectrum.layers(), band.count_z(),
+          2};
 }
 
 /// Calls visit(name, shape, values) for each array that the checkpoint has.
@@ -49,14 +52,14 @@ void for_each_array(AnyCheckpoint& checkpoint, const Visit& visit) {
   }
 }
 
-Checkpoint blank_checkpoint(const Case& spec) {
+Checkpoint blank_checkpoint(const Case& spec, const RankShare& share = {}) {
   const int components = stepped_components(spec);
   const Geometry geometry = geometry_of(spec.flow);
   const Band band = geometry.resolved();
-  Checkpoint checkpoint{
-      {},
-      {components, band, geometry.layers},
-      {static_cast<int>(scheme_named(spec.time.scheme).depth) * components, band, geometry.layers}};
+  Checkpoint checkpoint{{},
+                        {components, band, geometry.layers, share},
+                        {static_cast<int>(scheme_named(spec.time.scheme).depth) * components, band,
+                         geometry.layers, share}};
   if (geometry.has_walls()) {
     checkpoint.sums = {
         {moment_count, band, plane_count(geometry)},
@@ -65,28 +68,76 @@ Checkpoint blank_checkpoint(const Case& spec) {
   return checkpoint;
 }
 
+Shape place_of_slice(const Spectrum& whole, int component, Index nx) {
+  return {component, nx + whole.band().x, 0, 0, 0};
+}
+
+/// Only rank 0 has the file.
+void write_shared_fields(Hdf5File* file, const Checkpoint& checkpoint) {
+  for (const auto& entry :
+       {std::pair{"state", &checkpoint.state}, {"samples", &checkpoint.samples}}) {
+    const Spectrum& shared = *entry.second;
+    if (file != nullptr && shared.components() > 0) {
+      file->create_array(entry.first, shape_of(shared));
+    }
+    gather_slices(shared, [&](int component, Index nx, const Spectrum& slice) {
+      file->write_block(entry.first, place_of_slice(shared, component, nx), shape_of(slice),
+                        &slice.values().data()->re);
+    });
+  }
+}
+
 }  // namespace
 
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint,
                       const Provenance& provenance) {
   Hdf5File file = Hdf5File::create(path, "checkpoint", provenance, true);
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
-  for_each_array(checkpoint, [&](const char* name, const Shape& shape, const double* values) {
-    file.write(name, shape, values);
-  });
+  if (checkpoint.state.share().is_shared()) {
+    write_shared_fields(&file, checkpoint);
+  } else {
+    for_each_array(checkpoint, [&](const char* name, const Shape& shape, const double* values) {
+      file.write(name, shape, values);
+    });
+  }
   file.close();
 }
 
-Checkpoint read_checkpoint(const Hdf5File& file) {
-  Checkpoint checkpoint = blank_checkpoint(case_in(file));
-  for_each_entry(checkpoint.clock, [&]<class T>(const std::string& name, T& value) {
+void send_checkpoint(const Checkpoint& checkpoint) {
+  write_shared_fields(nullptr, checkpoint);
+}
+
+Clock read_clock(const Hdf5File& file) {
+  Clock clock;
+  for_each_entry(clock, [&]<class T>(const std::string& name, T& value) {
     const bool is_optional =
         name == "largest_dt" || name == "floored_stages" || name == "owed_time";
     value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
   });
+  return clock;
+}
+
+Checkpoint read_checkpoint(const Hdf5File& file) {
+  Checkpoint checkpoint = blank_checkpoint(case_in(file));
+  checkpoint.clock = read_clock(file);
   for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
     file.read(name, shape, values);
   });
+  return checkpoint;
+}
+
+Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const RankShare& share) {
+  Checkpoint checkpoint = blank_checkpoint(spec, share);
+  for (const auto& entry :
+       {std::pair{"state", &checkpoint.state}, {"samples", &checkpoint.samples}}) {
+    Spectrum& shared = *entry.second;
+    scatter_slices(shared, [&](int component, Index nx) {
+      Spectrum slice(1, Band{0, shared.band().y, shared.band().z});
+      file->read_block(entry.first, place_of_slice(shared, component, nx), shape_of(slice),
+                       &slice.values().data()->re);
+      return slice;
+    });
+  }
   return checkpoint;
 }
 
@@ -135,10 +186,21 @@ Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
   return velocity;
 }
 
+Spectrum read_checkpoint_slice(const Hdf5File& file, const Band& stored, int component, Index nx,
+                               const Band& wanted) {
+  const Band kept{0, std::min(wanted.y, stored.y), std::min(wanted.z, stored.z)};
+  Spectrum slice(1, kept);
+  if (std::abs(nx) <= stored.x) {
+    file.read_block("state", {component, stored.x + nx, stored.y - kept.y, 0, 0}, shape_of(slice),
+                    &slice.values().data()->re);
+  }
+  return slice.resized({0, wanted.y, wanted.z});
+}
+
 double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
   const Band band = geometry.resolved();
-  Spectrum slice(components_of(flow), {0, band.y, band.z}, geometry.layers);
+  Spectrum slice(components_of(flow), Band{0, band.y, band.z}, geometry.layers);
   double energy = 0;
   for (Index x = 0; x < band.count_x(); ++x) {
     file.read_block("state", {0, x, 0, 0, 0}, shape_of(slice), &slice.values().data()->re);

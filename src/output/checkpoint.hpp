@@ -14,6 +14,13 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
                       const Provenance& provenance);
 
 Checkpoint read_checkpoint(const Hdf5File& file);
+Clock read_clock(const Hdf5File& file);
+
+/// Where ranks share the fields, the others call this while rank 0 writes.
+void send_checkpoint(const Checkpoint& checkpoint);
+
+/// A checkpoint without its clock. All ranks call it, and rank 0 has the file.
+Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const RankShare& share);
 
 /// With the file's names. Each attribute is an array of one value.
 Arrays arrays_of(const Checkpoint& checkpoint);
@@ -22,6 +29,10 @@ Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::st
 /// The velocity, cut or padded to the geometry. Only the modes that are kept are read.
 Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
                                   const Geometry& wanted);
+
+/// Likewise, for one component and nx of a box.
+Spectrum read_checkpoint_slice(const Hdf5File& file, const Band& stored, int component, Index nx,
+                               const Band& wanted);
 
 /// Of the whole velocity, which is read a slice at a time.
 double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow);

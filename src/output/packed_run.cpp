@@ -95,7 +95,8 @@ void PackedRun::add_snapshot(const Spectrum& state, const Clock& clock) {
   add_row("fields/", {{"time", clock.time}, {"step", clock.step}});
   for_each_snapshot_field(
       state, spec_->flow, spec_->output.extra_fields,
-      [&](const std::string& name, const Array& field) {
+      [&](const std::string& name, GridValues grid) {
+        const Array field{snapshot_shape(spec_->flow), std::move(grid.values)};
         // A resumed case may ask for a field that the earlier snapshots lack.
         while (std::ssize(arrays_["fields/" + name].values) < earlier * std::ssize(field.values)) {
           add_row("fields/" + name, field.shape, std::vector(field.values.size(), std::nan("")));

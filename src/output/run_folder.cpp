@@ -86,7 +86,8 @@ void RunFolder::require_same_run(const Case& stored, const fs::path& source) con
   }
 }
 
-std::optional<Checkpoint> RunFolder::load_checkpoint() {
+std::optional<Checkpoint> RunFolder::load_checkpoint_by(
+    const std::function<Checkpoint(Hdf5File)>& read) {
   std::string damage;
   for (const std::string name : {latest_name, previous_name}) {
     if (!resumes_ || !fs::exists(folder_ / name)) {
@@ -94,8 +95,9 @@ std::optional<Checkpoint> RunFolder::load_checkpoint() {
     }
     std::optional<std::pair<Checkpoint, Case>> found;
     try {
-      const Hdf5File file = Hdf5File::open(folder_ / name);
-      found.emplace(read_checkpoint(file), case_in(file));
+      Hdf5File file = Hdf5File::open(folder_ / name);
+      const Case stored = case_in(file);
+      found.emplace(read(std::move(file)), stored);
     } catch (const FormatError&) {
       throw;
     } catch (const InputError& error) {

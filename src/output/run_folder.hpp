@@ -29,8 +29,13 @@ class RunFolder final : public RunRecord {
   /// begin(), with the rows so far.
   void begin_with(const std::vector<Statistics>& rows);
 
+  /// load_checkpoint(), with what `read` makes of the file.
+  std::optional<Checkpoint> load_checkpoint_by(const std::function<Checkpoint(Hdf5File)>& read);
+
   const std::filesystem::path& path() const override { return folder_.path(); }
-  std::optional<Checkpoint> load_checkpoint() override;
+  std::optional<Checkpoint> load_checkpoint() override {
+    return load_checkpoint_by(read_checkpoint);
+  }
   void begin() override { begin_with({}); }
   void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;

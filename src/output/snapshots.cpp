@@ -9,6 +9,7 @@
 
 #include "src/flows/geometry_of.hpp"
 #include "src/io/grid_values.hpp"
+#include "src/io/shared_fields.hpp"
 #include "src/io/text.hpp"
 #include "src/output/pressure.hpp"
 #include "src/output/vortices.hpp"
@@ -40,11 +41,6 @@ std::vector<Index> numbers_in(const fs::path& folder) {
   }
   std::ranges::sort(numbers);
   return numbers;
-}
-
-/// (z, y, x), since XDMF wants x to vary fastest.
-Shape shape_of(const Case::Flow& flow) {
-  return {flow.modes.rbegin(), flow.modes.rend()};
 }
 
 std::string data_item(const std::string& dimensions, const std::string& file,
@@ -81,7 +77,22 @@ std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
   return text + "      </Grid>\n";
 }
 
+void write_field(Hdf5File& file, const std::string& name, const Shape& shape,
+                 const GridValues& grid, const RankShare& share) {
+  if (!share.is_shared()) {
+    file.write(name, shape, grid.values.data());
+    return;
+  }
+  file.create_array(name, shape);
+  gather_slices(grid, share,
+                [&](Index z, const double* slice) { file.write_rows(name, z, 1, slice); });
+}
+
 }  // namespace
+
+Shape snapshot_shape(const Case::Flow& flow) {
+  return {flow.modes.rbegin(), flow.modes.rend()};
+}
 
 Arrays snapshot_axes(const Case::Flow& flow) {
   Arrays axes;
@@ -101,10 +112,10 @@ Arrays snapshot_axes(const Case::Flow& flow) {
 
 void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
                              const std::vector<std::string>& extra_fields,
-                             const std::function<void(const std::string&, const Array&)>& visit) {
-  const Geometry geometry = geometry_of(flow);
+                             const std::function<void(const std::string&, GridValues)>& visit) {
+  const Geometry geometry = geometry_of(flow, state.share());
   const auto store = [&](int field, GridValues grid) {
-    visit(field_names[static_cast<std::size_t>(field)], {shape_of(flow), std::move(grid.values)});
+    visit(field_names[static_cast<std::size_t>(field)], std::move(grid));
   };
   for (int i = 0; i < components_of(flow); ++i) {
     store(i, on_grid(state, i, geometry.points(), true));
@@ -118,6 +129,13 @@ void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
   if (std::ranges::count(extra_fields, "pressure") > 0) {
     store(7, pressure(state, geometry, flow.viscosity));
   }
+}
+
+void send_snapshot(const Spectrum& state, const Case& spec) {
+  for_each_snapshot_field(state, spec.flow, spec.output.extra_fields,
+                          [&](const std::string& /*name*/, const GridValues& grid) {
+                            gather_slices(grid, state.share(), nullptr);
+                          });
 }
 
 Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
@@ -173,8 +191,8 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
     file.write(name, places.shape, places.values.data());
   }
   for_each_snapshot_field(state, flow_, extra_fields_,
-                          [&](const std::string& name, const Array& field) {
-                            file.write(name, field.shape, field.values.data());
+                          [&](const std::string& name, const GridValues& grid) {
+                            write_field(file, name, snapshot_shape(flow_), grid, state.share());
                           });
   entries_[number] = entry_of(file);
   file.close();

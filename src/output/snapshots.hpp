@@ -7,9 +7,13 @@
 
 #include "kernels/core/spectrum.hpp"
 #include "mzles/case.hpp"
+#include "src/io/grid_values.hpp"
 #include "src/io/hdf5_file.hpp"
 
 namespace mzles {
+
+/// (z, y, x), since XDMF wants x to vary fastest.
+Shape snapshot_shape(const Case::Flow& flow);
 
 /// The places of the points along x, y and z.
 Arrays snapshot_axes(const Case::Flow& flow);
@@ -17,7 +21,10 @@ Arrays snapshot_axes(const Case::Flow& flow);
 /// Forms the fields one at a time. The velocity is the leading components of `state`.
 void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
                              const std::vector<std::string>& extra_fields,
-                             const std::function<void(const std::string&, const Array&)>& visit);
+                             const std::function<void(const std::string&, GridValues)>& visit);
+
+/// Where ranks share the state, the others call this while rank 0 writes.
+void send_snapshot(const Spectrum& state, const Case& spec);
 
 class Snapshots {
  public:

@@ -9,19 +9,13 @@
 #include "src/output/checkpoint.hpp"
 #include "src/starts/divergence.hpp"
 #include "src/starts/field_advice.hpp"
+#include "src/starts/file_velocity.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Cut or padded to the case's modes.
-struct FileVelocity {
-  Spectrum velocity;
-  double file_energy = 0;
-  bool is_deviation = false;
-};
 
 /// Between walls, each plane in x and z counts with its weight in Clenshaw and Curtis's rule.
 double energy_of(const GridValues& grid, bool has_walls) {
@@ -93,25 +87,34 @@ std::optional<Hdf5File> own_file(const fs::path& path) {
   return std::nullopt;
 }
 
+}  // namespace
+
+std::optional<Hdf5File> own_start_file(const Case::Initial& initial, const Case::Flow& flow) {
+  std::optional<Hdf5File> file = own_file(initial.path.value_or(""));
+  if (!file) {
+    return std::nullopt;
+  }
+  const Case::Flow source = case_in(*file).flow;
+  if (source.type != flow.type || !have_same_lengths(source.length, flow.length, 1e-6)) {
+    throw InputError(fmt::format(
+        "{}: it holds a \"{}\" flow of length [{}]; set flow.type and flow.length to match",
+        file->path().string(), source.type, fmt::join(source.length, ", ")));
+  }
+  if (file->format() == "checkpoint") {
+    log_info("{}: a checkpoint of mzles, with {} modes, at time {}", file->path().string(),
+             fmt::join(source.modes, " x "), file->get<double>("time"));
+  }
+  return file;
+}
+
 FileVelocity read_velocity(const Case::Initial& initial, const Case::Flow& flow) {
-  if (const auto file = own_file(initial.path.value_or(""))) {
+  if (const auto file = own_start_file(initial, flow); file && file->format() == "checkpoint") {
     const Case::Flow source = case_in(*file).flow;
-    if (source.type != flow.type || !have_same_lengths(source.length, flow.length, 1e-6)) {
-      throw InputError(fmt::format(
-          "{}: it holds a \"{}\" flow of length [{}]; set flow.type and flow.length to match",
-          file->path().string(), source.type, fmt::join(source.length, ", ")));
-    }
-    if (file->format() == "checkpoint") {
-      log_info("{}: a checkpoint of mzles, with {} modes, at time {}", file->path().string(),
-               fmt::join(source.modes, " x "), file->get<double>("time"));
-      return {read_checkpoint_velocity(*file, source, geometry_of(flow)),
-              checkpoint_energy(*file, source)};
-    }
+    return {read_checkpoint_velocity(*file, source, geometry_of(flow)),
+            checkpoint_energy(*file, source)};
   }
   return read_grid(initial, flow);
 }
-
-}  // namespace
 
 void project(Spectrum& velocity, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
@@ -120,7 +123,7 @@ void project(Spectrum& velocity, const Case::Flow& flow) {
     return;
   }
   PeriodicFlows::with(flow.type, [&]<class Flow>(Flow) {
-    for_each_index(velocity.band(), [&](Index nx, Index ny, Index nz) {
+    velocity.for_each_mode([&](Index nx, Index ny, Index nz) {
       Coefficients<double, Flow::components> mode{};
       for (std::size_t i = 0; i < mode.size(); ++i) {
         mode[i] = velocity.at(static_cast<int>(i), nx, ny, nz);
@@ -138,14 +141,16 @@ std::optional<Case> case_of_own_file(const fs::path& path) {
   return file ? std::optional(case_in(*file)) : std::nullopt;
 }
 
-Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow) {
+Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
+                         const RankShare& ranks) {
   const std::string name = initial.path.value_or("").string();
-  auto [velocity, file_energy, is_deviation] = read_velocity(initial, flow);
+  auto [velocity, file_energy, is_deviation] =
+      ranks.is_shared() ? read_shared_velocity(initial, flow, ranks) : read_velocity(initial, flow);
   if (!velocity.is_finite()) {
     throw InputError(name + ": the field holds NaN, infinite or huge values; remove them");
   }
   const double cut = velocity.energy();
-  Spectrum projected = velocity;
+  Spectrum projected = std::move(velocity);
   project(projected, flow);
   const double kept = projected.energy();
   const auto share = [whole = file_energy](double part) {

@@ -33,10 +33,11 @@ Coefficients<double, 3> solenoidal_direction(const Wavevector<double>& k,
 std::vector<double> modes_in_shells(const Geometry& geometry) {
   const Band band = geometry.resolved();
   std::vector<double> counts(static_cast<std::size_t>(geometry.shell_count()));
-  for_each_index(band, [&](Index nx, Index ny, Index nz) {
+  Spectrum(0, band, 1, geometry.share).for_each_mode([&](Index nx, Index ny, Index nz) {
     counts[static_cast<std::size_t>(geometry.shell(geometry.wavevector(nx, ny, nz)))] +=
         nz == 0 ? 1 : 2;
   });
+  geometry.share.add(counts);
   if (band.x > 0 && band.y > 0 && band.z > 0) {
     const auto [x, y, z] = geometry.wavevector(band.x + 1, band.y + 1, band.z + 1);
     const double width = geometry.shell_width();
@@ -72,8 +73,8 @@ Spectrum random_field(const Geometry& geometry, int components, std::int64_t see
     amplitudes[shell] = std::sqrt(2 * energy / std::max(amplitudes[shell], 1.0));
   }
 
-  Spectrum u(components, geometry.resolved());
-  for_each_index(u.band(), [&](Index nx, Index ny, Index nz) {
+  Spectrum u(components, geometry.resolved(), 1, geometry.share);
+  u.for_each_mode([&](Index nx, Index ny, Index nz) {
     if (nz == 0 && std::pair(nx, ny) <= std::pair<Index, Index>(0, 0)) {
       return;  // the mean, or the conjugate of another mode
     }

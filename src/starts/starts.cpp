@@ -23,7 +23,10 @@ Spectrum sine(const Geometry& geometry) {
 
 /// (sin ax cos by cos cz, -(a/b) cos ax sin by cos cz, 0), with one period on each axis.
 Spectrum taylor_green(const Geometry& geometry) {
-  Spectrum u(3, geometry.resolved());
+  Spectrum u(3, geometry);
+  if (!geometry.share.owns(1)) {
+    return u;
+  }
   const double aspect = geometry.spacing[0] / geometry.spacing[1];
   for (const int nx : {-1, 1}) {
     for (const int ny : {-1, 1}) {
@@ -94,18 +97,21 @@ void require_forced_energy(const Spectrum& u, const Geometry& geometry, double w
   double forced = 0;
   for_each_index(geometry.band_within(2 * wavenumber), [&](Index nx, Index ny, Index nz) {
     const double k2 = squared(geometry.wavevector(nx, ny, nz));
-    for (int i = 0; i < u.components() && k2 > 0 && k2 <= forced_limit(wavenumber); ++i) {
+    for (int i = 0;
+         i < u.components() && u.share().owns(ny) && k2 > 0 && k2 <= forced_limit(wavenumber);
+         ++i) {
       forced += inner(u.at(i, nx, ny, nz), u.at(i, nx, ny, nz));
     }
   });
+  u.share().add({&forced, 1});
   if (forced <= 1e-10 * u.energy()) {
     throw KeyError("forcing.wavenumber",
                    "takes in no mode in which the start has energy; raise it");
   }
 }
 
-Spectrum field_of_type(const Case& spec) {
-  const Geometry geometry = geometry_of(spec.flow);
+Spectrum field_of_type(const Case& spec, const RankShare& share) {
+  const Geometry geometry = geometry_of(spec.flow, share);
   const std::string& type = spec.initial.type;
   if (type == "sine") {
     return sine(geometry);
@@ -125,7 +131,7 @@ Spectrum field_of_type(const Case& spec) {
   if (type == "turbulent") {
     return turbulent_channel(spec.flow, spec.initial.seed.value(), spec.initial.energy.value());
   }
-  return field_from_file(spec.initial, spec.flow);
+  return field_from_file(spec.initial, spec.flow, share);
 }
 
 }  // namespace
@@ -136,8 +142,8 @@ void require_forceable(const Spectrum& u, const Case& spec) {
   }
 }
 
-Spectrum starting_field(const Case& spec) {
-  Spectrum u = field_of_type(spec);
+Spectrum starting_field(const Case& spec, const RankShare& share) {
+  Spectrum u = field_of_type(spec, share);
   require_forceable(u, spec);
   return u;
 }

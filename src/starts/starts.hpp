@@ -10,8 +10,9 @@
 
 namespace mzles {
 
-/// The start of a complete case. Throws an InputError for a bad field file.
-Spectrum starting_field(const Case& spec);
+/// The start of a complete case, or this rank's part of it. Throws an InputError for a bad field
+/// file.
+Spectrum starting_field(const Case& spec, const RankShare& share = {});
 
 /// Throws an InputError if the case is forced, and u has no energy in the forced modes.
 void require_forceable(const Spectrum& u, const Case& spec);
@@ -30,7 +31,8 @@ Spectrum laminar_channel(const Case::Flow& flow);
 Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy);
 
 /// Cut or padded to the flow's modes and made divergence-free. It logs what that removed.
-Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow);
+Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
+                         const RankShare& share = {});
 
 /// None if another program wrote the file.
 std::optional<Case> case_of_own_file(const std::filesystem::path& path);
