@@ -12,6 +12,13 @@ find_package(OpenMP QUIET COMPONENTS CXX)
 mzles_need(OpenMP_CXX_FOUND OpenMP libomp-dev)
 find_package(HDF5 1.10.7 QUIET COMPONENTS C)
 mzles_need(HDF5_FOUND "HDF5 1.10.7 or later" libhdf5-dev)
+if(MZLES_MPI OR HDF5_IS_PARALLEL)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(HDF5_IS_PARALLEL)
+  mzles_need(MPI_CXX_FOUND "the MPI of this parallel HDF5" libopenmpi-dev)
+endif()
 find_package(ZLIB QUIET)
 mzles_need(ZLIB_FOUND zlib zlib1g-dev)
 find_package(spdlog QUIET)
@@ -49,3 +56,6 @@ target_include_directories(mzles_dependencies SYSTEM INTERFACE ${RANDOM123_INCLU
 target_link_libraries(mzles_dependencies INTERFACE
   HDF5::HDF5 spdlog::spdlog tomlplusplus::tomlplusplus PkgConfig::FFTW
   PkgConfig::LIBZIP ZLIB::ZLIB ${CMAKE_DL_LIBS})
+if(HDF5_IS_PARALLEL)  # its header includes mpi.h, though mzles uses it serially
+  target_link_libraries(mzles_dependencies INTERFACE MPI::MPI_CXX)
+endif()
