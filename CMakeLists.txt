@@ -5,7 +5,7 @@ project(mzles VERSION ${version} LANGUAGES C CXX)  # C is for finding HDF5
 
 option(MZLES_CUDA "Build the CUDA module if there is an nvcc that works" ON)
 set(MZLES_GPUS all CACHE STRING "The cards to build for: all, present, oldest, none, or a list such as 80;90")
-option(MZLES_MPI "Let sweeps run under mpirun if MPI is found" ON)
+option(MZLES_MPI "Let runs and sweeps use several ranks if MPI is found" ON)
 option(MZLES_NATIVE "Build only the CPU module that suits this machine, tuned for it" ON)
 option(MZLES_PYTHON "Build the Python extension, with nanobind" OFF)
 option(MZLES_UNITY "Compile the host files of a folder as one" ON)
@@ -68,6 +68,7 @@ add_library(mzles_host OBJECT
   src/io/hdf5_file.cpp
   src/io/log.cpp
   src/io/loose_table.cpp
+  src/io/shared_fields.cpp
   src/io/table_lines.cpp
   src/io/text.cpp
   src/output/checkpoint.cpp
@@ -81,6 +82,7 @@ add_library(mzles_host OBJECT
   src/output/profiles.cpp
   src/output/resume_rules.cpp
   src/output/run_folder.cpp
+  src/output/shared_record.cpp
   src/output/snapshots.cpp
   src/output/vortices.cpp
   src/run/apriori_run.cpp
@@ -89,6 +91,7 @@ add_library(mzles_host OBJECT
   src/run/field_terms.cpp
   src/run/kernel_run.cpp
   src/run/kernel_times.cpp
+  src/run/memory_plan.cpp
   src/run/run.cpp
   src/run/sample_cases.cpp
   src/run/schedule.cpp
@@ -109,6 +112,7 @@ add_library(mzles_host OBJECT
   src/starts/placed_field.cpp
   src/starts/random_field.cpp
   src/starts/raw_field.cpp
+  src/starts/shared_file.cpp
   src/starts/spectrum_table.cpp
   src/starts/starts.cpp
   src/starts/stored_array.cpp
@@ -146,6 +150,7 @@ add_library(mzles_cli OBJECT
   src/cli/bench_command.cpp
   src/cli/check_command.cpp
   src/cli/kernel_command.cpp
+  src/cli/launcher.cpp
   src/cli/long_job.cpp
   src/cli/main.cpp
   src/cli/progress_bar.cpp
@@ -155,18 +160,19 @@ add_library(mzles_cli OBJECT
   src/cli/sweep_command.cpp)
 target_link_libraries(mzles_cli PUBLIC mzles_settings mzles_dependencies CLI11::CLI11)
 mzles_compile_as_host_code(mzles_cli)
-if(MZLES_MPI)
-  set(MPI_CXX_SKIP_MPICXX ON)
-  find_package(MPI QUIET COMPONENTS CXX)
-endif()
+
+add_library(mzles_rank_link OBJECT)
+target_link_libraries(mzles_rank_link PRIVATE mzles_settings mzles_dependencies)
 if(MZLES_MPI AND MPI_CXX_FOUND)
-  target_link_libraries(mzles_cli PUBLIC MPI::MPI_CXX)
-  target_compile_definitions(mzles_cli PRIVATE MZLES_HAS_MPI)
+  target_sources(mzles_rank_link PRIVATE src/cli/mpi_link.cpp)
+  target_link_libraries(mzles_rank_link PUBLIC MPI::MPI_CXX)
+else()
+  target_sources(mzles_rank_link PRIVATE src/cli/without_mpi.cpp)
 endif()
 
 add_executable(mzles_program)
 set_target_properties(mzles_program PROPERTIES OUTPUT_NAME mzles INSTALL_RPATH_USE_LINK_PATH ON)
-target_link_libraries(mzles_program PRIVATE mzles_cli mzles)
+target_link_libraries(mzles_program PRIVATE mzles_cli mzles_rank_link mzles)
 include(cmake/install.cmake)
 if(MZLES_PYTHON)
   add_subdirectory(python/extension)

@@ -6,7 +6,7 @@
 
 #include "src/backends/choice.hpp"
 #include "src/backends/loader.hpp"
-#include "src/run/batch_run.hpp"
+#include "src/run/memory_plan.hpp"
 
 namespace mzles {
 namespace {

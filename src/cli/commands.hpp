@@ -9,15 +9,9 @@
 
 #include "mzles/case.hpp"
 #include "mzles/hardware.hpp"
+#include "src/cli/ending.hpp"
 
 namespace mzles::cli {
-
-namespace exit_status {
-inline constexpr int done = 0;
-inline constexpr int failed = 1;
-inline constexpr int bad_input = 2;
-inline constexpr int stopped = 3;
-}  // namespace exit_status
 
 /// The options that all commands share.
 struct Common {
@@ -46,9 +40,6 @@ struct Common {
 };
 
 using Action = std::function<int(const Common&)>;
-
-/// Reports what the work throws, and gives the exit status for it.
-int status_of(const std::function<int()>& work);
 
 Action define_run(CLI::App& command);
 Action define_sweep(CLI::App& command);

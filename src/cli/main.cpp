@@ -65,7 +65,7 @@ std::string version_text() {
     chosen = fmt::format("none, because {}", problem.what());
   }
   return fmt::format("mzles {}\nback ends: {}{}\nMPI: {}\nmodules: {}\nchosen: {}", version, cpu,
-                     modules.back() == "cuda" ? ", cuda" : "", Ranks::are_built_in() ? "yes" : "no",
+                     modules.back() == "cuda" ? ", cuda" : "", has_mpi() ? "yes" : "no",
                      fmt::join(modules, ", "), chosen);
 }
 
@@ -153,35 +153,34 @@ void log_to_standard_error() {
   });
 }
 
-/// Each fault has a line.
-int report(const std::string& problems, int status) {
-  std::istringstream lines(problems);
+}  // namespace
+
+Ending ending_of(const std::function<int()>& work) {
+  try {
+    return {work()};
+  } catch (const InputError& error) {
+    return {exit_status::bad_input, error.what()};
+  } catch (const std::bad_alloc&) {
+    return {exit_status::bad_input, "out of host memory; lower flow.modes"};
+  } catch (const std::exception& error) {
+    return {exit_status::failed, error.what()};
+  }
+}
+
+int report(const Ending& ending) {
+  std::istringstream lines(ending.problem);
   for (std::string line; std::getline(lines, line);) {
     spdlog::error("{}", line);
   }
-  return status;
-}
-
-}  // namespace
-
-int status_of(const std::function<int()>& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    return report(error.what(), exit_status::bad_input);
-  } catch (const std::bad_alloc&) {
-    return report("out of host memory; lower flow.modes", exit_status::bad_input);
-  } catch (const std::exception& error) {
-    return report(error.what(), exit_status::failed);
-  }
+  return ending.status;
 }
 
 }  // namespace mzles::cli
 
 int main(int count, char** arguments) {
-  return mzles::cli::status_of([&] {
+  return mzles::cli::report(mzles::cli::ending_of([&] {
     mzles::cli::log_to_standard_error();
     std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
     return mzles::cli::parse_and_act(count, arguments);
-  });
+  }));
 }

@@ -1,14 +1,20 @@
 #include <spdlog/spdlog.h>
 
-#include "mzles/run.hpp"
 #include "src/cli/long_job.hpp"
+#include "src/cli/ranks.hpp"
+#include "src/flows/geometry_of.hpp"
+#include "src/io/shared_fields.hpp"
+#include "src/run/shared_run.hpp"
 
 namespace mzles::cli {
 namespace {
 
-int run_case(const Common& common, const JobFlags& flags) {
+int run_case(Common common, const JobFlags& flags, const RankShare& share,
+             const Place& on_host = {}) {
+  common.quiet |= !share.is_root();
   const Case spec = common.load();
-  const RunResult result = run(spec, LongJob(common, flags, "").options());
+  common.hardware = hardware_at(on_host, common.hardware, mode_count(spec.flow));
+  const RunResult result = run_as_rank(spec, LongJob(common, flags, "").options(), share);
   const Progress& last = result.progress;
   if (!result.finished) {
     spdlog::warn("stopped at step {}, time {:.6g}; add --resume to go on", last.step, last.time);
@@ -25,11 +31,41 @@ int run_case(const Common& common, const JobFlags& flags) {
   return exit_status::done;
 }
 
+/// A script may give each rank a case of its own, which then has a folder of its own too.
+bool have_one_folder(const Common& common, const RankShare& all) {
+  std::error_code ignored;
+  const std::string folder = std::filesystem::absolute(common.folder(""), ignored);
+  return !all.any(from_root(all, folder) != folder);
+}
+
+int run_on_ranks(const Common& common, const JobFlags& flags) {
+  const Ranks ranks;
+  const Place world = ranks.world();
+  const RankShare all{{world.rank, world.count}, ranks.link()};
+  if (ranks.link() != nullptr && have_one_folder(common, all)) {
+    if (!all.is_root()) {
+      spdlog::set_level(spdlog::level::err);
+    }
+    return ranks.link()->end_together(
+        ending_of([&] { return run_case(common, flags, all, ranks.launch().on_host); }));
+  }
+  if (world.count > 1 && world.rank == 0) {
+    spdlog::warn("each of the {} processes runs a case alone, as {}", world.count,
+                 ranks.link() != nullptr ? "they have different folders"
+                 : has_mpi() ? "MPI does not join them; to share one, use mpirun or srun --mpi=pmix"
+                             : "this build has no MPI; to share one, install MPI and build again");
+  }
+  return ranks.work_apart([&] { return run_case(common, flags, {}); });
+}
+
 }  // namespace
 
 Action define_run(CLI::App& command) {
-  return
-      [flags = add_job_flags(command)](const Common& common) { return run_case(common, *flags); };
+  auto is_alone = std::make_shared<bool>(false);
+  command.add_flag("--alone", *is_alone, "Under mpirun or srun, do not join the other processes");
+  return [is_alone, flags = add_job_flags(command)](const Common& common) {
+    return *is_alone ? run_case(common, *flags, {}) : run_on_ranks(common, *flags);
+  };
 }
 
 }  // namespace mzles::cli

@@ -3,7 +3,6 @@
 
 #include <iostream>
 #include <span>
-#include <thread>
 
 #include "kernels/core/storage.hpp"
 #include "mzles/error.hpp"
@@ -18,33 +17,35 @@ namespace {
 
 struct SweepFlags {
   std::vector<std::string> variations;
-  std::string shard = "0/1";
+  std::optional<std::string> shard;
   Index batch = 0;
   bool is_dry = false;
   bool has_one_file = false;
 };
 
-/// The ranks on a machine take its GPUs in turn, or divide its cores unless they are bound to some.
-Hardware hardware_of_rank(Hardware hardware, Index modes, const Ranks& ranks) {
-  if (ranks.local_count() == 1) {
-    return hardware;
+/// The ranks divide the shard. Tasks that MPI does not join may each have been given a --shard of
+/// their own, so there only that of a job array is divided.
+Share share_of_rank(const std::optional<std::string>& given, const Ranks& ranks) {
+  const Share shard = given ? parse_share(*given) : Share{};
+  const Launch& launch = ranks.launch();
+  if (given && ranks.link() == nullptr && launch.array_task != shard) {
+    return shard;
   }
-  const Hardware chosen = choose_backend_for(modes, hardware, ranks.local_rank()).hardware;
-  if (chosen.backend == Backend::cuda) {
-    hardware.device = chosen.device;
-  } else if (hardware.threads == 0) {
-    const int cores = static_cast<int>(std::thread::hardware_concurrency());
-    hardware.threads = std::max(1, std::min(chosen.threads, cores / ranks.local_count()));
+  if (!given && !launch.world) {
+    throw InputError(
+        "this build has no MPI, and the launcher does not say how many processes there are; give "
+        "each its --shard I/N, or install libopenmpi-dev and build again");
   }
-  return hardware;
+  const Place world = ranks.world();
+  return {shard.index + shard.count * world.rank, shard.count * world.count};
 }
 
 /// Of this machine's ranks, if they all see the same GPUs and all of those work.
 int ranks_on_gpu(const Hardware& wanted, const Hardware& chosen, const Ranks& ranks) {
   if (wanted.device || !chosen.device) {
-    return ranks.local_count();
+    return ranks.launch().on_host.count;
   }
-  return std::max(1, static_cast<int>(divide_up(ranks.local_count() - *chosen.device,
+  return std::max(1, static_cast<int>(divide_up(ranks.launch().on_host.count - *chosen.device,
                                                 cuda_module().count_gpus())));
 }
 
@@ -87,14 +88,13 @@ void print_plan(const Sweep& sweep, const std::vector<PlannedGroup>& plans) {
 int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_flags,
                   const Ranks& ranks) {
   Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
-  const Share shard = parse_share(flags.shard);
-  const Share share{shard.index + shard.count * ranks.rank(), shard.count * ranks.count()};
-  const Hardware wanted =
-      std::exchange(common.hardware, hardware_of_rank(common.hardware, sweep.modes(), ranks));
+  const Share share = share_of_rank(flags.shard, ranks);
+  const Hardware wanted = std::exchange(
+      common.hardware, hardware_at(ranks.launch().on_host, common.hardware, sweep.modes()));
   const BatchLimits limits{.most_cases = flags.batch,
                            .ranks_on_gpu = ranks_on_gpu(wanted, common.hardware, ranks),
                            .has_one_file = flags.has_one_file};
-  common.quiet |= ranks.rank() > 0;  // one progress bar is enough
+  common.quiet |= ranks.world().rank > 0;  // one progress bar is enough
   allow_many_open_files();
   if (flags.is_dry) {
     print_plan(sweep, plan_groups(sweep, groups_of(sweep, share),
@@ -130,8 +130,7 @@ Action define_sweep(CLI::App& command) {
       ->check(CLI::Range(1, 4096));
   return [flags, job_flags = add_job_flags(command)](const Common& common) {
     const Ranks ranks;
-    return ranks.largest(
-        status_of([&] { return sweep_as_rank(common, *flags, *job_flags, ranks); }));
+    return ranks.work_apart([&] { return sweep_as_rank(common, *flags, *job_flags, ranks); });
   };
 }
 

@@ -1,12 +1,8 @@
 #include "src/run/batch_run.hpp"
 
-#include "kernels/channel/averages.hpp"
-#include "mzles/error.hpp"
-#include "src/backends/choice.hpp"
-#include "src/case/closure_keys.hpp"
-#include "src/case/schemes.hpp"
-#include "src/flows/channel.hpp"
-#include "src/flows/geometry_of.hpp"
+#include <algorithm>
+#include <cmath>
+
 #include "src/io/stopwatch.hpp"
 
 namespace mzles {
@@ -218,38 +214,6 @@ class BatchRun {
 void run_batch(CaseQueue& queue, Index members, std::unique_ptr<Engine> engine,
                std::optional<double> most_unsaved) {
   BatchRun(queue, members, std::move(engine), most_unsaved).carry_out();
-}
-
-BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement) {
-  std::unique_ptr<Engine> engine = make_engine(spec, members, placement);
-  const std::size_t fields = engine->bytes();
-
-  // Output holds a checkpoint's spectra, and one field on either side of a transform, or five for
-  // the vortices. The pressure takes three on the 3/2 grid, and four spectra.
-  const Geometry geometry = geometry_of(spec.flow);
-  const Index stored =
-      geometry.layers * stepped_components(spec) * (1 + scheme_named(spec.time.scheme).depth) +
-      (geometry.has_walls() ? moment_count * plane_count(geometry) : 0);
-  const std::size_t checkpoint =
-      bytes_of<Complex<double>>(members * stored * geometry.resolved().count());
-  const auto [x, y, z] = geometry.points();
-  constexpr std::size_t program = 30'000'000;
-  const Index grids = std::ranges::count(spec.output.extra_fields, "pressure") > 0 ? 16
-                      : spec.output.extra_fields.empty()                           ? 2
-                                                                                   : 5;
-  // A custom closure has the velocity, PLQL and the force, each as a spectrum and on the grid.
-  const Index custom = calls_host(spec) ? 7 * components_of(spec.flow) : 0;
-  const std::size_t output =
-      program + checkpoint + bytes_of<double>((grids + custom) * x * y * (z + 1));
-
-  const MemoryNeed need = placement.hardware.backend == Backend::cuda
-                              ? MemoryNeed{output + checkpoint, fields}  // with its pinned copy
-                              : MemoryNeed{output + fields, 0};
-  require_memory(need.host, free_host_memory(), "host");
-  if (const auto gpu = gpu_memory(placement); gpu && gpu->is_the_hosts) {
-    require_memory(need.host + need.gpu, gpu->free, "unified");
-  }
-  return {std::move(engine), need};
 }
 
 }  // namespace mzles

@@ -2,18 +2,9 @@
 
 #include <optional>
 
-#include "mzles/simulation.hpp"
 #include "src/run/case_run.hpp"
 
 namespace mzles {
-
-struct BatchPlan {
-  std::unique_ptr<Engine> engine;  // not yet allocated
-  MemoryNeed need;                 // at the peak of a run with its output
-};
-
-/// Throws an InputError that gives the need if it does not fit.
-BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement);
 
 /// Cases that share their kernels, and wait for a place in a batch.
 class CaseQueue {

@@ -15,7 +15,7 @@ namespace mzles {
 namespace {
 
 /// An output time that comes this long after the last checkpoint gets one, whatever the case says.
-constexpr std::chrono::minutes longest_unsaved(30);
+constexpr double longest_unsaved = 30 * 60;
 
 constexpr double nearly_all = 0.9;
 
@@ -43,7 +43,7 @@ void CaseRun::start() {
     was_resumed_ = true;
     next_ = {clock.time};
   } else {
-    Spectrum velocity = starting_field(*spec_);
+    Spectrum velocity = starting_field(*spec_, batch_->engine().share());
     note_start(velocity);
     batch_->start_from(member_, std::move(velocity));
     record_->begin();
@@ -87,8 +87,8 @@ const Outputs& CaseRun::prepare_outputs(bool stops, bool saves) {
   const bool is_finished = has_reached_goal_ || then_.clock.time >= spec_->time.end;
   status_after_ = is_finished ? Status::finished : stops ? Status::stopped : Status::running;
   due_.snapshot |= is_finished && (outcome_.steps_taken > 0 || !was_resumed_);
-  due_.checkpoint |=
-      is_finished || stops || saves || std::chrono::steady_clock::now() - saved_ > longest_unsaved;
+  const bool is_overdue = batch_->engine().share().any(unsaved_.seconds() > longest_unsaved);
+  due_.checkpoint |= is_finished || stops || saves || is_overdue;
   return due_;
 }
 
@@ -154,7 +154,7 @@ void CaseRun::write_fields() {
     }
     checkpoint.sums = engine.finish_sums_download(member_);
     record_->save(checkpoint);
-    saved_ = std::chrono::steady_clock::now();
+    unsaved_ = {};
   }
 }
 

@@ -1,10 +1,10 @@
 // One case of a batch on its way through its outputs.
 #pragma once
 
-#include <chrono>
 #include <exception>
 
 #include "mzles/run.hpp"
+#include "src/io/stopwatch.hpp"
 #include "src/output/run_record.hpp"
 #include "src/run/schedule.hpp"
 #include "src/stepping/batch.hpp"
@@ -74,7 +74,7 @@ class CaseRun {
   bool was_resumed_ = false;
   Index first_step_ = 0;
   double ceiling_ = 0;  // of the sum of squares; only a blow-up goes beyond it
-  std::chrono::steady_clock::time_point saved_ = std::chrono::steady_clock::now();
+  Stopwatch unsaved_;
 };
 
 }  // namespace mzles

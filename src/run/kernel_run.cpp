@@ -9,8 +9,8 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/output/kernel_files.hpp"
-#include "src/run/batch_run.hpp"
 #include "src/run/kernel_times.hpp"
+#include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

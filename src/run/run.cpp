@@ -1,22 +1,24 @@
 #include "mzles/run.hpp"
 
-#include <chrono>
-
 #include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
+#include "src/backends/loader.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
-#include "src/output/run_folder.hpp"
+#include "src/io/shared_fields.hpp"
+#include "src/output/shared_record.hpp"
 #include "src/run/batch_run.hpp"
+#include "src/run/memory_plan.hpp"
+#include "src/run/shared_run.hpp"
 
 namespace mzles {
 namespace {
 
 class LoneCase final : public CaseQueue {
  public:
-  LoneCase(const Case& spec, RunRecord& record, const RunOptions& options)
-      : entry_{&spec, &record, 0}, options_(&options) {}
+  LoneCase(const Case& spec, RunRecord& record, const RunOptions& options, const RankShare& share)
+      : entry_{&spec, &record, 0}, options_(&options), share_(share) {}
 
   Index waiting() const override { return has_begun_ ? 0 : 1; }
 
@@ -29,49 +31,84 @@ class LoneCase final : public CaseQueue {
 
   /// The clock starts with the first report, when the start is on the device.
   bool keep_going(const Progress& progress, double /*fractions*/) override {
-    started_ = started_.value_or(std::chrono::steady_clock::now());
-    return !options_->keep_going || options_->keep_going(progress);
+    started_ = started_.value_or(Stopwatch());
+    return !share_.any(options_->keep_going && !options_->keep_going(progress));
   }
 
   RunResult result() const {
     if (outcome_.failure) {
       std::rethrow_exception(outcome_.failure);
     }
-    const auto now = std::chrono::steady_clock::now();
-    const std::chrono::duration<double> elapsed = now - started_.value_or(now);
     return {outcome_.status == Status::finished, outcome_.progress, outcome_.steps_taken,
-            elapsed.count()};
+            started_ ? started_->seconds() : 0};
   }
 
  private:
   Entry entry_;
   const RunOptions* options_;
+  RankShare share_;
   bool has_begun_ = false;
   CaseOutcome outcome_;
-  std::optional<std::chrono::steady_clock::time_point> started_;
+  std::optional<Stopwatch> started_;
 };
+
+/// The ranks trade fields in their back end's own layout.
+void require_agreement(const Case& spec, const Placement& placement, const RankShare& share) {
+  const std::string back_end =
+      placement.hardware.backend == Backend::cuda
+          ? "a GPU"
+          : fmt::format("the CPU with {}-bit SIMD", cpu_module().simd_bits);
+  if (const std::string first = from_root(share, back_end); first != back_end) {
+    throw InputError(
+        fmt::format("it runs on {}, and rank 0 on {}; choose like nodes, or give all one --backend "
+                    "and MZLES_CPU_MODULE",
+                    back_end, first));
+  }
+  if (const std::string text = to_toml(spec); from_root(share, text) != text) {
+    throw InputError(
+        "its case differs from that of rank 0; give all ranks the same file and options");
+  }
+}
+
+std::unique_ptr<RunRecord> record_for(const Case& spec, const RunOptions& options,
+                                      const Placement& placement, const RankShare& share) {
+  if (share.is_shared()) {
+    require_agreement(spec, placement, share);
+    return std::make_unique<SharedRecord>(options, spec, placement.backend_name(), share);
+  }
+  return std::make_unique<RunFolder>(options.folder, options.if_used, spec,
+                                     placement.backend_name());
+}
 
 }  // namespace
 
 RunResult run(const Case& spec, const RunOptions& options) {
+  return run_as_rank(spec, options, {});
+}
+
+RunResult run_as_rank(const Case& spec, const RunOptions& options, const RankShare& share) {
   Case whole = completed(spec);
   const auto stored = options.if_used == IfUsed::resume && !whole.closure.defaulted.empty()
                           ? stored_case(options.folder)
                           : std::nullopt;
   const auto inherited = stored ? inherit(whole, *stored) : std::vector<std::string>{};
   const Placement placement = choose_backend_for(mode_count(whole.flow), options.hardware);
-  RunFolder folder(options.folder, options.if_used, whole, placement.backend_name());
+  const std::unique_ptr<RunRecord> record = record_for(whole, options, placement, share);
   warn_of_inherited(options.folder, inherited);
-  auto [engine, need] = plan_batch(whole, 1, placement);
-  log_info("back end: {}, because {}", placement.description, placement.reason);
-  log_info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory", whole.flow.type,
+  auto [engine, need] = plan_run(whole, placement, share);
+  log_info("back end: {}{}, because {}", placement.description,
+           share.is_shared() ? fmt::format(" on the first of {} ranks", share.count) : "",
+           placement.reason);
+  log_info("{} flow, {} modes, closure {}, {} in {} precision; {} of memory{}", whole.flow.type,
            fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
-           whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host));
-  if (engine->uses_cufft() && placement.hardware.transforms != Transforms::cufft) {
+           whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host),
+           share.is_shared() ? " a rank" : "");
+  if (engine->uses_cufft() && placement.hardware.transforms != Transforms::cufft &&
+      !share.is_shared()) {
     log_info("cuFFT takes the lines that are too long for this GPU's shared memory");
   }
 
-  LoneCase queue(whole, folder, options);
+  LoneCase queue(whole, *record, options, share);
   run_batch(queue, 1, std::move(engine));
   return queue.result();
 }

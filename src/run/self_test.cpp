@@ -8,7 +8,7 @@
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/run/batch_run.hpp"
+#include "src/run/memory_plan.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 

@@ -14,8 +14,9 @@
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/given_field.hpp"
-#include "src/run/batch_run.hpp"
+#include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/batch.hpp"
 
 namespace mzles {
 namespace {
@@ -166,7 +167,7 @@ GridTransform& Simulation::transform() {
 }
 
 MemoryNeed memory_need(const Case& spec, const Placement& placement) {
-  return plan_batch(completed(spec), 1, placement).need;
+  return plan_run(completed(spec), placement, {}).need;
 }
 
 }  // namespace mzles

@@ -29,9 +29,10 @@ double expected_steps(const CaseState& state) {
 
 }  // namespace
 
-std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement) {
+std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
+                                    const RankShare& share) {
   EngineSpec engine{spec.flow.type,
-                    geometry_of(spec.flow),
+                    geometry_of(spec.flow, share),
                     spec.compute.precision == "single",
                     settings_of_model(spec.closure),
                     scheme_named(spec.time.scheme),

@@ -14,7 +14,8 @@ namespace mzles {
 
 /// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`. With a
 /// custom closure it has one member.
-std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement);
+std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
+                                    const RankShare& share = {});
 
 class Batch {
  public:

@@ -33,6 +33,8 @@ class DeviceEngine : public Engine {
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
 
+  const RankShare& share() const override { return device_.share(); }
+
   void upload(FieldName name, Index member, const Spectrum& spectrum) override {
     transfer_of(name).upload(member, spectrum);
   }

@@ -70,6 +70,9 @@ class DeviceWork {
 
 class Engine : public DeviceWork {
  public:
+  /// Of every field that goes in or comes out.
+  virtual const RankShare& share() const = 0;
+
   virtual void upload(FieldName name, Index member, const Spectrum& spectrum) = 0;
   virtual void set_states(const std::vector<CaseState>& states) = 0;
 

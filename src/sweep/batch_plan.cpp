@@ -12,7 +12,7 @@
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/output/packed_run.hpp"
-#include "src/run/batch_run.hpp"
+#include "src/run/memory_plan.hpp"
 
 namespace mzles {
 namespace {

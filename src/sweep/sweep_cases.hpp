@@ -52,6 +52,8 @@ Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>&
 struct Share {
   Index index = 0;
   Index count = 1;
+
+  bool operator==(const Share&) const = default;
 };
 
 /// From "I/N", with I from 0.
