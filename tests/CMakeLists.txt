@@ -17,6 +17,8 @@ add_library(mzles_solver_tests OBJECT
   support/files.cpp
   support/plain_channel.cpp
   support/plain_smagorinsky.cpp
+  support/shared_runs.cpp
+  support/thread_ranks.cpp
   channel_flow_test.cpp
   channel_terms_test.cpp
   closures_test.cpp
@@ -24,6 +26,7 @@ add_library(mzles_solver_tests OBJECT
   kernel_test.cpp
   mixed_tau_test.cpp
   property_test.cpp
+  ranks_test.cpp
   run_test.cpp
   solutions_test.cpp
   splitting_test.cpp
@@ -34,6 +37,9 @@ target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 add_library(mzles_cluster_disk MODULE support/cluster_disk.cpp)
 target_link_libraries(mzles_cluster_disk PRIVATE mzles_settings)
 
+add_executable(mzles-without-mpi ../src/cli/without_mpi.cpp)
+target_link_libraries(mzles-without-mpi PRIVATE mzles_cli mzles)
+
 add_executable(mzles-tests
   case_test.cpp
   cluster_test.cpp
@@ -43,6 +49,7 @@ add_executable(mzles-tests
   library_test.cpp
   memory_closure_test.cpp
   modules_test.cpp
+  mpi_test.cpp
   one_file_test.cpp
   program_test.cpp
   spectrum_table_test.cpp
@@ -51,7 +58,7 @@ add_executable(mzles-tests
   survival_test.cpp
   sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
-add_dependencies(mzles-tests mzles_program mzles_cluster_disk kuramoto-sivashinsky)
+add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)
 target_compile_definitions(mzles-tests PRIVATE MZLES_CLUSTER_DISK="$<TARGET_FILE:mzles_cluster_disk>")
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 

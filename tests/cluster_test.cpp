@@ -81,6 +81,41 @@ TEST_F(Cluster, ShardsThatEndTogetherLoseNothing) {
   }
 }
 
+TEST_F(Cluster, TasksOfSrunShareASweepWithoutMpi) {
+  const auto cases_of = [&](Words environment, const Words& options = {}) {
+    Words words{"sweep", burgers, "--vary", "time.end=1..8", "--dry-run"};
+    words.insert(words.end(), options.begin(), options.end());
+    environment.insert(environment.end(), {"SLURM_JOB_ID=7", "SLURM_NTASKS=2"});
+    std::string numbers;
+    const std::string plan = call(environment, words).out;
+    for (std::size_t at = plan.find("case-000"); at != std::string::npos;
+         at = plan.find("case-000", at + 1)) {
+      numbers += plan[at + 8];
+    }
+    return numbers;
+  };
+  Words task{"SLURM_PROCID=1", "SLURM_STEP_ID=0", "SLURM_STEP_NUM_TASKS=2"};
+  EXPECT_EQ(cases_of(task), "1357");
+  EXPECT_EQ(cases_of({"SLURM_PROCID=0"}), "01234567") << "the batch script is no task of srun";
+  EXPECT_EQ(cases_of(task, {"--shard", "1/2"}), "1357") << "it was told its own part";
+  task.insert(task.end(), {"SLURM_ARRAY_TASK_ID=0", "SLURM_ARRAY_TASK_COUNT=2"});
+  EXPECT_EQ(cases_of(task, {"--shard", "0/2"}), "26") << "the array's part is divided";
+}
+
+TEST_F(Cluster, ABuildWithoutMpiTakesItsShardUnderALauncher) {
+  const auto without_mpi = [&](const Words& environment, const Words& options) {
+    Words words{"env"};
+    words.insert(words.end(), environment.begin(), environment.end());
+    words.insert(words.end(), {MZLES_PROGRAM "-without-mpi", "sweep", burgers, "--vary",
+                               "time.end=1..6", "--dry-run"});
+    words.insert(words.end(), options.begin(), options.end());
+    return run_program(folder, words);
+  };
+  expect(without_mpi({"PMIX_RANK=1"}, {}), 2, "--shard I/N");
+  EXPECT_THAT(without_mpi({"PMIX_RANK=1"}, {"--shard", "1/3"}).out, HasSubstr("batch 1: 2 cases"));
+  EXPECT_THAT(without_mpi({"PMI_RANK=1", "PMI_SIZE=2"}, {}).out, HasSubstr("batch 1: 3 cases"));
+}
+
 TEST_F(Cluster, TheFreeMemoryIsThatOfTheTightestControlGroup) {
   const auto put = [&](const fs::path& name, const std::string& text) {
     fs::create_directories(folder / name.parent_path());
