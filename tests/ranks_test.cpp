@@ -122,12 +122,14 @@ TEST_P(SharedBox, AStartFromAFileIsCutAndPaddedAlike) {
   }
 }
 
-TEST(SharedBoxOnThreads, LargePlanesAndSeveralThreadsChangeNoBit) {
+TEST(SharedBoxOnThreads, RanksWithUnlikeNumbersOfThreadsChangeNoBit) {
   const TemporaryFolder folder;
   Case spec = shared_case({48, 40, 44}, "dynamic-tau");
   spec.time.end = 0.005;
   run(spec, {folder / "alone", IfUsed::refuse, one_thread});
-  run_on_ranks(2, spec, {folder / "shared", IfUsed::refuse, {Backend::cpu, 3}});
+  on_thread_ranks(3, [&](const RankShare& share) {
+    run_as_rank(spec, {folder / "shared", IfUsed::refuse, {Backend::cpu, 3 - share.rank}}, share);
+  });
   expect_same_results(folder / "shared", folder / "alone");
 }
 
@@ -175,8 +177,9 @@ TEST(SharedBoxRules, ACaseThatIsTooLargeIsToldTheFewestRanks) {
   }
   ASSERT_GT(count, 2);
   // The free memory may change a little meanwhile.
-  EXPECT_NO_THROW(plan_run(spec, placement, fullest_rank(spec, count * 3 / 2)));
-  EXPECT_THROW(plan_run(spec, placement, fullest_rank(spec, count * 2 / 3)), MemoryError);
+  EXPECT_NO_THROW(plan_run(spec, placement, fullest_rank(spec, placement, count * 3 / 2)));
+  EXPECT_THROW(plan_run(spec, placement, fullest_rank(spec, placement, count * 2 / 3)),
+               MemoryError);
 }
 
 }  // namespace

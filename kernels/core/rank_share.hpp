@@ -86,6 +86,8 @@ MZLES_KERNEL Index mirrored_slot(Index slot, Index rows) {
 
 struct RankShare : RowShare {
   Communicator* link = nullptr;  // none if the rank is alone, or only plans
+  /// Of any rank. The exchange takes so many planes at a time, which must be the same on all.
+  int most_threads = 1;
 
   bool is_shared() const { return count > 1; }
   bool is_root() const { return rank == 0; }

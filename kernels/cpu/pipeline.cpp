@@ -39,7 +39,7 @@ Index Pipeline<Real>::own_planes() const {
 
 template <class Real>
 PlaneExchange<Pack<Real>> Pipeline<Real>::exchange() const {
-  return {split_, planes(), context_->threads(), plane_stride_};
+  return {split_, planes(), split_.most_threads, plane_stride_};
 }
 
 template <class Real>

@@ -26,7 +26,7 @@ Action define_check(CLI::App& command) {
               << fmt::format("\n# back end: {}, because {}\n", placement.description,
                              placement.reason)
               << std::flush;
-    const MemoryNeed need = plan_run(spec, placement, fullest_rank(spec, *ranks)).need;
+    const MemoryNeed need = plan_run(spec, placement, fullest_rank(spec, placement, *ranks)).need;
     std::cout << (*ranks > 1 ? fmt::format("# memory for each of {} ranks: ", *ranks)
                              : "# memory: ");
     if (need.gpu > 0) {

@@ -65,7 +65,7 @@ void require_shareable(const Case::Flow& flow, int count) {
 std::optional<int> fewest_fitting_ranks(const Case& spec, const Placement& placement) {
   const auto is_too_large = [&](int count) {
     try {
-      plan_batch(spec, 1, placement, fullest_rank(spec, count));
+      plan_batch(spec, 1, placement, fullest_rank(spec, placement, count));
       return false;
     } catch (const MemoryError&) {
       return true;
@@ -119,10 +119,11 @@ BatchPlan plan_run(const Case& spec, const Placement& placement, const RankShare
   }
 }
 
-RankShare fullest_rank(const Case& spec, int count) {
-  const RankShare root{{0, count}};
+RankShare fullest_rank(const Case& spec, const Placement& placement, int count) {
+  RankShare share{{0, count}, nullptr, std::max(1, placement.hardware.threads)};
   const Index highest = geometry_of(spec.flow).resolved().y;
-  return root.rows(highest) == root.most_rows(highest) ? root : root.of_rank(1);
+  share.rank = share.rows(highest) == share.most_rows(highest) ? 0 : 1;
+  return share;
 }
 
 }  // namespace mzles

@@ -20,6 +20,6 @@ BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement
 BatchPlan plan_run(const Case& spec, const Placement& placement, const RankShare& share);
 
 /// The one among so many that needs the most memory, for planning alone.
-RankShare fullest_rank(const Case& spec, int count);
+RankShare fullest_rank(const Case& spec, const Placement& placement, int count);
 
 }  // namespace mzles

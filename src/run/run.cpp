@@ -86,13 +86,14 @@ RunResult run(const Case& spec, const RunOptions& options) {
   return run_as_rank(spec, options, {});
 }
 
-RunResult run_as_rank(const Case& spec, const RunOptions& options, const RankShare& share) {
+RunResult run_as_rank(const Case& spec, const RunOptions& options, RankShare share) {
   Case whole = completed(spec);
   const auto stored = options.if_used == IfUsed::resume && !whole.closure.defaulted.empty()
                           ? stored_case(options.folder)
                           : std::nullopt;
   const auto inherited = stored ? inherit(whole, *stored) : std::vector<std::string>{};
   const Placement placement = choose_backend_for(mode_count(whole.flow), options.hardware);
+  share.most_threads = static_cast<int>(share.largest(std::max(1, placement.hardware.threads)));
   const std::unique_ptr<RunRecord> record = record_for(whole, options, placement, share);
   warn_of_inherited(options.folder, inherited);
   auto [engine, need] = plan_run(whole, placement, share);
