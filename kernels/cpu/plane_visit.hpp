@@ -94,6 +94,9 @@ class Pipeline<Real>::PlaneVisit {
     for (int rank = 0; rank < pipeline_.split_.count; ++rank) {
       Pack<Real>* row = pieces_.piece(plane_, rank) + (resting - resting_);
       for (const int place : operand.transforms->places[rank]) {
+        if (rank != pipeline_.split_.rank) {  // the transforms fetch its own
+          fetch_pack<Real>(row + operand.rows);
+        }
         copy(*row++, spare_[place]);
       }
     }
