@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# One box across eight GPUs. Submit it again, unchanged, until it ends with status 0.
+# Usage: sbatch examples/dns.slurm CASE [OPTION OF mzles run ...]
+#SBATCH --ntasks=8
+#SBATCH --gpus-per-node=4
+#SBATCH --time=12:00:00
+# Ten minutes before the limit, this signal makes the ranks write a checkpoint and end with status 3.
+#SBATCH --signal=USR1@600
+
+srun --mpi=pmix --kill-on-bad-exit mzles run "$@" --resume
