@@ -65,6 +65,7 @@ add_library(mzles_host OBJECT
   src/io/given_field.cpp
   src/io/grid_transform.cpp
   src/io/grid_values.cpp
+  src/io/hdf5_contents.cpp
   src/io/hdf5_file.cpp
   src/io/log.cpp
   src/io/loose_table.cpp
