@@ -4,11 +4,14 @@ The solver can stop only between steps, and one step of a large grid takes secon
 goes to a thread of its own. Ctrl-C then returns at once, and that thread ends its step meanwhile.
 """
 
+import atexit
 import math
+import os
 import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
@@ -23,6 +26,19 @@ MOST_SMALL_VALUES = 300_000
 SECONDS_BEFORE_PROGRESS = 2.0
 
 _interrupted: list[threading.Thread] = []
+_on_other_threads: set["Job"] = set()
+_exiting = threading.Event()
+
+
+@atexit.register
+def _end_other_threads() -> None:
+    """Python ends a daemon thread wherever it is, which within the solver would abort the process."""
+    _exiting.set()
+    while _on_other_threads:
+        time.sleep(0.01)
+
+
+os.register_at_fork(after_in_child=_on_other_threads.clear)
 
 
 def is_large(shape: tuple[int, ...]) -> bool:
@@ -49,7 +65,7 @@ class Job:
         self._report = step, flow_time, fraction
         if threading.current_thread() is self._caller:
             self._draw()
-        return not self._is_stopped
+        return not self._is_stopped and (_is_on_main_thread() or not _exiting.is_set())
 
     def carry_out(self, work: Callable[[], Result], in_thread: bool) -> Result:
         is_main = _is_on_main_thread()
@@ -57,7 +73,10 @@ class Job:
             _interrupted[-1].join()
             _interrupted.pop()
         try:
-            result = self._in_thread(work) if in_thread and is_main else work()
+            if is_main:
+                result = self._in_thread(work) if in_thread and not _exiting.is_set() else work()
+            else:
+                result = self._unless_exiting(work)
             if self._bar is not None and not self._is_stopped:
                 self._bar.n = self._bar.total
                 self._bar.set_postfix_str("", refresh=False)
@@ -85,6 +104,17 @@ class Job:
             signal.signal(signal.SIGINT, usual)
         if self._is_stopped:
             raise KeyboardInterrupt
+
+    def _unless_exiting(self, work: Callable[[], Result]) -> Result:
+        _on_other_threads.add(self)
+        try:
+            if not _exiting.is_set():
+                result = work()
+            if _exiting.is_set():
+                raise SystemExit
+            return result
+        finally:
+            _on_other_threads.discard(self)
 
     def _in_thread(self, work: Callable[[], Result]) -> Result:
         outcome: Future[Result] = Future()
@@ -123,7 +153,8 @@ class Job:
 
 
 def _progress_bar(fraction: float) -> Any:
-    from tqdm.auto import tqdm
+    with warnings.catch_warnings(action="ignore"):  # without ipywidgets, a bar of text will do
+        from tqdm.auto import tqdm
 
     is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return tqdm(

@@ -92,6 +92,22 @@ def test_a_forked_child_can_use_threads_after_its_parent():
     assert said_by(script) == "True\n"
 
 
+@pytest.mark.parametrize("closure", [None, "lambda stage: -stage.velocity"])
+def test_python_can_exit_while_a_daemon_thread_steps(closure):
+    script = f"""
+        import mzles, threading, time
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.2)
+        held = SlowToGo()
+        simulation = mzles.Simulation("burgers-les", {{"time.dt": 1e-3}}, closure={closure})
+        threading.Thread(target=simulation.advance_to, args=(1e7,), daemon=True).start()
+        time.sleep(0.2)
+        print("over")
+    """
+    assert said_by(script) == "over\n"
+
+
 def test_results_are_read_without_the_solver(results):
     script = f"""
         import mzles
