@@ -5,7 +5,8 @@ add_library(mzles_test_settings INTERFACE)
 target_link_libraries(mzles_test_settings INTERFACE
   mzles_settings mzles_dependencies GTest::gmock GTest::gtest_main)
 target_compile_definitions(mzles_test_settings INTERFACE
-  MZLES_PROGRAM="${PROJECT_BINARY_DIR}/mzles" MZLES_CASES="${PROJECT_SOURCE_DIR}/cases")
+  MZLES_PROGRAM="${PROJECT_BINARY_DIR}/mzles" MZLES_CASES="${PROJECT_SOURCE_DIR}/cases"
+  MZLES_CLUSTER_DISK="$<TARGET_FILE:mzles_cluster_disk>")
 string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
 set_source_files_properties(support/direct_sums.cpp support/plain_channel.cpp
   PROPERTIES COMPILE_OPTIONS -O2)
@@ -59,7 +60,6 @@ add_executable(mzles-tests
   sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)
-target_compile_definitions(mzles-tests PRIVATE MZLES_CLUSTER_DISK="$<TARGET_FILE:mzles_cluster_disk>")
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
 add_executable(mzles-tests-declared declaration_test.cpp support/files.cpp)

@@ -106,8 +106,8 @@ TEST_F(Cluster, ABuildWithoutMpiTakesItsShardUnderALauncher) {
   const auto without_mpi = [&](const Words& environment, const Words& options) {
     Words words{"env"};
     words.insert(words.end(), environment.begin(), environment.end());
-    words.insert(words.end(), {MZLES_PROGRAM "-without-mpi", "sweep", burgers, "--vary",
-                               "time.end=1..6", "--dry-run"});
+    words.insert(words.end(), {std::string(MZLES_PROGRAM) + "-without-mpi", "sweep", burgers,
+                               "--vary", "time.end=1..6", "--dry-run"});
     words.insert(words.end(), options.begin(), options.end());
     return run_program(folder, words);
   };

@@ -8,6 +8,8 @@
 namespace mzles {
 namespace {
 
+constexpr auto forced = MZLES_CASES "/forced.toml";
+
 class Mpi : public Program {
  protected:
   void SetUp() override {
@@ -17,7 +19,7 @@ class Mpi : public Program {
   }
 
   static Words box(const std::string& out, const Words& settings = {}) {
-    return with(with({"run", MZLES_CASES "/forced.toml", "--out", out, "--resume"},
+    return with(with({"run", forced, "--out", out, "--resume"},
                      {"flow.modes=10,12,9", "time.end=0.2", "output.every=0.1"}),
                 settings);
   }

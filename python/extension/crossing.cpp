@@ -34,8 +34,9 @@ FlatArray array_of(std::vector<double> values) {
 }
 
 nb::str text_of(std::string_view bytes) {
+  const std::string text(bytes);
   return nb::steal<nb::str>(
-      PyUnicode_DecodeUTF8(bytes.data(), std::ssize(bytes), "backslashreplace"));
+      PyUnicode_DecodeUTF8(text.c_str(), std::ssize(text), "backslashreplace"));
 }
 
 std::unique_lock<std::recursive_mutex> turn_with_files() {

@@ -142,10 +142,10 @@ std::optional<Case> case_of_own_file(const fs::path& path) {
 }
 
 Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
-                         const RankShare& ranks) {
+                         const RankShare& share) {
   const std::string name = initial.path.value_or("").string();
   auto [velocity, file_energy, is_deviation] =
-      ranks.is_shared() ? read_shared_velocity(initial, flow, ranks) : read_velocity(initial, flow);
+      share.is_shared() ? read_shared_velocity(initial, flow, share) : read_velocity(initial, flow);
   if (!velocity.is_finite()) {
     throw InputError(name + ": the field holds NaN, infinite or huge values; remove them");
   }
@@ -153,14 +153,14 @@ Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
   Spectrum projected = std::move(velocity);
   project(projected, flow);
   const double kept = projected.energy();
-  const auto share = [whole = file_energy](double part) {
+  const auto fraction = [whole = file_energy](double part) {
     return whole > 0 && std::abs(part) > 1e-9 * whole ? part / whole : 0;
   };
   log_info(
       "{}: energy {:.7g}, root mean square {:.7g}; the cut removed {:.3g}% and the projection "
       "{:.3g}%",
-      name, file_energy, std::sqrt(2 * file_energy), 100 * share(file_energy - cut),
-      100 * share(cut - kept));
+      name, file_energy, std::sqrt(2 * file_energy), 100 * fraction(file_energy - cut),
+      100 * fraction(cut - kept));
   if (is_deviation) {
     const Spectrum laminar = laminar_channel(flow);
     std::ranges::transform(projected.values(), laminar.values(), projected.values().begin(),
