@@ -5,7 +5,6 @@
 
 #include "mzles/error.hpp"
 #include "mzles/log.hpp"
-#include "mzles/version.hpp"
 #include "python/extension/crossing.hpp"
 
 namespace mzles::python {
@@ -52,7 +51,6 @@ void make_hardware(Hardware* self, const std::string& backend, int threads,
 void define(nb::module_& module) {
   nb::set_leak_warnings(false);  // a traceback or a notebook may hold a simulation to the end
   nb::register_exception_translator(translate);
-  module.attr("version") = text_of(version);
   module.def("log_to", log_to, nb::arg().none());
   module.def("end_threads", [] { omp_pause_resource_all(omp_pause_soft); });
   nb::class_<Hardware>(module, "Hardware")

@@ -7,8 +7,6 @@ from mzles.arrays import Values
 _Closure = Callable[[Stage], None]
 _Watch = Callable[[int, float, float], bool]
 
-version: str
-
 def log_to(function: Callable[[int, str], None] | None, /) -> None: ...
 def end_threads() -> None: ...
 

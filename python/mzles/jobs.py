@@ -32,7 +32,7 @@ _exiting = threading.Event()
 
 @atexit.register
 def _end_other_threads() -> None:
-    """Python ends a daemon thread wherever it is, which within the solver would abort the process."""
+    """Python ends a daemon thread wherever it is. Within the solver, that aborts the process."""
     _exiting.set()
     while _on_other_threads:
         time.sleep(0.01)
