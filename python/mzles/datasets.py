@@ -30,14 +30,21 @@ def dataset_of(results: Results, with_fields: bool) -> xr.Dataset:
     return _merged(_variables(results, with_fields), [results.case])
 
 
+def _attribute(value: Any) -> Any:
+    """NetCDF has no truth values, and its older format no lists of text."""
+    if isinstance(value, list) and isinstance(value[0], str):
+        return ", ".join(value)
+    return str(value).lower() if isinstance(value, bool) else value
+
+
 def _merged(variables: Variables, cases: list[dict[str, Any]]) -> xr.Dataset:
-    """The attributes are the keys that the cases share. NetCDF has no truth values."""
+    """The attributes are the keys that the cases share."""
     dataset = xr.Dataset(
         dict(zip(variables, xr.align(*variables.values(), join="outer"), strict=True))
     )
     for key, value in cases[0].items() if cases else []:
         if all(case.get(key) == value for case in cases):
-            dataset.attrs[key] = str(value).lower() if isinstance(value, bool) else value
+            dataset.attrs[key] = _attribute(value)
     return dataset
 
 

@@ -14,6 +14,7 @@ def test_a_run_has_named_axes_and_its_case(results):
     assert np.allclose(data.energy_spectrum.sum("k"), data.energy)
     assert np.array_equal(data.time, [0, 0.5, 1])
     assert data.attrs["flow.modes"] == [8, 10, 12]
+    assert data.attrs["output.extra_fields"] == "vorticity"
     start = data.u.sel(field_time=0)
     assert abs(start - np.sin(data.x) * np.cos(data.y) * np.cos(data.z)).max() < 1e-14
     assert "u" not in run.to_xarray()
