@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 MOST_SMALL_VALUES = 300_000
 SECONDS_BEFORE_PROGRESS = 2.0
 
-_interrupted: list[threading.Thread] = []
+_interrupted: list[Future[Any]] = []
 _on_other_threads: set["Job"] = set()
 _exiting = threading.Event()
 
@@ -69,9 +69,9 @@ class Job:
 
     def carry_out(self, work: Callable[[], Result], in_thread: bool) -> Result:
         is_main = _is_on_main_thread()
-        while is_main and _interrupted:
-            _interrupted[-1].join()
-            _interrupted.pop()
+        if is_main and _interrupted:
+            wait(_interrupted)
+            _interrupted.clear()
         try:
             if is_main:
                 result = self._in_thread(work) if in_thread and not _exiting.is_set() else work()
@@ -135,7 +135,7 @@ class Job:
         except BaseException:
             self._is_stopped = True
             if thread.is_alive():
-                _interrupted.append(thread)
+                _interrupted.append(outcome)
                 if not wait([outcome], timeout=0.5).done:
                     logger.warning("interrupted; the work under way ends in the background")
             raise
