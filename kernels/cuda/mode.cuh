@@ -33,8 +33,9 @@ struct Mode {
   Index nx;
   Index ny;
   Index nz;
-  Index slot;         // of ny, among this rank's rows
-  bool has_all_rows;  // where a kernel knows this, it spares the registers of the fields' rows
+  Index slot;  // of ny, among this rank's rows
+  /// True between walls. A kernel that knows it spares the registers of the fields' rows.
+  bool has_one_row = false;
 
   MZLES_KERNEL Mode(const Wavevector<double>& spacing, const Slab& of, Index x, Index y_slot,
                     Index z, const RowShare& share = {})
@@ -46,8 +47,7 @@ struct Mode {
         nx(x),
         ny(share.ny_at(y_slot)),
         nz(z),
-        slot(y_slot),
-        has_all_rows(share.count == 1) {
+        slot(y_slot) {
 #ifdef __CUDA_ARCH__
     // Or nvcc takes the address of every component of every field out of a short loop over modes,
     // and runs out of registers.
@@ -117,7 +117,7 @@ struct Mode {
  private:
   MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component, Index x,
                                                Index y_slot, Index z) const {
-    const Index rows = has_all_rows ? field.band.count_y() : field.rows;
+    const Index rows = has_one_row ? 1 : field.rows;
     const Index modes = count_in(field.band, rows);
     const Index first = (member * field.components + component) * field.layers * modes;
     return {reinterpret_cast<Complex<Real>*>(field.data) + first +

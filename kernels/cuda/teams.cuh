@@ -108,8 +108,9 @@ struct TeamsOnColumns {
     constexpr int lanes = ColumnTeam<Real>::lanes;
     const Index offset = Index{part.number} * lanes + thread_number() % lanes;
     const bool is_idle = offset >= band.count();
-    functor(Mode<Real>(spacing, {part.group, 1}, band, band.count_y(), is_idle ? 0 : offset),
-            ColumnTeam<Real>{is_idle});
+    Mode<Real> mode(spacing, {part.group, 1}, band, 1, is_idle ? 0 : offset);
+    mode.has_one_row = true;
+    functor(mode, ColumnTeam<Real>{is_idle});
   }
 };
 
