@@ -68,10 +68,6 @@ Checkpoint blank_checkpoint(const Case& spec, const RankShare& share = {}) {
   return checkpoint;
 }
 
-Shape place_of_slice(const Spectrum& whole, int component, Index nx) {
-  return {component, nx + whole.band().x, 0, 0, 0};
-}
-
 /// Only rank 0 has the file.
 void write_shared_fields(Hdf5File* file, const Checkpoint& checkpoint) {
   for (const auto& entry :
@@ -81,7 +77,7 @@ void write_shared_fields(Hdf5File* file, const Checkpoint& checkpoint) {
       file->create_array(entry.first, shape_of(shared));
     }
     gather_slices(shared, [&](int component, Index nx, const Spectrum& slice) {
-      file->write_block(entry.first, place_of_slice(shared, component, nx), shape_of(slice),
+      file->write_block(entry.first, {component, nx + shared.band().x, 0, 0, 0}, shape_of(slice),
                         &slice.values().data()->re);
     });
   }
@@ -132,10 +128,7 @@ Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const Rank
        {std::pair{"state", &checkpoint.state}, {"samples", &checkpoint.samples}}) {
     Spectrum& shared = *entry.second;
     scatter_slices(shared, [&](int component, Index nx) {
-      Spectrum slice(1, Band{0, shared.band().y, shared.band().z});
-      file->read_block(entry.first, place_of_slice(shared, component, nx), shape_of(slice),
-                       &slice.values().data()->re);
-      return slice;
+      return read_checkpoint_slice(*file, entry.first, shared.band(), component, nx, shared.band());
     });
   }
   return checkpoint;
@@ -186,12 +179,12 @@ Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
   return velocity;
 }
 
-Spectrum read_checkpoint_slice(const Hdf5File& file, const Band& stored, int component, Index nx,
-                               const Band& wanted) {
+Spectrum read_checkpoint_slice(const Hdf5File& file, const std::string& dataset, const Band& stored,
+                               int component, Index nx, const Band& wanted) {
   const Band kept{0, std::min(wanted.y, stored.y), std::min(wanted.z, stored.z)};
   Spectrum slice(1, kept);
   if (std::abs(nx) <= stored.x) {
-    file.read_block("state", {component, stored.x + nx, stored.y - kept.y, 0, 0}, shape_of(slice),
+    file.read_block(dataset, {component, stored.x + nx, stored.y - kept.y, 0, 0}, shape_of(slice),
                     &slice.values().data()->re);
   }
   return slice.resized({0, wanted.y, wanted.z});

@@ -30,9 +30,9 @@ Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::st
 Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
                                   const Geometry& wanted);
 
-/// Likewise, for one component and nx of a box.
-Spectrum read_checkpoint_slice(const Hdf5File& file, const Band& stored, int component, Index nx,
-                               const Band& wanted);
+/// One component and nx of a box's dataset, cut or padded from the stored band to the wanted one.
+Spectrum read_checkpoint_slice(const Hdf5File& file, const std::string& dataset, const Band& stored,
+                               int component, Index nx, const Band& wanted);
 
 /// Of the whole velocity, which is read a slice at a time.
 double checkpoint_energy(const Hdf5File& file, const Case::Flow& flow);

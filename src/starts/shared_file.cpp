@@ -25,9 +25,9 @@ StartFile kind_of_start(const std::optional<Hdf5File>& file, const Case::Initial
 
 void share_checkpoint(const Hdf5File* file, FileVelocity& found) {
   const Case::Flow source = file != nullptr ? case_in(*file).flow : Case::Flow{};
+  const Band stored = geometry_of(source).resolved();
   scatter_slices(found.velocity, [&](int component, Index nx) {
-    return read_checkpoint_slice(*file, geometry_of(source).resolved(), component, nx,
-                                 found.velocity.band());
+    return read_checkpoint_slice(*file, "state", stored, component, nx, found.velocity.band());
   });
   found.file_energy = file != nullptr ? checkpoint_energy(*file, source) : 0;
 }
