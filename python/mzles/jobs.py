@@ -14,7 +14,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 from mzles.solver import logger
@@ -84,6 +84,17 @@ class Job:
         finally:
             if self._bar is not None:
                 self._bar.close()
+
+    def carry_out_holding(
+        self, lock: AbstractContextManager[Any], work: Callable[[], Result], in_thread: bool
+    ) -> Result:
+        """The thread that works takes the lock, so it stays taken after a Ctrl-C."""
+
+        def locked() -> Result:
+            with lock:
+                return work()
+
+        return self.carry_out(locked, in_thread)
 
     @contextmanager
     def stopping_between_steps(self) -> Iterator[None]:

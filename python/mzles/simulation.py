@@ -116,9 +116,6 @@ class Simulation:
         self._in_turn(lambda: self._core.set_velocity(field))
 
     def _in_turn(self, work: Callable[[], Result], job: Job | None = None) -> Result:
-        def locked() -> Result:
-            with self._lock:
-                return work()
-
         # A closure stays on the caller's thread, whose settings it may rely on.
-        return (job or Job()).carry_out(locked, is_large(self._shape) and self._call is None)
+        in_thread = is_large(self._shape) and self._call is None
+        return (job or Job()).carry_out_holding(self._lock, work, in_thread)

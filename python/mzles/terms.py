@@ -105,11 +105,7 @@ class _Plans:
         self._lock = threading.Lock()
 
     def form(self, term: Callable[["core.FieldTerms"], Values]) -> Values:
-        def locked() -> Values:
-            with self._lock:
-                return term(self._terms)
-
-        return Job().carry_out(locked, self._is_large)
+        return Job().carry_out_holding(self._lock, lambda: term(self._terms), self._is_large)
 
 
 @lru_cache(maxsize=4)
