@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/channel/planes.hpp"
-#include "kernels/periodic/nonlinear_term.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
 
 namespace mzles {
 

@@ -5,7 +5,7 @@
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/core/case_state.hpp"
-#include "kernels/periodic/eddy_viscosity.hpp"
+#include "kernels/terms/eddy_viscosity.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/channel/planes.hpp"
-#include "kernels/periodic/shell_terms.hpp"
+#include "kernels/terms/shell_terms.hpp"
 
 namespace mzles {
 

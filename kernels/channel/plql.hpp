@@ -7,8 +7,8 @@
 #pragma once
 
 #include "kernels/channel/convection.hpp"
-#include "kernels/periodic/finite_difference.hpp"
-#include "kernels/periodic/plql.hpp"
+#include "kernels/terms/finite_difference.hpp"
+#include "kernels/terms/plql.hpp"
 
 namespace mzles {
 

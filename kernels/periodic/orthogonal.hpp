@@ -8,8 +8,8 @@
 // second factor, and stays on the grid. One field holds p + q.
 #pragma once
 
-#include "kernels/periodic/plql.hpp"
 #include "kernels/periodic/stage_update.hpp"
+#include "kernels/terms/plql.hpp"
 
 namespace mzles {
 

@@ -8,7 +8,7 @@ ROOT = Path(__file__).parents[2]
 # Each folder may include those before it.
 ORDER = [
     "include/mzles",
-    *(f"kernels/{name}" for name in ("core", "periodic", "channel", "cpu", "cuda")),
+    *(f"kernels/{name}" for name in ("core", "terms", "periodic", "channel", "cpu", "cuda")),
     "kernels",
     *(f"src/{name}" for name in ("io", "case", "backends", "flows", "closures", "stepping")),
     *(f"src/{name}" for name in ("analysis", "module", "output", "starts", "run")),

@@ -2,7 +2,7 @@
 // that the coarse model's closures make of u. The device has the coarse geometry.
 #pragma once
 
-#include "kernels/periodic/eddy_viscosity.hpp"
+#include "kernels/terms/eddy_viscosity.hpp"
 #include "src/analysis/engines.hpp"
 #include "src/closures/channel/plane_residual.hpp"
 #include "src/closures/right_hand_side.hpp"

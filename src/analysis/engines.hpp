@@ -6,7 +6,7 @@
 
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
-#include "kernels/periodic/comparison.hpp"
+#include "kernels/terms/comparison.hpp"
 #include "src/stepping/engine.hpp"
 
 namespace mzles {

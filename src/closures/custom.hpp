@@ -7,7 +7,7 @@
 
 #include <string_view>
 
-#include "kernels/periodic/comparison.hpp"
+#include "kernels/terms/comparison.hpp"
 #include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/host_closure.hpp"
 #include "src/closures/mori_zwanzig.hpp"

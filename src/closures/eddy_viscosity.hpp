@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "kernels/periodic/eddy_viscosity.hpp"
+#include "kernels/terms/eddy_viscosity.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {

@@ -3,8 +3,8 @@
 //   s = P' (b + c w) - P' B(u',u')
 #pragma once
 
-#include "kernels/periodic/nonlinear_term.hpp"
-#include "kernels/periodic/shell_terms.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
+#include "kernels/terms/shell_terms.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "kernels/core/case_state.hpp"
-#include "kernels/periodic/finite_difference.hpp"
+#include "kernels/terms/finite_difference.hpp"
 #include "mzles/error.hpp"
 
 namespace mzles {

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "kernels/periodic/nonlinear_term.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
 #include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/right_hand_side.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "kernels/device.hpp"
-#include "kernels/periodic/finite_difference.hpp"
+#include "kernels/terms/finite_difference.hpp"
 #include "src/flows/flows.hpp"
 
 namespace mzles {

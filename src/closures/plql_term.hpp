@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "kernels/periodic/plql.hpp"
+#include "kernels/terms/plql.hpp"
 #include "src/closures/right_hand_side.hpp"
 
 namespace mzles {

@@ -11,7 +11,7 @@
 #include "kernels/channel/measures.hpp"
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
-#include "kernels/periodic/shell_terms.hpp"
+#include "kernels/terms/shell_terms.hpp"
 #include "src/case/closure_declaration.hpp"
 #include "src/case/schemes.hpp"
 

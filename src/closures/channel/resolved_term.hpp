@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/channel/over_planes.hpp"
-#include "kernels/periodic/eddy_viscosity.hpp"
+#include "kernels/terms/eddy_viscosity.hpp"
 #include "src/flows/channel.hpp"
 
 namespace mzles {

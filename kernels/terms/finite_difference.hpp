@@ -8,7 +8,7 @@
 #include <cmath>
 #include <limits>
 
-#include "kernels/periodic/nonlinear_term.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
 
 namespace mzles {
 

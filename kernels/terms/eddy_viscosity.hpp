@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "kernels/periodic/nonlinear_term.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
 
 namespace mzles {
 

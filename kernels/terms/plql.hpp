@@ -7,7 +7,7 @@
 // form, which has the fewest inputs.
 #pragma once
 
-#include "kernels/periodic/nonlinear_term.hpp"
+#include "kernels/terms/nonlinear_term.hpp"
 
 namespace mzles {
 
