@@ -59,17 +59,19 @@ add_library(mzles_host OBJECT
   src/case/toml_text.cpp
   src/case/writer.cpp
   src/closures/memory_closure.cpp
+  src/fields/given_field.cpp
+  src/fields/grid_transform.cpp
+  src/fields/grid_values.cpp
+  src/fields/pressure.cpp
+  src/fields/shared_fields.cpp
+  src/fields/vortices.cpp
   src/io/checksum.cpp
   src/io/csv.cpp
   src/io/draft.cpp
-  src/io/given_field.cpp
-  src/io/grid_transform.cpp
-  src/io/grid_values.cpp
   src/io/hdf5_contents.cpp
   src/io/hdf5_file.cpp
   src/io/log.cpp
   src/io/loose_table.cpp
-  src/io/shared_fields.cpp
   src/io/table_lines.cpp
   src/io/text.cpp
   src/output/checkpoint.cpp
@@ -79,13 +81,11 @@ add_library(mzles_host OBJECT
   src/output/kernel_files.cpp
   src/output/output_folder.cpp
   src/output/packed_run.cpp
-  src/output/pressure.cpp
   src/output/profiles.cpp
   src/output/resume_rules.cpp
   src/output/run_folder.cpp
   src/output/shared_record.cpp
   src/output/snapshots.cpp
-  src/output/vortices.cpp
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp
@@ -132,7 +132,7 @@ target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies OpenMP
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/fmt/fmt.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)
 mzles_compile_as_host_code(mzles_host)
-mzles_compile_as_hot_code(src/io/grid_transform.cpp)
+mzles_compile_as_hot_code(src/fields/grid_transform.cpp)
 
 # Shared, so that a project that uses it needs none of its dependencies' headers or CMake files.
 add_library(mzles SHARED ${closure_declarations})

@@ -4,8 +4,8 @@
 #include <random>
 
 #include "mzles/field_terms.hpp"
+#include "src/fields/grid_transform.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/grid_transform.hpp"
 #include "src/starts/starts.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/direct_sums.hpp"

@@ -2,8 +2,8 @@
 
 #include "src/cli/long_job.hpp"
 #include "src/cli/ranks.hpp"
+#include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/shared_fields.hpp"
 #include "src/run/shared_run.hpp"
 
 namespace mzles::cli {

@@ -5,9 +5,9 @@
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/case/schemes.hpp"
+#include "src/fields/shared_fields.hpp"
 #include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/shared_fields.hpp"
 
 namespace mzles {
 namespace {

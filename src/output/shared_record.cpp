@@ -1,6 +1,6 @@
 #include "src/output/shared_record.hpp"
 
-#include "src/io/shared_fields.hpp"
+#include "src/fields/shared_fields.hpp"
 
 namespace mzles {
 

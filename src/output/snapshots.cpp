@@ -7,12 +7,12 @@
 #include <charconv>
 #include <utility>
 
+#include "src/fields/grid_values.hpp"
+#include "src/fields/pressure.hpp"
+#include "src/fields/shared_fields.hpp"
+#include "src/fields/vortices.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/grid_values.hpp"
-#include "src/io/shared_fields.hpp"
 #include "src/io/text.hpp"
-#include "src/output/pressure.hpp"
-#include "src/output/vortices.hpp"
 
 namespace mzles {
 namespace {

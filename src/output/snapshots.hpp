@@ -7,7 +7,7 @@
 
 #include "kernels/core/spectrum.hpp"
 #include "mzles/case.hpp"
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 #include "src/io/hdf5_file.hpp"
 
 namespace mzles {

@@ -7,8 +7,8 @@
 #include "mzles/error.hpp"
 #include "src/analysis/make_engines.hpp"
 #include "src/backends/choice.hpp"
+#include "src/fields/given_field.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/given_field.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 

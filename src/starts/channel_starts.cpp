@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "src/backends/loader.hpp"
+#include "src/fields/grid_values.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/grid_values.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

@@ -2,7 +2,7 @@
 // lies along the last.
 #pragma once
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 #include "src/starts/field_layouts.hpp"
 
 namespace mzles {

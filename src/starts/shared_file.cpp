@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/shared_fields.hpp"
 #include "src/output/checkpoint.hpp"
 #include "src/starts/file_velocity.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 

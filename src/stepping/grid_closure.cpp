@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "mzles/error.hpp"
+#include "src/fields/given_field.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/io/given_field.hpp"
 
 namespace mzles {
 namespace {

@@ -1,7 +1,7 @@
 # The parsers alone, with libFuzzer's coverage counters.
 set(parsers case/closure_keys case/closure_rules
   case/key_checks case/reader case/rules case/toml_text case/writer io/checksum io/draft
-  io/grid_values io/hdf5_file io/loose_table io/table_lines io/text
+  fields/grid_values io/hdf5_file io/loose_table io/table_lines io/text
   starts/field_file starts/field_layouts starts/npy
   starts/spectrum_table starts/stored_array starts/axis_survey starts/file_bytes
   starts/fortran_records starts/known_datasets starts/named_arrays starts/placed_field

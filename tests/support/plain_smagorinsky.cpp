@@ -2,7 +2,7 @@
 
 #include <valarray>
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 namespace {

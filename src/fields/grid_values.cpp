@@ -1,7 +1,7 @@
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 #include "kernels/core/storage.hpp"
-#include "src/io/grid_transform.hpp"
+#include "src/fields/grid_transform.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 //   Laplacian p = -d_i d_j (u_i u_j)      dp/dy = nu d^2 v / dy^2 at a wall
 #pragma once
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/output/vortices.hpp"
+#include "src/fields/vortices.hpp"
 
 #include "kernels/core/storage.hpp"
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "src/io/grid_transform.hpp"
+#include "src/fields/grid_transform.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/io/shared_fields.hpp"
+#include "src/fields/shared_fields.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "src/io/given_field.hpp"
+#include "src/fields/given_field.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -1,7 +1,7 @@
 // The fields that show vortices, on the grid of a snapshot.
 #pragma once
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 

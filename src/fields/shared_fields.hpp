@@ -6,7 +6,7 @@
 #include <string>
 #include <type_traits>
 
-#include "src/io/grid_values.hpp"
+#include "src/fields/grid_values.hpp"
 
 namespace mzles {
 

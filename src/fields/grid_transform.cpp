@@ -1,4 +1,4 @@
-#include "src/io/grid_transform.hpp"
+#include "src/fields/grid_transform.hpp"
 
 #include <fftw3.h>
 #include <omp.h>

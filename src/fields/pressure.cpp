@@ -1,4 +1,4 @@
-#include "src/output/pressure.hpp"
+#include "src/fields/pressure.hpp"
 
 #include <algorithm>
 #include <functional>
