@@ -74,18 +74,18 @@ add_library(mzles_host OBJECT
   src/io/loose_table.cpp
   src/io/table_lines.cpp
   src/io/text.cpp
-  src/output/checkpoint.cpp
-  src/output/folder_lock.cpp
-  src/output/held_run.cpp
-  src/output/history.cpp
-  src/output/kernel_files.cpp
-  src/output/output_folder.cpp
-  src/output/packed_run.cpp
-  src/output/profiles.cpp
-  src/output/resume_rules.cpp
-  src/output/run_folder.cpp
-  src/output/shared_record.cpp
-  src/output/snapshots.cpp
+  src/records/checkpoint.cpp
+  src/records/folder_lock.cpp
+  src/records/held_run.cpp
+  src/records/history.cpp
+  src/records/kernel_files.cpp
+  src/records/output_folder.cpp
+  src/records/packed_run.cpp
+  src/records/profiles.cpp
+  src/records/resume_rules.cpp
+  src/records/run_folder.cpp
+  src/records/shared_record.cpp
+  src/records/snapshots.cpp
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp

@@ -4,7 +4,7 @@
 #include "mzles/run.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/files.hpp"
 

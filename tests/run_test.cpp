@@ -6,7 +6,7 @@
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/run/schedule.hpp"
 #include "tests/support/cases.hpp"

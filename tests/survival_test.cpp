@@ -5,7 +5,7 @@
 #include <random>
 
 #include "src/io/descriptor.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/program.hpp"
 

@@ -7,7 +7,7 @@
 
 #include "mzles/field_terms.hpp"
 #include "python/extension/crossing.hpp"
-#include "src/output/profiles.hpp"
+#include "src/records/profiles.hpp"
 
 namespace mzles::python {
 namespace {

@@ -11,8 +11,8 @@
 #include "src/io/csv.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
-#include "src/output/output_folder.hpp"
-#include "src/output/snapshots.hpp"
+#include "src/records/output_folder.hpp"
+#include "src/records/snapshots.hpp"
 #include "src/starts/placed_field.hpp"
 #include "src/starts/starts.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "mzles/run.hpp"
 #include "src/io/stopwatch.hpp"
-#include "src/output/run_record.hpp"
+#include "src/records/run_record.hpp"
 #include "src/run/schedule.hpp"
 #include "src/stepping/batch.hpp"
 

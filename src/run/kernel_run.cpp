@@ -8,7 +8,7 @@
 #include "src/backends/choice.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
-#include "src/output/kernel_files.hpp"
+#include "src/records/kernel_files.hpp"
 #include "src/run/kernel_times.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"

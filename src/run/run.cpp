@@ -7,7 +7,7 @@
 #include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
-#include "src/output/shared_record.hpp"
+#include "src/records/shared_record.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/run/shared_run.hpp"

@@ -6,7 +6,7 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 #include "src/starts/divergence.hpp"
 #include "src/starts/field_advice.hpp"
 #include "src/starts/file_velocity.hpp"

@@ -4,7 +4,7 @@
 
 #include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 #include "src/starts/file_velocity.hpp"
 
 namespace mzles {

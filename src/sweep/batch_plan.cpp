@@ -11,7 +11,7 @@
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/output/packed_run.hpp"
+#include "src/records/packed_run.hpp"
 #include "src/run/memory_plan.hpp"
 
 namespace mzles {

@@ -6,9 +6,9 @@
 #include "src/case/keys.hpp"
 #include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
-#include "src/output/output_folder.hpp"
-#include "src/output/packed_run.hpp"
-#include "src/output/resume_rules.hpp"
+#include "src/records/output_folder.hpp"
+#include "src/records/packed_run.hpp"
+#include "src/records/resume_rules.hpp"
 #include "src/sweep/sweep_parts.hpp"
 
 namespace mzles {

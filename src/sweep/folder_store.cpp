@@ -5,7 +5,7 @@
 #include <map>
 
 #include "src/io/stopwatch.hpp"
-#include "src/output/held_run.hpp"
+#include "src/records/held_run.hpp"
 #include "src/sweep/sweep_parts.hpp"
 
 namespace mzles {

@@ -9,7 +9,7 @@
 #include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
 #include "src/io/text.hpp"
-#include "src/output/run_folder.hpp"
+#include "src/records/run_folder.hpp"
 #include "src/run/batch_run.hpp"
 #include "src/sweep/file_store.hpp"
 #include "src/sweep/folder_store.hpp"

@@ -11,7 +11,7 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/csv.hpp"
 #include "src/io/text.hpp"
-#include "src/output/run_folder.hpp"
+#include "src/records/run_folder.hpp"
 
 namespace mzles {
 namespace {

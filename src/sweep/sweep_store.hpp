@@ -1,7 +1,7 @@
 // Where a sweep's results go.
 #pragma once
 
-#include "src/output/run_record.hpp"
+#include "src/records/run_record.hpp"
 #include "src/sweep/summary.hpp"
 
 namespace mzles {

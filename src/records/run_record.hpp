@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "mzles/statistics.hpp"
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 
 namespace mzles {
 

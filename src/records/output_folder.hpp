@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "mzles/run.hpp"
-#include "src/output/folder_lock.hpp"
+#include "src/records/folder_lock.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/output/history.hpp"
+#include "src/records/history.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -1,4 +1,4 @@
-#include "src/output/shared_record.hpp"
+#include "src/records/shared_record.hpp"
 
 #include "src/fields/shared_fields.hpp"
 

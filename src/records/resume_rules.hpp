@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 
 namespace mzles {
 

@@ -6,7 +6,7 @@
 #include "src/analysis/apriori.hpp"
 #include "src/analysis/memory_integral.hpp"
 #include "src/io/hdf5_file.hpp"
-#include "src/output/output_folder.hpp"
+#include "src/records/output_folder.hpp"
 
 namespace mzles {
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "src/io/csv.hpp"
-#include "src/output/run_record.hpp"
+#include "src/records/run_record.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/output/held_run.hpp"
+#include "src/records/held_run.hpp"
 
 namespace mzles {
 namespace {

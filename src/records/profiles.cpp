@@ -1,4 +1,4 @@
-#include "src/output/profiles.hpp"
+#include "src/records/profiles.hpp"
 
 #include <algorithm>
 

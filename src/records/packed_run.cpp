@@ -1,13 +1,13 @@
-#include "src/output/packed_run.hpp"
+#include "src/records/packed_run.hpp"
 
 #include <cmath>
 
 #include "src/analysis/channel_averages.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/output/history.hpp"
-#include "src/output/profiles.hpp"
-#include "src/output/resume_rules.hpp"
-#include "src/output/snapshots.hpp"
+#include "src/records/history.hpp"
+#include "src/records/profiles.hpp"
+#include "src/records/resume_rules.hpp"
+#include "src/records/snapshots.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/output/snapshots.hpp"
+#include "src/records/snapshots.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "src/io/stopwatch.hpp"
-#include "src/output/run_folder.hpp"
+#include "src/records/run_folder.hpp"
 
 namespace mzles {
 

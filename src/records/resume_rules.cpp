@@ -1,4 +1,4 @@
-#include "src/output/resume_rules.hpp"
+#include "src/records/resume_rules.hpp"
 
 #include "src/case/keys.hpp"
 #include "src/io/csv.hpp"

@@ -1,4 +1,4 @@
-#include "src/output/folder_lock.hpp"
+#include "src/records/folder_lock.hpp"
 
 #include <sys/stat.h>
 

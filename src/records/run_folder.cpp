@@ -1,4 +1,4 @@
-#include "src/output/run_folder.hpp"
+#include "src/records/run_folder.hpp"
 
 #include <charconv>
 
@@ -9,8 +9,8 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
-#include "src/output/profiles.hpp"
-#include "src/output/resume_rules.hpp"
+#include "src/records/profiles.hpp"
+#include "src/records/resume_rules.hpp"
 
 namespace mzles {
 namespace {

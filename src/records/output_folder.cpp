@@ -1,4 +1,4 @@
-#include "src/output/output_folder.hpp"
+#include "src/records/output_folder.hpp"
 
 #include <algorithm>
 #include <array>

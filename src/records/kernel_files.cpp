@@ -1,4 +1,4 @@
-#include "src/output/kernel_files.hpp"
+#include "src/records/kernel_files.hpp"
 
 #include <cmath>
 

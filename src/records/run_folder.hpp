@@ -3,10 +3,10 @@
 
 #include <optional>
 
-#include "src/output/history.hpp"
-#include "src/output/output_folder.hpp"
-#include "src/output/run_record.hpp"
-#include "src/output/snapshots.hpp"
+#include "src/records/history.hpp"
+#include "src/records/output_folder.hpp"
+#include "src/records/run_record.hpp"
+#include "src/records/snapshots.hpp"
 
 namespace mzles {
 

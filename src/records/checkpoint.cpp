@@ -1,4 +1,4 @@
-#include "src/output/checkpoint.hpp"
+#include "src/records/checkpoint.hpp"
 
 #include "kernels/channel/averages.hpp"
 #include "src/case/closure_keys.hpp"

@@ -1,7 +1,7 @@
 // The results of a run that ranks share. Rank 0 has the folder, and the others pass it their parts.
 #pragma once
 
-#include "src/output/run_folder.hpp"
+#include "src/records/run_folder.hpp"
 
 namespace mzles {
 
