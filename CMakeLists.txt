@@ -65,6 +65,22 @@ add_library(mzles_host OBJECT
   src/fields/pressure.cpp
   src/fields/shared_fields.cpp
   src/fields/vortices.cpp
+  src/import/axis_survey.cpp
+  src/import/divergence.cpp
+  src/import/field_advice.cpp
+  src/import/field_file.cpp
+  src/import/field_layouts.cpp
+  src/import/file_bytes.cpp
+  src/import/fortran_records.cpp
+  src/import/known_datasets.cpp
+  src/import/named_arrays.cpp
+  src/import/npy.cpp
+  src/import/placed_field.cpp
+  src/import/raw_field.cpp
+  src/import/shared_file.cpp
+  src/import/spectrum_table.cpp
+  src/import/stored_array.cpp
+  src/import/wall_grid.cpp
   src/io/checksum.cpp
   src/io/csv.cpp
   src/io/draft.cpp
@@ -98,26 +114,10 @@ add_library(mzles_host OBJECT
   src/run/schedule.cpp
   src/run/self_test.cpp
   src/run/simulation.cpp
-  src/starts/axis_survey.cpp
   src/starts/channel_starts.cpp
-  src/starts/divergence.cpp
-  src/starts/field_advice.cpp
-  src/starts/field_file.cpp
   src/starts/field_from_file.cpp
-  src/starts/field_layouts.cpp
-  src/starts/file_bytes.cpp
-  src/starts/fortran_records.cpp
-  src/starts/known_datasets.cpp
-  src/starts/named_arrays.cpp
-  src/starts/npy.cpp
-  src/starts/placed_field.cpp
   src/starts/random_field.cpp
-  src/starts/raw_field.cpp
-  src/starts/shared_file.cpp
-  src/starts/spectrum_table.cpp
   src/starts/starts.cpp
-  src/starts/stored_array.cpp
-  src/starts/wall_grid.cpp
   src/stepping/batch.cpp
   src/stepping/grid_closure.cpp
   src/sweep/batch_plan.cpp

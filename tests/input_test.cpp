@@ -6,8 +6,8 @@
 #include <cstring>
 #include <numbers>
 
+#include "src/import/stored_array.hpp"
 #include "src/io/text.hpp"
-#include "src/starts/stored_array.hpp"
 #include "tests/support/program.hpp"
 
 namespace mzles {

@@ -11,7 +11,7 @@ ORDER = [
     *(f"kernels/{name}" for name in ("core", "terms", "periodic", "channel", "cpu", "cuda")),
     "kernels",
     *(f"src/{name}" for name in ("io", "fields", "case", "backends", "flows", "closures", "stepping")),
-    *(f"src/{name}" for name in ("analysis", "module", "records", "starts", "run")),
+    *(f"src/{name}" for name in ("analysis", "module", "records", "import", "starts", "run")),
     *(f"src/{name}" for name in ("bench", "sweep", "cli")),
 ]
 

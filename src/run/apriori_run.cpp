@@ -8,12 +8,12 @@
 #include "src/backends/choice.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/placed_field.hpp"
 #include "src/io/csv.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
 #include "src/records/output_folder.hpp"
 #include "src/records/snapshots.hpp"
-#include "src/starts/placed_field.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

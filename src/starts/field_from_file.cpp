@@ -4,12 +4,12 @@
 #include "mzles/error.hpp"
 #include "src/flows/flows.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/divergence.hpp"
+#include "src/import/field_advice.hpp"
+#include "src/import/file_velocity.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
 #include "src/records/checkpoint.hpp"
-#include "src/starts/divergence.hpp"
-#include "src/starts/field_advice.hpp"
-#include "src/starts/file_velocity.hpp"
 #include "src/starts/starts.hpp"
 
 namespace mzles {

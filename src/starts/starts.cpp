@@ -6,8 +6,8 @@
 #include "src/case/keys.hpp"
 #include "src/flows/forcing.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/spectrum_table.hpp"
 #include "src/io/log.hpp"
-#include "src/starts/spectrum_table.hpp"
 
 // A complete case has each key that its type uses.
 // NOLINTBEGIN(bugprone-unchecked-optional-access)

@@ -1,6 +1,6 @@
 // A .npy array, a .npz archive, PeleC's cube or Fortran's records. The last bytes also state a
 // layout.
-#include "src/starts/placed_field.hpp"
+#include "src/import/placed_field.hpp"
 
 #include "tests/fuzz/fuzzing.hpp"
 

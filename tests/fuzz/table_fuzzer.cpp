@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "src/starts/spectrum_table.hpp"
+#include "src/import/spectrum_table.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
 void mzles::try_input(const std::string& bytes) {

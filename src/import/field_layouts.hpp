@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "mzles/case.hpp"
-#include "src/starts/stored_array.hpp"
+#include "src/import/stored_array.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/starts/spectrum_table.hpp"
+#include "src/import/spectrum_table.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 // NumPy's .npy format, versions 1 to 3: a magic string, a header that is a Python dict, the data.
-#include "src/starts/npy.hpp"
+#include "src/import/npy.hpp"
 
 #include <algorithm>
 #include <charconv>

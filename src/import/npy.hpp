@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/starts/stored_array.hpp"
+#include "src/import/stored_array.hpp"
 
 namespace mzles {
 

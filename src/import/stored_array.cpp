@@ -1,4 +1,4 @@
-#include "src/starts/stored_array.hpp"
+#include "src/import/stored_array.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -4,8 +4,8 @@
 
 #include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/file_velocity.hpp"
 #include "src/records/checkpoint.hpp"
-#include "src/starts/file_velocity.hpp"
 
 namespace mzles {
 namespace {

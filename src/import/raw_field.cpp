@@ -1,4 +1,4 @@
-#include "src/starts/raw_field.hpp"
+#include "src/import/raw_field.hpp"
 
 #include <spdlog/fmt/fmt.h>
 
@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "src/import/fortran_records.hpp"
 #include "src/io/text.hpp"
-#include "src/starts/fortran_records.hpp"
 
 namespace mzles {
 namespace {

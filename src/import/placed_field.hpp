@@ -4,9 +4,9 @@
 
 #include <optional>
 
-#include "src/starts/axis_survey.hpp"
-#include "src/starts/field_file.hpp"
-#include "src/starts/wall_grid.hpp"
+#include "src/import/axis_survey.hpp"
+#include "src/import/field_file.hpp"
+#include "src/import/wall_grid.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/starts/divergence.hpp"
+#include "src/import/divergence.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // Which arrays of a file are the velocity and its coordinates, by their names.
 #pragma once
 
-#include "src/starts/field_layouts.hpp"
-#include "src/starts/named_arrays.hpp"
+#include "src/import/field_layouts.hpp"
+#include "src/import/named_arrays.hpp"
 
 namespace mzles {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "src/starts/stored_array.hpp"
+#include "src/import/stored_array.hpp"
 
 namespace mzles {
 

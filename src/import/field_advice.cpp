@@ -1,10 +1,10 @@
-#include "src/starts/field_advice.hpp"
+#include "src/import/field_advice.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "src/import/divergence.hpp"
 #include "src/io/log.hpp"
-#include "src/starts/divergence.hpp"
 
 namespace mzles {
 namespace {

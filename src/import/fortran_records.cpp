@@ -1,4 +1,4 @@
-#include "src/starts/fortran_records.hpp"
+#include "src/import/fortran_records.hpp"
 
 namespace mzles {
 namespace {

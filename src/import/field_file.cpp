@@ -1,4 +1,4 @@
-#include "src/starts/field_file.hpp"
+#include "src/import/field_file.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

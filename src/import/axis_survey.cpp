@@ -1,4 +1,4 @@
-#include "src/starts/axis_survey.hpp"
+#include "src/import/axis_survey.hpp"
 
 #include <algorithm>
 #include <cmath>

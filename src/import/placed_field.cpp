@@ -1,4 +1,4 @@
-#include "src/starts/placed_field.hpp"
+#include "src/import/placed_field.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

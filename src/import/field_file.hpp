@@ -3,7 +3,7 @@
 #pragma once
 
 #include "src/fields/grid_values.hpp"
-#include "src/starts/field_layouts.hpp"
+#include "src/import/field_layouts.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/starts/named_arrays.hpp"
+#include "src/import/named_arrays.hpp"
 
 #include <spdlog/fmt/fmt.h>
 #include <zip.h>
@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "kernels/core/storage.hpp"
+#include "src/import/npy.hpp"
 #include "src/io/text.hpp"
-#include "src/starts/npy.hpp"
 
 namespace mzles {
 namespace {

@@ -1,4 +1,4 @@
-#include "src/starts/field_layouts.hpp"
+#include "src/import/field_layouts.hpp"
 
 #include <spdlog/fmt/fmt.h>
 
@@ -6,11 +6,11 @@
 #include <cmath>
 #include <functional>
 
+#include "src/import/known_datasets.hpp"
+#include "src/import/npy.hpp"
+#include "src/import/raw_field.hpp"
 #include "src/io/loose_table.hpp"
 #include "src/io/text.hpp"
-#include "src/starts/known_datasets.hpp"
-#include "src/starts/npy.hpp"
-#include "src/starts/raw_field.hpp"
 
 namespace mzles {
 namespace {

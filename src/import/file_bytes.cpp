@@ -1,4 +1,4 @@
-#include "src/starts/file_bytes.hpp"
+#include "src/import/file_bytes.hpp"
 
 #include <sys/mman.h>
 

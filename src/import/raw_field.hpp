@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mzles/case.hpp"
-#include "src/starts/stored_array.hpp"
+#include "src/import/stored_array.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/starts/known_datasets.hpp"
+#include "src/import/known_datasets.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "src/import/file_bytes.hpp"
 #include "src/io/hdf5_file.hpp"
-#include "src/starts/file_bytes.hpp"
 
 namespace mzles {
 

@@ -1,4 +1,4 @@
-#include "src/starts/wall_grid.hpp"
+#include "src/import/wall_grid.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Warnings that a field does not fit its case, with the keys that would mend that.
 #pragma once
 
-#include "src/starts/placed_field.hpp"
+#include "src/import/placed_field.hpp"
 
 namespace mzles {
 
