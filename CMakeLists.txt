@@ -41,6 +41,7 @@ add_library(mzles_host OBJECT
   src/analysis/apriori.cpp
   src/analysis/channel_averages.cpp
   src/analysis/make_engines.cpp
+  src/analysis/memory_closure.cpp
   src/analysis/memory_integral.cpp
   src/analysis/split_system.cpp
   src/analysis/statistics.cpp
@@ -58,7 +59,6 @@ add_library(mzles_host OBJECT
   src/case/rules.cpp
   src/case/toml_text.cpp
   src/case/writer.cpp
-  src/closures/memory_closure.cpp
   src/fields/given_field.cpp
   src/fields/grid_transform.cpp
   src/fields/grid_values.cpp
