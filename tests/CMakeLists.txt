@@ -20,19 +20,19 @@ add_library(mzles_solver_tests OBJECT
   support/plain_smagorinsky.cpp
   support/shared_runs.cpp
   support/thread_ranks.cpp
-  channel_flow_test.cpp
-  channel_terms_test.cpp
-  closures_test.cpp
-  custom_closure_test.cpp
-  kernel_test.cpp
-  mixed_tau_test.cpp
-  property_test.cpp
-  ranks_test.cpp
-  run_test.cpp
-  solutions_test.cpp
-  splitting_test.cpp
-  stepping_test.cpp
-  terms_test.cpp)
+  flows/channel_flow_test.cpp
+  terms/channel_terms_test.cpp
+  closures/closures_test.cpp
+  closures/custom_closure_test.cpp
+  analysis/kernel_test.cpp
+  closures/mixed_tau_test.cpp
+  run/property_test.cpp
+  backends/ranks_test.cpp
+  run/run_test.cpp
+  flows/solutions_test.cpp
+  stepping/splitting_test.cpp
+  stepping/stepping_test.cpp
+  terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 
 add_library(mzles_cluster_disk MODULE support/cluster_disk.cpp)
@@ -42,27 +42,27 @@ add_executable(mzles-without-mpi ../src/cli/without_mpi.cpp)
 target_link_libraries(mzles-without-mpi PRIVATE mzles_cli mzles)
 
 add_executable(mzles-tests
-  case_test.cpp
-  cluster_test.cpp
-  cpu_test.cpp
-  former_formula_test.cpp
-  input_test.cpp
-  library_test.cpp
-  memory_closure_test.cpp
-  modules_test.cpp
-  mpi_test.cpp
-  one_file_test.cpp
-  program_test.cpp
-  spectrum_table_test.cpp
-  starts_test.cpp
-  study_test.cpp
-  survival_test.cpp
-  sweep_test.cpp)
+  case/case_test.cpp
+  cli/cluster_test.cpp
+  backends/cpu_test.cpp
+  case/former_formula_test.cpp
+  import/input_test.cpp
+  run/library_test.cpp
+  analysis/memory_closure_test.cpp
+  backends/modules_test.cpp
+  cli/mpi_test.cpp
+  sweep/one_file_test.cpp
+  cli/program_test.cpp
+  import/spectrum_table_test.cpp
+  starts/starts_test.cpp
+  run/study_test.cpp
+  records/survival_test.cpp
+  sweep/sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
-add_executable(mzles-tests-declared declaration_test.cpp support/files.cpp)
+add_executable(mzles-tests-declared case/declaration_test.cpp support/files.cpp)
 target_link_libraries(mzles-tests-declared PRIVATE mzles_test_settings mzles_host mzles_foundation)
 add_dependencies(mzles-tests-declared mzles)  # for the modules
 gtest_discover_tests(mzles-tests-declared DISCOVERY_TIMEOUT 60)
@@ -70,7 +70,7 @@ gtest_discover_tests(mzles-tests-declared DISCOVERY_TIMEOUT 60)
 if(MZLES_SANITIZE)
   # The parsers, and every flow and closure on random grids. It builds in a few minutes.
   add_executable(mzles-tests-quick support/cases.cpp support/files.cpp
-    case_test.cpp property_test.cpp spectrum_table_test.cpp starts_test.cpp)
+    case/case_test.cpp run/property_test.cpp import/spectrum_table_test.cpp starts/starts_test.cpp)
   target_link_libraries(mzles-tests-quick PRIVATE mzles_test_settings mzles)
   add_test(NAME Quick COMMAND mzles-tests-quick --gtest_brief=1)
 else()

@@ -1,4 +1,4 @@
-// One box across ranks, which are threads here. tests/mpi_test.cpp has real ones.
+// One box across ranks, which are threads here. tests/cli/mpi_test.cpp has real ones.
 #include <gmock/gmock.h>
 
 #include <numeric>
