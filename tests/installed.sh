@@ -26,7 +26,7 @@ for module in "$modules"/*.so; do
 done
 
 # A damaged installation says what is wrong.
-check=(prefix/bin/mzles check prefix/share/mzles/cases/burgers-les.toml)
+check=(prefix/bin/mzles check prefix/share/mzles/cases/taylor-green.toml)
 if [[ -f $modules/cuda.so ]]; then
   rm "$modules/cuda.so"
   "${check[@]}" | grep 'back end: cpu.*cuda.so is missing'

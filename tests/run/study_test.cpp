@@ -95,7 +95,6 @@ double size_in(const std::string& text) {
 TEST(Study, EveryShippedCaseStatesItsMemoryAndRuns) {
   const TemporaryFolder folder;
   fs::copy(MZLES_CASES, folder / "cases");
-  folder.write("cases/comte-bellot-corrsin.txt", "0.1 100\n10 1\n");
   // In reverse, a spin-up comes before the cases that start from it.
   std::set<fs::path, std::greater<>> files;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder / "cases")) {

@@ -153,11 +153,10 @@ def trials_of(study: Study) -> Iterator[Trial]:
     yield decay(study, "low", 0.008, 72)
     yield decay(study, "moderate", 0.004, 120)
     yield decay(study, "high", 0.002, 200)
-    if tables := study.files("comte-bellot-corrsin*", "cbc*"):
-        yield experiment(tables[0])
-        yield developed_experiment(study, tables[0])
-    else:
-        print("  the grid turbulence is left out: --data has no comte-bellot-corrsin.txt")
+    table = study.cases / "comte-bellot-corrsin.txt"
+    table = next(iter(study.files("comte-bellot-corrsin*", "cbc*")), table)
+    yield experiment(table)
+    yield developed_experiment(study, table)
     yield inviscid()
     yield taylor_green(study)
     yield burgers(study, "sine", [{}])
