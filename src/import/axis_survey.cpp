@@ -125,6 +125,12 @@ double AxisSurvey::wall_growth() const {
                                          squares_[count_ - 3] / squares_[count_ - 2]));
 }
 
+bool AxisSurvey::ends_on_walls() const {
+  return is_at_rest() &&
+         (count_ < 3 ||
+          end_speed() <= 0.05 * std::sqrt(std::max(squares_[1], squares_[count_ - 2])));
+}
+
 bool AxisSurvey::is_at_rest() const {
   return end_speed() <= std::max(0.03 * std::sqrt(std::max(0.0, std::ranges::max(variances_))),
                                  1e-3 * top_speed());

@@ -26,6 +26,9 @@ class AxisSurvey {
 
   /// Whether both end planes are still, beside the fluctuations and the mean between them.
   bool is_at_rest() const;
+  /// Whether they are still even beside their neighbours. Planes that are only close to a wall are
+  /// not.
+  bool ends_on_walls() const;
   /// The largest root mean square of an end plane, and of any plane.
   double end_speed() const;
   double top_speed() const;

@@ -112,6 +112,12 @@ void FieldFile::choose_components(Index given, const Case::Initial& initial) {
   } else if (given == components() ||
              (given == 6 && components() == 3 && takes_leading_coordinates())) {
     std::iota(chosen_.begin(), chosen_.end(), given - components());
+    if (layout_.orders_components_as_axes && given == 3 && order_.letters == layout_.named_axes) {
+      std::string spatial = order_.letters;
+      std::erase_if(spatial, [](char letter) { return letter < 'x'; });
+      std::ranges::transform(std::string_view("xyz"), chosen_.begin(),
+                             [&](char letter) { return spatial.find(letter); });
+    }
   } else {
     refuse_file(
         name_, fmt::format("{}, so it has {} components, and does not say which are the velocity; "

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <set>
 
 #include "src/import/known_datasets.hpp"
 #include "src/import/npy.hpp"
@@ -58,7 +59,7 @@ FieldLayout layout_in_three_files(const Case::Initial& initial) {
     if (i == 0) {
       whole = std::move(part);
     } else {
-      whole.arrays.push_back(std::move(part.arrays[0]));
+      whole.add_component(std::move(part.arrays[0]), part.named_axes);
       whole.format +=
           (i == 1 ? ", with v in " : " and w in ") + initial.paths[i].filename().string();
     }
@@ -66,11 +67,16 @@ FieldLayout layout_in_three_files(const Case::Initial& initial) {
   return whole;
 }
 
+/// MATLAB has no arrays with one axis, so a row or a column counts too.
+bool is_vector(const Shape& shape) {
+  return !shape.empty() && std::ranges::max(shape) == count_of(shape);
+}
+
 /// A dataset of the field's file, or else a file beside that: a .npy array, or text.
 std::vector<double> heights_named(const std::string& name, const fs::path& field) {
   if (const auto named = NamedArrays::open(field); named && named->has(name)) {
     const auto array = named->array(name);
-    return array->shape().size() == 1 ? array->read_all() : std::vector<double>{};
+    return is_vector(array->shape()) ? array->read_all() : std::vector<double>{};
   }
   const fs::path path = field.parent_path() / name;
   require_readable(path, "y grid (initial.y_grid), which is no dataset of the field's file either");
@@ -92,7 +98,33 @@ std::vector<double> heights_named(const std::string& name, const fs::path& field
   return heights;
 }
 
+/// Coordinates stay with their axis of the array, whatever the case calls that.
+void turn_coordinates(FieldLayout& layout, const std::string& letters) {
+  const std::string& named = layout.named_axes;
+  const auto are_alike = [](char a, char b) { return (a >= 'x') == (b >= 'x'); };
+  if (!std::ranges::is_permutation(letters, named) ||
+      !std::ranges::equal(letters, named, are_alike)) {
+    return;
+  }
+  const auto coordinates = layout.coordinates;
+  const auto lengths = layout.lengths;
+  for (std::size_t i = 0; i < letters.size(); ++i) {
+    if (letters[i] >= 'x') {
+      layout.coordinates.at(letters[i] - 'x') = coordinates.at(named[i] - 'x');
+      layout.lengths.at(letters[i] - 'x') = lengths.at(named[i] - 'x');
+    }
+  }
+}
+
 }  // namespace
+
+void FieldLayout::add_component(std::unique_ptr<StoredArray> array, const std::string& its_axes) {
+  const bool is_turned = its_axes != named_axes &&
+                         std::ranges::is_permutation(its_axes, named_axes) &&
+                         std::set(its_axes.begin(), its_axes.end()).size() == its_axes.size();
+  arrays.push_back(is_turned ? transposed(std::move(array), its_axes, named_axes)
+                             : std::move(array));
+}
 
 bool can_be_coordinates(const std::vector<double>& places) {
   const auto is_ordered = [&](auto order) {
@@ -108,6 +140,10 @@ FieldLayout layout_of(const Case::Initial& initial) {
                                              : layout_in_three_files(initial);
   const Shape shape = layout.arrays[0]->shape();
   layout.axes = lower_case(initial.axes.value_or(shape.size() == 1 ? "x" : layout.axes));
+  if (shape.size() == 2 && is_vector(shape) && layout.arrays.size() == 1 &&
+      (layout.axes == "x" || (!initial.axes && layout.axes.size() != 2))) {
+    layout.axes = shape[0] == 1 ? "tx" : "xt";
+  }
   if (layout.axes.empty()) {
     refuse_file(
         path,
@@ -121,6 +157,7 @@ FieldLayout layout_of(const Case::Initial& initial) {
     layout.warnings.push_back(fmt::format(
         R"(its coordinates give it the axes {0}; unless {1} is meant to turn it, set initial.axes = "{0}")",
         layout.named_axes, layout.axes));
+    turn_coordinates(layout, letters);
   }
   if (initial.y_grid) {
     const std::vector<double> heights = heights_named(*initial.y_grid, path);
@@ -128,6 +165,12 @@ FieldLayout layout_of(const Case::Initial& initial) {
       refuse_file(path,
                   fmt::format("initial.y_grid = \"{}\" must be a list of heights that rise or fall",
                               *initial.y_grid));
+    }
+    // If the file calls these x or z, what it calls y lies along that axis.
+    for (const std::size_t axis : {0, 2}) {
+      if (layout.coordinates[axis].source == *initial.y_grid) {
+        layout.coordinates[axis] = layout.coordinates[1];
+      }
     }
     layout.coordinates[1] = {*initial.y_grid, heights};
   }

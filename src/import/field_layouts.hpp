@@ -35,6 +35,10 @@ struct FieldLayout {
   std::string named_axes = {};            // as its dimensions or meshes give them
   std::vector<std::string> y_grids = {};  // where the file has several
   std::vector<std::string> warnings = {};
+  bool orders_components_as_axes = false;  // and not as x, y and z
+
+  /// One whose own dimensions are in another order is turned into that of the first.
+  void add_component(std::unique_ptr<StoredArray> array, const std::string& its_axes);
 };
 
 /// Throws an InputError that says which keys would settle the matter.

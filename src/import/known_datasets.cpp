@@ -153,22 +153,73 @@ std::string axes_of_meshes(const FieldLayout& layout) {
   return axes.find('?') == std::string::npos ? axes : "";
 }
 
-/// From the scales that are attached to a dataset, if those name all of its axes.
-std::string take_scales(const NamedArrays& file, const std::string& dataset, FieldLayout& layout) {
+/// Of each axis: that of the scale which is attached to it, or else its label.
+Names axis_names_of(const Hdf5File& file, const std::string& dataset) {
+  Names names = file.scales_of(dataset);
+  std::ranges::transform(names, file.labels_of(dataset), names.begin(),
+                         [](const std::string& scale, const std::string& label) {
+                           return base_name(scale.empty() ? label : scale);
+                         });
+  return names;
+}
+
+/// A letter for each axis, which is ? where the file does not say.
+std::string letters_of(const NamedArrays& file, const std::string& dataset, bool has_components) {
   std::string axes;
-  const Shape shape = layout.arrays[0]->shape();
-  for (const std::string& scale : file.hdf5()->scales_of(dataset)) {
-    const std::string name = base_name(scale);
-    const char letter = name.find_first_of("xyz") == 0                         ? name[0]
-                        : name == "t" || name.ends_with("time")                ? 't'
-                        : layout.arrays.size() == 1 && shape[axes.size()] == 3 ? 'c'
-                                                                               : '?';
-    if (letter >= 'x') {
-      layout.coordinates[letter - 'x'] = coordinates_in(file, scale);
-    }
-    axes += letter;
+  const Shape shape = file.hdf5()->shape(dataset);
+  for (const std::string& name : axis_names_of(*file.hdf5(), dataset)) {
+    axes += name.find_first_of("xyz") == 0              ? name[0]
+            : name == "t" || name.ends_with("time")     ? 't'
+            : has_components && shape[axes.size()] == 3 ? 'c'
+                                                        : '?';
   }
-  return axes.find('?') == std::string::npos ? axes : "";
+  return axes;
+}
+
+std::string if_all_known(const std::string& letters) {
+  return letters.find('?') == std::string::npos ? letters : "";
+}
+
+void take_scales(const NamedArrays& file, const std::string& dataset, bool has_components,
+                 FieldLayout& layout) {
+  const std::string letters = letters_of(file, dataset, has_components);
+  const Names scales = file.hdf5()->scales_of(dataset);
+  for (std::size_t axis = 0; axis < letters.size(); ++axis) {
+    if (letters[axis] >= 'x' && !scales[axis].empty()) {
+      layout.coordinates[letters[axis] - 'x'] = coordinates_in(file, scales[axis]);
+    }
+  }
+  layout.named_axes = if_all_known(letters);
+}
+
+void require_grid_values(const Hdf5File& file, const std::string& dataset) {
+  const auto is_wavenumber = [](const std::string& name) {
+    return name.starts_with("kx") || name.starts_with("ky") || name.starts_with("kz");
+  };
+  if (std::ranges::count(file.numbers_of(dataset, "grid_space"), 0) > 0 ||  // Dedalus's
+      std::ranges::any_of(axis_names_of(file, dataset), is_wavenumber)) {
+    refuse_file(file.path(), dataset +
+                                 " holds spectral coefficients; save its grid values, as "
+                                 "Dedalus does with layout='g'");
+  }
+}
+
+void take_arrays(const NamedArrays& file, const Names& names, FieldLayout& layout) {
+  for (const std::string& name : names) {
+    auto array = file.array(name);
+    if (file.hdf5() == nullptr) {
+      layout.arrays.push_back(std::move(array));
+      continue;
+    }
+    require_grid_values(*file.hdf5(), name);
+    if (const std::string gap = file.hdf5()->gap_in(name); !gap.empty()) {
+      refuse_file(file.path(), fmt::format("{} lacks values: {}", name, gap));
+    }
+    if (layout.arrays.empty()) {
+      take_scales(file, name, names.size() == 1, layout);
+    }
+    layout.add_component(std::move(array), if_all_known(letters_of(file, name, names.size() == 1)));
+  }
 }
 
 void take_coordinates(const NamedArrays& file, FieldLayout& layout) {
@@ -213,20 +264,21 @@ FieldLayout named_layout(const NamedArrays& file, const Names& stated) {
                      known.axes,
                      fmt::format("{}, from {}", file.hdf5() != nullptr ? "HDF5" : "NumPy's .npz",
                                  fmt::join(names, ", "))};
-  for (const std::string& name : names) {
-    layout.arrays.push_back(file.array(name));
-  }
+  take_arrays(file, names, layout);
   if (stated.empty() && !known.doubt.empty()) {
     layout.warnings.push_back(known.doubt);
   }
-  layout.named_axes = file.hdf5() != nullptr ? take_scales(file, names[0], layout) : "";
   take_coordinates(file, layout);
   if (layout.named_axes.empty()) {
     layout.named_axes = axes_of_meshes(layout);
   }
-  if (layout.axes.empty()) {
+  // The file's own word counts for more than its maker's custom.
+  std::string customary = layout.axes;
+  std::erase(customary, '-');
+  if (!layout.named_axes.empty() && layout.named_axes != customary) {
     layout.axes = layout.named_axes;
   }
+  layout.orders_components_as_axes = names.size() == 1 && names[0].starts_with("tasks/");
   if (layout.axes.empty() && file.hdf5() == nullptr) {
     layout.axes = layout.arrays[0]->shape().size() == 4 ? "cxyz" : "xyz";
   }

@@ -141,7 +141,7 @@ void PlacedField::check_walls(const std::vector<AxisSurvey>& surveys) {
   }
   if (!places.empty()) {
     const bool are_faces = std::ssize(places) > points_[1];
-    WallGrid& grid = walls_.emplace(WallGrid::of(places, are_faces || across.is_at_rest()));
+    WallGrid& grid = walls_.emplace(WallGrid::of(places, are_faces || across.ends_on_walls()));
     faces_ = are_faces ? grid.heights : grid.faces();
     for (Index j = 0; are_faces && j < points_[1]; ++j) {
       grid.heights[j] = (faces_[j] + faces_[j + 1]) / 2;

@@ -158,7 +158,65 @@ class Hdf5Array final : public StoredArray {
   double offset_;
 };
 
+class TransposedArray final : public StoredArray {
+ public:
+  TransposedArray(std::unique_ptr<StoredArray> stored, const std::string& from,
+                  const std::string& to)
+      : stored_(std::move(stored)) {
+    for (const char letter : to) {
+      sources_.push_back(from.find(letter));
+    }
+  }
+
+  Shape shape() const override {
+    const Shape stored = stored_->shape();
+    Shape own;
+    for (const std::size_t source : sources_) {
+      own.push_back(stored[source]);
+    }
+    return own;
+  }
+
+  void read(const Shape& first, const Shape& block, double* values) const override {
+    const Shape stored_block = as_stored(block);
+    std::vector<double> stored(static_cast<std::size_t>(count_of(block)));
+    stored_->read(as_stored(first), stored_block, stored.data());
+    Shape strides;
+    for (const std::size_t source : sources_) {
+      strides.push_back(
+          count_of({stored_block.begin() + static_cast<Index>(source) + 1, stored_block.end()}));
+    }
+    for (Index place = 0; place < std::ssize(stored); ++place) {
+      Index from = 0;
+      Index rest = place;
+      for (std::size_t axis = block.size(); axis-- > 0; rest /= block[axis]) {
+        from += rest % block[axis] * strides[axis];
+      }
+      values[place] = stored[from];
+    }
+  }
+
+  std::vector<double> fill_values() const override { return stored_->fill_values(); }
+
+ private:
+  Shape as_stored(const Shape& own) const {
+    Shape stored(own.size());
+    for (std::size_t axis = 0; axis < own.size(); ++axis) {
+      stored[sources_[axis]] = own[axis];
+    }
+    return stored;
+  }
+
+  std::unique_ptr<StoredArray> stored_;
+  std::vector<std::size_t> sources_;  // of each axis, among the stored ones
+};
+
 }  // namespace
+
+std::unique_ptr<StoredArray> transposed(std::unique_ptr<StoredArray> array, const std::string& from,
+                                        const std::string& to) {
+  return std::make_unique<TransposedArray>(std::move(array), from, to);
+}
 
 std::vector<double> StoredArray::read_all() const {
   const Shape sizes = shape();

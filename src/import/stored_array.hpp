@@ -41,6 +41,10 @@ std::unique_ptr<StoredArray> binary_array(const FileBytes& file, const BinaryLay
 std::unique_ptr<StoredArray> hdf5_array(const std::filesystem::path& path,
                                         const std::string& dataset);
 
+/// The same values with the axes in another order. Each letter of `from` is once in `to`.
+std::unique_ptr<StoredArray> transposed(std::unique_ptr<StoredArray> array, const std::string& from,
+                                        const std::string& to);
+
 /// Of all values. Throws like binary_array().
 double bytes_in(const std::string& name, const BinaryLayout& layout);
 

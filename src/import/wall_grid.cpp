@@ -2,8 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace mzles {
+namespace {
+
+/// How far the walls lie from the centre, if the places stop short of them. Chebyshev-Gauss points
+/// lie an eighth of a cell from theirs.
+double reach_of_walls(const std::vector<double>& places, double centre) {
+  const double angle = std::numbers::pi / static_cast<double>(places.size());
+  const double gauss = (centre - places[0]) / std::cos(angle / 2);
+  for (std::size_t j = 0; j < places.size(); ++j) {
+    if (std::abs(centre - gauss * std::cos(angle * (static_cast<double>(j) + 0.5)) - places[j]) >
+            1e-5 * gauss ||
+        places.size() < 4) {
+      return centre - places[0] + (places[1] - places[0]) / 2;
+    }
+  }
+  return gauss;
+}
+
+}  // namespace
 
 WallGrid WallGrid::of(const std::vector<double>& places, bool ends_are_walls) {
   const double centre = (places[0] + places.back()) / 2;
@@ -11,7 +30,7 @@ WallGrid WallGrid::of(const std::vector<double>& places, bool ends_are_walls) {
   const double cell = places[1] - places[0];
   const bool is_unit =
       std::abs(reach - 1) < 1e-5 || (!ends_are_walls && std::abs(reach - 1) <= cell);
-  WallGrid grid{{}, is_unit ? 1 : ends_are_walls ? reach : reach + cell / 2};
+  WallGrid grid{{}, is_unit ? 1 : ends_are_walls ? reach : reach_of_walls(places, centre)};
   for (const double place : places) {
     grid.heights.push_back((place - centre) / grid.half_height);
   }

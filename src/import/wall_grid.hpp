@@ -12,8 +12,8 @@ struct WallGrid {
   std::vector<double> heights;  // from -1 to 1, where the walls are
   double half_height = 1;       // in the file's unit
 
-  /// Unless the half-height is 1, `ends_are_walls` tells whether the walls lie at the ends or half
-  /// a cell beyond them.
+  /// Unless the half-height is 1, `ends_are_walls` tells whether the walls lie at the ends or
+  /// beyond them: by half a cell, or as for Chebyshev-Gauss points.
   static WallGrid of(const std::vector<double>& places, bool ends_are_walls);
 
   bool is_lobatto() const;

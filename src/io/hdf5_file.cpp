@@ -47,6 +47,19 @@ hid_t new_type() {
   }
 }
 
+/// Whether the last call failed on a part of the format that this library does not know.
+bool met_unknown_version() {
+  bool is_found = false;
+  const auto look = [](unsigned /*depth*/, const H5E_error2_t* error, void* found) {
+    const std::string_view text = error->desc != nullptr ? error->desc : "";
+    *static_cast<bool*>(found) |=
+        text.starts_with("bad ") && text.find("version") != std::string_view::npos;
+    return herr_t{0};
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, look, &is_found);
+  return is_found;
+}
+
 /// It flushes, as a failure in closing the dataset would go unseen.
 auto doubles_writer(const double* values) {
   return [values](hid_t data, hid_t source, hid_t place) {
@@ -93,6 +106,12 @@ std::int64_t Hdf5File::checked(std::int64_t result, const std::string& what) con
   if (draft_) {
     throw RunError(fmt::format("{}: cannot write {}; check the disk's space and permissions",
                                path_.string(), what));
+  }
+  if (met_unknown_version()) {
+    throw InputError(fmt::format(
+        "{}: cannot read {}, which is in a newer format than HDF5 {}.{} knows, or damaged; save it "
+        "again with libver=\"earliest\" in h5py, or build mzles with a newer HDF5",
+        path_.string(), what, H5_VERS_MAJOR, H5_VERS_MINOR));
   }
   throw InputError(
       fmt::format("{}: cannot read {}; use a whole HDF5 file that holds it", path_.string(), what));

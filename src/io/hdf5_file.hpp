@@ -95,6 +95,10 @@ class Hdf5File {
   std::optional<double> fill_value(const std::string& dataset) const;
   /// For each axis, the dataset that is attached as its coordinates, or "".
   std::vector<std::string> scales_of(const std::string& dataset) const;
+  /// For each axis, its label or "".
+  std::vector<std::string> labels_of(const std::string& dataset) const;
+  /// Why some of its values would be read as zeros, or "" if none would.
+  std::string gap_in(const std::string& dataset) const;
   Shape shape(const std::string& dataset) const;
   void write(const std::string& dataset, const Shape& shape, const double* values);
   std::vector<double> read(const std::string& dataset) const;
@@ -136,6 +140,7 @@ class Hdf5File {
                   const Move& move) const;
   template <class Move>
   void move_rows(const std::string& dataset, Index first, Index rows, const Move& move) const;
+  std::string gap_in_parts(std::int64_t layout, Index count) const;
   Handle dataset_named(const std::string& name) const;
 
   std::filesystem::path path_;
