@@ -25,6 +25,12 @@ SPELLINGS = {
     "minus_uv_plus": r"-u'?v'?(\+|_?plus)?",
     **{f"{a}_rms": rf"{a}('|\+?'?_?rms)(\+|_?plus)?" for a in "uvw"},
 }
+FUNCTIONS = {
+    r"^(?:rms|std)\(([uvw])[+']*\)": r"\1_rms",
+    r"^([uvw])[+']*\s*\(rms\)": r"\1_rms",
+    r"^var\(([uvw])[+']*\)": r"\1\1",
+    r"^(?:mean|avg)\(([^)]*)\)": r"\1",
+}
 KINDS = {"history": "time,energy,dissipation", "profile": "y+,U+", "spectrum": "k"}
 PROFILES = ("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus")
 
@@ -38,9 +44,20 @@ class Reference:
     account: str = ""  # how it was read
 
 
-def meaning_of(name: str) -> str | None:
-    word = re.sub(r"[\s^<>{}$\\]", "", bare_name(name))
+def spelled_meaning(name: str) -> str | None:
+    word = re.sub(r"[\s^<>{}$\\]", "", name)
     return next((key for key, pattern in SPELLINGS.items() if re.fullmatch(pattern, word)), None)
+
+
+def meaning_of(name: str) -> str | None:
+    """Also of a function of a velocity, as in rms(u), and of words with a symbol, as in time t."""
+    for pattern, plain in FUNCTIONS.items():
+        name = re.sub(pattern, plain, name, flags=re.IGNORECASE)
+    bare = bare_name(name)
+    words, _, symbol = bare.rpartition(" ")
+    said = spelled_meaning(words)
+    has_symbol = len(symbol) == 1 or spelled_meaning(symbol) == said
+    return spelled_meaning(bare) or (said if has_symbol else None)
 
 
 def stated_names(table: LooseTable, stated: str) -> list[str]:

@@ -8,7 +8,7 @@ import mzles
 from mzles.figure import add_legends, covers_a_curve
 from mzles.panels import NEEDS, PANELS
 from mzles.plot import main
-from mzles.references import Reference, read_reference
+from mzles.references import Reference, meaning_of, read_reference
 from mzles.scene import Scene, labels_for
 
 
@@ -167,3 +167,21 @@ def test_legends_keep_off_the_curves_and_references_have_their_own_markers():
     figure.draw_without_rendering()
     assert not crowded.get_legend().get_window_extent().overlaps(crowded.bbox)
     assert roomy.get_legend().get_window_extent().overlaps(roomy.bbox)
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning"),
+    [
+        ("rms(u)", "u_rms"),
+        ("W' (RMS)", "w_rms"),
+        ("var(v+)", "vv_plus"),
+        ("mean(u'v')", "uv_plus"),
+        ("time t [s]", "time"),
+        ("kinetic energy E_k", "energy"),
+        ("dissipation ε", "dissipation"),
+        ("time step", None),
+        ("energy flux", None),
+    ],
+)
+def test_a_column_may_be_named_by_a_function_or_by_words_and_a_symbol(name, meaning):
+    assert meaning_of(name) == meaning
