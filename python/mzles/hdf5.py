@@ -11,9 +11,17 @@ from mzles.errors import InputError
 FORMAT_VERSION = 1
 
 
+def _opened(path: Path) -> Any:
+    """Many cluster disks have no locks. But a file that is open already must be locked alike."""
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:
+        return h5py.File(path, "r")
+
+
 def open_hdf5(path: Path) -> Any:
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = _opened(path)
     except OSError as error:
         raise InputError(f"{path}: it is no whole HDF5 file; copy it again") from error
     if "format_version" not in file.attrs:

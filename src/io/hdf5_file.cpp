@@ -139,7 +139,10 @@ Hdf5File Hdf5File::open_foreign(const std::filesystem::path& path) {
   require_readable(path, "file");
   verify_checksum(path);
   Hdf5File file(path);
-  file.id_ = file.checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Handle(new_access())), "the file");
+  file.id_ = H5Fopen(path.c_str(), H5F_ACC_RDONLY, Handle(new_access()));
+  if (file.id_ < 0) {  // if this process has it open already, the locking must be the same
+    file.id_ = file.checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "the file");
+  }
   return file;
 }
 
