@@ -81,6 +81,7 @@ function(mzles_examine_nvcc nvcc host_compiler cards folder)
   endif()
 
   file(WRITE ${folder}/trial.cu "#include <cufft.h>\n#include <numbers>\n"
+    "#include <nvtx3/nvToolsExt.h>\n#include <cub/warp/warp_reduce.cuh>\n#include <thrust/fill.h>\n"
     "__global__ void trial(double* x) { *x = std::numbers::pi; }\nint main() {}\n")
   execute_process(COMMAND ${nvcc} -std=c++20 -ccbin ${host_compiler} -c trial.cu
     WORKING_DIRECTORY ${folder} RESULT_VARIABLE status OUTPUT_VARIABLE said ERROR_VARIABLE said)
@@ -88,7 +89,8 @@ function(mzles_examine_nvcc nvcc host_compiler cards folder)
     set(MZLES_NVCC_PASSED ${trial} CACHE INTERNAL "")
   else()
     set(nvcc_problem "it fails on a trial file with ${host_compiler} as the host compiler. If that \
-is too new for it, set CXX to an older one and build in a new folder. It said:\n${said}")
+is too new for it, set CXX to an older one and build in a new folder. If a header is missing, install \
+the toolkit's cuFFT, NVTX, CUB and Thrust. It said:\n${said}")
   endif()
   return(PROPAGATE nvcc_problem nvcc_code_flags)
 endfunction()

@@ -89,7 +89,7 @@ def test_a_forked_child_can_use_threads_after_its_parent():
         with multiprocessing.get_context("fork").Pool(1) as pool:
             print(pool.map(energy, [0]) == [own])
     """
-    assert said_by(script) == "True\n"
+    assert said_by(script, env=os.environ | {"CUDA_VISIBLE_DEVICES": "-1"}) == "True\n"
 
 
 @pytest.mark.parametrize("closure", [None, "lambda stage: -stage.velocity"])

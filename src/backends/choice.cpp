@@ -1,5 +1,7 @@
 #include "src/backends/choice.hpp"
 
+#include <unistd.h>
+
 #include <atomic>
 #include <limits>
 #include <mutex>
@@ -23,6 +25,17 @@ Placement on_cpu(Hardware hardware, const std::string& reason) {
           fmt::format("cpu ({} thread{}, {}-bit SIMD)", hardware.threads,
                       hardware.threads == 1 ? "" : "s", module.simd_bits),
           reason + "; " + cpu_module_choice()};
+}
+
+/// The process that first found a GPU. CUDA does not work in a child that is forked after that.
+std::atomic<pid_t> cuda_process = 0;
+
+void require_no_fork() {
+  if (cuda_process != 0 && cuda_process != getpid()) {
+    throw InputError(
+        "CUDA cannot be used in a process that was forked after its parent had used it; start "
+        "workers with multiprocessing.get_context(\"spawn\"), or give them the cpu back end");
+  }
 }
 
 /// A GPU that has passed is not tried again.
@@ -65,6 +78,13 @@ Placement choose_backend_for(Index modes, const Hardware& wanted, int turn) {
     return on_cpu(wanted, "it was asked for");
   }
   const bool insists = wanted.backend == Backend::cuda || wanted.device.has_value();
+  if (!insists && !wanted.transforms && modes <= most_tiny_modes) {  // before the driver is started
+    return on_cpu(
+        wanted,
+        fmt::format("{} modes are too few to gain from a GPU, which --backend cuda would take",
+                    modes));
+  }
+  require_no_fork();
   std::vector<std::string> problems;
   int count = 0;
   try {
@@ -72,11 +92,8 @@ Placement choose_backend_for(Index modes, const Hardware& wanted, int turn) {
   } catch (const std::runtime_error& problem) {
     problems.emplace_back(problem.what());
   }
-  if (count > 0 && !insists && !wanted.transforms && modes <= most_tiny_modes) {
-    return on_cpu(
-        wanted,
-        fmt::format("{} modes are too few to gain from the GPU, which --backend cuda would take",
-                    modes));
+  if (count > 0) {
+    cuda_process = getpid();
   }
   if (const auto device =
           count > 0 ? working_gpu(wanted.device, count, turn, problems) : std::nullopt) {
