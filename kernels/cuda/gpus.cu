@@ -75,6 +75,11 @@ std::string name_of_gpu(int device) {
   return properties_of(device).name;
 }
 
+std::string identity_of_gpu(int device) {
+  const cudaDeviceProp card = properties_of(device);
+  return {card.uuid.bytes, sizeof(card.uuid.bytes)};
+}
+
 GpuMemory memory_of_gpu(int device) {
   std::size_t free = 0;
   std::size_t whole = 0;

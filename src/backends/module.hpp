@@ -38,10 +38,11 @@ struct CpuModule : Module {
   void (*project_between_walls)(Spectrum& velocity, const Geometry& geometry);
 };
 
-/// kernels/cuda/gpus.cuh describes the first four.
+/// kernels/cuda/gpus.cuh describes the first five.
 struct GpuModule : Module {
   int (*count_gpus)();
   std::string (*name_of_gpu)(int device);
+  std::string (*identity_of_gpu)(int device);
   void (*try_gpu)(int device);
   GpuMemory (*memory_of_gpu)(int device);
   /// Repeats cuFFT's real-to-complex transform of these points so many times.

@@ -33,10 +33,25 @@ std::optional<Place> place_in_step() {
                                                 : std::nullopt;
 }
 
+/// The shell of srun --pty is one of several tasks, but the others run nothing.
+bool is_alone_in_a_shell() {
+  return std::getenv("SLURM_PTY_PORT") != nullptr &&
+         std::getenv("OMPI_COMM_WORLD_RANK") == nullptr &&
+         std::getenv("MPI_LOCALRANKID") == nullptr;
+}
+
 }  // namespace
 
 Launch read_launch() {
   Launch launch;
+  if (const auto count = number_in_environment("SLURM_ARRAY_TASK_COUNT")) {
+    launch.array_task = {number_in_environment("SLURM_ARRAY_TASK_ID").value_or(0) -
+                             number_in_environment("SLURM_ARRAY_TASK_MIN").value_or(0),
+                         *count};
+  }
+  if (is_alone_in_a_shell()) {
+    return launch;
+  }
   launch.serves_mpi =
       std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_SIZE"},
                           [](const char* name) { return std::getenv(name) != nullptr; });
@@ -55,11 +70,6 @@ Launch read_launch() {
     launch.on_host = {rank, std::max(rank + 1, (step->count + nodes - 1) / nodes)};
   } else if (launch.serves_mpi) {
     launch.world = std::nullopt;
-  }
-  if (const auto count = number_in_environment("SLURM_ARRAY_TASK_COUNT")) {
-    launch.array_task = {number_in_environment("SLURM_ARRAY_TASK_ID").value_or(0) -
-                             number_in_environment("SLURM_ARRAY_TASK_MIN").value_or(0),
-                         *count};
   }
   return launch;
 }

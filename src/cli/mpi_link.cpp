@@ -3,9 +3,6 @@
 // No call blocks. A rank that fails sends each other one a notice, which they look for while they
 // wait. All then meet on a communicator of their own, so that one speaks and none hangs.
 #include <mpi.h>
-#if __has_include(<mpi-ext.h>) && defined(OPEN_MPI)
-#include <mpi-ext.h>
-#endif
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
@@ -24,12 +21,10 @@ using Requests = std::vector<MPI_Request>;
 /// MPI counts in int, so anything longer goes in parts.
 constexpr std::size_t most_bytes_at_once = 1 << 30;
 
+/// MPI's own answer is not to be trusted: Open MPI 4 tells only how it was built.
 bool is_cuda_aware() {
-#if (defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT) || defined(MPIX_GPU_SUPPORT_CUDA)
-  return MPIX_Query_cuda_support() == 1;
-#else
-  return false;
-#endif
+  const char* stated = std::getenv("MZLES_GPU_AWARE_MPI");
+  return stated != nullptr && std::string_view(stated) == "1";
 }
 
 Place place_in(MPI_Comm ranks) {
@@ -80,7 +75,7 @@ class MpiLink final : public RankLink {
   Place world() const override { return world_; }
   Place on_host() const override { return on_host_; }
   int ranks_on_this_host() const override { return on_host_.count; }
-  bool reaches_gpu_memory() const override { return is_cuda_aware(); }
+  bool reaches_gpu_memory() const override { return is_cuda_aware_; }
 
   Ticket start(Messages sent, Messages received) override {
     Requests& requests = under_way_[++last_ticket_];
@@ -193,6 +188,7 @@ class MpiLink final : public RankLink {
   }
 
   MPI_Comm endings_ = MPI_COMM_NULL;
+  bool is_cuda_aware_ = is_cuda_aware();
   Place world_;
   Place on_host_;
   Ticket last_ticket_ = 0;

@@ -1,5 +1,7 @@
 #include "src/cli/ranks.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 #include <thread>
 
@@ -10,6 +12,15 @@ namespace mzles::cli {
 Ranks::Ranks() {
   if (launch_.serves_mpi && (!launch_.world || launch_.world->count > 1)) {
     link_ = join_by_mpi();
+  }
+  if (link_ && launch_.world && link_->world().count < launch_.world->count) {
+    link_.reset();
+    if (launch_.world->rank == 0) {
+      spdlog::warn(
+          "the launcher started {} processes, but MPI does not join them; use the launcher of the "
+          "MPI that mzles was built with",
+          launch_.world->count);
+    }
   }
   if (link_) {
     launch_.world = link_->world();

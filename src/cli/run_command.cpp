@@ -52,7 +52,8 @@ int run_on_ranks(const Common& common, const JobFlags& flags) {
   if (world.count > 1 && world.rank == 0) {
     spdlog::warn("each of the {} processes runs a case alone, as {}", world.count,
                  ranks.link() != nullptr ? "they have different folders"
-                 : has_mpi() ? "MPI does not join them; to share one, use mpirun or srun --mpi=pmix"
+                 : has_mpi() ? "MPI does not join them; to share one, use mpirun, or srun with a "
+                               "plug-in from --mpi=list"
                              : "this build has no MPI; to share one, install MPI and build again");
   }
   return ranks.work_apart([&] { return run_case(common, flags, {}); });

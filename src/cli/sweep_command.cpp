@@ -96,6 +96,11 @@ int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_fl
                            .has_one_file = flags.has_one_file};
   common.quiet |= ranks.world().rank > 0;  // one progress bar is enough
   allow_many_open_files();
+  if (share.count > 1) {
+    const Index cases = std::ssize(sweep.cases);
+    spdlog::info("this process is shard {}/{}, and takes {} of the {} cases", share.index,
+                 share.count, (cases + share.count - 1 - share.index) / share.count, cases);
+  }
   if (flags.is_dry) {
     print_plan(sweep, plan_groups(sweep, groups_of(sweep, share),
                                   choose_backend_for(sweep.modes(), common.hardware), limits));

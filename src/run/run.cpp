@@ -1,5 +1,7 @@
 #include "mzles/run.hpp"
 
+#include <set>
+
 #include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
 #include "src/backends/loader.hpp"
@@ -70,6 +72,25 @@ void require_agreement(const Case& spec, const Placement& placement, const RankS
   }
 }
 
+void report_on_gpus(const Placement& placement, const RankShare& share) {
+  std::vector<double> cards(static_cast<std::size_t>(share.count));
+  const std::string own = cuda_module().identity_of_gpu(placement.hardware.device.value_or(0));
+  cards[share.rank] =
+      static_cast<double>(std::hash<std::string>{}(own) >> 12);  // a double holds it
+  share.add(cards);
+  if (const auto count = std::ssize(std::set(cards.begin(), cards.end()));
+      count < share.count && share.is_root()) {
+    log_warning(
+        "the {} ranks share {} GPU{}, which is slower than a rank for each; under Slurm, set "
+        "--ntasks-per-node to the GPUs of a node",
+        share.count, count, count == 1 ? "" : "s");
+  }
+  log_info("fields pass {}", share.link->reaches_gpu_memory()
+                                 ? "straight between the GPUs, as MZLES_GPU_AWARE_MPI is 1"
+                                 : "between the GPUs through pinned memory; if your MPI takes "
+                                   "device memory, set MZLES_GPU_AWARE_MPI=1");
+}
+
 std::unique_ptr<RunRecord> record_for(const Case& spec, const RunOptions& options,
                                       const Placement& placement, const RankShare& share) {
   if (share.is_shared()) {
@@ -104,6 +125,9 @@ RunResult run_as_rank(const Case& spec, const RunOptions& options, RankShare sha
            fmt::join(whole.flow.modes, " x "), whole.closure.type, whole.time.scheme,
            whole.compute.precision, format_bytes(need.gpu > 0 ? need.gpu : need.host),
            share.is_shared() ? " a rank" : "");
+  if (share.is_shared() && placement.hardware.backend == Backend::cuda) {
+    report_on_gpus(placement, share);
+  }
   if (engine->uses_cufft() && placement.hardware.transforms != Transforms::cufft &&
       !share.is_shared()) {
     log_info("cuFFT takes the lines that are too long for this GPU's shared memory");

@@ -98,6 +98,11 @@ TEST_F(Cluster, TasksOfSrunShareASweepWithoutMpi) {
   EXPECT_EQ(cases_of(task), "1357");
   EXPECT_EQ(cases_of({"SLURM_PROCID=0"}), "01234567") << "the batch script is no task of srun";
   EXPECT_EQ(cases_of(task, {"--shard", "1/2"}), "1357") << "it was told its own part";
+  Words shell = task;
+  shell.emplace_back("SLURM_PTY_PORT=40000");
+  EXPECT_EQ(cases_of(shell), "01234567") << "the other tasks of srun --pty run nothing";
+  expect(call(task, {"sweep", burgers, "--vary", "time.end=1..7", "--dry-run"}), 0,
+         "shard 1/2, and takes 3 of the 7 cases");
   task.insert(task.end(), {"SLURM_ARRAY_TASK_ID=0", "SLURM_ARRAY_TASK_COUNT=2"});
   EXPECT_EQ(cases_of(task, {"--shard", "0/2"}), "26") << "the array's part is divided";
 }

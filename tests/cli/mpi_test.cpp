@@ -68,9 +68,14 @@ TEST_F(Mpi, ThreeRanksGiveTheBitsOfOne) {
 
   Words on_gpus = box("gpu");
   on_gpus.insert(on_gpus.end(), {"--backend", "cuda"});
-  expect(launched(2, on_gpus, "export MZLES_EMULATED_GPUS=2", nullptr, MZLES_PROGRAM "-emulated"),
-         0, "cuda (device 0");
+  const Outcome apart =
+      launched(2, on_gpus, "export MZLES_EMULATED_GPUS=2", nullptr, MZLES_PROGRAM "-emulated");
+  expect(apart, 0, "cuda (device 0");
+  expect(apart, 0, "through pinned memory");
   expect_same_results(folder / "gpu", folder / "alone", 1e-11);
+  EXPECT_THAT(apart.err, testing::Not(HasSubstr("ranks share")));
+  expect(launched(2, on_gpus, ":", nullptr, MZLES_PROGRAM "-emulated"), 0,
+         "the 2 ranks share 1 GPU");
   // A rank that finds its card taken ends both.
   expect_one_error(launched(2, on_gpus, "export MZLES_EMULATED_BUSY_GPUS=$R", nullptr,
                             MZLES_PROGRAM "-emulated"),
@@ -121,6 +126,14 @@ TEST_F(Mpi, ARanksMemoryIsWhatCheckSays) {
   const Outcome outcome = launched(2, with({"run", taylor_green}, settings));
   ASSERT_EQ(outcome.status, 0);
   EXPECT_NEAR(outcome.peak_bytes / promised, 0.95, 0.2);
+}
+
+TEST_F(Mpi, UnderAnotherMpisLauncherEachRankStillTakesItsOwnCases) {
+  const Outcome outcome =
+      run_program(folder, {"env", "PMI_RANK=0", "PMI_SIZE=2", "OMPI_MCA_btl=self", MZLES_PROGRAM,
+                           "sweep", burgers, "--vary", "time.end=1..6", "--dry-run"});
+  expect(outcome, 0, "MPI does not join them");
+  EXPECT_THAT(outcome.out, HasSubstr("batch 1: 3 cases"));
 }
 
 }  // namespace

@@ -185,9 +185,10 @@ cudaError_t cudaGetDeviceCount(int* count) {
   return cudaSuccess;
 }
 
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   const int capability = emulator::settings().capability;
-  *properties = {"emulated on the CPU", capability / 10, capability % 10};
+  *properties = {
+      "emulated on the CPU", capability / 10, capability % 10, {{static_cast<char>(device)}}};
   return cudaSuccess;
 }
 

@@ -44,9 +44,9 @@ std::function<void(Index)> copier(Index bytes, int device) {
 }  // namespace
 
 const Module* mzles_module() {
-  static constexpr GpuModule contents{common_contents, cuda::count_gpus,    cuda::name_of_gpu,
-                                      cuda::try_gpu,   cuda::memory_of_gpu, cufft_yardstick,
-                                      copier};
+  static constexpr GpuModule contents{
+      common_contents, cuda::count_gpus,    cuda::name_of_gpu, cuda::identity_of_gpu,
+      cuda::try_gpu,   cuda::memory_of_gpu, cufft_yardstick,   copier};
   return &contents;
 }
 

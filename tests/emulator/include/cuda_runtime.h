@@ -70,10 +70,15 @@ using cudaEvent_t = struct EmulatedEvent*;
 using cudaGraph_t = struct EmulatedGraph*;
 using cudaGraphExec_t = struct EmulatedGraph*;
 
+struct cudaUUID_t {
+  char bytes[16];  // NOLINT(modernize-avoid-c-arrays)
+};
+
 struct cudaDeviceProp {
   const char* name;
   int major;
   int minor;
+  cudaUUID_t uuid;
 };
 
 struct cudaLaunchConfig_t {
