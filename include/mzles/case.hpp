@@ -102,8 +102,9 @@ struct Case {
   } kernel = {};
 };
 
-/// Reads a case file, applies overrides such as "flow.viscosity=0.01", and completes the case.
-/// Throws an InputError that names the file, the line or key, and the fix, for each fault.
+/// Reads a case file or a run's folder, applies overrides such as "flow.viscosity=0.01", and
+/// completes the case. Throws an InputError that names the file, the line or key, and the fix, for
+/// each fault.
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
 
 /// The case with its defaults filled in. Throws an InputError for an impossible value.

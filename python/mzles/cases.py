@@ -34,6 +34,8 @@ def path_of(case: str | os.PathLike[str]) -> Path:
     """A bare name that is no file here means a shipped case."""
     path = Path(case)
     is_bare = re.fullmatch(r"[\w-]+", os.fspath(case)) and not path.is_file()
+    if (path / "case.toml").is_file() and not (is_bare and (SHIPPED / f"{path}.toml").is_file()):
+        return path / "case.toml"
     return shipped_case(path.name) if is_bare else path
 
 

@@ -11,6 +11,7 @@ from mzles.jobs import Job
 from mzles.results import Results, load
 from mzles.solver import Backend, Transforms, core, hardware_of, whole_number
 from mzles.stage import Closure, ClosureCall
+from mzles.tables import read_text
 
 
 def run(
@@ -30,10 +31,11 @@ def run(
     """Does what `mzles run` does, and gives what `mzles.load` gives for its folder.
 
     The folder is `out`, or else runs/ and the case's name. One that is in use is refused, unless
-    you `resume` or `overwrite` it. Ctrl-C stops the run with a checkpoint. The other arguments are
-    those of `Simulation`. No file holds a `closure`, so give the same one when you resume.
+    you `resume` or `overwrite` it. To resume a run as it is, give its folder as the `case`. Ctrl-C
+    stops the run with a checkpoint. The other arguments are those of `Simulation`. No file holds a
+    `closure`, so give the same one when you resume.
     """
-    folder = _folder(out, case, "")
+    folder = _folder(_run_holding(case) if resume and out is None else out, case, "")
     options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
     call = None if closure is None else ClosureCall(closure)
     spec = core.Case(text_of(case), words_of(overrides, call is not None), call)
@@ -94,6 +96,14 @@ def _words(key: str, values: Any) -> list[str]:
     if not words:
         raise InputError(f"vary has {values!r} for {key}; give a list of one value or more")
     return words
+
+
+def _run_holding(case: CaseSource) -> Path | None:
+    """The folder of the run that the case is taken from."""
+    file = Path() if isinstance(case, Mapping) else path_of(case)
+    if file.name != "case.toml" or not (file.parent / "history.csv").exists():
+        return None
+    return file.parent if read_text(file).startswith("# An mzles case, with its defaults") else None
 
 
 def _folder(out: str | os.PathLike[str] | None, case: CaseSource, ending: str) -> Path:

@@ -357,7 +357,10 @@ std::string read_case_text(const std::filesystem::path& file) {
 }
 
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  return parse_case(read_case_text(file), file, overrides);
+  std::error_code missing;
+  const std::filesystem::path own =
+      std::filesystem::exists(file / "case.toml", missing) ? file / "case.toml" : file;
+  return parse_case(read_case_text(own), own, overrides);
 }
 
 }  // namespace mzles

@@ -13,7 +13,8 @@ Action define_kernel(CLI::App& command) {
       .add_option("--chunk", *chunk,
                   "Members that advance together (default: what suits the hardware)")
       ->check(CLI::Range(1, 1 << 20));
-  return [chunk, flags = add_job_flags(command)](const Common& common) {
+  return [chunk, flags = add_job_flags(command)](const Common& given) {
+    const Common common = resuming_in_place(given, *flags, {"kernel.h5", "kernel-progress.h5"});
     const Case spec = common.load();
     try {
       kernel_times(spec);

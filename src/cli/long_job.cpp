@@ -1,9 +1,11 @@
 #include "src/cli/long_job.hpp"
 
+#include <algorithm>
 #include <csignal>
 #include <limits>
 
 #include "mzles/error.hpp"
+#include "src/case/keys.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles::cli {
@@ -42,6 +44,22 @@ std::shared_ptr<JobFlags> add_job_flags(CLI::App& command) {
   command.add_option("--wall-time", flags->wall_time, "Stop with a checkpoint after this long")
       ->type_name("HH:MM:SS");
   return flags;
+}
+
+Common resuming_in_place(Common common, const JobFlags& flags,
+                         const std::vector<std::string>& landmarks) {
+  namespace fs = std::filesystem;
+  const fs::path given = common.files.at(0);
+  const fs::path folder = given.filename() != "case.toml" ? given
+                          : given.has_parent_path()       ? given.parent_path()
+                                                          : ".";
+  std::error_code missing;
+  const auto is_there = [&](const std::string& name) { return fs::exists(folder / name, missing); };
+  if (flags.resume && !common.out && std::ranges::any_of(landmarks, is_there) &&
+      start_of(folder / "case.toml", 256).find(written_case_heading) != std::string::npos) {
+    common.out = folder.string();
+  }
+  return common;
 }
 
 LongJob::LongJob(const Common& common, const JobFlags& flags, const std::string& ending)

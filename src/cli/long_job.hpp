@@ -17,6 +17,11 @@ struct JobFlags {
 /// Adds --resume, --overwrite and --wall-time.
 std::shared_ptr<JobFlags> add_job_flags(CLI::App& command);
 
+/// With --resume and no --out, a case that is taken from a folder of results goes on in that
+/// folder. `landmarks` are files that only this command writes.
+Common resuming_in_place(Common common, const JobFlags& flags,
+                         const std::vector<std::string>& landmarks);
+
 class LongJob {
  public:
   /// Without --out, the folder is runs/ and the case's name with this ending.

@@ -64,7 +64,8 @@ int run_on_ranks(const Common& common, const JobFlags& flags) {
 Action define_run(CLI::App& command) {
   auto is_alone = std::make_shared<bool>(false);
   command.add_flag("--alone", *is_alone, "Under mpirun or srun, do not join the other processes");
-  return [is_alone, flags = add_job_flags(command)](const Common& common) {
+  return [is_alone, flags = add_job_flags(command)](const Common& given) {
+    const Common common = resuming_in_place(given, *flags, {"history.csv", "checkpoint.h5"});
     return *is_alone ? run_case(common, *flags, {}) : run_on_ranks(common, *flags);
   };
 }
