@@ -49,9 +49,25 @@ FolderLock::FolderLock(const std::filesystem::path& folder, bool waits, std::str
 }
 
 FolderLock::~FolderLock() {
-  if (file_ && file_->is_open()) {
+  if (file_ && file_->is_open() && is_held()) {
     unlink(path_.c_str());
   }
+}
+
+bool FolderLock::is_held() const {
+  return !file_ || !file_->is_open() || is_still_at(path_, *file_);
+}
+
+void FolderMark::require_same() const {
+  if (folder_.is_open() && !is_still_at(path_, folder_)) {
+    fail_for_lost_folder(path_);
+  }
+}
+
+void fail_for_lost_folder(const std::filesystem::path& folder) {
+  throw RunError(folder.string() +
+                 ": the folder or its lock was removed, moved or replaced during the run, so "
+                 "nothing more is written; if you still have it, go on with --resume");
 }
 
 bool FolderLock::is_lock(const std::filesystem::path& file) {

@@ -21,11 +21,30 @@ class FolderLock {
   FolderLock& operator=(const FolderLock&) = delete;
   ~FolderLock();
 
+  /// Whether the folder at its path is still the one that was locked.
+  bool is_held() const;
+
   static bool is_lock(const std::filesystem::path& file);
 
  private:
   std::filesystem::path path_;
   std::optional<Descriptor> file_;
 };
+
+/// Tells a folder from one that later takes its place, for processes that share it without a lock.
+class FolderMark {
+ public:
+  explicit FolderMark(const std::filesystem::path& folder)
+      : path_(folder), folder_(folder, O_RDONLY | O_DIRECTORY) {}
+
+  void require_same() const;
+
+ private:
+  std::filesystem::path path_;
+  Descriptor folder_;  // keeps its number from being used again
+};
+
+/// Throws a RunError.
+[[noreturn]] void fail_for_lost_folder(const std::filesystem::path& folder);
 
 }  // namespace mzles

@@ -14,8 +14,12 @@ std::size_t bytes_in(const Statistics& row) {
 
 }  // namespace
 
-HeldRun::HeldRun(std::unique_ptr<RunFolder> folder, double most_seconds, std::size_t most_bytes)
-    : folder_(std::move(folder)), most_seconds_(most_seconds), bytes_left_(most_bytes) {}
+HeldRun::HeldRun(std::unique_ptr<RunFolder> folder, const FolderMark& parent, double most_seconds,
+                 std::size_t most_bytes)
+    : folder_(std::move(folder)),
+      parent_(&parent),
+      most_seconds_(most_seconds),
+      bytes_left_(most_bytes) {}
 
 void HeldRun::begin() {
   is_held_ = !std::filesystem::exists(path());
@@ -26,6 +30,7 @@ void HeldRun::begin() {
 
 bool HeldRun::holds(std::size_t bytes) {
   if (is_held_ && (bytes > bytes_left_ || age_.seconds() >= most_seconds_)) {
+    parent_->require_same();
     is_held_ = false;
     write_to(*folder_);
     rows_ = {};

@@ -12,9 +12,11 @@ namespace mzles {
 /// goes straight to the folder.
 class HeldRun final : public RunRecord {
  public:
-  HeldRun(std::unique_ptr<RunFolder> folder, double most_seconds, std::size_t most_bytes);
+  HeldRun(std::unique_ptr<RunFolder> folder, const FolderMark& parent, double most_seconds,
+          std::size_t most_bytes);
 
   bool is_held() const { return is_held_; }
+  bool has_lost_its_folder() const { return folder_->is_lost(); }
 
   /// Of a run that is still held.
   void write_to(RunFolder& folder) const;
@@ -33,6 +35,7 @@ class HeldRun final : public RunRecord {
   bool holds(std::size_t bytes);
 
   std::unique_ptr<RunFolder> folder_;
+  const FolderMark* parent_;
   Stopwatch age_;
   double most_seconds_;
   std::size_t bytes_left_;

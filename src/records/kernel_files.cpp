@@ -84,6 +84,7 @@ void KernelFolder::begin(std::vector<CoarseStudy>& studies) {
 }
 
 void KernelFolder::save(const std::vector<CoarseStudy>& studies) const {
+  folder_.require_held();
   Hdf5File file = Hdf5File::create(folder_ / progress_name, "kernel progress", provenance_, true);
   for (const CoarseStudy& study : studies) {
     const MemoryIntegral::Sums& sums = study.integral.sums();
@@ -98,6 +99,7 @@ void KernelFolder::save(const std::vector<CoarseStudy>& studies) const {
 
 void KernelFolder::finish(const std::vector<CoarseStudy>& studies,
                           const std::vector<double>& times) const {
+  folder_.require_held();
   Hdf5File file = Hdf5File::create(folder_ / "kernel.h5", "kernel", provenance_);
   std::vector<double> lags(static_cast<std::size_t>(studies[0].integral.lags()));
   for (std::size_t lag = 0; lag < lags.size(); ++lag) {

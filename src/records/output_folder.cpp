@@ -108,6 +108,7 @@ void OutputFolder::clear(const std::vector<fs::path>& more) {
     lock_ = std::make_unique<FolderLock>(path_, false);
     require_usable(path_, if_used_);
   }
+  require_held();
   std::vector<fs::path> files = files_;
   files.insert(files.end(), more.begin(), more.end());
   std::ranges::for_each(files, require_own);
@@ -118,6 +119,7 @@ void OutputFolder::clear(const std::vector<fs::path>& more) {
 }
 
 void OutputFolder::remove_drafts() const {
+  require_held();
   for (const fs::path& file : files_) {
     fs::remove(Draft::path_for(file));
   }

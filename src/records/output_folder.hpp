@@ -33,6 +33,15 @@ class OutputFolder {
   /// is someone else's.
   void clear(const std::vector<std::filesystem::path>& more = {});
 
+  /// Whether it is no longer the folder that was locked. Another run may then have its place.
+  bool is_lost() const { return lock_ && !lock_->is_held(); }
+  /// Goes before each write.
+  void require_held() const {
+    if (is_lost()) {
+      fail_for_lost_folder(path_);
+    }
+  }
+
   /// Removes what a killed run left half written.
   void remove_drafts() const;
 

@@ -191,6 +191,7 @@ void RunFolder::resume_at(double time) {
 }
 
 void RunFolder::append(const Statistics& row, Index sharers) {
+  folder_.require_held();
   for (std::size_t level = 0; level < histories_.size(); ++level) {
     histories_[level].append(level == 0 ? row : row.filtered[level - 1],
                              sharers * std::ssize(histories_));
@@ -198,6 +199,7 @@ void RunFolder::append(const Statistics& row, Index sharers) {
 }
 
 void RunFolder::flush() {
+  folder_.require_held();
   for (History& history : histories_) {
     history.flush();
   }

@@ -26,6 +26,8 @@ class RunFolder final : public RunRecord {
   /// Removes an earlier run's files, and no others.
   void clear();
 
+  bool is_lost() const { return folder_.is_lost(); }
+
   /// begin(), with the rows so far.
   void begin_with(const std::vector<Statistics>& rows);
 
@@ -41,6 +43,7 @@ class RunFolder final : public RunRecord {
   void append(const Statistics& row, Index sharers) override;
   void flush() override;
   void add_snapshot(const Spectrum& state, const Clock& clock) override {
+    folder_.require_held();
     snapshots_.write(state, clock.step, clock.time);
   }
   void save(const Checkpoint& checkpoint) override;

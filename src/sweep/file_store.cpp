@@ -81,6 +81,7 @@ class FileStore final : public SweepStore {
   }
 
   void prepare(const std::vector<Index>& numbers) override {
+    mark_ = std::make_unique<FolderMark>(folder_);
     {
       const FolderLock lock(folder_, true);
       if (is_alone_) {
@@ -176,6 +177,7 @@ class FileStore final : public SweepStore {
 
   /// Gives how many cases have not ended.
   Index renew_tables() {
+    require_held();
     parts_.refresh();
     Index open_cases = 0;
     write_summary(folder_, *sweep_, [&](Index number) {
@@ -210,6 +212,7 @@ class FileStore final : public SweepStore {
       cases.push_back(std::move(packed));
     }
     layout_ = {};
+    require_held();
     const FolderLock lock(folder_, true);
     parts_.add(cases, backend_);
   }
@@ -221,6 +224,7 @@ class FileStore final : public SweepStore {
   std::string backend_;
   double most_held_;
   SweepParts parts_;
+  std::unique_ptr<FolderMark> mark_;
   std::optional<FolderLock> sole_writer_;
   std::map<Index, std::unique_ptr<PackedRun>> running_;
   std::map<Index, PackedCase> outbox_;

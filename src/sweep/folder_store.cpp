@@ -40,6 +40,7 @@ class FolderStore final : public SweepStore {
   }
 
   void prepare(const std::vector<Index>& numbers) override {
+    mark_ = std::make_unique<FolderMark>(folder_);
     for (const Index number : numbers) {
       if (if_used_ == IfUsed::overwrite && std::filesystem::exists(path_of(number))) {
         folder_of(number)->clear();
@@ -53,7 +54,8 @@ class FolderStore final : public SweepStore {
   RunRecord& begin(Index number, Index members) override {
     constexpr Index most_held_bytes = 64'000'000;  // by a whole batch
     members_ = members;
-    return *(running_[number] = std::make_unique<HeldRun>(folder_of(number), most_held_,
+    mark_->require_same();
+    return *(running_[number] = std::make_unique<HeldRun>(folder_of(number), *mark_, most_held_,
                                                           most_held_bytes / members));
   }
 
@@ -103,6 +105,7 @@ class FolderStore final : public SweepStore {
 
   /// Gives the cases that have not ended.
   std::vector<Index> renew_tables() const {
+    mark_->require_same();
     std::vector<Index> open_cases;
     write_summary(folder_, *sweep_, [&](Index number) {
       CaseResult found = result(number);
@@ -125,6 +128,7 @@ class FolderStore final : public SweepStore {
   void start_writing() {
     finish_writing();
     writing_ = std::async(std::launch::async, [this, all = std::exchange(ended_, {})]() mutable {
+      mark_->require_same();
       DraftFolders drafts(folder_);
       for (const Ended& ended : std::exchange(all, {})) {
         write(ended, drafts);
@@ -148,7 +152,7 @@ class FolderStore final : public SweepStore {
       RunFolder draft(drafts.add(entry.name), IfUsed::refuse, entry.spec, backend_);
       ended.run->write_to(draft);
       write_result(draft.path(), ended.result);
-    } else {
+    } else if (!ended.run->has_lost_its_folder()) {
       create_folder(path_of(ended.number));
       write_result(path_of(ended.number), ended.result);
     }
@@ -159,6 +163,7 @@ class FolderStore final : public SweepStore {
   IfUsed if_used_;
   std::string backend_;
   double most_held_;
+  std::unique_ptr<FolderMark> mark_;
   Index members_ = 1;
   std::map<Index, std::unique_ptr<HeldRun>> running_;
   std::vector<Ended> ended_;
