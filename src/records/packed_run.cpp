@@ -1,5 +1,6 @@
 #include "src/records/packed_run.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "src/analysis/channel_averages.hpp"
@@ -46,7 +47,40 @@ std::optional<Checkpoint> PackedRun::load_checkpoint() {
   return adapted(checkpoint_from(saved, *stored_, name_), *stored_, *spec_, name_);
 }
 
+void PackedRun::drop_rows_after(double time, const std::string& group) {
+  const auto found = arrays_.find(group + "time");
+  if (found == arrays_.end()) {
+    return;
+  }
+  const std::vector<double>& times = found->second.values;
+  const Index rows = std::ranges::upper_bound(times, time) - times.begin();
+  for (auto& [name, array] : arrays_) {
+    const bool is_axis =
+        name.size() == group.size() + 1 && name.find_last_of("kxyz") == group.size();
+    if (name.starts_with(group) && !is_axis && array.shape[0] > rows) {
+      array.shape[0] = rows;
+      array.values.resize(static_cast<std::size_t>(count_of(array.shape)));
+    }
+  }
+}
+
 void PackedRun::resume_at(double time) {
+  for (const char* group : {"history/", "spectra/", "fields/"}) {
+    drop_rows_after(time, group);
+    for (const Index modes : spec_->output.filtered_modes) {
+      drop_rows_after(time, "filtered-" + std::to_string(modes) + '/' + group);
+    }
+  }
+  if (stored_ && stored_->output.statistics_from != spec_->output.statistics_from) {
+    for (const char* group : {"averages/", "profiles/", "profile_spectra/"}) {
+      for (auto entry = arrays_.lower_bound(group);
+           entry != arrays_.end() && entry->first.starts_with(group);) {
+        auto moved = arrays_.extract(entry++);
+        moved.key() = earlier_averages_name(time) + '/' + moved.key();
+        arrays_.insert(std::move(moved));
+      }
+    }
+  }
   changes_ = with_changes(changes_, stored_.value_or(*spec_), *spec_, time, name_);
 }
 

@@ -17,7 +17,8 @@ class PackedRun final : public RunRecord {
   PackedRun(std::filesystem::path name, const Case& spec, std::function<void()> on_save)
       : name_(std::move(name)), spec_(&spec), on_save_(std::move(on_save)) {}
 
-  /// From arrays that were whole up to a checkpoint of the `stored` case.
+  /// From the arrays of the `stored` case. Those of one that failed have rows beyond its
+  /// checkpoint.
   void go_on_from(Arrays arrays, std::string changes, const Case& stored);
 
   Arrays& arrays() { return arrays_; }
@@ -26,7 +27,10 @@ class PackedRun final : public RunRecord {
 
   const std::filesystem::path& path() const override { return name_; }
   std::optional<Checkpoint> load_checkpoint() override;
-  void begin() override { arrays_.clear(); }
+  void begin() override {
+    arrays_.clear();
+    changes_.clear();
+  }
   void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override {}

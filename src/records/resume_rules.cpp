@@ -33,13 +33,21 @@ std::string with_changes(std::string table, const Case& stored, const Case& want
   return table;
 }
 
-Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
-                   const std::string& name) {
-  const double time = checkpoint.clock.time;
+void require_end_ahead(double time, const Case& wanted, const std::string& name) {
   if (time > wanted.time.end) {
     throw InputError(fmt::format("{}: the run is at time {}, beyond time.end = {}; raise time.end",
                                  name, time, wanted.time.end));
   }
+}
+
+std::string earlier_averages_name(double time) {
+  return fmt::format("{}{}", earlier_averages_prefix, time);
+}
+
+Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
+                   const std::string& name) {
+  const double time = checkpoint.clock.time;
+  require_end_ahead(time, wanted, name);
   if (stored.forcing.power != wanted.forcing.power ||
       stored.forcing.wavenumber != wanted.forcing.wavenumber) {
     checkpoint.clock.samples = 0;  // they hold the old force
@@ -58,7 +66,9 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
                       "or more to start the statistics again",
                       name, *from, time));
     }
-    log_info("the statistics start again, as output.statistics_from has changed");
+    log_info(
+        "the averages start again, as output.statistics_from has changed; any so far move to {}",
+        earlier_averages_name(time));
     checkpoint.sums = {};
   }
   return checkpoint;

@@ -19,4 +19,11 @@ std::string with_changes(std::string table, const Case& stored, const Case& want
 Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted,
                    const std::string& name);
 
+/// Throws an InputError if a run that has reached `time` cannot go on to the wanted end.
+void require_end_ahead(double time, const Case& wanted, const std::string& name);
+
+/// Where the averages up to `time` are kept if they start again, such as averages-until-2.
+std::string earlier_averages_name(double time);
+inline constexpr std::string_view earlier_averages_prefix = "averages-until-";
+
 }  // namespace mzles

@@ -30,6 +30,13 @@ class FileStore final : public SweepStore {
       const FolderLock lock(folder_, true);
       parts_.refresh();
     }
+    if (const Index surplus = std::ssize(surplus_cases());
+        surplus > 0 && if_used_ == IfUsed::resume) {
+      throw InputError(
+          fmt::format("{}: it has {} cases beyond these {}; give the same --vary again, or choose "
+                      "another --out",
+                      folder_.string(), surplus, sweep.cases.size()));
+    }
   }
 
   std::optional<Case> stored_case(Index number) const override {
@@ -77,6 +84,9 @@ class FileStore final : public SweepStore {
       throw InputError(fmt::format("{}: {}; restore it, or choose another --out",
                                    name_of(number).string(), *change));
     }
+    if (stored) {
+      require_end_ahead(saved_time(entry_of(number)->result), wanted.spec, name_of(number));
+    }
     return stored.has_value();
   }
 
@@ -98,6 +108,11 @@ class FileStore final : public SweepStore {
         post(number, {}, {}, "");
       }
     }
+    if (if_used_ == IfUsed::overwrite && std::ranges::count(numbers, 0) > 0) {
+      for (const Index number : surplus_cases()) {
+        outbox_[number].number = number;
+      }
+    }
     write();
   }
 
@@ -113,11 +128,8 @@ class FileStore final : public SweepStore {
     if (const SweepParts::Entry* entry = entry_of(number);
         entry != nullptr && if_used_ == IfUsed::resume) {
       PackedCase stored = std::move(opened(*entry).read(entry->row, 1)[0]);
-      // A case that failed has rows beyond its checkpoint, and starts again.
-      if (stored.result.status != "failed") {
-        run->go_on_from(std::move(stored.arrays), stored.changes,
-                        as_written(parse_case(stored.text, entry->source->path)));
-      }
+      run->go_on_from(std::move(stored.arrays), stored.changes,
+                      as_written(parse_case(stored.text, entry->source->path)));
     }
     return *run;
   }
@@ -152,13 +164,31 @@ class FileStore final : public SweepStore {
  private:
   bool starts_afresh() const { return is_alone_ && if_used_ == IfUsed::overwrite; }
 
+  /// Those that an earlier, larger sweep left.
+  std::vector<Index> surplus_cases() const {
+    std::vector<Index> numbers;
+    for (const auto& [number, entry] : parts_.entries()) {
+      if (number >= std::ssize(sweep_->cases) && !entry.is_dropped()) {
+        numbers.push_back(number);
+      }
+    }
+    return numbers;
+  }
+
+  void require_held() const {
+    mark_->require_same();
+    if (sole_writer_ && !sole_writer_->is_held()) {
+      fail_for_lost_folder(folder_);
+    }
+  }
+
   std::filesystem::path name_of(Index number) const {
     return folder_ / sweep_file_name / sweep_->cases[number].name;
   }
 
   const SweepParts::Entry* entry_of(Index number) const {
     const auto found = parts_.entries().find(number);
-    return found == parts_.entries().end() ? nullptr : &found->second;
+    return found == parts_.entries().end() || found->second.is_dropped() ? nullptr : &found->second;
   }
 
   /// Neighbouring cases are mostly in the same file.

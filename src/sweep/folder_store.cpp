@@ -1,11 +1,15 @@
 #include "src/sweep/folder_store.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <future>
 #include <map>
+#include <set>
 
+#include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
 #include "src/records/held_run.hpp"
+#include "src/records/resume_rules.hpp"
 #include "src/sweep/sweep_parts.hpp"
 
 namespace mzles {
@@ -36,17 +40,31 @@ class FolderStore final : public SweepStore {
 
   bool check(Index number) const override {
     folder_of(number);
-    return if_used_ == IfUsed::resume && std::filesystem::exists(path_of(number));
+    const bool goes_on = if_used_ == IfUsed::resume && std::filesystem::exists(path_of(number));
+    if (const std::optional<Case> stored = goes_on ? stored_case(number) : std::nullopt) {
+      require_end_ahead(saved_time(read_result(path_of(number), *stored)),
+                        sweep_->cases[number].spec, path_of(number));
+    }
+    return goes_on;
   }
 
   void prepare(const std::vector<Index>& numbers) override {
     mark_ = std::make_unique<FolderMark>(folder_);
     for (const Index number : numbers) {
       if (if_used_ == IfUsed::overwrite && std::filesystem::exists(path_of(number))) {
-        folder_of(number)->clear();
-        std::error_code holds_other_files;
-        std::filesystem::remove(path_of(number) / "fields", holds_other_files);
-        std::filesystem::remove(path_of(number), holds_other_files);
+        remove_case(path_of(number), sweep_->cases[number].spec);
+      }
+    }
+    // Of several shares, the one with the first case removes them.
+    const bool has_first = std::ranges::count(numbers, 0) > 0;
+    for (const std::filesystem::path& surplus : surplus_cases()) {
+      if (if_used_ != IfUsed::overwrite) {
+        log_warning("{} and any after it are from a larger sweep, and are not in the summary",
+                    surplus.string());
+        break;
+      }
+      if (has_first) {
+        remove_case(surplus, sweep_->cases[0].spec);
       }
     }
   }
@@ -102,6 +120,27 @@ class FolderStore final : public SweepStore {
     std::unique_ptr<HeldRun> run;
     CaseResult result;
   };
+
+  /// Those that an earlier, larger sweep left, in their order.
+  std::set<std::filesystem::path> surplus_cases() const {
+    std::set<std::filesystem::path> found;
+    for (const std::filesystem::path& path : std::filesystem::directory_iterator(folder_)) {
+      const std::string name = path.filename().string();
+      Index number = 0;
+      std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
+      if (number >= std::ssize(sweep_->cases) && name == case_name(number)) {
+        found.insert(path);
+      }
+    }
+    return found;
+  }
+
+  void remove_case(const std::filesystem::path& path, const Case& spec) const {
+    RunFolder(path, IfUsed::overwrite, spec, backend_).clear();
+    std::error_code holds_other_files;
+    std::filesystem::remove(path / "fields", holds_other_files);
+    std::filesystem::remove(path, holds_other_files);
+  }
 
   /// Gives the cases that have not ended.
   std::vector<Index> renew_tables() const {

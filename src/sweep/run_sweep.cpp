@@ -53,14 +53,40 @@ class SweepRun final : CaseQueue {
     store_->prepare(all);
     to_do_ = tally_.unfinished;
     store_->summarise();
-    for (PlannedGroup& plan : plans) {
-      run(std::move(plan));
-    }
+    run_all(plans);
     store_->finish();
+    require_all_kept();
     return tally_;
   }
 
  private:
+  /// Whatever ends the sweep, the cases that have ended are kept.
+  void run_all(std::vector<PlannedGroup>& plans) {
+    try {
+      for (PlannedGroup& plan : plans) {
+        run(std::move(plan));
+      }
+    } catch (...) {
+      try {
+        store_->finish();
+      } catch (const std::runtime_error& later) {
+        log_warning("{}", later.what());
+      }
+      throw;
+    }
+  }
+
+  void require_all_kept() {
+    std::erase_if(done_, [&](Index number) { return store_->result(number).status == "done"; });
+    if (!done_.empty()) {
+      throw RunError(
+          fmt::format("{}: the results of {}{} were removed while the sweep ran; add --resume to "
+                      "run what is missing",
+                      options_.folder.string(), sweep_.cases[done_[0]].name,
+                      done_.size() > 1 ? fmt::format(" and {} more", done_.size() - 1) : ""));
+    }
+  }
+
   /// Cases that have not begun follow those that have, so that a sweep never mixes two formulas.
   void keep_begun_formula() {
     std::optional<Case> stored;
@@ -89,6 +115,9 @@ class SweepRun final : CaseQueue {
           require_readable(*spec.initial.path, "start (initial.path)");
         }
         ++(is_done ? tally_.done : tally_.unfinished);
+        if (is_done) {
+          done_.push_back(number);
+        }
         return is_done;
       });
     }
@@ -135,6 +164,9 @@ class SweepRun final : CaseQueue {
       --tally_.unfinished;
       ++(result.status == "done" ? tally_.done : tally_.failed);
     }
+    if (result.status == "done") {
+      done_.push_back(number);
+    }
     store_->end(number, result);
   }
 
@@ -162,6 +194,7 @@ class SweepRun final : CaseQueue {
   std::span<const Index> waiting_;
   Index members_ = 0;
   SweepTally tally_;
+  std::vector<Index> done_;
   Index to_do_ = 0;
   bool goes_on_ = true;
   Stopwatch summarised_;

@@ -171,7 +171,8 @@ CaseResult read_result(const fs::path& folder, const Case& spec) {
     return {};  // the case's checkpoint gives it again
   }
   const bool is_whole =
-      std::ranges::count(result.figures, false, &std::optional<double>::has_value) == 0;
+      std::ranges::count(result.figures, false, &std::optional<double>::has_value) == 0 &&
+      fs::exists(folder / "history.csv");
   return result.status == "done" && !is_whole ? CaseResult{} : result;
 }
 

@@ -26,6 +26,11 @@ inline bool has_ended(const CaseResult& result) {
   return result.status == "done" || result.status == "failed";
 }
 
+/// Of its last checkpoint, if the result tells that; otherwise 0.
+inline double saved_time(const CaseResult& result) {
+  return result.status == "failed" ? 0 : result.figures[1].value_or(0);
+}
+
 CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_size);
 
 void write_result(const std::filesystem::path& folder, const CaseResult& result);

@@ -44,6 +44,10 @@ std::vector<std::string> split_values(std::string_view text) {
 
 }  // namespace
 
+std::string case_name(Index number) {
+  return fmt::format("case-{:04}", number);
+}
+
 Variation parse_variation(const std::string& text) {
   const auto refuse = [&](const char* problem) {
     throw InputError(fmt::format("--vary {}: {}", text, problem));
@@ -124,7 +128,7 @@ Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>&
         settings.push_back(variations[i].key + '=' + values[i]);
       }
       sweep.cases.push_back(
-          {fmt::format("case-{:04}", sweep.cases.size()), file, values, make_case(settings)});
+          {case_name(std::ssize(sweep.cases)), file, values, make_case(settings)});
     }
   }
   return sweep;

@@ -20,6 +20,9 @@ struct Variation {
 /// From "KEY=A,B,C". A value may be a list in brackets, text in quotes, or a range such as 1..64.
 Variation parse_variation(const std::string& text);
 
+/// Such as case-0007.
+std::string case_name(Index number);
+
 struct SweepCase {
   std::string name;  // of its folder
   std::string file;

@@ -105,6 +105,7 @@ void SweepParts::gather(const std::string& backend) {
         layout.include(name, shape);
       }
     }
+    std::erase_if(entries_, [](const auto& entry) { return entry.second.is_dropped(); });
     const Entry& first = entries_.begin()->second;
     const std::string text = SweepFile::open(first.source->path).text_at(first.row);
     SweepFile file = SweepFile::create(whole, std::ssize(entries_), layout, {backend, text});
@@ -121,7 +122,8 @@ void SweepParts::gather(const std::string& backend) {
       for (const auto& [source, rows] : runs) {
         for (PackedCase& packed :
              SweepFile::open(source->path).read(rows.first, rows.second - rows.first)) {
-          if (entries_.at(packed.number).source == source) {
+          if (const auto entry = entries_.find(packed.number);
+              entry != entries_.end() && entry->second.source == source) {
             block.push_back(std::move(packed));
           }
         }

@@ -31,6 +31,9 @@ class SweepParts {
     Index row = 0;
     std::size_t text_hash = 0;
     CaseResult result;
+
+    /// A case with no text says that the sweep no longer has one of its number.
+    bool is_dropped() const { return text_hash == std::hash<std::string>{}({}); }
   };
 
   explicit SweepParts(std::filesystem::path folder) : folder_(std::move(folder)) {}
