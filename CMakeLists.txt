@@ -102,6 +102,7 @@ add_library(mzles_host OBJECT
   src/records/run_folder.cpp
   src/records/shared_record.cpp
   src/records/snapshots.cpp
+  src/records/spectra_file.cpp
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp

@@ -74,6 +74,7 @@ void HeldRun::write_to(RunFolder& folder) const {
   for (const auto& [state, clock] : snapshots_) {
     folder.add_snapshot(state, clock);
   }
+  folder.flush();
   for (const Checkpoint& checkpoint : checkpoints_) {
     folder.save(checkpoint);
   }

@@ -3,32 +3,46 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
 #include <sstream>
 #include <utility>
 
 #include "mzles/error.hpp"
+#include "src/io/csv.hpp"
+#include "src/io/log.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
 
-template <class AnySpectra, class Visit>
-void for_each_spectrum(AnySpectra& spectra, const Visit& visit) {
-  visit("energy", spectra.energy);
-  visit("transfer", spectra.transfer);
-  visit("sgs_transfer", spectra.sgs_transfer);
-}
+struct KeptRows {
+  std::string table;
+  std::optional<double> last_time = {};
+};
 
-/// The table without its rows after `time`, or one that a crash cut short. It starts with `kept`.
-std::string rows_until(const std::filesystem::path& table, std::string kept, double time) {
+/// The table without its rows after `time`, or one that a crash cut short.
+KeptRows rows_until(const std::filesystem::path& table, const std::string& header, double time) {
   std::istringstream lines(read_text(table, "history"));
-
   std::string line;
-  if (!std::getline(lines, line) || line + '\n' != kept) {
+  std::getline(lines, line);
+  // An earlier release may have had fewer columns.
+  if (line + '\n' != header && !header.starts_with(lines.eof() ? line : line + ',')) {
     throw InputError(fmt::format(
         "{}:1: the header is not the one that mzles wrote; restore the file", table.string()));
   }
-  for (int number = 2; std::getline(lines, line) && !lines.eof(); ++number) {
+  const auto commas = std::ranges::count(line, ',');
+  std::string ending;
+  for (auto column = commas; column < std::ranges::count(header, ','); ++column) {
+    ending += ",nan";
+  }
+  ending += '\n';
+  // An editor may have dropped the end of the last line.
+  const auto is_whole = [&] {
+    return !lines.eof() || (std::ranges::count(line, ',') == commas && line.back() != ',');
+  };
+  KeptRows kept{header};
+  for (int number = 2; std::getline(lines, line) && is_whole(); ++number) {
     const std::size_t start = line.find(',') + 1;
     const auto row_time = parse_quantity(line.substr(start, line.find(',', start) - start));
     if (!row_time) {
@@ -36,121 +50,117 @@ std::string rows_until(const std::filesystem::path& table, std::string kept, dou
           fmt::format("{}:{}: this row has no time; remove it", table.string(), number));
     }
     if (*row_time <= time) {
-      kept += line + '\n';
+      kept.table += line + ending;
+      kept.last_time = row_time;
     }
   }
   return kept;
 }
 
+CsvRow cells_of(const Statistics& row) {
+  CsvRow cells;
+  cells.reserve(row.columns.size());
+  for (const auto& [name, value] : row.columns) {
+    cells.emplace_back(name, value);
+  }
+  return cells;
+}
+
 }  // namespace
 
-CsvRow history_columns(const Statistics& row, bool has_walls) {
-  CsvRow columns{{"step", row.step},
-                 {"time", row.time},
-                 {"dt", row.dt},
-                 {"energy", row.energy},
-                 {"dissipation", row.dissipation},
-                 {"sgs_dissipation", row.sgs_dissipation},
-                 {"tau", row.tau}};
-  if (has_walls) {
-    columns.insert(columns.end(), {{"re_tau", row.re_tau},
-                                   {"bulk_velocity", row.bulk_velocity},
-                                   {"fluctuation_energy", row.fluctuation_energy}});
-  } else {
-    columns.insert(columns.end(), {{"re_lambda", row.re_lambda},
-                                   {"kolmogorov_time", row.kolmogorov_time},
-                                   {"kmax_eta", row.kmax_eta},
-                                   {"sgs_magnitude", row.sgs_magnitude},
-                                   {"sgs_rms", row.sgs_rms}});
-  }
-  columns.insert(columns.end(), {{"closure_coefficient", row.closure_coefficient},
-                                 {"unresolved_stages", row.unresolved_stages},
-                                 {"negative_stages", row.negative_stages},
-                                 {"stiff_stages", row.stiff_stages}});
-  for (const auto& [name, value] : row.closure_columns) {
-    columns.emplace_back(name, value);
-  }
-  return columns;
-}
+History::History(const std::filesystem::path& folder, const RowLayout& layout)
+    : table_(folder / "history.csv"),
+      spectra_(folder, layout),
+      header_(fmt::format("{}\n", fmt::join(layout.columns, ","))) {}
 
-History::History(const std::filesystem::path& folder, bool has_walls,
-                 const std::vector<ClosureColumn>& closure_columns)
-    : table_(folder / "history.csv"), spectra_(folder / "spectra.h5"), has_walls_(has_walls) {
-  Statistics blank;
-  for (const ClosureColumn& column : closure_columns) {
-    blank.closure_columns.emplace_back(column.name, 0);
-  }
-  header_ = csv_header(history_columns(blank, has_walls));
-}
-
-void History::create(const std::vector<double>& k, const Provenance& provenance,
-                     const std::vector<Statistics>& rows) {
+void History::create(const Provenance& provenance, const std::vector<Statistics>& rows) {
   std::string table = header_;
   for (const Statistics& row : rows) {
-    table += csv_line(history_columns(row, has_walls_));
-    keep_spectra(row);
+    table += csv_line(cells_of(row));
+    spectra_.add(row);
   }
   replace_text(table_, table);
-  Hdf5File file = Hdf5File::create(spectra_, "spectra", provenance);
-  file.write("k", {std::ssize(k)}, k.data());
-  file.create_table("time", {}, std::exchange(waiting_times_, {}));
-  for_each_spectrum(waiting_, [&](const char* name, auto& values) {
-    file.create_table(name, {std::ssize(k)}, std::exchange(values, {}));
-  });
-  file.close();
+  spectra_.create(provenance);
 }
 
-void History::resume_at(double time, const Provenance& provenance) const {
-  const std::string kept = rows_until(table_, header_, time);
-  const std::vector<double> times = Hdf5File::open(spectra_).read("time");
-  // Times rise, but a row that a crash cut short can end the list with a zero.
-  const auto rising = std::ranges::is_sorted_until(times, std::less_equal{});
-  const Index rows = std::upper_bound(times.begin(), rising, time) - times.begin();
+bool History::reaches(double time) const {
+  try {
+    return rows_until(table_, header_, INFINITY).last_time >= time;
+  } catch (const InputError&) {
+    return false;
+  }
+}
 
-  Hdf5File file = Hdf5File::open_to_write(spectra_);
-  file.set("case", provenance.case_text);
-  file.resize_table("time", rows);
-  for_each_spectrum(
-      waiting_, [&](const char* name, const auto& /*values*/) { file.resize_table(name, rows); });
-  file.close();
+/// Both files were on the disk before the checkpoint, so each shows what the other must have.
+void History::require_whole_until(double time, bool has_more_to_do) const {
+  constexpr auto advice = "restore it, or rename it to go on with a new one";
+  const bool has_table = std::filesystem::exists(table_);
+  const bool has_spectra = std::filesystem::exists(spectra_.path());
+  if (!has_more_to_do && !(has_table && has_spectra)) {
+    throw InputError(fmt::format(
+        "{}: it is missing, and the run has ended; restore it, or remove the folder to start again",
+        (has_table ? spectra_.path() : table_).string()));
+  }
+  std::vector<double> times;
+  try {
+    times = has_spectra ? spectra_.times_until(time) : times;
+  } catch (const FormatError&) {
+    throw;
+  } catch (const InputError&) {
+    throw InputError(fmt::format("{}: it is damaged; {}", spectra_.path().string(), advice));
+  }
+  const auto in_spectra = times.empty() ? std::nullopt : std::optional(times.back());
+  const auto in_table = has_table ? rows_until(table_, header_, time).last_time : std::nullopt;
+  if (has_table && has_spectra && in_table != in_spectra) {
+    throw InputError(fmt::format("{}: it is cut short, and lacks the rows up to time {}; {}",
+                                 (in_table < in_spectra ? table_ : spectra_.path()).string(),
+                                 std::max(in_table, in_spectra).value_or(0), advice));
+  }
+}
+
+void History::resume_at(double time, const Provenance& provenance) {
+  const auto is_there = [&](const std::filesystem::path& file) {
+    const bool exists = std::filesystem::exists(file);
+    if (!exists) {
+      log_warning("{} is missing, so the new one lacks the rows up to time {}", file.string(),
+                  time);
+    }
+    return exists;
+  };
+  std::filesystem::create_directories(table_.parent_path());
+  const std::string kept = is_there(table_) ? rows_until(table_, header_, time).table : header_;
+  if (!is_there(spectra_.path())) {
+    spectra_.create(provenance);
+  }
+  spectra_.resume_at(time, provenance);
   replace_text(table_, kept);
 }
 
 void History::append(const Statistics& row, Index sharers) {
-  append_text(table_, csv_line(history_columns(row, has_walls_)));
-  keep_spectra(row);
-  constexpr Index most_waiting = 1 << 20;
-  if (Clock::now() - flushed_ > 100 * sharers * flush_cost_ ||
-      sharers * std::ssize(waiting_.energy) > most_waiting) {
-    flush();
+  append_text(table_, csv_line(cells_of(row)));
+  spectra_.add(row);
+  constexpr Index most_waiting = 3 << 20;
+  if (Clock::now() - stored_ > 100 * sharers * store_cost_ ||
+      sharers * spectra_.waiting_values() > most_waiting) {
+    store();
   }
 }
 
-void History::keep_spectra(const Statistics& row) {
-  waiting_times_.push_back(row.time);
-  for (const auto spectrum : {&Spectra::energy, &Spectra::transfer, &Spectra::sgs_transfer}) {
-    const std::vector<double>& values = row.spectra.*spectrum;
-    (waiting_.*spectrum).insert((waiting_.*spectrum).end(), values.begin(), values.end());
+void History::store(std::uintmax_t other_bytes) {
+  if (spectra_.waiting_values() > 0) {
+    const Clock::time_point started = Clock::now();
+    sync_file(table_);
+    spectra_.store(other_bytes);
+    stored_ = Clock::now();
+    store_cost_ = stored_ - started;
   }
 }
 
 void History::flush() {
-  if (waiting_times_.empty()) {
-    return;
+  if (spectra_.waiting_values() > 0) {
+    sync_file(table_);
   }
-  const Clock::time_point started = Clock::now();
-  Hdf5File file = Hdf5File::open_to_write(spectra_);
-  const Index rows = std::ssize(waiting_times_);
-  for_each_spectrum(waiting_, [&](const char* name, const auto& values) {
-    file.append_rows(name, rows, values);
-  });
-  file.append_rows("time", rows, waiting_times_);
-  file.close();
-  waiting_times_ = {};
-  waiting_ = {};
-  sync_file(table_);
-  flushed_ = Clock::now();
-  flush_cost_ = flushed_ - started;
+  spectra_.merge();
 }
 
 }  // namespace mzles

@@ -6,45 +6,45 @@
 #include <vector>
 
 #include "mzles/statistics.hpp"
-#include "src/case/closure_declaration.hpp"
-#include "src/io/csv.hpp"
-#include "src/io/hdf5_file.hpp"
+#include "src/records/spectra_file.hpp"
 
 namespace mzles {
 
-CsvRow history_columns(const Statistics& row, bool has_walls);
-
 class History {
  public:
-  History(const std::filesystem::path& folder, bool has_walls,
-          const std::vector<ClosureColumn>& closure_columns = {});
+  History(const std::filesystem::path& folder, const RowLayout& layout);
 
-  void create(const std::vector<double>& k, const Provenance& provenance,
-              const std::vector<Statistics>& rows);
+  void create(const Provenance& provenance, const std::vector<Statistics>& rows);
 
-  /// Drops the rows after `time`, which a resumed run will write again.
-  void resume_at(double time, const Provenance& provenance) const;
+  /// Whether the table on the disk has a row at this time or later.
+  bool reaches(double time) const;
 
-  /// spectra.h5 is replaced whole, so its rows wait until that costs little of the run's time.
-  /// `sharers` counts the histories that the run writes.
+  /// Throws an InputError if a file has lost rows up to the checkpoint's `time`. One that is
+  /// missing begins anew, if the run has more to do.
+  void require_whole_until(double time, bool has_more_to_do) const;
+
+  /// Drops the rows after `time`, which a resumed run will write again. Outputs that the files lack
+  /// are added, with NaN in the rows so far.
+  void resume_at(double time, const Provenance& provenance);
+
+  /// The spectra wait in memory until storing them costs little of the run's time. `sharers` counts
+  /// the histories that the run writes.
   void append(const Statistics& row, Index sharers);
 
-  /// Puts all rows on the disk.
+  /// Puts all rows on the disk. The run is about to write `other_bytes` too.
+  void store(std::uintmax_t other_bytes = 0);
+
+  /// The same, and leaves none in the journal.
   void flush();
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void keep_spectra(const Statistics& row);
-
   std::filesystem::path table_;
-  std::filesystem::path spectra_;
-  bool has_walls_;
+  SpectraFile spectra_;
   std::string header_;
-  std::vector<double> waiting_times_;
-  Spectra waiting_;
-  Clock::time_point flushed_ = Clock::now();
-  Clock::duration flush_cost_ = std::chrono::milliseconds(10);
+  Clock::time_point stored_ = Clock::now();
+  Clock::duration store_cost_ = std::chrono::milliseconds(10);
 };
 
 }  // namespace mzles

@@ -9,6 +9,7 @@
 #include "src/io/hdf5_file.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
+#include "src/records/spectra_file.hpp"
 
 namespace mzles {
 namespace {
@@ -16,11 +17,12 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Something near the start of each text file that mzles writes.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 13> marks{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 14> marks{
     {{"case.toml", written_case_heading},
      {"result.toml", "# The outcome of a case in an mzles sweep."},
      {"changes.csv", "time,key,before,after"},
      {"history.csv", "step,time,dt,energy,dissipation,sgs_dissipation,tau,"},
+     {spectra_journal_name, spectra_journal_heading},
      {"profiles.csv", "y,y_plus,u_plus,uu_plus,vv_plus,ww_plus,uv_plus,closure_force_plus,"},
      {"averages.csv", "duration,re_tau,re_tau_error,"},
      {"fields.xdmf", R"(<Grid Name="fields" GridType="Collection")"},

@@ -174,7 +174,7 @@ void RunFolder::resume_at(double time) {
   folder_.remove_drafts();
   require_own(folder_ / "result.toml");
   fs::remove(folder_ / "result.toml");
-  for (const History& history : histories_) {
+  for (History& history : histories_) {
     history.resume_at(time, provenance_);
   }
   snapshots_.resume_at(time);
@@ -203,12 +203,16 @@ void RunFolder::flush() {
   for (History& history : histories_) {
     history.flush();
   }
+  snapshots_.flush();
 }
 
 /// The checkpoint comes last, so that all before it is on the disk when a run resumes.
 void RunFolder::save(const Checkpoint& checkpoint) {
-  flush();
-  if (const auto averages = averages_of(checkpoint.sums, spec_.flow)) {
+  folder_.require_held();
+  for (History& history : histories_) {
+    history.store(checkpoint.state.values().size() * sizeof(Complex<double>));
+  }
+  if (const auto averages = averages_of(checkpoint.sums, spec_)) {
     write_profiles(folder_.path(), *averages, provenance_);
   }
   if (saved_step_ && *saved_step_ != checkpoint.clock.step) {

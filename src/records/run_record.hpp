@@ -28,6 +28,7 @@ class RunRecord {
 
   /// `sharers` counts the runs that advance together.
   virtual void append(const Statistics& row, Index sharers) = 0;
+  /// Completes the files that may lag, when the run ends in any way.
   virtual void flush() = 0;
 
   /// The velocity is the leading components of `state`.

@@ -172,7 +172,7 @@ void Snapshots::resume_at(double time) {
       }
     }
   }
-  if (!later.empty()) {
+  if (!later.empty() || !entries_.empty()) {
     write_index();  // first, so that it never names a file that is gone
   }
   for (const fs::path& path : later) {
@@ -197,10 +197,19 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   entries_[number] = entry_of(file);
   file.close();
 
-  write_index();
+  unlisted_bytes_ += fs::file_size(path);
+  if (unlisted_bytes_ >= index_bytes_) {
+    write_index();
+  }
 }
 
-void Snapshots::write_index() const {
+void Snapshots::flush() {
+  if (unlisted_bytes_ > 0) {
+    write_index();
+  }
+}
+
+void Snapshots::write_index() {
   std::string grids;
   for (const auto& [number, entry] : entries_) {
     grids += xdmf_grid(flow_, number, entry.time, entry.datasets);
@@ -214,6 +223,8 @@ void Snapshots::write_index() const {
 </Xdmf>
 )",
                                                  grids));
+  index_bytes_ = grids.size();
+  unlisted_bytes_ = 0;
 }
 
 }  // namespace mzles

@@ -33,8 +33,12 @@ class Snapshots {
   /// Takes over the snapshots up to `time`, and removes the later ones.
   void resume_at(double time);
 
-  /// The velocity is the leading components of `state`.
+  /// The velocity is the leading components of `state`. The index is written whole, so it waits
+  /// until the new snapshots are as large as it is.
   void write(const Spectrum& state, Index step, double time);
+
+  /// Brings the index up to date.
+  void flush();
 
   /// The index first, and then the snapshots that are there or were begun.
   static std::vector<std::filesystem::path> files_in(const std::filesystem::path& folder);
@@ -46,13 +50,15 @@ class Snapshots {
   };
 
   static Entry entry_of(const Hdf5File& file);
-  void write_index() const;
+  void write_index();
 
   std::filesystem::path folder_;
   Case::Flow flow_;
   std::vector<std::string> extra_fields_;
   Provenance provenance_;
   std::map<Index, Entry> entries_;  // by the number in the file's name
+  std::uintmax_t index_bytes_ = 0;
+  std::uintmax_t unlisted_bytes_ = 0;
 };
 
 }  // namespace mzles
