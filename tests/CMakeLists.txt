@@ -54,8 +54,7 @@ add_executable(mzles-tests
   sweep/one_file_test.cpp
   cli/program_test.cpp
   import/spectrum_table_test.cpp
-  starts/starts_test.cpp
-  run/study_test.cpp
+  records/keeping_test.cpp
   records/survival_test.cpp
   sweep/sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)

@@ -25,7 +25,10 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 14> marks{
      {spectra_journal_name, spectra_journal_heading},
      {"profiles.csv", "y,y_plus,u_plus,uu_plus,vv_plus,ww_plus,uv_plus,closure_force_plus,"},
      {"averages.csv", "duration,re_tau,re_tau_error,"},
-     {"fields.xdmf", R"(<Grid Name="fields" GridType="Collection")"},
+     {"fields.xdmf", R"(<?xml version="1.0" encoding="utf-8"?>
+<Xdmf Version="2.0">
+  <Domain>
+    <Grid Name="fields" GridType="Collection")"},
      {"memory.csv", "modes,time,transfer_exact,"},
      {"apriori.csv", "file,time,modes,transfer_exact,"},
      {"apriori_spectra.csv", "file,time,modes,k,"},
@@ -37,6 +40,13 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 14> marks{
 constexpr std::array landmarks{"history.csv", "kernel.h5", "kernel-progress.h5", "apriori.csv",
                                "summary.csv"};
 
+/// Empty for a file that mzles does not write as text.
+std::string_view mark_of(const fs::path& file) {
+  const auto* mark = std::ranges::find(marks, file.filename().string(),
+                                       [](const auto& entry) { return entry.first; });
+  return mark != marks.end() ? mark->second : "";
+}
+
 bool is_own(const fs::path& file) {
   if (file.extension() == ".h5") {
     try {
@@ -45,16 +55,44 @@ bool is_own(const fs::path& file) {
       return false;
     }
   }
-  const auto* mark = std::ranges::find(marks, file.filename().string(),
-                                       [](const auto& entry) { return entry.first; });
-  return mark != marks.end() && start_of(file, 256).find(mark->second) != std::string::npos;
+  const std::string_view mark = mark_of(file);
+  return !mark.empty() && start_of(file, 256).find(mark) != std::string::npos;
+}
+
+bool is_among_own(const fs::path& file) {
+  return std::ranges::any_of(
+      std::array{"case.toml", "history.csv", "summary.csv", "../case.toml", "../history.csv"},
+      [&](const char* name) { return is_own(file.parent_path() / name); });
+}
+
+/// What a crash or a broken copy leaves of a file: nothing, zeros, or too little to prove its
+/// maker.
+bool is_remnant(const fs::path& file) {
+  std::error_code error;
+  if (fs::file_size(file, error) == 0) {
+    return true;
+  }
+  const std::string start = start_of(file, 4096);
+  if (start.empty() || !is_among_own(file)) {
+    return false;
+  }
+  if (file.extension() != ".h5") {
+    return mark_of(file).starts_with(start.substr(0, start.find_last_not_of('\0') + 1));
+  }
+  try {
+    Hdf5File::open_foreign(file);
+    return false;
+  } catch (const InputError&) {
+    return start[0] == '\0' || start[0] == '\x89' ||
+           std::string_view("mzles crc32").starts_with(start);
+  }
 }
 
 }  // namespace
 
 void require_own(const fs::path& file) {
   std::error_code error;
-  if (fs::exists(file, error) && !is_own(file)) {
+  if (fs::exists(file, error) && !is_own(file) && !is_remnant(file)) {
     throw InputError(file.string() +
                      ": mzles did not write this file, and the run would replace it; rename it or "
                      "choose another --out");

@@ -11,7 +11,8 @@
 
 namespace mzles {
 
-/// Throws an InputError if the file is there and mzles did not write it.
+/// Throws an InputError if the file is there and mzles did not write it. One that is empty, or
+/// cut short among files of mzles, counts as its own.
 void require_own(const std::filesystem::path& file);
 
 /// Throws an InputError unless the path is free or a folder that may be used in this way.

@@ -20,6 +20,10 @@ namespace fs = std::filesystem;
 constexpr auto latest_name = "checkpoint.h5";
 constexpr auto previous_name = "checkpoint-previous.h5";
 constexpr auto changes_name = "changes.csv";
+constexpr std::array averaged_names{"profiles.csv", "averages.csv", "profile_spectra.h5"};
+/// It is there until the first checkpoint, and so tells a run that was killed from one whose
+/// checkpoints were removed.
+constexpr auto unsaved_name = ".mzles-unsaved";
 
 }  // namespace
 
@@ -46,7 +50,8 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
                      const std::string& backend)
     : folder_(path, if_used,
               {"result.toml", changes_name, previous_name, latest_name, "profiles.csv",
-               "averages.csv", "profile_spectra.h5", "spectra.h5", "history.csv", "case.toml"}),
+               "averages.csv", "profile_spectra.h5", spectra_journal_name, "spectra.h5",
+               "history.csv", unsaved_name, "case.toml"}),
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
@@ -60,8 +65,21 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
   if (if_used == IfUsed::overwrite) {
     require_start_elsewhere();
   }
-  if (resumes_ && fs::exists(case_file)) {
-    require_same_run(as_written(load_case(case_file)), path);
+  if (resumes_ && start_of(case_file, 256).find(written_case_heading) != std::string::npos) {
+    const Case stored = as_written(load_case(case_file));
+    require_same_run(stored, path);
+    require_checkpoint_if_finished(stored);
+  }
+}
+
+/// Without one, resuming would start again and remove the results.
+void RunFolder::require_checkpoint_if_finished(const Case& stored) const {
+  const auto is_there = [this](const char* name) { return fs::exists(folder_ / name); };
+  if (std::ranges::none_of(std::array{latest_name, previous_name, unsaved_name}, is_there) &&
+      histories_[0].reaches(stored.time.end)) {
+    throw InputError(path().string() +
+                     ": the run has ended, and its checkpoints are gone; restore checkpoint.h5, "
+                     "or start again with --overwrite or another --out");
   }
 }
 
@@ -127,14 +145,16 @@ fs::path RunFolder::filtered_folder(Index modes) const {
   return folder_ / fmt::format("filtered-{}", modes);
 }
 
-std::vector<fs::path> RunFolder::filtered_folders() const {
+/// Those of filtered records and of earlier averages.
+std::vector<fs::path> RunFolder::inner_folders() const {
   std::vector<fs::path> folders;
   std::error_code missing;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_.path(), missing)) {
     const std::string name = entry.path().filename().string();
     Index modes = 0;
     std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
-    if (entry.is_directory() && entry.path() == filtered_folder(modes)) {
+    if (entry.is_directory() &&
+        (entry.path() == filtered_folder(modes) || name.starts_with(earlier_averages_prefix))) {
       folders.push_back(entry.path());
     }
   }
@@ -144,9 +164,13 @@ std::vector<fs::path> RunFolder::filtered_folders() const {
 void RunFolder::clear() {
   require_start_elsewhere();
   std::vector<fs::path> files = Snapshots::files_in(folder_ / "fields");
-  const std::vector<fs::path> folders = filtered_folders();
+  const std::vector<fs::path> folders = inner_folders();
   for (const fs::path& folder : folders) {
-    files.insert(files.end(), {folder / "history.csv", folder / "spectra.h5"});
+    files.insert(files.end(),
+                 {folder / spectra_journal_name, folder / "spectra.h5", folder / "history.csv"});
+    for (const char* name : averaged_names) {
+      files.push_back(folder / name);
+    }
   }
   folder_.clear(files);
   for (const fs::path& folder : folders) {
@@ -158,19 +182,32 @@ void RunFolder::clear() {
 void RunFolder::begin_with(const std::vector<Statistics>& rows) {
   clear();
   replace_text(folder_ / "case.toml", provenance_.case_text);
-  const Geometry geometry = geometry_of(spec_.flow);
-  histories_[0].create(shell_wavenumbers(geometry), provenance_, rows);
+  const Descriptor mark(folder_ / unsaved_name, O_WRONLY | O_CREAT);
+  histories_[0].create(provenance_, rows);
   for (std::size_t level = 1; level < histories_.size(); ++level) {
     const Index modes = spec_.output.filtered_modes[level - 1];
     fs::create_directory(filtered_folder(modes));
     std::vector<Statistics> filtered(rows.size());
     std::ranges::transform(rows, filtered.begin(),
                            [&](const Statistics& row) { return row.filtered[level - 1]; });
-    histories_[level].create(shell_wavenumbers(geometry.coarsened(modes)), provenance_, filtered);
+    histories_[level].create(provenance_, filtered);
+  }
+}
+
+void RunFolder::set_averages_aside(double time) const {
+  const fs::path aside = folder_ / earlier_averages_name(time);
+  for (const char* name : averaged_names) {
+    if (fs::exists(folder_ / name)) {
+      fs::create_directory(aside);
+      fs::rename(folder_ / name, aside / name);
+    }
   }
 }
 
 void RunFolder::resume_at(double time) {
+  for (const History& history : histories_) {
+    history.require_whole_until(time, time < spec_.time.end);
+  }
   folder_.remove_drafts();
   require_own(folder_ / "result.toml");
   fs::remove(folder_ / "result.toml");
@@ -179,6 +216,9 @@ void RunFolder::resume_at(double time) {
   }
   snapshots_.resume_at(time);
   if (const std::optional<Case> stored = stored_case(path())) {
+    if (stored->output.statistics_from != spec_.output.statistics_from) {
+      set_averages_aside(time);
+    }
     const fs::path file = folder_ / changes_name;
     require_own(file);
     const std::string earlier = fs::exists(file) ? read_text(file, "list of changes") : "";
@@ -219,6 +259,7 @@ void RunFolder::save(const Checkpoint& checkpoint) {
     keep_as(folder_ / latest_name, folder_ / previous_name);
   }
   write_checkpoint(folder_ / latest_name, checkpoint, provenance_);
+  fs::remove(folder_ / unsaved_name);
   saved_step_ = checkpoint.clock.step;
 }
 
