@@ -211,17 +211,23 @@ def load(folder: str | os.PathLike[str]) -> Results:
 
     It takes a sweep's one file too, or one of its cases as FOLDER/case-0007.
     """
-    path = Path(folder)
+    results = _results_in(Path(folder))
+    _ = results.summary  # a sweep's cases are later held to it
+    return results
+
+
+def _results_in(path: Path) -> Results:
     if path.is_file() and path.suffix == ".h5":
         with open_hdf5(path) as file:
             if file.attrs["format"] == "sweep":
-                return Results(path.parent if path.name == SWEEP_FILE else path, Packed(path))
+                return Results(path.parent if path.name == SWEEP_FILE else path, Packed.at(path))
     if (path / SWEEP_FILE).exists():
-        return Results(path, Packed(path / SWEEP_FILE))
+        return Results(path, Packed.at(path / SWEEP_FILE))
     number = re.fullmatch(r"case-(\d+)", path.name)
-    whole = Packed(path.parent / SWEEP_FILE)
-    if number and whole.path.exists() and int(number[1]) < whole.count():
-        return Results(path, replace(whole, row=int(number[1])))
+    if number and (path.parent / SWEEP_FILE).exists():
+        whole = Packed.at(path.parent / SWEEP_FILE)
+        if int(number[1]) < whole.count():
+            return Results(path, replace(whole, row=int(number[1])))
     if not any(
         (path / name).exists()
         for name in ("case.toml", "history.csv", "apriori.csv", "summary.csv")

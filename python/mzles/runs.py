@@ -41,7 +41,7 @@ def run(
     spec = core.Case(text_of(case), words_of(overrides, call is not None), call)
     job = Job(progress)
     _carry_out(job, lambda: core.run(spec, options, job.watch), call is not None)
-    return load(folder)
+    return _with_small_parts_read(load(folder))
 
 
 def sweep(
@@ -88,6 +88,14 @@ def sweep(
         call is not None,
     )
     return load(folder)
+
+
+def _with_small_parts_read(results: Results) -> Results:
+    """They then outlast the next run into the same folder."""
+    _ = results.case, results.history, results.profiles, results.averages, results.profile_spectra
+    if (results.folder / "spectra.h5").stat().st_size < 10**7:
+        _ = results.spectra
+    return results
 
 
 def _words(key: str, values: Any) -> list[str]:

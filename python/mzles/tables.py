@@ -47,7 +47,12 @@ def quantity_in(text: str) -> float | None:
 def read_csv(path: Path) -> dict[str, Values]:
     """The columns of a table that mzles wrote, without a row that is still being written."""
     text = read_text(path)
-    names, *rows = csv.reader(text[: text.rfind("\n") + 1].splitlines(keepends=True))
+    names, *rows = [row for row in csv.reader(text.splitlines(keepends=True)) if row] or [[]]
+    if rows and not text.endswith("\n") and len(rows[-1]) < len(names):
+        rows.pop()
+    for number, row in enumerate(rows, 2):
+        if len(row) < len(names):
+            raise InputError(f"{path}: row {number} lacks some columns; restore or remove it")
     columns: dict[str, Values] = {}
     for place, name in enumerate(names):
         cells = [row[place] for row in rows]
