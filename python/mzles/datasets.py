@@ -55,7 +55,7 @@ def _labelled(array: Array, **renamed: str) -> xr.DataArray:
 
 def _variables(run: Results, with_fields: bool) -> Variables:
     """For all cases of a sweep's one file, each has a leading axis of cases."""
-    found: Variables = {}
+    found: dict[str, Array] = {}
     for pattern, part in (
         ("{}", run.history),
         ("{}_spectrum", run.spectra),
@@ -64,18 +64,21 @@ def _variables(run: Results, with_fields: bool) -> Variables:
     ):
         for name, array in part.items():
             if name not in array.axes:
-                found[pattern.format(name)] = _labelled(array)
+                found[pattern.format(name)] = array
     for name, value in run.averages.items():
-        found[f"average_{name}"] = xr.DataArray(value, dims=["case"][: np.ndim(value)])
+        axes = {"case": np.arange(len(value))} if np.ndim(value) else {}
+        found[f"average_{name}"] = Array(np.asarray(value), axes)
+    for name in run.fields[0].names if with_fields and run.fields else ():
+        times = np.array([field.time for field in run.fields])
+        found[name] = stacked([field[name] for field in run.fields], "field_time", times)[0]
+    return found
+
+
+def _variables(run: Parts, with_fields: bool) -> Variables:
+    found = {name: _labelled(array) for name, array in _arrays(run, with_fields).items()}
     for size, array in run.kernel.items():
         found[f"integrand_{size}"] = _labelled(array, time="stored_time", k=f"k_{size}")
-    found |= _unfolded(run.memory, "modes", "time") | _unfolded(run.apriori, "file", "modes")
-    for name in run.fields[0].names if with_fields and run.fields else ():
-        parts = [
-            _labelled(field[name]).expand_dims(field_time=[field.time]) for field in run.fields
-        ]
-        found[name] = xr.concat(parts, "field_time", join="outer")
-    return found
+    return found | _unfolded(run.memory, "modes", "time") | _unfolded(run.apriori, "file", "modes")
 
 
 def _unfolded(table: Mapping[str, Array], *axes: str) -> Variables:
@@ -88,16 +91,25 @@ def _unfolded(table: Mapping[str, Array], *axes: str) -> Variables:
     return {str(name): variable for name, variable in unfolded.data_vars.items()}
 
 
-def _by_case(sweep: Results, with_fields: bool) -> Variables:
-    if sweep.packed and not with_fields:
-        at_once = _variables(sweep, False)
-        if not any(str(axis).endswith("_index") for v in at_once.values() for axis in v.dims):
+def _by_case(sweep: Parts, with_fields: bool) -> dict[str, Array]:
+    cases: Iterable[Parts] = sweep.cases
+    if sweep.packed:
+        at_once = _arrays(sweep, False)
+        has_counts = any(axis.endswith("_index") for a in at_once.values() for axis in a.axes)
+        if not with_fields and not has_counts:
             return at_once
-    parts: dict[str, list[xr.DataArray]] = {}
-    for number, run in enumerate(sweep.cases):
-        for name, variable in _variables(run, with_fields).items():
-            parts.setdefault(name, []).append(variable.expand_dims(case=[number]))
-    return {name: xr.concat(found, "case", join="outer") for name, found in parts.items()}
+        groups = ["history", "spectra", "profiles", "profile_spectra", "averages"]
+        held = sweep.packed.holding([*groups, "fields"] if with_fields else groups)
+        cases = (replace(run, packed=replace(held, row=row)) for row, run in enumerate(sweep.cases))
+    parts: dict[str, dict[int, Array]] = {}
+    for number, run in enumerate(cases):
+        for name, array in _arrays(run, with_fields).items():
+            parts.setdefault(name, {})[number] = array
+    found: dict[str, Array] = {}
+    for name, arrays in parts.items():
+        found[name], own_places = stacked(list(arrays.values()), "case", np.array(list(arrays)))
+        found = own_places | found
+    return found
 
 
 def _typed(column: Values) -> Values:

@@ -1,7 +1,8 @@
 """The one file of a sweep, in which each dataset has a leading axis of cases."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,9 @@ import numpy as np
 
 from mzles.arrays import Array, Values
 from mzles.hdf5 import open_hdf5
+from mzles.stamps import refuse_replaced
 
 SWEEP_FILE = "sweep.h5"
-
-# From the name of a dataset, the names of its axes.
-AxesOf = Callable[[str], tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -23,30 +22,55 @@ class Packed:
     path: Path
     row: int | None = None
     prefix: str = ""  # of a filtered record
+    changed: int = 0  # when the file was written, in nanoseconds
+    held: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    @staticmethod
+    def at(path: Path) -> "Packed":
+        return Packed(path, changed=path.stat().st_mtime_ns)
+
+    def holding(self, groups: list[str]) -> "Packed":
+        """With these groups, and no others, in memory. Each case is then quick to read."""
+        held: dict[str, Any] = {}
+        with self._open() as file:
+            for group in groups:
+                shapes = {name: data[()] for name, data in file.get(f"shapes/{group}", {}).items()}
+                held[f"shapes/{group}"] = shapes
+                for name, shape in shapes.items():
+                    held[f"shapes/{group}/{name}"] = shape
+                    held[f"{group}/{name}"] = file[f"{group}/{name}"][()]
+        return replace(self, held=held)
+
+    def _open(self) -> Any:
+        if self.held is not None:
+            return nullcontext(self.held)
+        if self.changed and self.path.exists() and self.path.stat().st_mtime_ns != self.changed:
+            refuse_replaced(self.path.parent)
+        return open_hdf5(self.path)
 
     def count(self) -> int:
-        with open_hdf5(self.path) as file:
+        with self._open() as file:
             return len(file["number"])
 
     def case_text(self) -> str:
-        with open_hdf5(self.path) as file:
+        with self._open() as file:
             return str(file["case"].asstr()[self.row or 0])
 
     def outcomes(self) -> dict[str, Values]:
-        with open_hdf5(self.path) as file:
+        with self._open() as file:
             texts = {name: file[name].asstr()[()].astype(str) for name in ("status", "reason")}
             figures = {name: values[()] for name, values in file["result"].items()}
             names = np.array([f"case-{number:04.0f}" for number in file["number"][()]])
             return {"case": names, **texts, **figures}
 
     def names(self, group: str) -> list[str]:
-        with open_hdf5(self.path) as file:
+        with self._open() as file:
             shapes = file.get(f"shapes/{self.prefix}{group}", {})
             return [name for name in shapes if self.row is None or shapes[name][self.row].all()]
 
     def read(self, name: str, *first: int) -> Values:
         """`first` picks from the axes that follow that of the cases."""
-        with open_hdf5(self.path) as file:
+        with self._open() as file:
             index: tuple[Any, ...] = (slice(None), *first)
             if self.row is not None:
                 shape = file[f"shapes/{self.prefix}{name}"][self.row][len(first) :]
@@ -68,18 +92,25 @@ class Packed:
         return Array(values, found)
 
 
+def named_axes(axes: tuple[str, ...], name: str) -> tuple[str, ...]:
+    """{} stands for the last letter of the dataset's name, as in the kx of uu_x."""
+    return tuple(axis.format(name[-1]) for axis in axes)
+
+
 class Group(Mapping[str, Array]):
     """Reads a dataset when it is asked for, as all of them may not fit in memory."""
 
-    def __init__(self, packed: Packed, group: str, axes_of: AxesOf, without: str = "") -> None:
-        self.packed, self.group, self.axes_of = packed, group, axes_of
+    def __init__(
+        self, packed: Packed, group: str, axes: tuple[str, ...], without: str = ""
+    ) -> None:
+        self.packed, self.group, self.axes = packed, group, axes
         self.names = [name for name in packed.names(group) if name not in without.split()]
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:
             raise KeyError(name)
         values = self.packed.read(f"{self.group}/{name}")
-        return self.packed.with_axes(values, self.group, self.axes_of(name))
+        return self.packed.with_axes(values, self.group, named_axes(self.axes, name))
 
     def __contains__(self, name: object) -> bool:
         return name in self.names

@@ -75,3 +75,16 @@ def test_a_repeated_value_leaves_an_axis_of_cases(tmp_path):
     ).to_xarray()
     assert data.energy.dims == ("case", "time")
     assert list(data["flow.viscosity"]) == [0.1, 0.1]
+
+
+def test_cases_that_each_end_at_their_own_time_take_room_in_proportion(tmp_path):
+    def data(count):
+        ends = {"time.end": 0.2 + np.arange(1, count + 1) * 1e-4}
+        out = tmp_path / str(count)
+        return mzles.sweep("burgers-les", ends, SMALL, out=out, one_file=True).to_xarray()
+
+    few, many = data(20), data(400)
+    assert few.energy.shape == (20, 23)
+    assert many.energy.sizes == {"time.end": 400, "time_index": 4}
+    assert np.array_equal(many.time[:, -1], many["time.end"])
+    assert np.array_equal(many.energy[:20, -1], few.energy.values.diagonal(3))
