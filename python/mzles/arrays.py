@@ -9,12 +9,17 @@ from numpy.typing import NDArray
 Values = NDArray[Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Array:
-    """`axes` has the name and the coordinates of each axis, in order. NumPy takes it as it is."""
+    """`axes` has the name and the coordinates of each axis, in order. NumPy takes it as it is.
+
+    A comparison gives a NumPy array, with an answer for each entry.
+    """
 
     values: Values
     axes: dict[str, Values]
+
+    __hash__ = None  # type: ignore[assignment]
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Values:
         return np.array(self.values, dtype=dtype)
@@ -24,6 +29,24 @@ class Array:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __eq__(self, other: Any) -> Any:
+        return self.values == np.asarray(other)
+
+    def __ne__(self, other: Any) -> Any:
+        return self.values != np.asarray(other)
+
+    def __lt__(self, other: Any) -> Any:
+        return self.values < np.asarray(other)
+
+    def __le__(self, other: Any) -> Any:
+        return self.values <= np.asarray(other)
+
+    def __gt__(self, other: Any) -> Any:
+        return self.values > np.asarray(other)
+
+    def __ge__(self, other: Any) -> Any:
+        return self.values >= np.asarray(other)
 
     @property
     def shape(self) -> tuple[int, ...]:

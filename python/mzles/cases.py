@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mzles.errors import InputError
+from mzles.errors import InputError, quoted
 from mzles.solver import core
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -31,7 +31,9 @@ def shipped_case(name: str) -> Path:
 
 
 def path_of(case: str | os.PathLike[str]) -> Path:
-    """A bare name that is no file here means a shipped case."""
+    """A bare name that is no file here means a shipped case, and a run's folder its own case."""
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"a case is a file, a shipped case's name or a dict, not {quoted(case)}")
     path = Path(case)
     is_bare = re.fullmatch(r"[\w-]+", os.fspath(case)) and not path.is_file()
     if (path / "case.toml").is_file() and not (is_bare and (SHIPPED / f"{path}.toml").is_file()):
@@ -70,7 +72,7 @@ def in_toml(key: str, value: Any) -> str:
         return str(value) if isinstance(value, int) else repr(float(value))
     if isinstance(value, list | tuple | range):
         return f"[{','.join(in_toml(key, entry) for entry in value)}]"
-    raise InputError(f"{key} must be a number, text, a path or a list of them, not {value!r}")
+    raise InputError(f"{key} must be a number, text, a path or a list of them, not {quoted(value)}")
 
 
 def word_for(key: str, value: Any) -> str:
@@ -83,7 +85,16 @@ def words_of(overrides: Overrides | None, has_closure: bool) -> list[str]:
     if isinstance(overrides, Mapping):
         words = [f"{key}={word_for(key, value)}" for key, value in by_key(overrides).items()]
     else:
-        words = [overrides] if isinstance(overrides, str) else list(overrides or [])
+        words = (
+            [overrides]
+            if isinstance(overrides, str)
+            else [*(() if overrides is None else overrides)]
+        )
+        if not all(isinstance(word, str) for word in words):
+            raise InputError(
+                'overrides must be like {"flow.modes": 32} or ["flow.modes=32"], '
+                f"not {quoted(overrides)}"
+            )
     return ["closure.type=custom", *words] if has_closure else words
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mzles.cases import CaseSource, Overrides, by_key, text_of, word_for, words_of
-from mzles.errors import InputError
+from mzles.cases import CaseSource, Overrides, by_key, path_of, text_of, word_for, words_of
+from mzles.errors import InputError, quoted
 from mzles.jobs import Job
 from mzles.results import Results, load
 from mzles.solver import Backend, Transforms, core, hardware_of, whole_number
@@ -102,7 +102,7 @@ def _words(key: str, values: Any) -> list[str]:
     is_list = isinstance(values, Iterable) and not isinstance(values, str)
     words = [word_for(key, value) for value in values] if is_list else []
     if not words:
-        raise InputError(f"vary has {values!r} for {key}; give a list of one value or more")
+        raise InputError(f"vary has {quoted(values)} for {key}; give a list of one value or more")
     return words
 
 

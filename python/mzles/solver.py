@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mzles.arrays import Values
-from mzles.errors import InputError
+from mzles.errors import InputError, quoted
 
 Backend = Literal["auto", "cpu", "cuda"]
 Transforms = Literal["fused", "cufft"]
@@ -54,16 +54,16 @@ __all__ = ["Backend", "Transforms", "core", "hardware_of", "logger", "real_array
 def whole_number(value: object, name: str, least: int, most: int) -> int:
     if isinstance(value, numbers.Integral) and least <= int(value) <= most:
         return int(value)
-    raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    raise InputError(f"{name} must be a whole number from {least} to {most}, not {quoted(value)}")
 
 
 def hardware_of(
     backend: Backend, threads: int | None, device: int | None, transforms: Transforms | None
 ) -> "core.Hardware":
-    if backend not in ("auto", "cpu", "cuda"):
-        raise InputError(f"backend cannot be {backend!r}; choose from auto, cpu, cuda")
-    if transforms not in (None, "fused", "cufft"):
-        raise InputError(f"transforms cannot be {transforms!r}; choose from fused, cufft")
+    if str(backend) not in ("auto", "cpu", "cuda"):
+        raise InputError(f"backend cannot be {quoted(backend)}; choose from auto, cpu, cuda")
+    if transforms is not None and str(transforms) not in ("fused", "cufft"):
+        raise InputError(f"transforms cannot be {quoted(transforms)}; choose from fused, cufft")
     return core.Hardware(
         backend,
         0 if threads is None else whole_number(threads, "threads", 1, 1024),

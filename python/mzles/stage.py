@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from mzles.arrays import Values
 from mzles.cases import field_shape
-from mzles.errors import InputError
+from mzles.errors import InputError, quoted
 from mzles.solver import core, real_array
 
 
@@ -66,7 +66,7 @@ class ClosureCall:
     def __init__(self, closure: Closure) -> None:
         if not callable(closure):
             raise InputError(
-                f"closure must be a function of the stage, not {closure!r}; "
+                f"closure must be a function of the stage, not {quoted(closure)}; "
                 'choose a built-in one with {"closure.type": NAME}'
             )
         self._closure = closure

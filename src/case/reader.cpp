@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <memory>
 #include <sstream>
@@ -15,10 +16,22 @@
 namespace mzles {
 namespace {
 
+/// A long list is quoted by its start.
+std::string abridged(const std::string& text) {
+  constexpr int most_entries = 6;
+  std::size_t end = 0;
+  for (int entry = 0; entry < most_entries && end != std::string::npos; ++entry) {
+    end = text.find(',', end + 1);
+  }
+  std::string kept = text.substr(0, end) + (end != std::string::npos ? ", ..." : "");
+  std::erase(kept, '\n');
+  return kept;
+}
+
 [[noreturn]] void refuse(std::string_view key, const toml::node& node, std::string_view wanted) {
   std::ostringstream shown;
   node.visit([&](const auto& value) { shown << value; });
-  throw KeyError(key, fmt::format("must be {}, not {}", wanted, shown.str()));
+  throw KeyError(key, fmt::format("must be {}, not {}", wanted, abridged(shown.str())));
 }
 
 void read_value(std::string_view key, const toml::node& node, std::string& value) {
@@ -50,6 +63,12 @@ void read_value(std::string_view key, const toml::node& node, double& value) {
 void read_value(std::string_view key, const toml::node& node, std::int64_t& value) {
   const auto number = node.is_number() ? node.value<std::int64_t>() : std::nullopt;
   if (!number) {
+    // TOML has no integers beyond 64 bits, so one comes as text or as a real number.
+    const auto size =
+        node.is_string() ? parse_quantity(node.as_string()->get()) : node.value<double>();
+    if (std::abs(size.value_or(0)) >= 0x1p63) {
+      throw KeyError(key, "is too large; use a whole number below 2^63");
+    }
     refuse(key, node, "a whole number");
   }
   value = *number;
@@ -150,7 +169,8 @@ class CaseReader {
   }
 
   void set(const std::string& assignment) {
-    const std::string origin = fmt::format("{} with --set {}", file_.string(), assignment);
+    const std::string origin =
+        fmt::format("{} with --set {}", file_.string(), abridged(assignment));
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos) {
       faults_.push_back(origin + ": write it as KEY=VALUE, such as flow.viscosity=0.01");
