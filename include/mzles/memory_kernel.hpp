@@ -23,7 +23,7 @@ struct SplitSystem {
 };
 
 /// The memory at the last of the states, which are `spacing` apart and start with no unresolved
-/// part. It runs on the host.
+/// part. It runs on the host, and throws a RunError if `substeps` are too few to be stable.
 std::vector<double> reconstruct_memory(const SplitSystem& system,
                                        const std::vector<std::vector<double>>& trajectory,
                                        double spacing);

@@ -1,5 +1,7 @@
 // The orthogonal ODE of any residual, on the host.
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "mzles/error.hpp"
 #include "mzles/memory_kernel.hpp"
@@ -27,6 +29,24 @@ State filtered(State state, std::size_t kept, std::size_t size) {
   return state;
 }
 
+double norm_of(const State& state) {
+  return std::sqrt(std::inner_product(state.begin(), state.end(), state.begin(), 0.0));
+}
+
+/// The steps are unstable if the tendency has grown beyond its start, and answers to a change of
+/// phi faster than they can follow.
+template <class Tendency>
+bool is_unstable(const State& phi, const Tendency& tendency, double dt, double first_size) {
+  const State rate = tendency(phi);
+  const double size = norm_of(rate);
+  if (size <= 2 * first_size || dt * size < 1e-11 * norm_of(phi)) {
+    return false;
+  }
+  constexpr double part = 0.1;
+  const double answer = norm_of(plus(tendency(plus(phi, part * dt, rate)), -1, rate)) / part;
+  return !(answer < scheme_named("rk4").advection_reach * size);
+}
+
 }  // namespace
 
 State reconstruct_memory(const SplitSystem& system, const std::vector<State>& trajectory,
@@ -47,8 +67,15 @@ State reconstruct_memory(const SplitSystem& system, const std::vector<State>& tr
   const auto start = [&](const std::vector<const Modes*>& starts) {
     const State u = filtered(*starts[0], kept, size);
     phi = plus(u, system.epsilon, system.residual(u));
+    first_size = norm_of(tendency(phi));
   };
   const auto advance = [&](Index /*live*/) {
+    if (is_unstable(phi, tendency, dt, first_size)) {
+      throw RunError(
+          fmt::format("the orthogonal ODE blew up with substeps = {}; raise substeps, unless the "
+                      "residual itself is not finite",
+                      system.substeps));
+    }
     kernel = filtered(plus(State(size), 1 / system.epsilon, tendency(phi)), kept, kept);
     State change(size);
     for (Index step = 0; step < system.substeps; ++step) {

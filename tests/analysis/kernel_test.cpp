@@ -73,6 +73,18 @@ TEST(SplitSystem, ALinearSystemsMemoryIsExactUpToTheTrapezoids) {
   EXPECT_THROW(reconstruct_memory(system, {}, 1), InputError);
 }
 
+TEST(SplitSystem, StepsThatAreUnstableAreRefusedBeforeTheyOverflow) {
+  SplitSystem system{
+      [](const std::vector<double>& s) { return std::vector{s[1], s[0] - 50 * s[1]}; }, 1};
+  const std::vector<std::vector<double>> trajectory(5, {1, 0});
+  for (const double spacing : {0.1, 1e9}) {
+    EXPECT_THAT([&] { reconstruct_memory(system, trajectory, spacing); },
+                testing::ThrowsMessage<RunError>(testing::HasSubstr("substeps = 1")));
+  }
+  system.substeps = 20;  // the kernel is exp(-50 s)
+  EXPECT_NEAR(reconstruct_memory(system, trajectory, 0.1).at(0), 0.05 + 0.1 * std::exp(-5), 1e-5);
+}
+
 TEST_P(Kernel, AtNoLagItIsPlql) {
   for (const Case& spec :
        {random_case({25}, "none"), random_case({12, 13, 14}, "none", {5, 7, 3})}) {
