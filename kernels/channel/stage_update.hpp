@@ -56,6 +56,9 @@ struct GatherImpulse {
 
 template <class Real>
 struct ImplicitUpdate {
+  /// So often, a solve gives the whole field in any case, which clears the slip and the divergence.
+  static constexpr Index steps_between_clearings = 256;
+
   StageFields<Real> fields;
   StokesSolve<Real> stokes;
   WallStage stage;
@@ -63,9 +66,14 @@ struct ImplicitUpdate {
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     const CaseState& state = fields.states[mode.member];
-    if (state.active) {
-      const double spread = state.viscosity * state.clock.dt;
-      stokes(mode, team, fields.u, fields.b, Real(stage.alpha * spread), Real(stage.beta * spread));
+    if (state.attempt.is_active) {
+      const double spread = state.viscosity() * state.attempt.clock.dt;
+      const bool clears =
+          stage.start == 0 && state.attempt.clock.step % steps_between_clearings == 0;
+      stokes(
+          mode, team, fields.u, fields.b, Real((stage.length() - stage.implicit) * spread),
+          Real(stage.implicit * spread),
+          Renewal<Real>{Renewal<Real>::can_add && !clears, Rounding<Real>(state.attempt.offset)});
     }
   }
 };
@@ -104,11 +112,17 @@ struct Drive {
       impulse = lacking / bulk_velocity(mode, team, stokes.spare);
     }
     const auto u = mode.column(fields.u, 0);
-    team.for_each(divide_up(fields.u.layers, 2),
-                  [&](Index j) { u[2 * j] = u[2 * j] + Real(impulse) * response[2 * j]; });
-    if (is_sampled(state)) {
-      once(team, [&] { sums.of(mode.member).current(state)[bulk::pressure_gradient] += impulse; });
-    }
+    const Rounding<Real> rounding(
+        rounding_offset(state.attempt.clock.step, stage.start, Stride::root_of_two));
+    team.for_each(divide_up(fields.u.layers, 2), [&](Index j) {
+      u[2 * j] = rounding.add(u[2 * j], Real(impulse) * response[2 * j]);
+    });
+    once(team, [&] {
+      states[mode.member].pushed += std::abs(impulse);
+      if (is_sampled(state)) {
+        sums.of(mode.member).current(state)[bulk::pressure_gradient] += impulse;
+      }
+    });
   }
 };
 

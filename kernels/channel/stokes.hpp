@@ -7,8 +7,25 @@
 
 #include "kernels/channel/wall_solve.hpp"
 #include "kernels/core/chebyshev.hpp"
+#include "kernels/core/rounding.hpp"
 
 namespace mzles {
+
+/// How a solve's result goes into the field. One that gives the new field errs by about its last
+/// place, and in single precision that can be more than a short step changes. There a solve may
+/// give the change instead. It then leaves any slip and divergence from round-off as they are.
+template <class Real>
+struct Renewal {
+  static constexpr bool can_add = std::is_same_v<Real, float>;
+
+  bool adds = false;
+  Rounding<Real> rounding = {};
+
+  template <class Value>
+  MZLES_KERNEL void operator()(Complex<Value>& entry, const Complex<Value>& result) const {
+    put(entry, can_add && adds ? rounding.add(get(entry), result) : result);
+  }
+};
 
 /// One mode of a vector field.
 template <class Value>
@@ -41,20 +58,20 @@ class VectorColumn {
   /// Sets the column from v and eta.
   template <class Real, class Team, class Eta>
   MZLES_KERNEL void assign(const Team& team, Index modes, const Column<Complex<Value>>& normal,
-                           const Eta& vorticity) const {
+                           const Eta& vorticity, const Renewal<Real>& renew = {}) const {
     const Value inverse = 1 / (kx_ * kx_ + kz_ * kz_ + is_mean_);
     const auto real_if_mean = [&](const Complex<Value>& a) {
       return Complex<Value>{inverse * a.re, inverse * (1 - is_mean_) * a.im};
     };
     const auto along_walls = [&](Index n, const Complex<Value>& slope) {
       const Complex<Value> spin = vorticity(n);
-      u_[n] = real_if_mean(times_i(kx_ * slope) + rotated_back(spin, is_mean_, kz_));
-      w_[n] = real_if_mean(times_i(kz_ * slope + (kx_ - is_mean_) * spin));
+      renew(u_[n], real_if_mean(times_i(kx_ * slope) + rotated_back(spin, is_mean_, kz_)));
+      renew(w_[n], real_if_mean(times_i(kz_ * slope + (kx_ - is_mean_) * spin)));
     };
     for (Index parity = 0; parity < 2; ++parity) {
       differentiate<Real>(normal, modes, parity, along_walls, team);
     }
-    team.for_each(modes, [&](Index n) { v_[n] = normal[n]; });
+    team.for_each(modes, [&](Index n) { renew(v_[n], get(normal[n])); });
   }
 
  private:
@@ -66,16 +83,16 @@ class VectorColumn {
   Value is_mean_;
 };
 
-/// 1 - beta (D^2 - k^2)
+/// unit - beta (D^2 - k^2)
 template <class Value, class Real>
-MZLES_KERNEL WallOperator<Value> helmholtz(Value k2, Real beta) {
-  return {1 + beta * k2, Value{} - beta, Value{}};
+MZLES_KERNEL WallOperator<Value> helmholtz(Value k2, Real beta, Real unit = 1) {
+  return {unit + beta * k2, Value{} - beta, Value{}};
 }
 
-/// (1 - beta (D^2 - k^2)) (k^2 - D^2)
+/// (unit - beta (D^2 - k^2)) (k^2 - D^2)
 template <class Value, class Real>
-MZLES_KERNEL WallOperator<Value> clamped_helmholtz(Value k2, Real beta) {
-  return {k2 * (1 + beta * k2), -1 - 2 * beta * k2, Value{} + beta};
+MZLES_KERNEL WallOperator<Value> clamped_helmholtz(Value k2, Real beta, Real unit = 1) {
+  return {k2 * (unit + beta * k2), -unit - 2 * beta * k2, Value{} + beta};
 }
 
 /// Equation m of k^2 f_y + D h(f): what is left of a force once the pressure is eliminated.
@@ -89,6 +106,8 @@ MZLES_KERNEL Complex<Value> normal_source(const Equations& equations, Index m, V
 /// Replaces u by the divergence-free field u+ with no slip for which
 ///
 ///   (1 - beta Laplacian) u+ + grad p = (1 + alpha Laplacian) u + impulse
+///
+/// For the change u+ - u, the right-hand side is (alpha + beta) Laplacian u + impulse.
 template <class Real>
 struct StokesSolve {
   static constexpr int spare_components = 4;
@@ -99,19 +118,22 @@ struct StokesSolve {
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team, const FieldView<Real>& u,
-                               const FieldView<Real>& impulse, Real alpha, Real beta) const {
+                               const FieldView<Real>& impulse, Real alpha, Real beta,
+                               const Renewal<Real>& renew = {}) const {
     using Value = typename Mode::Value;
     const VectorColumn<Value> old(mode, u);
     const VectorColumn<Value> f(mode, impulse);
     const Value k2 = squared(mode.k);
     const auto v = mode.column(spare, 0);
     const auto eta = mode.column(spare, 1);
+    const Real spread = renew.adds ? alpha + beta : alpha;
+    const Real unit = renew.adds ? 0 : 1;
     team.for_each(second.count(), [&](Index m) {
       if (m < fourth.count()) {
-        v[m] = fourth.apply(m, clamped_helmholtz(k2, -alpha), old.v()) +
+        v[m] = fourth.apply(m, clamped_helmholtz(k2, -spread, unit), old.v()) +
                normal_source(fourth, m, k2, f);
       }
-      eta[m] = second.apply(m, helmholtz(k2, -alpha), old.eta()) +
+      eta[m] = second.apply(m, helmholtz(k2, -spread, unit), old.eta()) +
                second.apply(m, helmholtz(k2, Real(0)), f.eta());
     });
     team.for_each(4, [&](Index task) {
@@ -121,7 +143,7 @@ struct StokesSolve {
         second.solve(task - 2, helmholtz(k2, beta), eta, mode.column(spare, 3));
       }
     });
-    old.template assign<Real>(team, second.modes, v, [&](Index n) { return eta[n]; });
+    old.template assign<Real>(team, second.modes, v, [&](Index n) { return eta[n]; }, renew);
   }
 };
 

@@ -97,7 +97,7 @@ inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
   // Adding this rounds to an integer and leaves it in the low bits.
   constexpr Real rounder = Real(1.5) * Real(Index{1} << mantissa);
 
-  x = larger(Vector{} - 80, x);
+  x = smaller(larger(Vector{} - 80, x), Vector{} + 80);
   const Vector shifted = x * std::numbers::log2e_v<Real> + rounder;
   const Vector n = shifted - rounder;
   const Vector r = x - n * std::numbers::ln2_v<Real>;
@@ -105,7 +105,7 @@ inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
   return power * expm1_series<terms>(r) + (power - 1);
 }
 
-/// exp(x) - 1 for x <= 0. Unlike exp(x), it keeps a slow decay in single precision.
+/// exp(x) - 1. Unlike exp(x), it keeps a slow decay in single precision.
 template <class Value>
 MZLES_KERNEL Value exp_minus_one(Value x) {
   if constexpr (std::is_floating_point_v<Value>) {
@@ -115,13 +115,14 @@ MZLES_KERNEL Value exp_minus_one(Value x) {
   }
 }
 
-/// The same, where x is least in the last lane. Over a stage most modes decay little, and then a
-/// few terms give all digits.
+/// The same, where |x| <= bound, which is largest in the last lane. Over a stage most modes change
+/// little, and then a few terms give all digits.
 template <class Value>
-MZLES_KERNEL Value falling_exp_minus_one(Value x) {
+MZLES_KERNEL Value exp_minus_one(Value x, [[maybe_unused]] Value bound) {
   if constexpr (!std::is_floating_point_v<Value>) {
-    if (x[sizeof(x) / sizeof(x[0]) - 1] > -1.0F / 32) {
-      return expm1_series < sizeof(x[0]) == sizeof(double) ? 8 : 4 > (x);
+    if (bound[sizeof(x) / sizeof(x[0]) - 1] < 1.0F / 32) {
+      constexpr std::size_t terms = sizeof(x[0]) == sizeof(double) ? 8 : 4;
+      return expm1_series<terms>(x);
     }
   }
   return exp_minus_one(x);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <numeric>
 
 #include "kernels/cpu/pipeline.hpp"
 
@@ -13,19 +12,16 @@ template <std::size_t Count, class Real, class Terms>
 MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band& band,
                             const Strip<Real>& strip, const Terms& terms) {
   static_assert(Count <= max_sums);
-  std::array<std::array<double, lanes<Real>>, Count> totals{};
+  std::array<Vector<double>, Count> totals{};
   const auto add = [&](const Mode<Real>& mode) {
     const auto values = terms(mode);
     for (std::size_t i = 0; i < Count; ++i) {
-      const Vector<Real> weighted = mode.weight(band) * values[i];
-      for (int lane = 0; lane < lanes<Real>; ++lane) {
-        totals[i][lane] += weighted[lane];
-      }
+      totals[i] += in_double(mode.weight(band) * values[i]);
     }
   };
   strip.for_each(context.geometry().spacing, add, [&](Index index) {
     for (std::size_t i = 0; i < Count; ++i) {
-      partials[index * max_sums + i] = std::accumulate(totals[i].begin(), totals[i].end(), 0.0);
+      partials[index * max_sums + i] = sum_of_lanes(totals[i]);
     }
     totals = {};
   });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <utility>
 
@@ -24,15 +25,9 @@ inline constexpr int vector_bytes = 16;
 inline constexpr int vector_registers = vector_bytes == 64 ? 32 : 16;
 inline constexpr int cache_line = 64;
 
-template <class Real>
-struct VectorOf;
-template <>
-struct VectorOf<double> {
-  using Type = double __attribute__((vector_size(vector_bytes)));
-};
-template <>
-struct VectorOf<float> {
-  using Type = float __attribute__((vector_size(vector_bytes)));
+template <class Real, int Bytes = vector_bytes>
+struct VectorOf {
+  using Type [[gnu::vector_size(Bytes)]] = Real;
 };
 
 template <class Real>
@@ -128,6 +123,27 @@ MZLES_KERNEL void finish_streaming() {
 #ifdef __x86_64__
   _mm_sfence();
 #endif
+}
+
+/// Doubles with the same sum over their lanes.
+MZLES_KERNEL Vector<double> in_double(Vector<double> values) {
+  return values;
+}
+MZLES_KERNEL Vector<double> in_double(Vector<float> values) {
+  const auto wide = __builtin_convertvector(values, VectorOf<double, 2 * vector_bytes>::Type);
+  const auto halves = std::bit_cast<std::array<Vector<double>, 2>>(wide);
+  return halves[0] + halves[1];
+}
+
+template <class Doubles>
+MZLES_KERNEL double sum_of_lanes(Doubles values) {
+  if constexpr (sizeof(values) == 2 * sizeof(double)) {
+    return values[0] + values[1];
+  } else {
+    using Half = typename VectorOf<double, sizeof(values) / 2>::Type;
+    const auto halves = std::bit_cast<std::array<Half, 2>>(values);
+    return sum_of_lanes(halves[0] + halves[1]);
+  }
 }
 
 }  // namespace mzles::cpu

@@ -8,6 +8,7 @@
 
 #include <cmath>
 
+#include "kernels/core/rounding.hpp"
 #include "kernels/core/step_control.hpp"
 #include "kernels/core/storage.hpp"
 #include "kernels/core/totals.hpp"
@@ -68,9 +69,10 @@ struct ApplyClosure {
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const auto factor = Real(states[mode.member].coefficient);
+    const auto factor = Real(states[mode.member].velocity().coefficient);
+    const Rounding<Real> rounding(states[mode.member].attempt.offset);
     for (int i = 0; i < w.components && factor != 0; ++i) {
-      mode.write(u, i, mode.read(u, i) + factor * mode.read(w, i));
+      mode.write(u, i, rounding.add(mode.read(u, i), factor * mode.read(w, i)));
     }
   }
 };

@@ -7,61 +7,29 @@
 
 namespace mzles {
 
-/// What every update needs: du/dt = b + c w - nu k^2 u.
-template <class Real>
-struct StageFields {
-  const CaseState* states;
-  int velocities;  // the leading components of u; any others are a closure's memory
-  FieldView<Real> u;
-  FieldView<Real> b;
-  FieldView<Real> w;        // has no components where there is no closure
-  FieldView<Real> samples;  // earlier values of b + c w, the newest first
-
-  template <class Mode>
-  MZLES_KERNEL auto tendency(const Mode& mode, int component, Real c) const {
-    auto sum = mode.read(b, component);
-    if (component < w.components) {
-      sum = sum + c * mode.read(w, component);
-    }
-    return sum;
-  }
-
-  /// Makes `newest` the first sample and ages them all.
-  template <class Mode, class Value, class Decay>
-  MZLES_KERNEL void remember(const Mode& mode, int component, const Complex<Value>& newest,
-                             const Decay& decay) const {
-    if (samples.components > u.components) {
-      mode.write(samples, u.components + component, decay(mode.read(samples, component)));
-    }
-    mode.write(samples, component, decay(newest));
-  }
-};
-
+/// Multiplies by exp(L span).
 template <class Value>
-struct ViscousDecay {
-  Value loss;
-
-  MZLES_KERNEL explicit ViscousDecay(Value known_loss) : loss(known_loss) {}
-
-  template <class Real>
-  MZLES_KERNEL ViscousDecay(const Wavevector<Value>& k, Real viscosity_times_dt)
-      : loss(falling_exp_minus_one(-viscosity_times_dt * squared(k))) {}
-
-  MZLES_KERNEL ViscousDecay only_if(bool is_viscous) const {
-    ViscousDecay decay = *this;
-    decay.loss = is_viscous ? loss : Value{};
-    return decay;
-  }
+struct IntegratingFactor {
+  Value loss;  // the factor less 1
 
   MZLES_KERNEL Complex<Value> operator()(const Complex<Value>& a) const { return a + loss * a; }
+
+  /// The decay of a + change, rounded once.
+  template <class Real>
+  MZLES_KERNEL Complex<Value> operator()(const Complex<Value>& a, const Complex<Value>& change,
+                                         const Rounding<Real>& rounding) const {
+    return rounding.add(a, change + loss * (a + change));
+  }
 };
 
-/// A stage of a two-register scheme: q <- keep q + dt (b + c w), then u <- u + weight q.
-struct RungeKuttaStage {
-  double keep;
-  double weight;
-  double start;  // as fractions of the step
-  double end;
+template <class Real, class Mode>
+MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& linear, double span) {
+  const auto k2 = squared(mode.k);
+  const auto second = Real(linear.diffusivity * span);
+  const auto fourth = Real(linear.hyperdiffusivity * span) * k2;
+  return IntegratingFactor<typename Mode::Value>{
+      exp_minus_one(-(second + fourth) * k2, (absolute(second) + fourth) * k2)};
+}
 
   /// For one component, whose tendency times dt is `change`.
   template <class Mode, class Real, class Value>

@@ -53,7 +53,7 @@ struct ChooseDifferenceStep {
   }
 };
 
-/// u + eps direction
+/// u + eps direction. The mean drops out of the difference, and would only take its digits.
 template <class Flow, class Real>
 struct LoadShifted {
   FieldView<Real> u;
@@ -62,7 +62,7 @@ struct LoadShifted {
 
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
-    return read<Flow::components>(mode, u) +
+    return scaled(1 - mode.inside(Band{}), read<Flow::components>(mode, u)) +
            scaled(steps[mode.member], read<Flow::components>(mode, direction));
   }
 };

@@ -67,10 +67,10 @@ struct TestFilter {
 
 /// Where each quantity is among the sums that come with w. u' is u under the test filter.
 namespace plql {
-inline constexpr std::size_t test_b = 0;  // <u',b>
-inline constexpr std::size_t test_w = 1;  // <u',w>
-inline constexpr std::size_t u_w = 2;     // <u,w> = -|r|^2
-inline constexpr std::size_t u_square = 3;
+inline constexpr std::size_t test_b = 0;    // <u',b>
+inline constexpr std::size_t test_w = 1;    // <u',w>
+inline constexpr std::size_t u_w = 2;       // <u,w> = -|r|^2
+inline constexpr std::size_t u_square = 3;  // without the mean, which has no part in PLQL
 inline constexpr std::size_t b_square = 4;
 inline constexpr std::size_t w_square = 5;
 }  // namespace plql
@@ -97,9 +97,12 @@ struct StorePlql {
     const auto velocity = read<Flow::components>(mode, u);
     const auto resolved = read<Flow::components>(mode, b);
     const auto filter = mode.inside(test);
-    return std::array{
-        filter * inner(velocity, resolved), filter * inner(velocity, term), inner(velocity, term),
-        inner(velocity, velocity),          inner(resolved, resolved),      inner(term, term)};
+    return std::array{filter * inner(velocity, resolved),
+                      filter * inner(velocity, term),
+                      inner(velocity, term),
+                      (1 - mode.inside(Band{})) * inner(velocity, velocity),
+                      inner(resolved, resolved),
+                      inner(term, term)};
   }
 };
 

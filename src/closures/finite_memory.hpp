@@ -1,6 +1,8 @@
 // Stinis's finite-memory model, to first order:
 //
 //   du/dt = P B(u,u) - nu k^2 u + m      dm/dt = -2 m / tau + 2 PLQL u      m(0) = 0
+//
+// In a periodic flow dm/dt is taken along the mean velocity, so that the frame does not matter.
 #pragma once
 
 #include <cmath>
@@ -20,10 +22,15 @@ struct RelaxMemory {
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const auto fading = Real(2 / states[mode.member].closure_constant);
+    const CaseState& state = states[mode.member];
+    const auto fading = Real(2 / state.closure_constant);
+    const auto sweep = Real(state.mean_velocity[0]) * mode.k[0] +
+                       Real(state.mean_velocity[1]) * mode.k[1] +
+                       Real(state.mean_velocity[2]) * mode.k[2];
     for (int i = 0; i < Flow::components; ++i) {
       const auto memory = mode.read(u, Flow::components + i);
-      mode.write(b, Flow::components + i, Real(2) * mode.read(w, i) - fading * memory);
+      mode.write(b, Flow::components + i,
+                 Real(2) * mode.read(w, i) - fading * memory + times_minus_i(sweep * memory));
       mode.write(w, i, memory);
     }
   }

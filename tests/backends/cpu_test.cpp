@@ -88,8 +88,9 @@ TEST(Cpu, AStepAllocatesNothing) {
 template <class Real>
 void expect_accurate_decay() {
   for (int step = 0; step < 400; ++step) {
-    const auto x = static_cast<Real>(-1e-12 * std::pow(1.1, step));
-    const Real value = falling_exp_minus_one(cpu::Vector<Real>{} + x)[0];
+    const double sign = step < 290 && step % 2 == 1 ? 1 : -1;  // a stage's growth is small
+    const auto x = static_cast<Real>(sign * 1e-12 * std::pow(1.1, step));
+    const Real value = exp_minus_one(cpu::Vector<Real>{} + x, cpu::Vector<Real>{} + std::abs(x))[0];
     EXPECT_NEAR(value / std::expm1(static_cast<double>(x)), 1,
                 3 * std::numeric_limits<Real>::epsilon())
         << x;
