@@ -120,6 +120,8 @@ add_library(mzles_host OBJECT
   src/starts/random_field.cpp
   src/starts/starts.cpp
   src/stepping/batch.cpp
+  src/stepping/blow_up.cpp
+  src/stepping/conversion.cpp
   src/stepping/grid_closure.cpp
   src/sweep/batch_plan.cpp
   src/sweep/file_store.cpp

@@ -13,7 +13,8 @@ Index chunk_size(const Geometry& fine, Index members, const Placement& placement
 /// `spec` is the fine case, with the closure keys of the dynamic-tau model. The coarse model has at
 /// most `modes` on each periodic axis.
 std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index modes,
-                                                         Index members, const Placement& placement);
+                                                         Index members, const Placement& placement,
+                                                         double speed = 1);
 std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, Index modes,
                                                          const Placement& placement);
 std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, const Geometry& coarse,

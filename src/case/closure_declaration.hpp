@@ -1,6 +1,7 @@
 // What a closure tells the rest of the program: its name, its keys and its history columns.
 #pragma once
 
+#include <array>
 #include <map>
 #include <memory>
 #include <optional>
@@ -51,7 +52,15 @@ struct ClosureKey {
 /// A column of history.csv, after those that every run has.
 struct ClosureColumn {
   std::string_view name;
-  double (*value)(const Strength&, const Clock&);
+  double (*value)(const ClosureFit&, const Clock&);
+};
+
+/// Of a closure's numbers, for a device that works in other units than the case.
+struct ClosureDimensions {
+  Dimension coefficient = {};
+  Dimension constant = {};
+  Dimension numerator = {};
+  std::array<Dimension, 2> own = {};
 };
 
 struct ClosureDeclaration {
@@ -64,6 +73,7 @@ struct ClosureDeclaration {
   std::string_view why_not_in_channel = {};
   /// Its force comes from the case's function, so a step waits for the host at every stage.
   bool calls_host = false;
+  ClosureDimensions dimensions = {};
 };
 
 /// In the order of their list in src/closures.

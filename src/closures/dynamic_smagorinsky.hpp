@@ -61,7 +61,9 @@ struct DynamicSmagorinskyStrength {
 struct DynamicSmagorinsky {
   static constexpr std::string_view name = "dynamic-smagorinsky";
 
-  static ClosureDeclaration declaration() { return {name}; }
+  static ClosureDeclaration declaration() {
+    return {.name = name, .dimensions = {.numerator = {.speed = 2, .time = -2}}};
+  }
 
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {

@@ -31,10 +31,12 @@ struct DynamicTau {
   static constexpr std::string_view name = "dynamic-tau";
 
   static ClosureDeclaration declaration() {
-    return {name, with_germano_keys({.name = "mean_flow",
-                                     .fallback = false,
-                                     .is_for_channel_alone = true,
-                                     .formerly = true})};
+    return {.name = name,
+            .keys = with_germano_keys({.name = "mean_flow",
+                                       .fallback = false,
+                                       .is_for_channel_alone = true,
+                                       .formerly = true}),
+            .dimensions = germano_dimensions()};
   }
 
   template <class Device, class Flow>

@@ -42,7 +42,8 @@ struct FiniteMemory {
   static ClosureDeclaration declaration() {
     return {.name = name,
             .keys = with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}}),
-            .has_memory = true};
+            .has_memory = true,
+            .dimensions = {.constant = {.time = 1}}};
   }
 
   /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.

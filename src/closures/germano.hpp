@@ -22,6 +22,11 @@ inline std::vector<ClosureKey> with_germano_keys(const ClosureKey& own) {
                          own});
 }
 
+/// c is a time, and Pi a power.
+constexpr ClosureDimensions germano_dimensions(const std::array<Dimension, 2>& own = {}) {
+  return {.coefficient = {.time = 1}, .numerator = {.speed = 2, .time = -1}, .own = own};
+}
+
 inline Band test_band_of(const Geometry& geometry, const ClosureSettings& settings) {
   return Band::of(geometry.modes, settings.number("test_ratio"));
 }

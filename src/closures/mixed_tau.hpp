@@ -143,7 +143,8 @@ struct MixedTau {
                      [](const Strength& strength, const Clock&) {
                        return strength.coefficient * strength.own[mixed::viscosity_per_c];
                      }}},
-        .why_not_in_channel = why_not_in_channel};
+        .why_not_in_channel = why_not_in_channel,
+        .dimensions = germano_dimensions({Dimension{}, Dimension{.speed = 2}})};
   }
 
   template <class Device, class Flow>

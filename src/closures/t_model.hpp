@@ -15,7 +15,9 @@ struct TModel {
   static constexpr std::string_view name = "t-model";
 
   static ClosureDeclaration declaration() {
-    return {name, with_plql_keys({{.name = "coefficient", .fallback = 1.0, .is_constant = true}})};
+    return {.name = name,
+            .keys = with_plql_keys({{.name = "coefficient", .fallback = 1.0, .is_constant = true}}),
+            .dimensions = {.coefficient = {.time = 1}}};
   }
 
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {

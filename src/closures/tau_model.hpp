@@ -13,7 +13,9 @@ struct TauModel {
   static constexpr std::string_view name = "tau-model";
 
   static ClosureDeclaration declaration() {
-    return {name, with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}})};
+    return {.name = name,
+            .keys = with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}}),
+            .dimensions = {.coefficient = {.time = 1}, .constant = {.time = 1}}};
   }
 
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {

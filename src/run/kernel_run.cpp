@@ -161,7 +161,7 @@ class KernelRun {
                                         : chunk_size(fine_, left, placement_);
          ; size = size * 3 / 4) {
       try {
-        auto engine = make_orthogonal_engine(spec_, study.modes, size, placement_);
+        auto engine = make_orthogonal_engine(spec_, study.modes, size, placement_, speed_);
         engine->allocate();
         return {std::move(engine), size};
       } catch (const MemoryError&) {

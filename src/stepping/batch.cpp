@@ -44,8 +44,10 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
   }
   const Module& module = module_for(placement);
-  return (has_walls(spec.flow) ? module.channel_engine : module.periodic_engine)(
-      engine, choice_in_module(placement));
+  const auto make = [&](const EngineSpec& on_device) {
+    return module.engine(on_device, choice_in_module(placement));
+  };
+  return engine.is_single ? in_own_units(engine, make) : make(engine);
 }
 
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
@@ -64,6 +66,7 @@ void Batch::seat(Index member, const Case& spec) {
   warn_of_unbearable_cfl(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
   components_ = stepped_components(spec);
+  length_ = 1 / geometry_of(spec.flow).shell_width();
   CaseState& state = states_[static_cast<std::size_t>(member)];
   state = {};
   state.is_new = is_used_;
@@ -101,12 +104,37 @@ void Batch::vacate(Index member) {
   is_used_ = true;
 }
 
+/// A channel's never changes, as its sums stay on the device. It moves at about 20 u_tau.
+double Batch::typical_speed(const CaseState& state, const Spectrum& fields) const {
+  if (fields.layers() > 1) {
+    return state.holds_flow_rate ? state.drive : 20 * std::sqrt(state.drive);
+  }
+  const LinearOperator& linear = state.velocity().linear;
+  return std::max({std::sqrt(fields.sum_of_squares(velocities_)),
+                   std::cbrt(state.forcing_power * length_),
+                   std::sqrt(linear.growth() * std::abs(linear.diffusivity))});
+}
+
+void Batch::upload_state(Index member, const Spectrum& fields) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  state.mean_velocity = {};
+  if (keeps_mean_flow_[static_cast<std::size_t>(member)]) {
+    for (int i = 0; i < velocities_ && fields.share().owns(0); ++i) {
+      state.mean_velocity[3 - velocities_ + i] = fields.at(i, 0, 0, 0).re;
+    }
+    fields.share().add(state.mean_velocity);
+  }
+  states_changed_ = true;
+  engine_->expect_speed(member, typical_speed(state, fields));
+  engine_->upload(FieldName::state, member, fields);
+}
+
 void Batch::start_from(Index member, Spectrum velocity) {
   engine_->upload(FieldName::state, member, std::move(velocity).with_components(components_));
 }
 
 void Batch::restore(Index member, const Checkpoint& checkpoint) {
-  engine_->upload(FieldName::state, member, checkpoint.state);
+  upload_state(member, checkpoint.state);
   if (checkpoint.samples.components() > 0) {
     engine_->upload(FieldName::samples, member, checkpoint.samples);
   }
@@ -127,7 +155,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
     std::ranges::fill(whole.values(), Complex<double>{});
   }
   std::ranges::copy(velocity.values(), whole.values().begin());
-  engine_->upload(FieldName::state, member, whole);
+  upload_state(member, whole);
 
   Clock clock = state.clock;
   clock.samples = 0;

@@ -86,13 +86,17 @@ class Batch {
 
  private:
   void send_states();
+  double typical_speed(const CaseState& state, const Spectrum& fields) const;
+  void upload_state(Index member, const Spectrum& fields);
 
   std::unique_ptr<Engine> engine_;
   Index depth_ = 0;
   int components_ = 0;
+  double length_ = 1;  // of the largest eddies
   Index burst_ = 0;
   bool is_used_ = false;  // some case has left its traces
   std::vector<CaseState> states_;
+  std::vector<bool> keeps_mean_flow_;
   bool states_changed_ = true;
 };
 

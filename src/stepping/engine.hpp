@@ -73,6 +73,9 @@ class Engine : public DeviceWork {
   /// Of every field that goes in or comes out.
   virtual const RankShare& share() const = 0;
 
+  /// About how fast a member's flow is or will be. All its fields and the states must follow.
+  virtual void expect_speed(Index /*member*/, double /*speed*/) {}
+
   virtual void upload(FieldName name, Index member, const Spectrum& spectrum) = 0;
   virtual void set_states(const std::vector<CaseState>& states) = 0;
 
