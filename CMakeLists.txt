@@ -123,6 +123,9 @@ add_library(mzles_host OBJECT
   src/stepping/blow_up.cpp
   src/stepping/conversion.cpp
   src/stepping/grid_closure.cpp
+  src/stepping/row_form.cpp
+  src/stepping/scaled_engine.cpp
+  src/stepping/step_advice.cpp
   src/sweep/batch_plan.cpp
   src/sweep/file_store.cpp
   src/sweep/folder_store.cpp

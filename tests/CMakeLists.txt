@@ -31,6 +31,7 @@ add_library(mzles_solver_tests OBJECT
   run/run_test.cpp
   flows/solutions_test.cpp
   stepping/splitting_test.cpp
+  stepping/step_size_test.cpp
   stepping/stepping_test.cpp
   terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)

@@ -47,7 +47,9 @@ struct Clock {
   double allowed_dt = 0;  // the last step, before it was cut to land on an output
   double largest_dt = 0;  // of all steps so far
   double unmet_rate = 0;  // the largest c rho that the last step could not carry
-  double owed = 0;        // the time for which a closure that acts between steps has yet to act
+  double rate = 0;        // lambda at the start of the last step
+  double top_speed = 0;   // the largest |u| so far, under a force of the caller's
+  double split_lag = 0;   // the time for which a closure that acts between steps has yet to act
   Index step = 0;
   Index samples = 0;  // right-hand sides that Adams-Bashforth remembers
   Index unresolved_stages = 0;
@@ -67,7 +69,9 @@ struct CaseState {
   double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
   bool holds_flow_rate = false;
   double statistics_from = 0;
-  double least_rate = 0;  // keeps the adaptive step of a driven flow short while it is at rest
+  double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
+  double viscous_rate = 0;  // -L at the largest k, in a periodic flow
+  std::array<double, 3> mean_velocity{};  // along x, y and z, where it is constant
 
   Clock clock = {};
   double target = 0;     // the case idles once it is here

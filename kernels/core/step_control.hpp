@@ -2,24 +2,14 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
-#include <numbers>
 
 #include "kernels/core/case_state.hpp"
+#include "kernels/core/rounding.hpp"
+#include "kernels/core/step_size.hpp"
 
 namespace mzles {
 
-/// How far a scheme's region of stability reaches along each axis, in rate times step. The
-/// ellipse through the two points, shrunk by the safety factor, lies within it.
-struct Stability {
-  double advection = 0;
-  double diffusion = 0;
-  bool are_apart = false;  // the two act in turn, so each has its own limit
-};
-
 struct StageControl {
-  static constexpr double safety = 0.9;
-
   CaseState* states;
   const double* rates;  // lambda = max over x of sum_i |u_i| pi / dx_i
   const Strength* strengths;
@@ -27,7 +17,8 @@ struct StageControl {
   Index depth;        // samples that the scheme needs
   bool is_multistep;  // and not a Runge-Kutta step, which serves the cases short of samples
   bool is_first;
-  double end;  // of the stage, as a fraction of the step
+  double end;                     // of the stage, as a fraction of the step
+  const double* gains = nullptr;  // the rate at which forcing makes its modes grow
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -43,28 +34,18 @@ struct StageControl {
   }
 
  protected:
-  /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
-  static constexpr double deepest_cut = 100;
   static constexpr double most_steps = 1e15;
   /// An adaptive step this much shorter than the longest one is chasing a blow-up.
   static constexpr double deepest_fall = 1e-6;
-
-  MZLES_KERNEL double adaptive_dt(const CaseState& state, double rate,
-                                  const Strength& strength) const {
-    const double damping =
-        larger(strength.coefficient * strength.stiffness, state.clock.unmet_rate);
-    const double advective = (rate + strength.frequency) / stability.advection;
-    const double needed = damping / stability.diffusion;
-    const double diffusive = strength.has_pole ? smaller(needed, deepest_cut * advective) : needed;
-    const double both =
-        stability.are_apart ? larger(advective, diffusive) : std::hypot(advective, diffusive);
-    const double inverse = larger(rate / (state.cfl * std::numbers::pi), both / safety);
-    return inverse > 0 ? 1 / inverse : std::numeric_limits<double>::max();
-  }
+  /// Of the forced modes in a step. A longer one would put in far more than the forcing's power.
+  static constexpr double most_growth = 0.1;
 
   /// Gives whether the case takes this step.
-  MZLES_KERNEL bool begin_step(CaseState& state, double rate, const Strength& strength) const {
-    Clock& clock = state.clock;
+  MZLES_KERNEL bool begin_step(Index member) const {
+    CaseState& state = states[member];
+    const double rate = rates[member];
+    Clock& clock = state.attempt.clock;
+    clock = state.clock;
     if (!state.is_due() || (depth > 0 && is_multistep != (clock.samples == depth))) {
       return false;
     }
@@ -74,13 +55,20 @@ struct StageControl {
     }
     const bool is_fixed = state.fixed_dt > 0;
     const double span = state.target - clock.time;
+    const double gain = gains != nullptr ? gains[member] : 0;
+    const bool is_cut = is_fixed && gain * state.fixed_dt > most_growth;
     clock.allowed_dt =
-        is_fixed ? state.fixed_dt : adaptive_dt(state, larger(rate, state.least_rate), strength);
-    const double steps =
-        is_fixed ? static_cast<double>(state.steps_left) : steps_within(span, clock.allowed_dt);
+        is_cut     ? most_growth / gain
+        : is_fixed ? state.fixed_dt
+                   : AdaptiveStep{stability}(state, larger(rate, state.least_rate), fits[member]);
+    const double steps = is_fixed && !is_cut ? static_cast<double>(state.steps_left)
+                                             : steps_within(span, clock.allowed_dt);
     const double dt = span / steps;
+    // However weak the forced modes are, they soon grow out of their short steps.
+    const bool is_growing =
+        gain * clock.allowed_dt > most_growth / 100 && (clock.rate == 0 || rate < clock.rate);
     const bool has_collapsed = !is_fixed && clock.allowed_dt < deepest_fall * clock.largest_dt;
-    if (has_collapsed || steps > most_steps || clock.time + dt == clock.time) {
+    if (has_collapsed || (!is_growing && (steps > most_steps || clock.time + dt == clock.time))) {
       state.fault = Fault::stalled;
       return false;
     }
@@ -93,6 +81,8 @@ struct StageControl {
     clock.dt = dt;
     clock.largest_dt = larger(clock.largest_dt, dt);
     clock.unmet_rate = 0;
+    clock.rate = rate;
+    clock.top_speed = larger(clock.top_speed, fits[member].work.speed);
     clock.samples = smaller(clock.samples + 1, depth);
     ++clock.step;
     return true;

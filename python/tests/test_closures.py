@@ -66,20 +66,17 @@ def test_the_force_is_cut_and_projected_and_sees_the_stages_time():
     assert abs(simulation.velocity - [np.sin(1) * np.sin(y), 0 * x, 0 * x]).max() < 1e-8
 
 
-def test_a_stated_stiffness_shortens_the_step():
-    def drag(states_it):
-        def closure(stage):
-            stage.stiffness = 2000 if states_it else None
-            return -2000 * (stage.velocity - start)
-
-        return mzles.Simulation("burgers-les", {"time.cfl": 0.5}, closure=closure)
+@pytest.mark.parametrize("stiffness", [2000, None])
+def test_a_stiff_force_shortens_the_step_whether_it_says_so_or_not(stiffness):
+    def closure(stage):
+        stage.stiffness = stiffness
+        return -2000 * (stage.velocity - start)
 
     start = mzles.Simulation("burgers-les").velocity
-    with pytest.raises(mzles.RunError, match="blew up"):
-        drag(False).advance_to(1)
-    stable = drag(True)
-    stable.advance_to(1)
-    assert abs(stable.velocity - start).max() < 1e-3
+    simulation = mzles.Simulation("burgers-les", {"time.cfl": 0.5}, closure=closure)
+    simulation.advance_to(1)
+    assert abs(simulation.velocity - start).max() < 1e-3
+    assert simulation.statistics().step < (600 if stiffness else 2000)
 
 
 def failing(stage):

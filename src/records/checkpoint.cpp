@@ -21,12 +21,20 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("allowed_dt", clock.allowed_dt);
   visit("largest_dt", clock.largest_dt);
   visit("unmet_rate", clock.unmet_rate);
-  visit("owed_time", clock.owed);
+  visit("advective_rate", clock.rate);
+  visit("top_speed", clock.top_speed);
+  visit("owed_time", clock.split_lag);
   visit("sample_count", clock.samples);
   visit("unresolved_stages", clock.unresolved_stages);
   visit("negative_stages", clock.negative_stages);
   visit("stiff_stages", clock.stiff_stages);
   visit("floored_stages", clock.floored_stages);
+}
+
+/// Earlier releases may lack it, and it is then 0.
+bool is_optional(std::string_view name) {
+  return name == "largest_dt" || name == "floored_stages" || name == "owed_time" ||
+         name == "advective_rate" || name == "top_speed";
 }
 
 /// Of the whole, if ranks share it.
@@ -106,9 +114,7 @@ void send_checkpoint(const Checkpoint& checkpoint) {
 Clock read_clock(const Hdf5File& file) {
   Clock clock;
   for_each_entry(clock, [&]<class T>(const std::string& name, T& value) {
-    const bool is_optional =
-        name == "largest_dt" || name == "floored_stages" || name == "owed_time";
-    value = is_optional && !file.has_attribute(name) ? T{} : file.get<T>(name);
+    value = is_optional(name) && !file.has_attribute(name) ? T{} : file.get<T>(name);
   });
   return clock;
 }
@@ -156,7 +162,8 @@ Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::st
   };
   Checkpoint checkpoint = blank_checkpoint(spec);
   for_each_entry(checkpoint.clock, [&]<class T>(const char* name, T& value) {
-    value = static_cast<T>(values_of(name, {1})[0]);
+    value =
+        is_optional(name) && !arrays.contains(name) ? T{} : static_cast<T>(values_of(name, {1})[0]);
   });
   for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
     std::ranges::copy(values_of(name, shape), values);

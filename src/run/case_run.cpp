@@ -166,15 +166,8 @@ void CaseRun::follow() {
   outcome_.progress.time = clock.time;
   outcome_.progress.fraction =
       time.end > time.start ? (clock.time - time.start) / (time.end - time.start) : 1;
-  if (time.dt && clock.stiff_stages > 0 && !std::exchange(has_warned_, true)) {
-    log_warning(
-        "by time {:.6g} the closure was stiffer than time.dt = {} is likely to bear; if the run "
-        "misbehaves, lower dt or remove it for an adaptive step",
-        clock.time, *time.dt);
-  }
-  if (state().fault != Fault::none) {
-    throw_fault(state(), state().fault);
-  }
+  advice_.follow(*spec_, state(), time.end);
+  require_no_fault(state());
 }
 
 void CaseRun::fail(std::exception_ptr failure) {

@@ -70,7 +70,7 @@ class CaseRun {
   CaseState then_;  // at that time
   Status status_after_ = Status::running;
   bool has_reached_goal_ = false;
-  bool has_warned_ = false;
+  StepAdvice advice_;
   bool was_resumed_ = false;
   Index first_step_ = 0;
   double ceiling_ = 0;  // of the sum of squares; only a blow-up goes beyond it

@@ -93,7 +93,9 @@ Spectrum from_table(const Geometry& geometry, int components, const Case::Initia
 }
 
 /// The force is proportional to the forced modes, so it cannot start them from nothing.
-void require_forced_energy(const Spectrum& u, const Geometry& geometry, double wavenumber) {
+void require_forced_energy(const Spectrum& u, const Case& spec) {
+  const Geometry geometry = geometry_of(spec.flow);
+  const double wavenumber = spec.forcing.wavenumber.value();
   double forced = 0;
   for_each_index(geometry.band_within(2 * wavenumber), [&](Index nx, Index ny, Index nz) {
     const double k2 = squared(geometry.wavevector(nx, ny, nz));
@@ -107,6 +109,15 @@ void require_forced_energy(const Spectrum& u, const Geometry& geometry, double w
   if (forced <= 1e-10 * u.energy()) {
     throw KeyError("forcing.wavenumber",
                    "takes in no mode in which the start has energy; raise it");
+  }
+  // Below this, the squares of the forced modes vanish on the device.
+  const double least = (spec.compute.precision == "single" ? 1e-26 : 1e-200) *
+                       std::pow(spec.forcing.power.value() / geometry.shell_width(), 2.0 / 3);
+  if (forced < least) {
+    throw KeyError("forcing.power",
+                   fmt::format("cannot act in {} precision on a start that is so weak; give the "
+                               "forced modes an energy of {:.0e} or more",
+                               spec.compute.precision, 10 * least));
   }
 }
 
@@ -138,7 +149,7 @@ Spectrum field_of_type(const Case& spec, const RankShare& share) {
 
 void require_forceable(const Spectrum& u, const Case& spec) {
   if (spec.forcing.power > 0) {
-    require_forced_energy(u, geometry_of(spec.flow), spec.forcing.wavenumber.value());
+    require_forced_energy(u, spec);
   }
 }
 

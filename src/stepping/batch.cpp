@@ -6,7 +6,7 @@
 #include <numbers>
 #include <set>
 
-#include "kernels/core/step_control.hpp"
+#include "kernels/core/step_size.hpp"
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
@@ -78,7 +78,11 @@ void Batch::seat(Index member, const Case& spec) {
   state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
   state.drive = spec.flow.bulk_velocity.value_or(
       std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
-  state.least_rate = state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive);
+  state.least_rate = least_rate_of(state);
+  state.viscous_rate =
+      has_walls(spec.flow)
+          ? 0
+          : std::max(linear.damping(squared(geometry_of(spec.flow).corner())), 0.0);
   state.statistics_from = spec.output.statistics_from.value_or(0);
   state.clock.time = spec.time.start;
   state.target = spec.time.start;
@@ -159,7 +163,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
 
   Clock clock = state.clock;
   clock.samples = 0;
-  clock.owed = clock.unmet_rate = clock.largest_dt = 0;
+  clock.split_lag = clock.unmet_rate = clock.rate = clock.top_speed = clock.largest_dt = 0;
   set_clock(member, clock);
   state.fault = Fault::none;
   state.owes_at_target = false;
@@ -264,7 +268,7 @@ void warn_of_unbearable_cfl(const Case& spec) {
   thread_local std::set<std::string> warned;
   const double cfl = spec.time.cfl.value_or(0);
   const double most =
-      StageControl::safety * scheme_named(spec.time.scheme).advection_reach / std::numbers::pi;
+      AdaptiveStep::safety * scheme_named(spec.time.scheme).advection_reach / std::numbers::pi;
   if (cfl > most && cfl != default_cfl && warned.insert(spec.time.scheme).second) {
     log_warning(
         "time.cfl = {} is more than {} can bear, so the step is held to a CFL number of {:.3g}; "

@@ -100,11 +100,15 @@ class GridStage final : public Stage {
     if (!has_force_) {
       throw InputError("the closure gave no force; call Stage::set_force in it");
     }
-    Strength strength{.coefficient = 1, .stiffness = stiffness_.value_or(0)};
-    if (!stiffness_ && plql_strength_) {
-      const double factor = positive_factor(force_sample_, plql_sample_);
-      strength.stiffness = factor * plql_strength_->stiffness;
-      strength.likely_stiffness = factor * plql_strength_->likely_stiffness;
+    const double factor = positive_factor(force_sample_, plql_sample_);
+    ClosureFit fit{.coefficient = 1,
+                   .stiffness = stiffness_.value_or(0),
+                   .may_feed = factor <= 0,
+                   .is_any_force = factor == 0,
+                   .is_guessed = factor == 0 && !stiffness_};
+    if (!stiffness_ && plql_fit_) {
+      fit.stiffness = factor * plql_fit_->stiffness;
+      fit.likely_stiffness = factor * plql_fit_->likely_stiffness;
     }
     return {&room_->force, strength};
   }

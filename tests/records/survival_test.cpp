@@ -248,8 +248,8 @@ TEST_F(Program, ARunWhoseCoefficientWasNearlyAlwaysClippedSaysSo) {
 }
 
 TEST_F(Program, AStepThatKeepsShrinkingStops) {
-  expect(mzles(with({"run", burgers},
-                    {"closure.type=t-model", "closure.coefficient=1e9", "time.cfl=0.5"})),
+  expect(mzles(with({"run", burgers}, {"closure.type=t-model", "closure.coefficient=1e9",
+                                       "time.cfl=0.5", "output.every="})),
          1, "the time step shrank");
 }
 
@@ -264,6 +264,18 @@ TEST_F(Program, OverwritingSparesFilesThatOthersWrote) {
     EXPECT_EQ(mzles({"run", burgers, "--out", "run", "--resume"}).status, 2);
     EXPECT_EQ(content_of(folder / ("run/" + name)), "mine");
   }
+}
+
+TEST_F(Program, AStepThatCannotServeIsWarnedOf) {
+  const Words split{"flow.modes=64", "flow.viscosity=0.001", "closure.update=step", "time.end=3"};
+  const Words go{"run", burgers, "--overwrite", "--out", "run"};
+  expect(mzles(with(with(go, split), {"time.dt=0.04"})), 0,
+         "too long for a closure that acts once");
+  EXPECT_THAT(mzles(with(with(go, split), {"time.dt=0.004"})).err,
+              testing::Not(HasSubstr("warning")));
+  Words endless = with(go, {"closure.type=finite-memory", "closure.tau=1e-14", "time.cfl=0.5"});
+  endless.insert(endless.end(), {"--wall-time", "1"});
+  expect(mzles(endless), 3, "e+14 steps to reach time");
 }
 
 }  // namespace

@@ -1,0 +1,83 @@
+// How long an adaptive step may be. docs/numerics.md gives the rules.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "kernels/core/case_state.hpp"
+
+namespace mzles {
+
+/// How far a scheme's region of stability reaches along each axis, in rate times step. The
+/// ellipse through the two points, shrunk by the safety factor, lies within it.
+struct Stability {
+  double advection = 0;
+  double diffusion = 0;
+  bool are_apart = false;  // the two act in turn, so each has its own limit
+};
+
+struct AdaptiveStep {
+  static constexpr double safety = 0.9;
+
+  Stability stability;
+
+  /// `rate` is lambda.
+  MZLES_KERNEL double operator()(const CaseState& state, double rate, const ClosureFit& fit) const {
+    const double stable = stable_dt(state, rate, fit);
+    const double dt = smaller(stable, decay_dt(state, rate));
+    return fit.is_any_force ? smaller(dt, force_dt(state, stable, fit)) : dt;
+  }
+
+ private:
+  /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
+  static constexpr double deepest_cut = 100;
+  static constexpr double unbounded = std::numeric_limits<double>::max();
+
+  /// The share by which the flow may change in a step, for other reasons than advection.
+  MZLES_KERNEL double bearable_change() const { return stability.advection / 10; }
+
+  /// A force of the caller's may change the flow by a share of its size in a step. It may also be
+  /// stiff, or set in at any time, so the step starts short and at most doubles.
+  MZLES_KERNEL double force_dt(const CaseState& state, double stable, const ClosureFit& fit) const {
+    const Clock& clock = state.clock;
+    const ForceWork& work = fit.work;
+    const double share = stability.are_apart ? 0.02 : bearable_change();  // Euler's is of order 1
+    const double size = larger(work.speed, clock.top_speed / 10);  // the flow may pass through rest
+    const double changing = work.force > 0 ? share * size / work.force : unbounded;
+    // A flow that hardly moves has no time scale but the run's.
+    const double usual = stable > 10 * state.target ? state.target / 100 : stable;
+    if (clock.allowed_dt == 0) {
+      return smaller(larger(changing, 1e-3 * usual), fit.is_guessed ? 1e-3 * usual : usual);
+    }
+    return smaller(larger(changing, clock.dt / 10), smaller(2 * clock.allowed_dt, usual));
+  }
+
+  /// Viscosity is exact, but the nonlinear term fades with the flow, and the step must follow that.
+  /// So it starts at the time in which the smallest eddies decay, and grows as lambda allows.
+  MZLES_KERNEL double decay_dt(const CaseState& state, double rate) const {
+    const Clock& clock = state.clock;
+    if (state.viscous_rate == 0 || rate == 0) {
+      return unbounded;
+    }
+    const double fall = (clock.rate - rate) / rate;
+    const double following = fall > 0 ? bearable_change() * clock.dt / fall : unbounded;
+    return larger(2 / state.viscous_rate, smaller(2 * clock.allowed_dt, following));
+  }
+
+  MZLES_KERNEL double stable_dt(const CaseState& state, double rate, const ClosureFit& fit) const {
+    const double damping = larger(fit.coefficient * fit.stiffness, state.clock.unmet_rate);
+    const double advective = (rate + fit.frequency + state.term_frequency) / stability.advection;
+    // Modes that a force drives through zero seem to be damped without bound.
+    const double credible =
+        fit.is_guessed && state.clock.largest_dt > 0 ? 1e3 / state.clock.largest_dt : unbounded;
+    const double needed = smaller(damping / stability.diffusion, credible);
+    const double diffusive = fit.has_pole ? smaller(needed, deepest_cut * advective) : needed;
+    const double both =
+        stability.are_apart ? larger(advective, diffusive) : std::hypot(advective, diffusive);
+    const double inverse = larger(rate / (state.cfl * std::numbers::pi), both / safety);
+    return inverse > 0 ? 1 / inverse : unbounded;
+  }
+};
+
+}  // namespace mzles
