@@ -3,7 +3,8 @@
 //   u <- u + g h s      g = (1 - exp(-x)) / x      x = h |s|^2 / -<u,s>
 //
 // h is the mean of the steps before and after, and half a step at the start and at an output. g
-// makes the drain that of an exponential decay.
+// makes the drain that of an exponential decay. It is 1 for a force of the caller's, which need not
+// drain at all.
 #pragma once
 
 #include <cmath>
@@ -17,6 +18,9 @@ namespace mzles {
 
 /// One Euler step bears this much damping, in rate times step.
 inline constexpr double euler_reach = 2;
+
+/// Beyond this x, the energy behind a shock can be several percent off.
+inline constexpr double coarse_split = 0.1;
 
 /// <u,w> and |w|^2
 template <class Real>
@@ -42,22 +46,29 @@ struct SplitControl : StageControl {
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
-    const Strength& strength = strengths[member];
-    state.active = is_first && begin_step(state, rates[member], strength);
-    state.coefficient = 0;
-    if (state.active) {
-      count_guards(state.clock, strength);
-    } else if (!state.owes_at_target) {
+    const ClosureFit& fit = fits[member];
+    state.attempt.is_active = is_first && begin_step(member);
+    state.velocity().coefficient = 0;
+    if (state.attempt.is_active) {
+      count_guards(state.now(), fit);
+    } else if (!state.must_finish_split) {
       return;
     }
-    const double ahead = state.active ? state.clock.dt / 2 : 0;
-    const double span = state.clock.owed + ahead;
-    const double impulse = span * bearable_coefficient(state, strength, span);
+    const double ahead = state.attempt.is_active ? state.now().dt / 2 : 0;
+    const double span = state.now().split_lag + ahead;
+    state.attempt.push = 0;
+    count_push(state, fit.work, span);
+    const double impulse = span * bearable_coefficient(state, fit, span);
     const double drain = -drains[member][0];
-    const double x = drain > 0 ? impulse * drains[member][1] / drain : 0;
-    state.coefficient = x > 0 ? impulse * -std::expm1(-x) / x : impulse;
-    state.clock.owed = ahead;
-    state.owes_at_target = state.active && state.steps_left == 0;
+    const double x = drain > 0 && !fit.is_any_force ? impulse * drains[member][1] / drain : 0;
+    state.velocity().coefficient = x > 0 ? impulse * -std::expm1(-x) / x : impulse;
+    // Euler's step makes the energy h^2 |s|^2, which must be small beside the force's own work.
+    const bool makes_energy = fit.is_any_force && impulse * drains[member][1] > std::abs(drain);
+    state.coarse_splits += x > coarse_split ? 1 : 0;
+    state.feeding_splits += makes_energy ? 1 : 0;
+    state.attempt.offset = rounding_offset(state.now().step, 0, Stride::root_of_two);
+    state.now().split_lag = ahead;
+    state.must_finish_split = state.attempt.is_active && state.attempt.steps_left == 0;
   }
 };
 

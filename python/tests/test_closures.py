@@ -153,3 +153,20 @@ def test_a_closure_that_holds_its_simulation_is_collected():
     del model
     gc.collect()
     assert remains() is None
+
+
+def test_a_force_that_turns_the_flow_is_split_off_only_on_request(caplog):
+    def coriolis(stage):
+        u, v, w = stage.velocity
+        return 2 * np.array([v, -u, 0 * w])
+
+    def energy(**keys):
+        keys |= {"flow.modes": 8, "flow.viscosity": 0, "time.dt": 0.01}
+        simulation = mzles.Simulation("forced", keys, closure=coriolis)
+        simulation.advance_to(0.5)
+        return simulation.statistics().energy
+
+    assert energy() == pytest.approx(0.5 + 0.1 * 0.5, rel=1e-8)
+    assert "makes energy" not in caplog.text
+    assert energy(**{"closure.update": "step"}) > 0.551
+    assert "makes energy" in caplog.text

@@ -124,7 +124,9 @@ double constant_of(const Case::Closure& closure) {
 }
 
 bool splits_closure(const Case& spec) {
-  return spec.closure.update == "step" && scheme_named(spec.time.scheme).depth == 0;
+  // Behind a shock, an adaptive step would have to be so short that every stage is the cheaper way.
+  const bool is_too_long = declaration_of(spec.flow).has_shocks && !spec.time.dt;
+  return spec.closure.update == "step" && scheme_named(spec.time.scheme).depth == 0 && !is_too_long;
 }
 
 bool calls_host(const Case& spec) {

@@ -252,12 +252,12 @@ class CaseReader {
   }
 
   /// The file chose its update for its own closure, and an override may bring one that has no
-  /// choice.
+  /// choice, or a force that need not bear being split off.
   void drop_outdated_update(Case::Closure& closure) const {
     const auto chosen =
         std::ranges::find(declared_closures(), lower_case(closure.type), &ClosureDeclaration::name);
-    if (chosen != declared_closures().end() && chosen->has_memory && is_override("closure.type") &&
-        !is_override("closure.update")) {
+    if (chosen != declared_closures().end() && (chosen->has_memory || chosen->calls_host) &&
+        is_override("closure.type") && !is_override("closure.update")) {
       closure.update.reset();
     }
   }

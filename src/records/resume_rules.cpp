@@ -55,9 +55,6 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
   if (stored.time.dt != wanted.time.dt || stored.time.cfl != wanted.time.cfl) {
     checkpoint.clock.largest_dt = 0;
   }
-  if (stored.closure.update != wanted.closure.update) {
-    checkpoint.clock.owed = 0;
-  }
   if (const auto from = stored.output.statistics_from;
       from && from != wanted.output.statistics_from) {
     if (wanted.output.statistics_from < time) {

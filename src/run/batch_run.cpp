@@ -31,10 +31,7 @@ class BatchRun {
       const bool saves = is_overdue();
       start_outputs(!goes_on, saves);
       each_running(&CaseRun::aim);
-      if (goes_on) {
-        batch_.launch();
-      }
-      each_running(&CaseRun::write_outputs);
+      write_outputs_while_stepping(goes_on);
       if (saves) {
         save_interval_ = std::clamp(20 * (seconds() - started), most_unsaved_, 20 * most_unsaved_);
       }
@@ -164,6 +161,19 @@ class BatchRun {
     if (any.checkpoint) {
       batch_.engine().start_sums_download();
     }
+  }
+
+  /// The outputs are written even if a custom closure throws in the steps that follow them.
+  void write_outputs_while_stepping(bool steps) {
+    try {
+      if (steps) {
+        batch_.launch();
+      }
+    } catch (...) {
+      each_running(&CaseRun::write_outputs);
+      throw;
+    }
+    each_running(&CaseRun::write_outputs);
   }
 
   /// Follows the burst that was launched with as many as the targets take, or until a checkpoint is

@@ -37,7 +37,10 @@ void CaseRun::start() {
   if (std::optional<Checkpoint> checkpoint = record_->load_checkpoint()) {
     const Clock& clock = checkpoint->clock;
     batch_->restore(member_, *checkpoint);
-    note_start(std::move(checkpoint->state).with_components(components_of(spec_->flow)));
+    if (!splits_closure(*spec_) || clock.time >= spec_->time.end) {
+      batch_->halt(member_);  // no later step would make up for the closure's last half step
+    }
+    note_start(checkpoint->state.energy(components_of(spec_->flow)));
     record_->resume_at(clock.time);
     log_info("resuming at step {}, time {}", clock.step, clock.time);
     was_resumed_ = true;

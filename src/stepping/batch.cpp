@@ -239,10 +239,16 @@ void Batch::settle() {
   }
 }
 
+void Batch::halt(Index member) {
+  CaseState& state = states_[static_cast<std::size_t>(member)];
+  state.target = state.clock.time;
+  state.must_finish_split = state.clock.split_lag > 0 && state.fault == Fault::none;
+  states_changed_ = true;
+}
+
 void Batch::halt() {
-  for (CaseState& state : states_) {
-    state.target = state.clock.time;
-    state.owes_at_target = state.clock.owed > 0 && state.fault == Fault::none;
+  for (Index member = 0; member < members(); ++member) {
+    halt(member);
   }
   states_changed_ = true;
   settle();

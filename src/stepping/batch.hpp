@@ -75,7 +75,10 @@ class Batch {
   /// Completes the fields of the cases that have reached their targets. It follows a look.
   void settle();
 
-  /// Makes each case's present time its target, and settles it there.
+  /// Makes a case's present time its target. The next finish_split() completes its field.
+  void halt(Index member);
+
+  /// The same for all, and completes their fields.
   void halt();
 
   /// Takes all cases to `time`, or to their faults.

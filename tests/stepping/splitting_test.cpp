@@ -76,10 +76,9 @@ TEST_P(Splitting, EachClosureConvergesToItsSolutionInEveryStage) {
 }
 
 TEST_P(Splitting, TheAdaptiveStepBearsTheTModelLateInARun) {
-  Case spec = burgers_case("t-model", 1);
-  spec.flow.modes = {32};
+  Case spec = random_case({1, 12, 12}, "t-model");
   spec.time = {.start = 100, .end = 100.1, .cfl = 0.9};
-  const Spectrum start = developed(random_case({32}, "none"));
+  const Spectrum start = developed(spec);
   const double reference = field_after(spec, start, spec.time.end, one_thread).energy();
   ASSERT_LT(reference, 0.9 * start.energy());
   const auto is_close = [&] {
@@ -115,13 +114,13 @@ TEST_P(Splitting, TheHistoryClosesTheEnergyBudgetToFirstOrder) {
 TEST_P(Splitting, MembersThatArriveAtDifferentStepsHaveTheirOwnBits) {
   std::vector<Case> cases;
   for (const double cfl : {0.1, 0.9, 0.3}) {
-    cases.push_back(once_a_step(burgers_case("dynamic-tau", 1)));
+    cases.push_back(once_a_step(random_case({1, 8, 8}, "dynamic-tau")));
     cases.back().time = {.cfl = cfl};
   }
   const auto at_end = [&](const std::vector<Case>& members, Index member) {
     Batch batch = started_batch(members, hardware());
-    batch.advance_to(1.5);
-    batch.advance_to(2);
+    batch.advance_to(0.6);
+    batch.advance_to(0.8);
     batch.engine().start_download(FieldName::state);
     return batch.engine().finish_download(FieldName::state, member);
   };
@@ -162,6 +161,52 @@ TEST(SplitCase, AFileThatHasItStillTakesAnyClosureOrScheme) {
   EXPECT_FALSE(splits_closure(load_case(file, {"closure.type=finite-memory", "closure.tau=1"})));
   EXPECT_FALSE(splits_closure(load_case(file, {"closure.type=none"})));
   EXPECT_FALSE(splits_closure(load_case(file, {"time.scheme=ab3"})));
+}
+
+TEST(SplitCase, BurgersAtAnAdaptiveStepKeepsTheEnergyOfEveryStageBehindAShock) {
+  Case spec = burgers_case("dynamic-tau", 1);
+  spec.flow = {"burgers", {64}, {}, 0.001};
+  spec.time = {.cfl = 0.5};
+  EXPECT_EQ(velocity_at(20, once_a_step(spec), one_thread), velocity_at(20, spec, one_thread));
+}
+
+/// With half a step dropped, the energy would be 2e-4 higher.
+TEST(SplitCase, ARunThatStoppedBetweenOutputsCanGoOnInEveryStage) {
+  const TemporaryFolder folder;
+  Case spec = burgers_case("dynamic-tau", 0.01);
+  spec.time.end = 1.8;
+  run(once_a_step(spec), {folder / "stopped", IfUsed::resume, one_thread,
+                          [](const Progress& progress) { return progress.step < 170; }});
+  run(spec, {folder / "stopped", IfUsed::resume, one_thread});
+  Case shorter = once_a_step(spec);
+  shorter.time.end = 1.7;
+  run(shorter, {folder / "ended", IfUsed::resume, one_thread});
+  run(spec, {folder / "ended", IfUsed::resume, one_thread});
+  EXPECT_NEAR(columns_of(folder / "stopped/history.csv")["energy"].back(),
+              columns_of(folder / "ended/history.csv")["energy"].back(), 1e-13);
+}
+
+TEST_P(Splitting, AClosureThatThrowsLeavesAWholeStep) {
+  for (const bool works_again : {true, false}) {
+    Case spec = once_a_step(burgers_case("custom", 0.125));
+    bool has_thrown = false;
+    spec.closure.function = [&](Stage& stage) {
+      if (stage.time() > 0.45 || (has_thrown && !works_again)) {
+        has_thrown = true;
+        throw std::domain_error("too late");
+      }
+      stage.set_force(stage.velocity());
+    };
+    Simulation simulation(spec, hardware());
+    simulation.advance_to(0.125);
+    EXPECT_THROW(simulation.advance_to(1), std::domain_error);
+    EXPECT_EQ(simulation.time(), works_again ? 0.375 : 0.125);
+    has_thrown = false;
+    Simulation whole(spec, hardware());
+    whole.advance_to(0.125);
+    whole.advance_to(simulation.time());
+    EXPECT_EQ(simulation.velocity(), whole.velocity());
+  }
 }
 
 }  // namespace
