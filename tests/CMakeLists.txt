@@ -29,7 +29,8 @@ add_library(mzles_solver_tests OBJECT
   run/property_test.cpp
   backends/ranks_test.cpp
   run/run_test.cpp
-  flows/solutions_test.cpp
+  stepping/energy_budget_test.cpp
+  stepping/precision_test.cpp
   stepping/splitting_test.cpp
   stepping/step_size_test.cpp
   stepping/stepping_test.cpp

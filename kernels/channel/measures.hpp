@@ -4,6 +4,7 @@
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/terms/shell_terms.hpp"
+#include "kernels/terms/work.hpp"
 
 namespace mzles {
 
@@ -57,6 +58,28 @@ struct ChannelShellTerms {
     }
     terms[shell::square] *= 1 - mode.inside(Band{});
     return terms;
+  }
+};
+
+/// Both fields are on the planes.
+template <class Real>
+struct ChannelWorkTerms {
+  const Plane* planes;
+  FieldView<Real> velocity;
+  FieldView<Real> w;
+  Band coarse;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(Mode mode) const {
+    std::array<typename Mode::Value, std::tuple_size_v<WorkSums>> sums{};
+    for (; mode.layer < velocity.layers; ++mode.layer) {
+      const auto terms =
+          work_terms(read<3>(mode, velocity), read<3>(mode, w), 1 - mode.inside(coarse));
+      for (std::size_t i = 0; i < sums.size(); ++i) {
+        sums[i] += Real(planes[mode.layer].weight) * terms[i];
+      }
+    }
+    return sums;
   }
 };
 

@@ -11,8 +11,23 @@ namespace mzles {
 /// Why a dynamic procedure gave a zero coefficient.
 enum class Clipping : std::uint8_t { none, unresolved, negative };
 
-/// A closure adds c w to du/dt. This is its verdict on one field.
-struct Strength {
+/// Of a closure whose term s may feed the flow. The others only drain it, and leave these at 0.
+struct ForceWork {
+  double speed = 0;  // |u|
+  double force = 0;  // |s|
+  double power = 0;  // <u,s>
+
+  /// The rate at which s raises |u| in an Euler step over the span, which is how a random force
+  /// feeds the flow. A force that opposes the flow gets no credit for overshooting.
+  MZLES_KERNEL double push(double span) const {
+    const double gain = larger(2 * power + span * force * force, 0.0);
+    const bool counts = gain > 0 && power >= -speed * force / 2;
+    return counts ? gain / (speed + std::sqrt(speed * speed + span * gain)) : 0;
+  }
+};
+
+/// A closure adds c w to du/dt. This is its c for one field, and what it knows of that.
+struct ClosureFit {
   double coefficient = 0;       // c
   double stiffness = 0;         // rho: c w damps no faster than c rho
   double likely_stiffness = 0;  // about the true rho, where that is known to be less
@@ -24,6 +39,10 @@ struct Strength {
   bool has_pole = false;        // c can be arbitrarily large for a moment, and may then be capped
   bool is_floored = false;      // the denominator was raised, to keep it from its pole
   std::array<double, 2> own{};  // what a closure measures for its own columns of the history
+  ForceWork work = {};
+  bool may_feed = false;      // and not only drain the flow
+  bool is_any_force = false;  // the caller's, of which nothing is known but its work
+  bool is_guessed = false;    // its stiffness, which the caller did not state
 };
 
 /// c = numerator / denominator, or 0 where that is negative or the denominator is noise.
@@ -78,8 +97,11 @@ struct CaseState {
   Index steps_left = 0;  // to the target
   Fault fault = Fault::none;
 
-  bool owes_at_target = false;  // the closure must act once more before an output
-  bool is_new = false;          // its fields are still those of the case before it
+  double pushed = 0;         // the most that the closure and a channel's drive have added to |u|
+  Index coarse_splits = 0;   // steps in which a closure that acts between them took a large bite
+  Index feeding_splits = 0;  // and those in which it made more energy than its work accounts for
+  bool must_finish_split = false;  // the closure must act once more before an output
+  bool is_new = false;             // its fields are still those of the case before it
 
   /// The step under way.
   bool active = false;

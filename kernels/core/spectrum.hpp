@@ -101,8 +101,11 @@ class Spectrum {
 
   bool is_finite() const { return std::isfinite(sum_of_squares(components_)); }
 
-  /// Half the domain mean of the square. Layers are Chebyshev coefficients.
-  double energy() const {
+  double energy() const { return energy(components_); }
+
+  /// Half the domain mean of the square of the leading components. Layers are Chebyshev
+  /// coefficients.
+  double energy(int components) const {
     std::vector<double> means(static_cast<std::size_t>(2 * layers_));
     for (std::size_t n = 0; n < means.size(); ++n) {
       means[n] = chebyshev_mean(static_cast<Index>(n));
@@ -112,7 +115,7 @@ class Spectrum {
     for_each([&](int component, Index nx, Index ny, Index nz) {
       // T_m T_n = (T_m+n + T_m-n) / 2
       const Index m = layers_ > 1 ? ny : 0;
-      for (Index n = m % 2; n <= m; n += 2) {
+      for (Index n = m % 2; n <= m && component < components; n += 2) {
         const double mean =
             means[static_cast<std::size_t>(m + n)] + means[static_cast<std::size_t>(m - n)];
         sums[ny - m + band_.y] +=

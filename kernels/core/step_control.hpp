@@ -108,6 +108,15 @@ struct StageControl {
     }
   }
 
+  /// Twice the step's largest push covers the weights of any scheme.
+  MZLES_KERNEL static void count_push(CaseState& state, const ForceWork& work, double span) {
+    if (work.force > 0) {
+      const double push = larger(state.attempt.push, work.push(span));
+      state.pushed += 2 * span * (push - state.attempt.push);
+      state.attempt.push = push;
+    }
+  }
+
   /// c, for a closure that acts over this span.
   MZLES_KERNEL double bearable_coefficient(CaseState& state, const Strength& strength,
                                            double span) const {

@@ -7,7 +7,7 @@
 #include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
-#include "src/stepping/schemes.hpp"
+#include "src/stepping/blow_up.hpp"
 
 namespace mzles {
 
@@ -60,9 +60,7 @@ Work stepping_work(const Case& spec, Index members, std::unique_ptr<Engine> engi
   const Work work = [batch](Index steps) {
     const CaseState& state = batch->state(0);
     batch->advance_to(state.clock.time + static_cast<double>(steps) * state.fixed_dt);
-    if (state.fault != Fault::none) {
-      throw_fault(state, state.fault);
-    }
+    require_no_fault(state);
   };
   work(1 + scheme_named(spec.time.scheme).depth);  // touches the memory, or records the graphs
   return work;

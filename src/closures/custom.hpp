@@ -11,6 +11,7 @@
 #include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/host_closure.hpp"
 #include "src/closures/mori_zwanzig.hpp"
+#include "src/closures/work_gauge.hpp"
 
 namespace mzles {
 
@@ -89,7 +90,7 @@ struct Custom {
     Model(Device& device, const ClosureSettings& settings)
         : Base(device, settings),
           host_(settings.host),
-          parts_(device, this->b().band),
+          gauge_(*this),
           state_(device.template buffer<CaseState>(1)),
           state_transfer_(device, state_, 1),
           strength_transfer_(device, this->strengths(), 1),
@@ -104,8 +105,8 @@ struct Custom {
         parts_.form_resolved(u, this->b().view(), this->rates().data());
       }
       field_transfer_.upload(0, *force.term);
-      strength_transfer_.upload({force.strength});
-      parts_.project(this->w().view());
+      fit_transfer_.upload({force.fit});
+      gauge_.measure(u, ProjectForce<Flow, Real>{this->w().view()}, DoNothing{});
     }
 
    private:
@@ -129,7 +130,7 @@ struct Custom {
     }
 
     std::shared_ptr<HostClosure> host_;
-    CustomParts<Device, Flow> parts_;
+    WorkGauge<Device, Flow> gauge_;
     Buffer<CaseState> state_;
     typename Device::template Transfer<CaseState> state_transfer_;
     typename Device::template Transfer<Strength> strength_transfer_;

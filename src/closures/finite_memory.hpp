@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "src/closures/mori_zwanzig.hpp"
+#include "src/closures/work_gauge.hpp"
 
 namespace mzles {
 
@@ -49,7 +50,11 @@ struct FiniteMemory {
   /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.
   MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
-    return {.coefficient = 1, .stiffness = 2 / tau, .frequency = std::sqrt(2 * rho), .tau = tau};
+    return {.coefficient = 1,
+            .stiffness = 2 / tau,
+            .frequency = std::sqrt(2 * rho),
+            .tau = tau,
+            .may_feed = true};
   }
 
   template <class Device, class Flow>
@@ -61,11 +66,16 @@ struct FiniteMemory {
     Model(Device& device, const ClosureSettings& settings)
         : Base(device, settings, 2 * Flow::components) {}
 
+    /// The memory can give energy back.
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {
-      Base::evaluate(u, states);
-      this->device().for_each_layer(
-          u.band, u.layers, RelaxMemory<Flow, Real>{states, u, this->b().view(), this->w().view()});
+      auto stiffness = this->form_plql(u);
+      gauge_.measure(
+          u, RelaxMemory<Flow, Real>{states, u, this->resolved().b().view(), this->w().view()},
+          ApplyRule<FiniteMemory, decltype(stiffness)>{states, stiffness, this->fits().data()});
     }
+
+   private:
+    WorkGauge<Device, Flow> gauge_;
   };
 };
 

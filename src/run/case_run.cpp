@@ -47,8 +47,9 @@ void CaseRun::start() {
     next_ = {clock.time};
   } else {
     Spectrum velocity = starting_field(*spec_, batch_->engine().share());
-    note_start(velocity);
+    const double energy = velocity.energy();
     batch_->start_from(member_, std::move(velocity));
+    note_start(energy);
     record_->begin();
     next_ = first_outputs(*spec_);
   }
@@ -56,14 +57,9 @@ void CaseRun::start() {
   follow();
 }
 
-/// No closure, force or drive can take the energy far above its start and what is put in.
-void CaseRun::note_start(const Spectrum& velocity) {
-  const Case::Flow& flow = spec_->flow;
-  const double laminar =
-      flow.bulk_velocity.value_or(std::pow(flow.re_tau.value_or(0), 2) * flow.viscosity);
-  const double supplied = spec_->forcing.power.value_or(0) * (spec_->time.end - spec_->time.start);
-  ceiling_ = 100 * (velocity.sum_of_squares(velocity.components()) + supplied + laminar * laminar);
-  outcome_.progress.energy = velocity.energy();
+void CaseRun::note_start(double energy) {
+  outcome_.progress.energy = energy;
+  budget_ = {*spec_, state(), energy, OnBlowUp::fail};
 }
 
 bool CaseRun::waits_for_re_lambda() const {
@@ -103,8 +99,10 @@ void CaseRun::aim() {
 }
 
 void CaseRun::write_outputs() {
-  if (due_.statistics || is_finishing()) {
-    Statistics row = statistics_of(batch_->engine().finish_measuring(member_), then_, *spec_);
+  const bool is_measured = due_.statistics || is_finishing();
+  if (is_measured) {
+    Statistics row = form_.row_of(batch_->engine().finish_measuring(member_), then_);
+    budget_.judge(then_, row.energy);
     if (due_.statistics) {
       record_->append(row, batch_->members());
     }
@@ -114,7 +112,7 @@ void CaseRun::write_outputs() {
     outcome_.last_row = std::move(row);
   }
   if (due_.snapshot || due_.checkpoint) {
-    write_fields();
+    write_fields(is_measured);
   }
   if (is_finishing()) {
     warn_if_always_clipped();

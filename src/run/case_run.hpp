@@ -56,8 +56,8 @@ class CaseRun {
 
  private:
   const CaseState& state() const { return batch_->state(member_); }
-  void note_start(const Spectrum& velocity);
-  void write_fields();
+  void note_start(double energy);
+  void write_fields(bool is_judged);
   void warn_if_always_clipped() const;
 
   const Case* spec_;
@@ -73,7 +73,7 @@ class CaseRun {
   StepAdvice advice_;
   bool was_resumed_ = false;
   Index first_step_ = 0;
-  double ceiling_ = 0;  // of the sum of squares; only a blow-up goes beyond it
+  EnergyBudget budget_;
   Stopwatch unsaved_;
 };
 

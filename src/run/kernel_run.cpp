@@ -12,6 +12,7 @@
 #include "src/run/kernel_times.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/blow_up.hpp"
 
 namespace mzles {
 namespace {
@@ -151,6 +152,11 @@ class KernelRun {
     if (state.fault != Fault::none || !field.is_finite()) {
       throw_fault(state, state.fault);
     }
+    if (place == 0) {
+      budget_ = {spec_, state, field.energy(components_), OnBlowUp::fail};
+    }
+    budget_.judge(state, field.energy(components_));
+    speed_ = std::max(speed_, std::sqrt(field.sum_of_squares(components_)));
     return field;
   }
 
@@ -228,6 +234,8 @@ class KernelRun {
   std::vector<CoarseStudy> studies_;
   Index steps_ = 0;
   Index substeps_ = 1;
+  EnergyBudget budget_;
+  double speed_ = 0;
   double work_ = 0;
   double work_done_ = 0;
   bool goes_on_ = true;

@@ -11,6 +11,7 @@
 #include "src/run/memory_plan.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/blow_up.hpp"
 
 namespace mzles {
 namespace {

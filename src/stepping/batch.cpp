@@ -283,24 +283,4 @@ void warn_of_unbearable_cfl(const Case& spec) {
   }
 }
 
-void throw_fault(const CaseState& state, Fault fault) {
-  const Clock& clock = state.clock;
-  std::string cause;
-  if (clock.step == 0) {
-    cause = "The starting field is likely too large; scale it down";
-  } else if (state.fixed_dt == 0) {
-    cause = "The flow likely blew up; lower time.cfl, or raise flow.viscosity or flow.modes";
-  } else {
-    cause = fmt::format(
-        "The fixed step is likely too long for the flow's speed (the CFL limit){}; lower time.dt "
-        "from {}, or remove it for an adaptive step",
-        clock.stiff_stages > 0 ? " or the closure's stiffness" : "", state.fixed_dt);
-  }
-  throw RunError(fmt::format("{} at step {}, time {:.6g}. {}",
-                             fault == Fault::stalled   ? "the time step shrank to nothing"
-                             : fault == Fault::runaway ? "the energy ran away"
-                                                       : "the field is not finite",
-                             clock.step, clock.time, cause));
-}
-
 }  // namespace mzles

@@ -106,7 +106,4 @@ class Batch {
 /// Once for each scheme. The default is left alone, as nobody asked for it.
 void warn_of_unbearable_cfl(const Case& spec);
 
-/// Throws a RunError that gives the step, the time and the likely cause.
-[[noreturn]] void throw_fault(const CaseState& state, Fault fault);
-
 }  // namespace mzles

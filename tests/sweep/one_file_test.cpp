@@ -75,7 +75,7 @@ TEST_F(OneFile, ASweepThatDiesBetweenOutputsResumesToTheSameBits) {
 TEST_F(OneFile, AFailedCaseKeepsItsReasonAndStartsAgain) {
   const Words words = with({"sweep", burgers, "--one-file", "--out", "out"}, {"output.every=5"});
   expect(mzles(with(words, {"time.dt=5"})), 1, "case-0000 failed");
-  EXPECT_THAT(cases_in("out")[0].result.reason, HasSubstr("not finite"));
+  EXPECT_THAT(cases_in("out")[0].result.reason, HasSubstr("lower time.dt from 5"));
   Words again = words;
   again.emplace_back("--resume");
   expect(mzles(again), 0, "1 done");

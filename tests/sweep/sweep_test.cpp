@@ -123,10 +123,9 @@ TEST_F(Sweeps, ACaseThatBlowsUpLeavesTheOthersToFinish) {
   expect(mzles({"sweep", burgers, "--out", "out", "--set", "output.every=5", "--vary",
                 "time.dt=0.01,5,0.02"}),
          1, "case-0001 failed");
-  EXPECT_THAT(
-      content_of(folder / "out/summary.csv"),
-      testing::ContainsRegex(
-          "0.01,done,1500,15,0.00696163.*5,failed,.*\"the field is not finite.*0.02,done,750"));
+  EXPECT_THAT(content_of(folder / "out/summary.csv"),
+              testing::ContainsRegex(
+                  "0.01,done,1500,15,0.00696163.*5,failed,.*\"the energy is .*0.02,done,750"));
   expect_like_alone("out/case-0002");
 }
 

@@ -1,0 +1,91 @@
+#include "src/stepping/blow_up.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "mzles/error.hpp"
+#include "src/case/closure_keys.hpp"
+#include "src/io/log.hpp"
+
+namespace mzles {
+namespace {
+
+/// Of a blow-up, with its cure.
+std::string likely_cause(const CaseState& state) {
+  if (state.clock.step == 0) {
+    return "The start or the closure's constant likely has an extreme value; check them, and "
+           "time.end";
+  }
+  if (state.fixed_dt == 0) {
+    return "The flow likely blew up; lower time.cfl, or raise flow.viscosity or flow.modes";
+  }
+  return fmt::format(
+      "The fixed step is likely too long for the flow's speed (the CFL limit){}; lower time.dt "
+      "from {}, or remove it for an adaptive step",
+      state.clock.stiff_stages > 0 ? " or the closure's stiffness" : "", state.fixed_dt);
+}
+
+std::string account_of(double excess, const CaseState& state) {
+  return fmt::format(
+      "the energy is {:.3g} times what the start and the forces can account for, at step {}, time "
+      "{:.6g}. {}",
+      excess, state.clock.step, state.clock.time, likely_cause(state));
+}
+
+}  // namespace
+
+void throw_fault(const CaseState& state, Fault fault) {
+  throw RunError(fmt::format(
+      "{} at step {}, time {:.6g}. {}",
+      fault == Fault::stalled ? "the time step shrank to nothing" : "the field is not finite",
+      state.clock.step, state.clock.time, likely_cause(state)));
+}
+
+void require_no_fault(const CaseState& state) {
+  if (state.fault != Fault::none) {
+    throw_fault(state, state.fault);
+  }
+}
+
+void require_finite(const CaseState& state, const Spectrum& fields) {
+  if (!fields.is_finite()) {
+    throw_fault(state, Fault::not_finite);
+  }
+}
+
+EnergyBudget::EnergyBudget(const Case& spec, const CaseState& state, double energy, OnBlowUp action)
+    : action_(action),
+      mean_energy_(calls_host(spec) || closure_named(spec.closure.type).has_memory
+                       ? 0  // their pushes are on the whole flow
+                       : squared(state.mean_velocity) / 2),
+      allowed_(std::max(energy - mean_energy_, 0.0)),
+      largest_(allowed_),
+      time_(state.clock.time),
+      pushed_(state.pushed) {}
+
+double EnergyBudget::excess(const CaseState& state, double energy) {
+  const double span = state.clock.time - std::exchange(time_, state.clock.time);
+  const double supplied = state.forcing_power * span;
+  const double growth = std::exp(std::min(state.velocity().linear.growth() * span, 100.0));
+  const double pushed = state.pushed - std::exchange(pushed_, state.pushed);
+  const double allowed = std::pow(growth * (std::sqrt(2 * (allowed_ + supplied)) + pushed), 2) / 2;
+  const double own = std::max(energy - mean_energy_, 0.0);
+  largest_ = std::max(largest_, std::min(own, allowed));
+  // What was lost is not allowed again. But a force may take the flow through rest within a step.
+  allowed_ = std::min(allowed, std::max(own, pushed_ > 0 ? largest_ / 10 : 0));
+  const double round_off = 1e-5 * mean_energy_ + 1e-24 * largest_;
+  return own > 0 ? own / (allowed + round_off) : 0;
+}
+
+void EnergyBudget::judge(const CaseState& state, double energy) {
+  const double found = excess(state, energy);
+  if (found > 1.25 && action_ == OnBlowUp::fail) {
+    throw RunError(account_of(found, state));
+  }
+  if (found > 1.02 && !std::exchange(has_warned_, true)) {
+    log_warning("{}", account_of(found, state));
+  }
+}
+
+}  // namespace mzles

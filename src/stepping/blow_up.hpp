@@ -1,0 +1,48 @@
+// How a run and a Simulation know that a case has blown up: by a fault of its step, by a field that
+// is not finite, or by its energy.
+//
+// Advection and pressure make no energy, and viscosity only takes it. So from one look at a case to
+// the next, with P the forcing's power,
+//
+//   |u| <= sqrt(|u_before|^2 + 2 P (t - t_before)) + what the closure and the drive have pushed
+//
+// Where the linear part makes waves grow, all that may grow as fast as the fastest. Whatever a run
+// has beyond that, its steps have made.
+#pragma once
+
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/spectrum.hpp"
+#include "mzles/case.hpp"
+
+namespace mzles {
+
+/// These throw a RunError that gives the step, the time and the likely cause.
+[[noreturn]] void throw_fault(const CaseState& state, Fault fault);
+void require_no_fault(const CaseState& state);
+void require_finite(const CaseState& state, const Spectrum& fields);
+
+/// The caller of a Simulation may well want to look at a field that is blowing up.
+enum class OnBlowUp : std::uint8_t { warn, fail };
+
+class EnergyBudget {
+ public:
+  EnergyBudget() = default;
+  EnergyBudget(const Case& spec, const CaseState& state, double energy, OnBlowUp action);
+
+  /// Warns once if the energy is over 2% beyond the budget. At 25% the case has blown up.
+  void judge(const CaseState& state, double energy);
+
+ private:
+  /// Brings the budget up to date, and gives the energy over what it allows.
+  double excess(const CaseState& state, double energy);
+
+  OnBlowUp action_ = OnBlowUp::fail;
+  double mean_energy_ = 0;  // of a uniform flow that cannot change, and would hide the eddies
+  double allowed_ = 0;      // without that
+  double largest_ = 0;
+  double time_ = 0;
+  double pushed_ = 0;
+  bool has_warned_ = false;
+};
+
+}  // namespace mzles
