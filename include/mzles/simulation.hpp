@@ -16,7 +16,9 @@
 namespace mzles {
 
 class Batch;
+class EnergyBudget;
 class GridTransform;
+class StepAdvice;
 
 /// One case in memory, stepped by the caller. It writes no files: run() does that.
 class Simulation {
@@ -26,6 +28,10 @@ class Simulation {
   Simulation(Simulation&&) noexcept;
   Simulation& operator=(Simulation&&) noexcept;
   ~Simulation();
+
+  /// One that goes on from here with the same bits. A custom closure's function is copied as any
+  /// std::function is.
+  Simulation copy();
 
   double time() const;
 
@@ -39,6 +45,7 @@ class Simulation {
   /// One step, of time.dt or else about as long as the flow allows.
   void step();
 
+  /// This and velocity() warn if the steps have made energy.
   Statistics statistics();
 
   /// From output.statistics_from until now. None before that, or for another flow.
@@ -54,14 +61,17 @@ class Simulation {
   void set_velocity(std::span<const double> values);
 
  private:
-  void take_steps(std::int64_t most);
-  void require_no_fault() const;
+  struct Unstarted {};
+
+  Simulation(Unstarted, const Case& spec, const Hardware& hardware);
   GridTransform& transform();
 
   Case spec_;
-  int threads_;
+  Hardware hardware_;
   bool is_in_use_ = false;
   std::unique_ptr<Batch> batch_;
+  std::unique_ptr<StepAdvice> advice_;
+  std::unique_ptr<EnergyBudget> budget_;
   std::unique_ptr<GridTransform> transform_;
 };
 

@@ -92,6 +92,7 @@ void define_simulation(nb::module_& module) {
                new (self) Simulation(spec, hardware);
              });
            })
+      .def("copy", &Simulation::copy, releases_gil)
       .def("time", &Simulation::time)
       .def("advance_to",
            [](Simulation& self, double time, nb::handle watch) {

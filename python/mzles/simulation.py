@@ -1,8 +1,9 @@
 """One case in memory, stepped from Python."""
 
+import copy
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -18,6 +19,9 @@ from mzles.statistics import (
     channel_averages_of,
     statistics_of,
 )
+
+# Names that look like settings. Assigning one would change nothing.
+FIXED = {"closure", "forcing", "viscosity", "dt", "cfl", "scheme", "modes", "precision", "backend"}
 
 
 class Simulation:
@@ -60,6 +64,33 @@ class Simulation:
         return (
             f"<mzles.Simulation: {case['flow.type']} flow, {modes} modes, "
             f"closure {case['closure.type']}, at time {self.time:.6g}>"
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in FIXED and type(self) is Simulation:
+            raise AttributeError(
+                f"a Simulation's {name} cannot be set, only its velocity; for another case or "
+                "closure, make a new one and assign the velocity to that"
+            )
+        super().__setattr__(name, value)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Simulation":
+        """It goes on with the same bits, and calls the same closure."""
+        twin = object.__new__(type(self))
+        shared: dict[str, Any] = {"_call": self._call, "_lock": threading.RLock()}
+        shared["_core"] = self._in_turn(self._core.copy)
+        own = {name: value for name, value in vars(self).items() if name not in shared}
+        memo[id(self)] = twin
+        vars(twin).update(copy.deepcopy(own, memo), **shared)
+        return twin
+
+    def __copy__(self) -> "Simulation":
+        return copy.deepcopy(self)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Simulation cannot be pickled; send its case and its velocity, and assign that to a "
+            "new one"
         )
 
     @property

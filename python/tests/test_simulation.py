@@ -1,5 +1,7 @@
+import copy
 import inspect
 import logging
+import pickle
 import threading
 import time
 
@@ -179,8 +181,81 @@ def test_all_that_is_public_has_a_docstring():
     members = [
         member
         for kind in filter(inspect.isclass, public)
-        for name, member in vars(kind).items()
+        for base in kind.__mro__
+        if base.__module__.startswith("mzles")
+        for name, member in vars(base).items()
         if not name.startswith("_") and hasattr(member, "__get__")
     ]
     assert len(members) > 20
     assert [thing for thing in public + members if not thing.__doc__] == []
+
+
+@pytest.mark.parametrize("steps", [3, 8])
+def test_the_present_time_is_reached_whatever_its_rounding(steps):
+    simulation = mzles.Simulation("burgers-les", {"time.dt": 0.1, "flow.viscosity": 0.5})
+    simulation.step(steps)
+    assert simulation.time != steps / 10
+    simulation.advance_to(steps / 10)
+    assert (simulation.time, simulation.statistics().step) == (steps / 10, steps)
+
+
+@pytest.mark.parametrize("name", FLOWS)
+def test_a_copy_goes_on_alone_with_the_same_bits(name):
+    keys = {**FLOWS[name], "time.scheme": "ab2", "time.cfl": 0.05}
+    simulation = mzles.Simulation(name, keys, closure=lambda stage: 0.05 * stage.plql)
+    simulation.step(3)
+    twin = copy.deepcopy(simulation)
+    simulation.step(3)
+    assert twin.statistics().step == 3
+    expected = simulation.velocity
+    del simulation
+    twin.step(3)
+    assert (twin.velocity == expected).all()
+    with pytest.raises(TypeError, match="its velocity"):
+        pickle.dumps(twin)
+
+
+def test_a_velocity_with_its_axes_reversed_is_warned_of(caplog):
+    simulation = mzles.Simulation("taylor-green", {"flow.modes": 12, "initial.type": "rogallo"})
+    u = simulation.velocity
+    simulation.velocity = u
+    assert not caplog.records
+    simulation.velocity = u.transpose(0, 3, 2, 1)
+    assert "far from divergence-free" in caplog.text
+
+
+@pytest.mark.parametrize("large", [np.arange(900.0), list(range(900))])
+def test_no_message_quotes_a_whole_array(large, tmp_path):
+    simulation = mzles.Simulation("burgers-les")
+    for mistake in (
+        lambda: mzles.Simulation(large),
+        lambda: mzles.Simulation("burgers-les", large),
+        lambda: mzles.Simulation("burgers-les", closure=large),
+        lambda: mzles.Simulation("burgers-les", backend=large),
+        lambda: mzles.Simulation("burgers-les", threads=large),
+        lambda: mzles.Simulation("burgers-les", {"initial.path": large}),
+        lambda: mzles.Simulation("burgers-les", {"flow.viscosity": large}),
+        lambda: mzles.Simulation("burgers-les", {"flow.modes": large}),
+        lambda: mzles.Simulation("burgers-les", {"initial.velocity": large}),
+        lambda: mzles.Simulation({"flow": {"type": large}}),
+        lambda: mzles.sweep("burgers-les", {"time.end": [large]}, out=tmp_path / "sweep"),
+        lambda: simulation.step(large),
+        lambda: mzles.cut(np.ones(8), large),
+        lambda: mzles.plql(np.ones(8), large),
+    ):
+        with pytest.raises(mzles.InputError) as caught:
+            mistake()
+        assert len(str(caught.value)) < 1000
+
+
+def test_a_seed_beyond_63_bits_is_called_too_large():
+    with pytest.raises(mzles.InputError, match=r"initial\.seed is too large"):
+        mzles.Simulation("forced", {"initial.seed": np.uint64(2**63 + 5)})
+
+
+def test_a_setting_cannot_be_assigned_in_vain():
+    simulation = mzles.Simulation("burgers-les")
+    with pytest.raises(AttributeError, match="make a new one"):
+        simulation.closure = lambda stage: -stage.velocity
+    simulation.label = "mine"
+    assert simulation.label == "mine"

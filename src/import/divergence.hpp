@@ -24,6 +24,11 @@ struct Reading {
 /// channel's mean flow does not count. It is NaN if there are no fluctuations.
 double divergent_share(const Spectrum& u, const Geometry& geometry);
 
+/// Whether such a share is more than another code's own errors would give.
+inline bool is_far_from_solenoidal(double share, const Geometry& geometry) {
+  return share > (geometry.has_walls() ? 0.02 : 0.1);
+}
+
 /// One in which the fluctuations would be far less divergent. The file has so many `points`.
 std::optional<Reading> better_reading(const Spectrum& u, const Geometry& geometry,
                                       const Extents& points);

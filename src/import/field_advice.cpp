@@ -84,7 +84,7 @@ void warn_of_divergence(const PlacedField& field, const Spectrum& u, const Geome
   }
   if (const auto reading = better_reading(u, geometry, field.points())) {
     log_warning("{}: {}", name, advice_for(*reading, field.file(), staggering));
-  } else if (!lacks_heights && share > (geometry.has_walls() ? 0.02 : 0.1)) {
+  } else if (!lacks_heights && is_far_from_solenoidal(share, geometry)) {
     log_warning(
         "{}: it is far from divergence-free; {}check flow.length, initial.axes and "
         "initial.components",

@@ -14,9 +14,13 @@
 #include "src/case/closure_keys.hpp"
 #include "src/fields/given_field.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/divergence.hpp"
+#include "src/io/log.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
+#include "src/stepping/blow_up.hpp"
+#include "src/stepping/step_advice.hpp"
 
 namespace mzles {
 namespace {
@@ -52,19 +56,107 @@ Checkpoint saved_state(Batch& batch) {
           engine.finish_sums_download(0)};
 }
 
+void warn_if_divergent(const Spectrum& u, const Case::Flow& flow) {
+  const Geometry judged = geometry_of(flow).coarsened(judged_modes);
+  if (u.components() > 1 &&
+      is_far_from_solenoidal(divergent_share(u.resized(judged.resolved(), judged.layers), judged),
+                             judged)) {
+    log_warning(
+        "the velocity is far from divergence-free, and its divergent part is removed. Its axes "
+        "must be (component, x, y, z); a snapshot has (z, y, x), so transpose each of its "
+        "components");
+  }
+}
+
+/// The steps of one call. If a custom closure throws in them, they go back to a whole one.
+class Steps {
+ public:
+  Steps(Batch& batch, const Case& spec, StepAdvice& advice)
+      : batch_(&batch), spec_(&spec), advice_(&advice) {}
+
+  /// Takes up to `burst` steps at a time while goes_on() and the target is ahead, and halts.
+  template <class Condition>
+  void take(Index burst, Condition goes_on) {
+    try {
+      while (batch_->is_due() && goes_on()) {
+        launch(burst);
+      }
+      batch_->halt();
+    } catch (...) {
+      go_back();
+      throw;
+    }
+  }
+
+ private:
+  void launch(Index burst) {
+    std::optional<Checkpoint> before;
+    if (calls_host(*spec_) && splits_closure(*spec_)) {
+      before = saved_state(*batch_);
+      if (!before_first_) {
+        before_first_ = before;
+      }
+    }
+    batch_->launch(burst);
+    batch_->poll();
+    before_last_ = std::move(before);
+    advice_->follow(*spec_, batch_->state(0), batch_->state(0).target);
+  }
+
+  /// Between steps, a step is whole only once the closure has acted on its end. That is tried where
+  /// it last worked, and the start of the call needs no closure.
+  void go_back() {
+    if (before_first_) {
+      try {
+        batch_->restore(0, before_last_ ? *before_last_ : *before_first_);
+        batch_->halt();
+      } catch (...) {
+        batch_->restore(0, *before_first_);
+        batch_->halt();
+      }
+    } else if (calls_host(*spec_)) {
+      batch_->engine().reject_step();
+    }
+  }
+
+  Batch* batch_;
+  const Case* spec_;
+  StepAdvice* advice_;
+  std::optional<Checkpoint> before_first_;
+  std::optional<Checkpoint> before_last_;
+};
+
 }  // namespace
 
-Simulation::Simulation(const Case& spec, const Hardware& hardware)
-    : spec_(completed(spec)), threads_(hardware.threads) {
+Simulation::Simulation(Unstarted /*tag*/, const Case& spec, const Hardware& hardware)
+    : spec_(completed(spec)), hardware_(hardware), advice_(std::make_unique<StepAdvice>()) {
   batch_ = std::make_unique<Batch>(
       std::vector{spec_},
       plan_batch(spec_, 1, choose_backend_for(mode_count(spec_.flow), hardware)).engine);
-  batch_->start_from(0, starting_field(spec_));
+}
+
+Simulation::Simulation(const Case& spec, const Hardware& hardware)
+    : Simulation(Unstarted{}, spec, hardware) {
+  Spectrum start = starting_field(spec_);
+  const double energy = start.energy();
+  batch_->start_from(0, std::move(start));
+  budget_ = std::make_unique<EnergyBudget>(spec_, batch_->state(0), energy, OnBlowUp::warn);
 }
 
 Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
+
+Simulation Simulation::copy() {
+  const InUse use(is_in_use_);
+  require_no_fault(batch_->state(0));
+  const Checkpoint now = saved_state(*batch_);
+  Simulation twin(Unstarted{}, spec_, hardware_);
+  twin.batch_->restore(0, now);
+  twin.budget_ = std::make_unique<EnergyBudget>(
+      spec_, twin.batch_->state(0), now.state.energy(components_of(spec_.flow)), OnBlowUp::warn);
+  return twin;
+}
 
 double Simulation::time() const {
   return batch_->state(0).clock.time;
@@ -78,21 +170,24 @@ bool Simulation::advance_while(double time,
                                const std::function<bool(const Progress&)>& keep_going) {
   const InUse use(is_in_use_);
   const double from = this->time();
-  if (!std::isfinite(time) || time < from) {
+  // Each step may have added a rounding to the time.
+  Clock now = batch_->state(0).clock;
+  const double rounding =
+      std::numeric_limits<double>::epsilon() * from * static_cast<double>(now.step + 1);
+  if (std::abs(time - from) < std::min(rounding, 1e-3 * now.dt)) {
+    now.time = time;
+    batch_->set_clock(0, now);
+  } else if (!std::isfinite(time) || time < from) {
     throw InputError(fmt::format("cannot advance from time {} to {}", from, time));
   }
   batch_->aim_at(0, time);
-  while (batch_->is_due()) {
+  Steps(*batch_, spec_, *advice_).take(std::numeric_limits<Index>::max(), [&] {
     const Clock& clock = batch_->state(0).clock;
-    if (keep_going && !keep_going({.step = clock.step,
-                                   .time = clock.time,
-                                   .fraction = (clock.time - from) / (time - from)})) {
-      break;
-    }
-    take_steps(std::numeric_limits<Index>::max());
-  }
-  batch_->halt();
-  require_no_fault();
+    return !keep_going || keep_going({.step = clock.step,
+                                      .time = clock.time,
+                                      .fraction = (clock.time - from) / (time - from)});
+  });
+  require_no_fault(batch_->state(0));
   return this->time() == time;
 }
 
@@ -101,36 +196,18 @@ void Simulation::step() {
   // The adaptive step divides the way to its target evenly, so that should be far.
   const double far = std::max({1.0, time(), spec_.time.end});
   batch_->aim_at(0, time() + spec_.time.dt.value_or(far));
-  take_steps(1);
-  batch_->halt();
-  require_no_fault();
-}
-
-void Simulation::take_steps(std::int64_t most) {
-  // A custom closure may throw in any stage, and the step is then taken back.
-  const bool has_later_calls =
-      calls_host(spec_) && !splits_closure(spec_) && !batch_->is_multistep(0);
-  const auto before = has_later_calls ? std::optional(saved_state(*batch_)) : std::nullopt;
-  try {
-    batch_->launch(most);
-  } catch (...) {
-    if (before) {
-      batch_->restore(0, *before);
-    }
-    throw;
-  }
-  batch_->look();
-}
-
-void Simulation::require_no_fault() const {
-  if (const CaseState& state = batch_->state(0); state.fault != Fault::none) {
-    throw_fault(state, state.fault);
-  }
+  // Weak forced modes cut a fixed step into parts.
+  Steps(*batch_, spec_, *advice_).take(1, [this, is_first = true]() mutable {
+    return std::exchange(is_first, false) || spec_.time.dt;
+  });
+  require_no_fault(batch_->state(0));
 }
 
 Statistics Simulation::statistics() {
   const InUse use(is_in_use_);
-  return batch_statistics(*batch_, spec_);
+  Statistics row = batch_statistics(*batch_, spec_);
+  budget_->judge(batch_->state(0), row.energy);
+  return row;
 }
 
 std::optional<ChannelAverages> Simulation::channel_averages() {
@@ -143,8 +220,9 @@ std::vector<double> Simulation::velocity() {
   const InUse use(is_in_use_);
   batch_->engine().start_download(FieldName::state);
   const Spectrum spectrum = batch_->engine().finish_download(FieldName::state, 0);
-  if (!spectrum.is_finite()) {
-    throw_fault(batch_->state(0), Fault::not_finite);
+  require_finite(batch_->state(0), spectrum);
+  if (!has_walls(spec_.flow)) {  // a channel's energy would cost more than its transform
+    budget_->judge(batch_->state(0), spectrum.energy(components_of(spec_.flow)));
   }
   return transform().to_grid(spectrum, components_of(spec_.flow));
 }
@@ -153,15 +231,17 @@ void Simulation::set_velocity(std::span<const double> values) {
   const InUse use(is_in_use_);
   Spectrum u(components_of(spec_.flow), geometry_of(spec_.flow));
   set_from_values(u, values, transform(), "the velocity");
+  warn_if_divergent(u, spec_.flow);
   project(u, spec_.flow);
   set_flow_rate(u, spec_.flow);
   require_forceable(u, spec_);
   batch_->replace_velocity(0, u);
+  *budget_ = {spec_, batch_->state(0), u.energy(), OnBlowUp::warn};
 }
 
 GridTransform& Simulation::transform() {
   if (!transform_) {
-    transform_ = std::make_unique<GridTransform>(geometry_of(spec_.flow), threads_);
+    transform_ = std::make_unique<GridTransform>(geometry_of(spec_.flow), hardware_.threads);
   }
   return *transform_;
 }
