@@ -20,7 +20,7 @@ struct Launch {
   /// MPI can join these processes. srun without an MPI plug-in only numbers them.
   bool serves_mpi = false;
   /// This task of a Slurm job array.
-  std::optional<Share> array_task = {};
+  std::optional<Shard> array_task = {};
 };
 
 Launch read_launch();

@@ -25,8 +25,8 @@ struct SweepFlags {
 
 /// The ranks divide the shard. Tasks that MPI does not join may each have been given a --shard of
 /// their own, so there only that of a job array is divided.
-Share share_of_rank(const std::optional<std::string>& given, const Ranks& ranks) {
-  const Share shard = given ? parse_share(*given) : Share{};
+Shard shard_of_rank(const std::optional<std::string>& given, const Ranks& ranks) {
+  const Shard shard = given ? parse_shard(*given) : Shard{};
   const Launch& launch = ranks.launch();
   if (given && ranks.link() == nullptr && launch.array_task != shard) {
     return shard;
@@ -88,7 +88,7 @@ void print_plan(const Sweep& sweep, const std::vector<PlannedGroup>& plans) {
 int sweep_as_rank(Common common, const SweepFlags& flags, const JobFlags& job_flags,
                   const Ranks& ranks) {
   Sweep sweep = expand_sweep(common.files, flags.variations, common.all_overrides());
-  const Share share = share_of_rank(flags.shard, ranks);
+  const Shard share = shard_of_rank(flags.shard, ranks);
   const Hardware wanted = std::exchange(
       common.hardware, hardware_at(ranks.launch().on_host, common.hardware, sweep.modes()));
   const BatchLimits limits{.most_cases = flags.batch,

@@ -92,12 +92,12 @@ std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
         places.try_emplace(kernel_settings(sweep.cases[number].spec), groups.size());
     (is_new ? groups.emplace_back() : groups[place->second]).push_back(number);
   }
-  // Dealt like cards, so that every share has its part of the dear groups.
+  // Dealt like cards, so that every shard has its part of the dear groups.
   Index dealt = 0;
   for (Group& group : groups) {
     Group own;
     for (const Index number : group) {
-      if (dealt++ % share.count == share.index) {
+      if (dealt++ % shard.count == shard.index) {
         own.push_back(number);
       }
     }

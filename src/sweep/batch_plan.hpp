@@ -12,7 +12,7 @@ using Group = std::vector<Index>;
 
 /// This share of each group of cases that can use the same kernels. It depends on no hardware, so
 /// processes agree on it without a word.
-std::vector<Group> groups_of(const Sweep& sweep, const Share& share);
+std::vector<Group> groups_of(const Sweep& sweep, const Shard& shard);
 
 struct PlannedGroup {
   Group cases;

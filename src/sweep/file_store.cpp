@@ -16,10 +16,10 @@ namespace {
 
 class FileStore final : public SweepStore {
  public:
-  FileStore(const Sweep& sweep, const Share& share, const RunOptions& options, std::string backend,
+  FileStore(const Sweep& sweep, const Shard& shard, const RunOptions& options, std::string backend,
             double most_held)
       : sweep_(&sweep),
-        is_alone_(share.count == 1),
+        is_alone_(shard.count == 1),
         folder_(options.folder),
         if_used_(options.if_used),
         backend_(std::move(backend)),
@@ -268,10 +268,10 @@ class FileStore final : public SweepStore {
 
 }  // namespace
 
-std::unique_ptr<SweepStore> make_file_store(const Sweep& sweep, const Share& share,
+std::unique_ptr<SweepStore> make_file_store(const Sweep& sweep, const Shard& shard,
                                             const RunOptions& options, const std::string& backend,
                                             double most_held) {
-  return std::make_unique<FileStore>(sweep, share, options, backend, most_held);
+  return std::make_unique<FileStore>(sweep, shard, options, backend, most_held);
 }
 
 }  // namespace mzles

@@ -25,19 +25,19 @@ class SweepRun final : CaseQueue {
         options_(options),
         placement_(choose_backend_for(sweep_.modes(), options.hardware)) {}
 
-  SweepTally carry_out(const Share& share) {
+  SweepTally carry_out(const Shard& shard) {
     // Other shares may have begun to fill the folder.
-    require_usable(options_.folder, share.count > 1 ? IfUsed::resume : options_.if_used);
+    require_usable(options_.folder, shard.count > 1 ? IfUsed::resume : options_.if_used);
     require_own(options_.folder / "summary.csv");
     require_own(options_.folder / "ensembles.csv");
     const double most_held = nearly_overdue * limits_.most_unsaved;
     store_ = limits_.has_one_file
-                 ? make_file_store(sweep_, share, options_, placement_.backend_name(), most_held)
+                 ? make_file_store(sweep_, shard, options_, placement_.backend_name(), most_held)
                  : make_folder_store(sweep_, options_, placement_.backend_name(), most_held);
     if (options_.if_used == IfUsed::resume) {
       keep_begun_formula();
     }
-    const std::vector<Group> groups = still_to_do(groups_of(sweep_, share));
+    const std::vector<Group> groups = still_to_do(groups_of(sweep_, shard));
     std::vector<PlannedGroup> plans = plan_groups(sweep_, groups, placement_, limits_);
     log_info("back end: {}, because {}", placement_.description, placement_.reason);
     log_info("{} cases to run in {} batches, and {} done already", tally_.unfinished,
@@ -202,9 +202,9 @@ class SweepRun final : CaseQueue {
 
 }  // namespace
 
-SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
+SweepTally run_sweep(Sweep sweep, const Shard& shard, const BatchLimits& limits,
                      const RunOptions& options) {
-  return SweepRun(std::move(sweep), limits, options).carry_out(share);
+  return SweepRun(std::move(sweep), limits, options).carry_out(shard);
 }
 
 }  // namespace mzles

@@ -13,7 +13,7 @@ struct SweepTally {
 
 /// Runs this share of the cases, and writes the summary. It throws an
 /// InputError before it touches any of them.
-SweepTally run_sweep(Sweep sweep, const Share& share, const BatchLimits& limits,
+SweepTally run_sweep(Sweep sweep, const Shard& shard, const BatchLimits& limits,
                      const RunOptions& options);
 
 }  // namespace mzles

@@ -134,14 +134,14 @@ Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>&
   return sweep;
 }
 
-Share parse_share(const std::string& text) {
+Shard parse_shard(const std::string& text) {
   const std::size_t slash = text.find('/');
-  const Share share{whole_number(text.substr(0, slash)).value_or(-1),
+  const Shard shard{whole_number(text.substr(0, slash)).value_or(-1),
                     whole_number(text.substr(slash + 1)).value_or(0)};
-  if (share.index < 0 || share.index >= share.count) {
+  if (shard.index < 0 || shard.index >= shard.count) {
     throw InputError(fmt::format("--shard {}: write it as I/N, with I from 0 to N - 1", text));
   }
-  return share;
+  return shard;
 }
 
 }  // namespace mzles

@@ -52,14 +52,14 @@ Sweep sweep_of(const std::vector<CaseText>& cases, const std::vector<Variation>&
                const std::vector<std::string>& overrides);
 
 /// Part `index` of `count`, from 0.
-struct Share {
+struct Shard {
   Index index = 0;
   Index count = 1;
 
-  bool operator==(const Share&) const = default;
+  bool operator==(const Shard&) const = default;
 };
 
 /// From "I/N", with I from 0.
-Share parse_share(const std::string& text);
+Shard parse_shard(const std::string& text);
 
 }  // namespace mzles

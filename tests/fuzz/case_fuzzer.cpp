@@ -12,7 +12,7 @@ void mzles::try_input(const std::string& bytes) {
         bytes.substr(mark + 1)
             .c_str());  // NOLINT(readability-redundant-string-cstr): a word has no NUL
     read_or_refuse([&] { parse_variation(word); });
-    read_or_refuse([&] { parse_share(word); });
+    read_or_refuse([&] { parse_shard(word); });
     require(parse_duration(word).value_or(0) >= 0);
   }
   std::optional<Case> spec;
