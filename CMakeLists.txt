@@ -71,6 +71,7 @@ add_library(mzles_host OBJECT
   src/import/field_file.cpp
   src/import/field_layouts.cpp
   src/import/file_bytes.cpp
+  src/import/file_velocity.cpp
   src/import/fortran_records.cpp
   src/import/known_datasets.cpp
   src/import/named_arrays.cpp

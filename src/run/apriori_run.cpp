@@ -8,6 +8,7 @@
 #include "src/backends/choice.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/import/file_velocity.hpp"
 #include "src/import/placed_field.hpp"
 #include "src/io/csv.hpp"
 #include "src/io/log.hpp"

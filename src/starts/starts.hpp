@@ -34,9 +34,6 @@ Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double ene
 Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
                          const RankShare& share = {});
 
-/// None if another program wrote the file.
-std::optional<Case> case_of_own_file(const std::filesystem::path& path);
-
 /// Takes the divergence-free part.
 void project(Spectrum& velocity, const Case::Flow& flow);
 
