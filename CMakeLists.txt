@@ -28,7 +28,7 @@ include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/compiler.cmake)
 include(cmake/cuda.cmake)
-include(cmake/closures.cmake)
+include(cmake/lists.cmake)
 
 # The library and each module have a copy of these, so that a module needs nothing of the library.
 add_library(mzles_foundation OBJECT
@@ -38,6 +38,7 @@ mzles_compile_as_host_code(mzles_foundation)
 
 # The host's side of the solver. It holds no kernel.
 add_library(mzles_host OBJECT
+  ${declarations}
   src/analysis/apriori.cpp
   src/analysis/channel_averages.cpp
   src/analysis/make_engines.cpp

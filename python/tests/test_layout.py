@@ -10,9 +10,22 @@ ORDER = [
     "include/mzles",
     *(f"kernels/{name}" for name in ("core", "terms", "periodic", "channel", "cpu", "cuda")),
     "kernels",
-    *(f"src/{name}" for name in ("io", "fields", "case", "backends", "flows", "closures", "stepping")),
-    *(f"src/{name}" for name in ("analysis", "module", "records", "import", "starts", "run")),
-    *(f"src/{name}" for name in ("bench", "sweep", "cli")),
+    *(
+        f"src/{name}"
+        for name in (
+            "io",
+            "fields",
+            "case",
+            "backends",
+            "schemes",
+            "flows",
+            "outputs",
+            "terms",
+            "closures",
+        )
+    ),
+    *(f"src/{name}" for name in ("stepping", "analysis", "module", "records", "import", "starts")),
+    *(f"src/{name}" for name in ("run", "bench", "sweep", "cli")),
 ]
 
 

@@ -1,4 +1,4 @@
-// A list of types that a case file chooses from by name.
+// A list of types that can be chosen from by name.
 #pragma once
 
 #include <stdexcept>
@@ -9,6 +9,14 @@ namespace mzles {
 
 template <class... Entries>
 struct NamedList {
+  template <template <class...> class Template>
+  using Into = Template<Entries...>;
+
+  template <class Use>
+  static void for_each(const Use& use) {
+    (use(Entries{}), ...);
+  }
+
   /// Calls use(entry) with the entry of that name.
   template <class Use>
   static void with(std::string_view name, const Use& use) {
