@@ -1,11 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 namespace mzles {
+
+using NamedValue = std::pair<std::string, double>;
 
 /// Sums over shells of |k|, divided by the shells' width. Transfers are positive if they add
 /// energy.
@@ -14,6 +18,8 @@ struct Spectra {
   std::vector<double> energy;
   std::vector<double> transfer;
   std::vector<double> sgs_transfer;
+  /// The rest of those in spectra.h5, by name.
+  std::map<std::string, std::vector<double>> others = {};
 };
 
 /// One row of history.csv and of spectra.h5. docs/output.md defines the entries.
@@ -42,7 +48,12 @@ struct Statistics {
   double bulk_velocity = 0;
   double fluctuation_energy = 0;
   /// The columns that the closure adds to the history, with their names.
-  std::vector<std::pair<std::string, double>> closure_columns = {};
+  std::vector<NamedValue> closure_columns = {};
+  /// Every column of the history, in its order. The later ones have no member above.
+  std::vector<NamedValue> columns = {};
+
+  /// Throws an InputError if the history has no such column.
+  double column(std::string_view name) const;
 };
 
 }  // namespace mzles

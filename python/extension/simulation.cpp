@@ -8,39 +8,29 @@
 #include "mzles/field_terms.hpp"
 #include "python/extension/crossing.hpp"
 #include "src/records/profiles.hpp"
+#include "src/stepping/row_form.hpp"
 
 namespace mzles::python {
 namespace {
 
-nb::dict dict_of(const Statistics& row) {
+nb::dict dict_of(const std::vector<NamedValue>& columns) {
   nb::dict entries;
-  entries["step"] = row.step;
-  entries["time"] = row.time;
-  entries["dt"] = row.dt;
-  entries["energy"] = row.energy;
-  entries["dissipation"] = row.dissipation;
-  entries["sgs_dissipation"] = row.sgs_dissipation;
-  entries["tau"] = row.tau;
-  entries["re_lambda"] = row.re_lambda;
-  entries["kolmogorov_time"] = row.kolmogorov_time;
-  entries["kmax_eta"] = row.kmax_eta;
-  entries["sgs_magnitude"] = row.sgs_magnitude;
-  entries["sgs_rms"] = row.sgs_rms;
-  entries["closure_coefficient"] = row.closure_coefficient;
-  entries["unresolved_stages"] = row.unresolved_stages;
-  entries["negative_stages"] = row.negative_stages;
-  entries["stiff_stages"] = row.stiff_stages;
-  entries["re_tau"] = row.re_tau;
-  entries["bulk_velocity"] = row.bulk_velocity;
-  entries["fluctuation_energy"] = row.fluctuation_energy;
-  entries["spectra"] =
-      nb::make_tuple(array_of(row.spectra.k), array_of(row.spectra.energy),
-                     array_of(row.spectra.transfer), array_of(row.spectra.sgs_transfer));
-  nb::dict columns;
-  for (const auto& [name, value] : row.closure_columns) {
-    columns[name.c_str()] = value;
+  for (const auto& [name, value] : columns) {
+    entries[name.c_str()] = value;
   }
-  entries["closure_columns"] = columns;
+  return entries;
+}
+
+nb::dict dict_of(const Statistics& row) {
+  nb::dict spectra;
+  spectra["k"] = array_of(row.spectra.k);
+  for_each_spectrum(row.spectra, [&](const std::string& name, const std::vector<double>& values) {
+    spectra[name.c_str()] = array_of(values);
+  });
+  nb::dict entries;
+  entries["columns"] = dict_of(row.columns);
+  entries["closure_columns"] = dict_of(row.closure_columns);
+  entries["spectra"] = spectra;
   nb::list filtered;
   for (const Statistics& level : row.filtered) {
     filtered.append(dict_of(level));

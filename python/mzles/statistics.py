@@ -1,12 +1,20 @@
 """What a simulation measures. docs/output.md defines each entry."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from mzles.arrays import Array, Values
+
+
+def _entry(holder: object, part: str, name: str) -> Any:
+    """Of a dict that the holder has. While it is being unpickled, it has none."""
+    entries = vars(holder).get(part, {})
+    if name not in entries:
+        raise AttributeError(f"these {type(holder).__name__.lower()} have no {name}")
+    return entries[name]
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,11 @@ class Spectra:
     energy: Values
     transfer: Values
     sgs_transfer: Values
+    others: dict[str, Values] = field(default_factory=dict)
+    """The rest of those in spectra.h5. Each is an attribute too."""
+
+    def __getattr__(self, name: str) -> Any:
+        return _entry(self, "others", name)
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,11 @@ class Statistics:
     spectra: Spectra = field(repr=False)
     filtered: dict[int, "Statistics"] = field(repr=False)
     """For each of output.filtered_modes: the filtered field, with the exact subgrid term."""
+    columns: dict[str, float] = field(default_factory=dict, repr=False)
+    """Every column of the history, in its order. Each is an attribute too."""
+
+    def __getattr__(self, name: str) -> Any:
+        return _entry(self, "columns", name)
 
 
 @dataclass(frozen=True)
@@ -60,8 +78,21 @@ class ChannelAverages:
 
 def statistics_of(entries: Mapping[str, Any], filtered_modes: Sequence[int] = ()) -> Statistics:
     levels = zip(filtered_modes, map(statistics_of, entries["filtered"]), strict=True)
-    parts = {"spectra": Spectra(*entries["spectra"]), "filtered": dict(levels)}
-    return Statistics(**{**entries, **parts})
+    columns, others = entries["columns"], entries["spectra"]
+    named = {part.name: others.pop(part.name) for part in fields(Spectra) if part.name in others}
+    numbers: dict[str, Any] = {
+        part.name: kind(columns.get(part.name, 0))
+        for part in fields(Statistics)
+        for kind in (int, float)
+        if part.type is kind
+    }
+    return Statistics(
+        **numbers,
+        closure_columns=entries["closure_columns"],
+        spectra=Spectra(**named, others=others),
+        filtered=dict(levels),
+        columns=columns,
+    )
 
 
 def channel_averages_of(

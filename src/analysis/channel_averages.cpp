@@ -8,6 +8,7 @@
 #include <span>
 #include "kernels/channel/averages.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/outputs/channel_sums.hpp"
 
 namespace mzles {
 namespace {
@@ -135,10 +136,15 @@ double standard_error(const std::vector<double>& means, const std::vector<double
   return std::sqrt(variance / total / std::max(independent - 1, 1.0));
 }
 
-std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case::Flow& flow) {
+std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& spec) {
+  const Case::Flow& flow = spec.flow;
   const Geometry geometry = geometry_of(flow);
-  const Means means{sums.means.data(), geometry.layers};
-  if (sums.means.empty() || means.span() == 0) {
+  if (!geometry.has_walls() || sums.empty()) {
+    return std::nullopt;
+  }
+  const Spectrum& moments = sums.fields.at(outputs::ChannelSums::moments);
+  const Means means{sums.numbers.at(outputs::ChannelSums::means).data(), geometry.layers};
+  if (means.span() == 0) {
     return std::nullopt;
   }
   ChannelAverages averages;

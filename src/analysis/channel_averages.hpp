@@ -9,7 +9,7 @@
 namespace mzles {
 
 /// None if no step has been added to the sums.
-std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case::Flow& flow);
+std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& spec);
 
 /// Of the mean of a series of batch means, each with its length as its weight. Neighbours that are
 /// correlated count for less, as in a first-order autoregressive process.

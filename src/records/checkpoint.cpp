@@ -1,13 +1,12 @@
 #include "src/records/checkpoint.hpp"
 
-#include "kernels/channel/averages.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/fields/shared_fields.hpp"
-#include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/stepping/row_form.hpp"
 
 namespace mzles {
 namespace {
@@ -54,9 +53,11 @@ void for_each_array(AnyCheckpoint& checkpoint, const Visit& visit) {
   };
   visit_spectrum("state", checkpoint.state);
   visit_spectrum("samples", checkpoint.samples);
-  if (auto& means = checkpoint.sums.means; !means.empty()) {
-    visit_spectrum("moments", checkpoint.sums.moments);
-    visit("means", Shape{std::ssize(means)}, means.data());
+  for (auto& [name, field] : checkpoint.sums.fields) {
+    visit_spectrum(name.c_str(), field);
+  }
+  for (auto& [name, numbers] : checkpoint.sums.numbers) {
+    visit(name.c_str(), Shape{std::ssize(numbers)}, numbers.data());
   }
 }
 
@@ -68,10 +69,12 @@ Checkpoint blank_checkpoint(const Case& spec, const RankShare& share = {}) {
                         {components, band, geometry.layers, share},
                         {static_cast<int>(scheme_named(spec.time.scheme).depth) * components, band,
                          geometry.layers, share}};
-  if (geometry.has_walls()) {
-    checkpoint.sums = {
-        {moment_count, band, plane_count(geometry)},
-        std::vector<double>(static_cast<std::size_t>(MeanSums<double>::size(geometry.layers)))};
+  for (const auto& [name, count, length] : RowForm(spec).kept_arrays()) {
+    if (count > 0) {
+      checkpoint.sums.fields.emplace(name, Spectrum(count, band, length, share));
+    } else {
+      checkpoint.sums.numbers.emplace(name, std::vector<double>(static_cast<std::size_t>(length)));
+    }
   }
   return checkpoint;
 }

@@ -9,7 +9,11 @@ std::size_t bytes_in(const Spectrum& spectrum) {
 
 /// No filtered row is larger than the run's own.
 std::size_t bytes_in(const Statistics& row) {
-  return (1 + row.filtered.size()) * (sizeof(row) + 4 * row.spectra.k.size() * sizeof(double));
+  std::size_t values = row.spectra.k.size();
+  for_each_spectrum(row.spectra,
+                    [&](const auto& /*name*/, const auto& spectrum) { values += spectrum.size(); });
+  return (1 + row.filtered.size()) *
+         (sizeof(row) + row.columns.size() * sizeof(NamedValue) + values * sizeof(double));
 }
 
 }  // namespace
@@ -58,8 +62,11 @@ void HeldRun::add_snapshot(const Spectrum& state, const Clock& clock) {
 }
 
 void HeldRun::save(const Checkpoint& checkpoint) {
-  if (!holds(bytes_in(checkpoint.state) + bytes_in(checkpoint.samples) +
-             bytes_in(checkpoint.sums.moments))) {
+  auto bytes = bytes_in(checkpoint.state) + bytes_in(checkpoint.samples);
+  for (const auto& [name, field] : checkpoint.sums.fields) {
+    bytes += bytes_in(field);
+  }
+  if (!holds(bytes)) {
     folder_->save(checkpoint);
     return;
   }

@@ -5,10 +5,10 @@
 
 #include "src/analysis/channel_averages.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/records/history.hpp"
 #include "src/records/profiles.hpp"
 #include "src/records/resume_rules.hpp"
 #include "src/records/snapshots.hpp"
+#include "src/stepping/row_form.hpp"
 
 namespace mzles {
 
@@ -16,10 +16,11 @@ double packed_bytes(const Case& spec) {
   const auto count = [&](const std::optional<double>& every) {
     return 2 + (every ? (spec.time.end - spec.time.start) / *every : 0);
   };
-  constexpr Index columns = 20;
+  const RowLayout layout = RowForm(spec).layout(0);
   constexpr double checkpoint = 4;  // velocities, with samples or a channel's sums
-  const Index row = (columns + 3 * geometry_of(spec.flow).shell_count()) *
-                    (1 + std::ssize(spec.output.filtered_modes));
+  const Index row =
+      (std::ssize(layout.columns) + std::ssize(layout.spectra) * std::ssize(layout.k)) *
+      (1 + std::ssize(spec.output.filtered_modes));
   const Index velocity = components_of(spec.flow) * mode_count(spec.flow);
   const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields));
   return sizeof(double) * (count(spec.output.every) * static_cast<double>(row) +
@@ -103,21 +104,35 @@ void PackedRun::add_row(const std::string& group, const CsvRow& row) {
   }
 }
 
-void PackedRun::add_statistics(const std::string& folder, const Statistics& row, bool has_walls) {
-  add_row(folder + "history/", history_columns(row, has_walls));
+void PackedRun::add_row_after(Index earlier, const std::string& name, const Shape& shape,
+                              std::span<const double> values) {
+  const Array& array = arrays_[name];
+  while (std::ssize(array.values) < earlier * std::ssize(values)) {
+    add_row(name, shape, std::vector(values.size(), std::nan("")));
+  }
+  add_row(name, shape, values);
+}
+
+void PackedRun::add_statistics(const std::string& folder, const Statistics& row) {
+  const std::string history = folder + "history/";
+  const std::string spectra = folder + "spectra/";
+  const Index earlier = std::ssize(arrays_[history + "time"].values);
+  for (const auto& [name, value] : row.columns) {
+    add_row_after(earlier, history + name, {}, std::array{value});
+  }
   const Shape shells{std::ssize(row.spectra.k)};
-  arrays_.try_emplace(folder + "spectra/k", Array{shells, row.spectra.k});
-  add_row(folder + "spectra/time", {}, std::array{row.time});
-  add_row(folder + "spectra/energy", shells, row.spectra.energy);
-  add_row(folder + "spectra/transfer", shells, row.spectra.transfer);
-  add_row(folder + "spectra/sgs_transfer", shells, row.spectra.sgs_transfer);
+  arrays_.try_emplace(spectra + "k", Array{shells, row.spectra.k});
+  add_row(spectra + "time", {}, std::array{row.time});
+  for_each_spectrum(row.spectra, [&](const std::string& name, const std::vector<double>& values) {
+    add_row_after(earlier, spectra + name, shells, values);
+  });
 }
 
 void PackedRun::append(const Statistics& row, Index /*sharers*/) {
-  add_statistics("", row, has_walls(spec_->flow));
+  add_statistics("", row);
   for (std::size_t level = 0; level < row.filtered.size(); ++level) {
     add_statistics("filtered-" + std::to_string(spec_->output.filtered_modes[level]) + '/',
-                   row.filtered[level], false);
+                   row.filtered[level]);
   }
 }
 
@@ -147,7 +162,7 @@ void PackedRun::replace_group(const std::string& group, Arrays arrays) {
 }
 
 void PackedRun::save(const Checkpoint& checkpoint) {
-  if (const auto averages = averages_of(checkpoint.sums, spec_->flow)) {
+  if (const auto averages = averages_of(checkpoint.sums, *spec_)) {
     replace_group("profile_spectra/", profile_spectra(*averages));
     replace_group("averages/", {});
     add_row("averages/", averages_row(*averages));

@@ -39,8 +39,13 @@ class PackedRun final : public RunRecord {
 
  private:
   void add_row(const std::string& name, const Shape& shape, std::span<const double> values);
+  /// After NaN for any of the `earlier` rows that it lacks, as a resumed case may have more
+  /// outputs.
+  void add_row_after(Index earlier, const std::string& name, const Shape& shape,
+                     std::span<const double> values);
   void add_row(const std::string& group, const CsvRow& row);
-  void add_statistics(const std::string& folder, const Statistics& row, bool has_walls);
+  void add_statistics(const std::string& folder, const Statistics& row);
+  void drop_rows_after(double time, const std::string& group);
   void replace_group(const std::string& group, Arrays arrays);
 
   std::filesystem::path name_;

@@ -3,7 +3,6 @@
 #include <charconv>
 
 #include "src/analysis/channel_averages.hpp"
-#include "src/analysis/statistics.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
@@ -55,10 +54,11 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
-      histories_{{path, has_walls(spec.flow), closure_named(spec.closure.type).columns}},
       snapshots_(path / "fields", spec, provenance_) {
+  const RowForm form(spec);
+  histories_.emplace_back(path, form.layout(0));
   for (const Index modes : spec.output.filtered_modes) {
-    histories_.emplace_back(filtered_folder(modes), false);
+    histories_.emplace_back(filtered_folder(modes), form.layout(histories_.size()));
   }
   const fs::path case_file = folder_ / "case.toml";
   require_own(case_file);

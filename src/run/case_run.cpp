@@ -3,7 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "src/analysis/statistics.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/schemes.hpp"
 #include "src/flows/geometry_of.hpp"
@@ -70,7 +69,7 @@ void CaseRun::check_re_lambda() {
   const double time = state().clock.time;
   const double goal = spec_->time.until_re_lambda.value_or(0);
   const double re_lambda =
-      statistics_of(batch_->engine().finish_measuring(member_), state(), *spec_).re_lambda;
+      form_.row_of(batch_->engine().finish_measuring(member_), state()).re_lambda;
   has_reached_goal_ = re_lambda <= goal;
   if (has_reached_goal_) {
     log_info("Re_lambda is down to {:.4g} at time {}", re_lambda, time);

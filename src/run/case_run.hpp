@@ -8,6 +8,9 @@
 #include "src/records/run_record.hpp"
 #include "src/run/schedule.hpp"
 #include "src/stepping/batch.hpp"
+#include "src/stepping/blow_up.hpp"
+#include "src/stepping/row_form.hpp"
+#include "src/stepping/step_advice.hpp"
 
 namespace mzles {
 
@@ -25,7 +28,7 @@ struct CaseOutcome {
 class CaseRun {
  public:
   CaseRun(const Case& spec, RunRecord& record, Batch& batch, Index member)
-      : spec_(&spec), record_(&record), batch_(&batch), member_(member) {}
+      : spec_(&spec), record_(&record), batch_(&batch), member_(member), form_(spec) {}
 
   const CaseOutcome& outcome() const { return outcome_; }
   bool is_running() const { return outcome_.status == Status::running; }
@@ -64,6 +67,7 @@ class CaseRun {
   RunRecord* record_;
   Batch* batch_;
   Index member_;
+  RowForm form_;
   CaseOutcome outcome_;
   Outputs next_;    // the target
   Outputs due_;     // what is being written

@@ -4,21 +4,23 @@
 
 #include <ranges>
 
-#include "kernels/channel/averages.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
-#include "src/flows/channel.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/stepping/batch.hpp"
+#include "src/stepping/row_form.hpp"
+#include "src/terms/host_force.hpp"
 
 namespace mzles {
 namespace {
 
 /// The spectra of a checkpoint on the host.
 std::size_t checkpoint_bytes(const Case& spec, const Geometry& geometry) {
-  const Index stored =
-      geometry.layers * stepped_components(spec) * (1 + scheme_named(spec.time.scheme).depth) +
-      (geometry.has_walls() ? moment_count * plane_count(geometry) : 0);
+  Index stored =
+      geometry.layers * stepped_components(spec) * (1 + scheme_named(spec.time.scheme).depth);
+  for (const KeptArray& kept : RowForm(spec).kept_arrays()) {
+    stored += kept.components * kept.length;
+  }
   const Band band = geometry.resolved();
   return bytes_of<Complex<double>>(stored * band.count_x() * geometry.share.rows(band.y) *
                                    band.count_z());

@@ -79,7 +79,7 @@ void add_member(TrialOutcome& outcome, Batch& batch, Index member, const Trial& 
     const double transfer = std::pow(row.energy, 1.5);
     outcome.least_scales = {0, 0, transfer, transfer,
                             0.01 * transfer * squared(geometry_of(spec.flow).corner())};
-  } else if (const auto averages = averages_of(engine.finish_sums_download(member), spec.flow)) {
+  } else if (const auto averages = averages_of(engine.finish_sums_download(member), spec)) {
     add(4, averages->streamwise.stresses[1]);
   } else {
     add(4, row.filtered.at(0).spectra.sgs_transfer);

@@ -213,7 +213,7 @@ Statistics Simulation::statistics() {
 std::optional<ChannelAverages> Simulation::channel_averages() {
   const InUse use(is_in_use_);
   batch_->engine().start_sums_download();
-  return averages_of(batch_->engine().finish_sums_download(0), spec_.flow);
+  return averages_of(batch_->engine().finish_sums_download(0), spec_);
 }
 
 std::vector<double> Simulation::velocity() {

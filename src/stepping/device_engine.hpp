@@ -21,9 +21,10 @@ class DeviceEngine : public Engine {
         calls_host_(spec.closure.host != nullptr || spec.geometry.share.is_shared()),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
-        shells_(device_.template buffer<ShellSums>(levels_ * spec.members * shell_count_)),
-        state_transfer_(device_, stepper_.stages().states(), spec.members),
-        strength_transfer_(device_, stepper_.stages().terms().strengths(), spec.members),
+        sets_(levels_ * (1 + std::ssize(spec.summed_outputs))),
+        shells_(device_.template buffer<ShellSums>(sets_ * spec.members * shell_count_)),
+        state_transfer_(device_, stepper_.state().cases(), spec.members),
+        fit_transfer_(device_, stepper_.equation().closure().fits(), spec.members),
         shell_transfer_(device_, shells_, shells_.size()),
         field_transfers_{{{device_, stepper_.stages().state()},
                           {device_, stepper_.stages().samples()},
@@ -88,7 +89,8 @@ class DeviceEngine : public Engine {
         {shells, shells + shell_count_}, strength_transfer_.finish_download()[member], {}};
     for (Index level = 1; level < levels_; ++level) {
       shells += device_.members() * shell_count_;
-      measurement.filtered.emplace_back(shells, shells + shell_count_);
+      (set < levels_ ? measurement.filtered : measurement.own)
+          .emplace_back(shells, shells + shell_count_);
     }
     return measurement;
   }
@@ -102,7 +104,15 @@ class DeviceEngine : public Engine {
     return transfer_of(name).finish_download(member);
   }
 
- protected:
+  void upload_sums(Index member, const RunningSums& sums) override {
+    stepper_.domain().upload_sums(member, sums);
+  }
+  void start_sums_download() override { stepper_.domain().start_sums_download(); }
+  RunningSums finish_sums_download(Index member) override {
+    return stepper_.domain().finish_sums_download(member);
+  }
+
+ private:
   using Range = typename Device::Range;
   using FieldTransfer = typename Device::FieldTransfer;
   template <class T>
@@ -131,6 +141,7 @@ class DeviceEngine : public Engine {
   bool calls_host_;  // for a closure, or for the other ranks
   Index shell_count_;
   Index levels_;
+  Index sets_;  // of sums over shells
   Buffer<ShellSums> shells_;
   Transfer<CaseState> state_transfer_;
   Transfer<Strength> strength_transfer_;

@@ -4,7 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -16,6 +16,13 @@
 #include "src/case/schemes.hpp"
 
 namespace mzles {
+
+/// An output that has the device sum terms of its own.
+struct SummedOutput {
+  std::string_view name;
+  std::vector<Dimension> dimensions;
+  double wavenumber = 0;
+};
 
 /// All that the kernels and the memory of a batch depend on. Engines see this and never a Case, so
 /// that a new key of a case recompiles no kernel.
@@ -29,6 +36,8 @@ struct EngineSpec {
   std::vector<Index> filtered_modes;
   Index members = 1;
   bool splits_closure = false;  // it acts between the steps, and not in their stages
+  std::vector<SummedOutput> summed_outputs = {};
+  bool can_reject_steps = false;
 };
 
 /// The state is the velocity followed by any memory of the closure. The terms b and w are those of
@@ -39,13 +48,17 @@ struct Measurement {
   std::vector<ShellSums> shells;
   Strength strength;
   std::vector<std::vector<ShellSums>> filtered;  // for each of output.filtered_modes
-  MeanFlow mean_flow = {};                       // of a channel
+  /// For each summed output in turn, those of the field and then of each filtered one.
+  std::vector<std::vector<ShellSums>> own = {};
+  MeanFlow mean_flow = {};  // of a channel
 };
 
-/// What a channel has gathered for its statistics; kernels/channel/averages.hpp has the layouts.
+/// What the device has gathered over time, by the names that the outputs declare.
 struct RunningSums {
-  Spectrum moments;
-  std::vector<double> means;
+  std::map<std::string, Spectrum> fields;
+  std::map<std::string, std::vector<double>> numbers;
+
+  bool empty() const { return fields.empty() && numbers.empty(); }
 };
 
 /// All that a case needs to go on with the same bits.
@@ -107,10 +120,10 @@ class Engine : public DeviceWork {
   virtual void start_download(FieldName name) = 0;
   virtual Spectrum finish_download(FieldName name, Index member) = 0;
 
-  /// A flow without walls has none.
-  virtual void upload_sums(Index /*member*/, const RunningSums& /*sums*/) {}
-  virtual void start_sums_download() {}
-  virtual RunningSums finish_sums_download(Index /*member*/) { return {}; }
+  /// A case may have none.
+  virtual void upload_sums(Index member, const RunningSums& sums) = 0;
+  virtual void start_sums_download() = 0;
+  virtual RunningSums finish_sums_download(Index member) = 0;
 };
 
 }  // namespace mzles

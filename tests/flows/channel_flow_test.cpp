@@ -252,7 +252,7 @@ TEST_P(ChannelFlow, TheAveragesAreThoseOfTheSteps) {
   batch.advance_to(0.06);
   batch.engine().start_sums_download();
   const auto averages =
-      averages_of(batch.engine().finish_sums_download(0), spec.flow).value_or(ChannelAverages{});
+      averages_of(batch.engine().finish_sums_download(0), spec).value_or(ChannelAverages{});
   ASSERT_NEAR(averages.duration, 0.05, 1e-15);
   const ProfilePoint& point = averages.profile.at(7);
   const double friction = averages.re_tau.value * 0.004;
@@ -283,7 +283,7 @@ TEST_P(ChannelFlow, TheMeanMomentumBalances) {
   batch.advance_to(0.02);
   batch.engine().start_sums_download();
   const auto averages =
-      averages_of(batch.engine().finish_sums_download(0), spec.flow).value_or(ChannelAverages{});
+      averages_of(batch.engine().finish_sums_download(0), spec).value_or(ChannelAverages{});
   const plain::Series change = plain::Channel::from(state_of(batch))[0].at({0, 0}) -
                                plain::Channel::from(first)[0].at({0, 0});
   const double stress = std::pow(averages.re_tau.value * 0.05, 2);

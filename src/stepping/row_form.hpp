@@ -1,0 +1,66 @@
+// The outputs that a case's rows have, and how a row follows from a measurement.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mzles/case.hpp"
+#include "mzles/statistics.hpp"
+#include "src/outputs/declaration.hpp"
+#include "src/stepping/engine.hpp"
+
+namespace mzles {
+
+/// The centre of each shell.
+std::vector<double> shell_wavenumbers(const Geometry& geometry);
+
+/// Calls visit(name, values) for each spectrum of a row.
+template <class AnySpectra, class Visit>
+void for_each_spectrum(AnySpectra& spectra, const Visit& visit) {
+  visit("energy", spectra.energy);
+  visit("transfer", spectra.transfer);
+  visit("sgs_transfer", spectra.sgs_transfer);
+  for (auto& [name, values] : spectra.others) {
+    visit(name, values);
+  }
+}
+
+/// What the files of a history need before their first row.
+struct RowLayout {
+  std::vector<std::string> columns;
+  std::vector<std::string> spectra;
+  std::vector<double> k;
+};
+
+class RowForm {
+ public:
+  explicit RowForm(const Case& spec);
+
+  std::vector<SummedOutput> summed_outputs() const;
+
+  std::vector<KeptArray> kept_arrays() const;
+
+  /// Level 0 is the field itself, and the others are those of output.filtered_modes.
+  RowLayout layout(std::size_t level) const;
+
+  /// Throws a RunError if the sums are not finite.
+  Statistics row_of(const Measurement& measurement, const CaseState& state) const;
+
+ private:
+  struct Output {
+    std::string_view name;
+    OutputDeclaration declared;
+  };
+
+  const std::vector<Output>& outputs_at(std::size_t level) const {
+    return level == 0 ? outputs_ : filtered_outputs_;
+  }
+  Statistics row_at(std::size_t level, Sample sample, const Measurement& measurement) const;
+
+  std::vector<Geometry> geometries_;  // of the levels
+  std::span<const ClosureColumn> closure_columns_;
+  std::vector<Output> outputs_;
+  std::vector<Output> filtered_outputs_;
+};
+
+}  // namespace mzles
