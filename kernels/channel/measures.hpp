@@ -12,6 +12,8 @@ struct MeanFlow {
   double bulk_velocity = 0;
   double wall_slope = 0;
   double square = 0;
+  double closure_term = 0;  // the mean of w along x
+  double other_terms = 0;   // and that of the listed terms
 };
 
 template <class Real>
@@ -19,6 +21,8 @@ struct MeasureMeanFlow {
   const Plane* planes;
   FieldView<Real> u;
   FieldView<Real> velocity;
+  FieldView<Real> w;
+  FieldView<Real> others;
   MeanFlow* flows;
 
   template <class Mode, class Team>
@@ -28,7 +32,9 @@ struct MeasureMeanFlow {
       const double across = mode.mean(velocity, 2, j);
       return planes[j].weight * (along * along + across * across);
     });
-    const MeanFlow flow{bulk_velocity(mode, team, u), wall_slope(mode, team, u), square};
+    const MeanFlow flow{bulk_velocity(mode, team, u), wall_slope(mode, team, u), square,
+                        w.components > 0 ? bulk_velocity(mode, team, w) : 0,
+                        others.components > 0 ? bulk_velocity(mode, team, others) : 0};
     once(team, [&] { flows[mode.member] = flow; });
   }
 };

@@ -132,8 +132,11 @@ TEST_P(Solutions, TheEnergyBudgetCloses) {
         (rows[0].energy - 8 * rows[1].energy + 8 * rows[3].energy - rows[4].energy) /
         (12 * spacing);
     EXPECT_NEAR(-rate,
-                rows[2].dissipation + rows[2].sgs_dissipation - spec.forcing.power.value_or(0),
+                rows[2].dissipation + rows[2].sgs_dissipation - rows[2].column("forcing_power"),
                 1e-6);
+    if (spec.forcing.power) {
+      EXPECT_NEAR(rows[2].column("forcing_power"), *spec.forcing.power, 1e-14);
+    }
     EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");
   }
 }
