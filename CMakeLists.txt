@@ -56,6 +56,7 @@ add_library(mzles_host OBJECT
   src/case/closure_rules.cpp
   src/case/former_defaults.cpp
   src/case/key_checks.cpp
+  src/case/key_rules.cpp
   src/case/reader.cpp
   src/case/rules.cpp
   src/case/toml_text.cpp

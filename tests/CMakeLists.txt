@@ -44,20 +44,23 @@ add_executable(mzles-without-mpi ../src/cli/without_mpi.cpp)
 target_link_libraries(mzles-without-mpi PRIVATE mzles_cli mzles)
 
 add_executable(mzles-tests
-  case/case_test.cpp
-  cli/cluster_test.cpp
-  backends/cpu_test.cpp
-  case/former_formula_test.cpp
-  import/input_test.cpp
-  run/library_test.cpp
   analysis/memory_closure_test.cpp
+  backends/cpu_test.cpp
   backends/modules_test.cpp
+  case/case_test.cpp
+  case/former_formula_test.cpp
+  case/key_table_test.cpp
+  cli/cluster_test.cpp
   cli/mpi_test.cpp
-  sweep/one_file_test.cpp
   cli/program_test.cpp
+  import/input_test.cpp
   import/spectrum_table_test.cpp
   records/keeping_test.cpp
   records/survival_test.cpp
+  run/library_test.cpp
+  run/study_test.cpp
+  starts/starts_test.cpp
+  sweep/one_file_test.cpp
   sweep/sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)

@@ -10,6 +10,9 @@
 #include <variant>
 #include <vector>
 
+#include "src/case/dimension.hpp"
+#include "src/case/key.hpp"
+
 namespace mzles {
 
 class HostClosure;
@@ -18,21 +21,6 @@ struct Strength;
 
 using KeyValue = std::variant<double, bool, std::string>;
 using KeyValues = std::map<std::string, KeyValue>;
-
-/// A number must also be finite.
-struct LowerLimit {
-  double value = 0;
-  bool is_allowed = true;
-  std::string_view reason = {};
-};
-
-constexpr LowerLimit at_least(double value) {
-  return {value, true};
-}
-
-constexpr LowerLimit above(double value, std::string_view reason = {}) {
-  return {value, false, reason};
-}
 
 /// A key under [closure]. Closures that share a name must give it values of one type.
 struct ClosureKey {

@@ -70,6 +70,24 @@ const std::vector<ClosureKey>& all_closure_keys() {
   return all;
 }
 
+Key as_key_of(const Case::Closure& closure, const ClosureKey& key) {
+  static const auto full_names = [] {
+    std::map<std::string_view, std::string> names;
+    for (const ClosureKey& any : all_closure_keys()) {
+      names[any.name] = "closure." + std::string(any.name);
+    }
+    return names;
+  }();
+  const auto chosen =
+      std::ranges::find(declared_closures(), closure.type, &ClosureDeclaration::name);
+  const bool is_constant = chosen != declared_closures().end() &&
+                           std::ranges::any_of(chosen->keys, [&](const ClosureKey& own) {
+                             return own.name == key.name && own.is_constant;
+                           });
+  return {.name = full_names.at(key.name),
+          .may_differ = is_constant ? MayDiffer::in_batch : MayDiffer::nowhere};
+}
+
 KeyValues values_of(const Case::Closure& closure) {
   KeyValues values = closure.others;
   for_each_field(closure, [&](const char* name, const auto& field) {

@@ -16,6 +16,9 @@ const ClosureDeclaration& closure_named(std::string_view name);
 /// The keys of all closures, each name once.
 const std::vector<ClosureKey>& all_closure_keys();
 
+/// One of those, with its full name. closure_rules.cpp completes and checks it.
+Key as_key_of(const Case::Closure& closure, const ClosureKey& key);
+
 /// The keys that are given, whether they have a field or are among the others.
 KeyValues values_of(const Case::Closure& closure);
 void set_values(Case::Closure& closure, KeyValues values);

@@ -105,9 +105,9 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
       if (own != nullptr && own->formerly && is_open) {
         defaulted.insert(name);
       }
-      checks.settle(full_name(any.name), value,
-                    any.is_for_channel_alone && !is_channel ? flow.type : closure.type,
-                    own != nullptr, fallback_of(own, is_channel));
+      checks.default_or_drop(full_name(any.name), value,
+                             any.is_for_channel_alone && !is_channel ? flow.type : closure.type,
+                             own != nullptr, fallback_of(own, is_channel));
     }
     if (value) {
       check_value(own != nullptr ? *own : any, *value, checks);

@@ -28,14 +28,12 @@ class KeyChecks {
   void choice(std::string_view key, std::string& value, const std::vector<std::string>& choices);
   void within(std::string_view key, std::optional<double> value, const LowerLimit& limit);
   void positive(std::string_view key, std::optional<double> value) { within(key, value, above(0)); }
-  void not_negative(std::string_view key, std::optional<double> value) {
-    within(key, value, at_least(0));
-  }
 
   /// A key that only some types use: it gets its default there, and is dropped elsewhere.
   template <class T>
-  void settle(std::string_view key, std::optional<T>& value, const std::string& type, bool is_used,
-              const std::type_identity_t<std::optional<T>>& fallback = std::nullopt) {
+  void default_or_drop(std::string_view key, std::optional<T>& value, const std::string& type,
+                       bool is_used,
+                       const std::type_identity_t<std::optional<T>>& fallback = std::nullopt) {
     drop_unless(is_used, key, value, type);
     if (is_used && !value) {
       require(fallback.has_value(), key, "is missing; type \"" + type + "\" needs it");

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "src/case/flow.hpp"
+#include "src/case/key_table.hpp"
 #include "src/case/keys.hpp"
 #include "src/case/toml_text.hpp"
 #include "src/io/text.hpp"
@@ -106,27 +107,14 @@ bool takes_list(std::string_view wanted) {
   static const std::vector<std::string> lists = [] {
     std::vector<std::string> keys;
     const Case blank;
-    for_each_key(blank, [&]<class T>(std::string_view key, const T& /*value*/) {
+    for_each_key(blank, [&]<class T>(const T& /*value*/, const Key& key) {
       if (is_list<T>) {
-        keys.emplace_back(key);
+        keys.emplace_back(key.name);
       }
     });
     return keys;
   }();
   return std::ranges::count(lists, wanted) > 0;
-}
-
-/// Of two keys that exclude each other, an override of one replaces the file's other.
-std::string_view rival_of(std::string_view key) {
-  using Pair = std::pair<std::string_view, std::string_view>;
-  for (const auto& [one, other] :
-       {Pair{"time.dt", "time.cfl"}, Pair{"flow.re_tau", "flow.bulk_velocity"},
-        Pair{"initial.path", "initial.paths"}}) {
-    if (key == one || key == other) {
-      return key == one ? other : one;
-    }
-  }
-  return {};
 }
 
 /// A value as the shell leaves it: TOML, a list without brackets or quotes, or bare text.
@@ -188,7 +176,7 @@ class CaseReader {
       }
       return;
     }
-    const auto rival = entries_.find(rival_of(key));
+    const auto rival = entries_.find(rival_of(key_named(key)));
     if (rival != entries_.end() && !rival->second.is_override) {
       entries_.erase(rival);
     }
@@ -199,11 +187,12 @@ class CaseReader {
   Case read() {
     Case spec;
     std::vector<std::string> unread;
-    for_each_key(spec, [&](std::string_view key, auto& value) {
+    for_each_key(spec, [&](auto& value, const Key& declared) {
+      const std::string_view key = declared.name;
       try {
         if (const auto entry = entries_.find(key); entry != entries_.end()) {
           read_value(key, entry->second.holder->at("value"), value);
-        } else if (std::ranges::count(required_keys, key) > 0) {
+        } else if (declared.is_required && declared.starts[0].empty()) {
           throw KeyError(key, fmt::format("is missing; add it under [{}]", section_of(key)));
         }
       } catch (const KeyError& fault) {
@@ -217,8 +206,9 @@ class CaseReader {
     for (std::filesystem::path& path : spec.initial.paths) {
       path = path.empty() ? path : anchored("initial.paths", path);
     }
-    if (lower_case(spec.flow.type) == flow_name::channel && !entries_.contains("time.scheme")) {
-      spec.time.scheme = "rk3";
+    if (const FlowDeclaration* flow = find_flow(lower_case(spec.flow.type));
+        flow != nullptr && !entries_.contains("time.scheme")) {
+      spec.time.scheme = flow->scheme;
     }
     drop_outdated_update(spec.closure);
     for (const KeyError& fault : complete(spec, unread)) {
@@ -313,11 +303,10 @@ class CaseReader {
 
   /// All keys if the section is "".
   static std::vector<std::string> keys_in(std::string_view section) {
-    static const auto all = settings_of(Case{});
     std::vector<std::string> keys;
-    for (const auto& [key, value] : all) {
-      if (section.empty() || section_of(key) == section) {
-        keys.push_back(key);
+    for (const Key& key : declared_keys()) {
+      if (section.empty() || section_of(key.name) == section) {
+        keys.emplace_back(key.name);
       }
     }
     return keys;

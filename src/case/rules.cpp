@@ -1,4 +1,5 @@
-// The defaults of a case, and the values that it may not have.
+// The rules that tie the keys of a case together. What holds for one key alone is in its
+// declaration.
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
@@ -7,8 +8,9 @@
 
 #include "src/case/closure_rules.hpp"
 #include "src/case/flow.hpp"
-#include "src/case/key_checks.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/key_rules.hpp"
+#include "src/case/scheme_declaration.hpp"
+#include "src/case/term_keys.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -29,17 +31,28 @@ class CaseRules : public KeyChecks {
   CaseRules(Case& spec, const Names& unread) : KeyChecks(unread), spec_(spec) {
     choice("flow.type", spec.flow.type, flow_names());
     if (is_sound("flow.type")) {
+      choice("initial.type", spec.initial.type, declaration_of(spec.flow).starts);
+    }
+    const bool has_energy = spec.initial.energy.has_value();
+    if (!spec.initial.paths.empty() && spec.initial.path == spec.initial.paths[0]) {
+      spec.initial.path.reset();  // a complete case has both
+    }
+    apply_declarations(spec, *this);
+    if (is_sound("flow.type")) {
       complete_domain(spec.flow);
-      complete_drive(spec.flow);
-      complete_start(spec.initial);
+      check_drive(spec.flow);
+      complete_start(spec.initial, has_energy);
     }
     check_start(spec.initial);
     complete_closure(spec.closure, spec.flow, *this);
+    check_terms();
     complete_forcing(spec.forcing);
     complete_time(spec.time);
     complete_output(spec.output);
-    choice("compute.precision", spec.compute.precision, {"double", "single"});
-    check_kernel(spec.kernel);
+    // What only `mzles kernel` needs is checked there, so that the case still serves other
+    // commands.
+    require(spec.kernel.modes.size() <= most_coarse_sizes, "kernel.modes",
+            fmt::format("may list at most {} sizes", most_coarse_sizes));
   }
 
  private:
@@ -49,7 +62,7 @@ class CaseRules : public KeyChecks {
   /// One value stands for every axis.
   template <class T>
   void spread_over_axes(std::string_view key, std::vector<T>& values) {
-    const auto axes = static_cast<std::size_t>(components_of(spec_.flow));
+    const auto axes = static_cast<std::size_t>(declaration_of(spec_.flow).axes);
     if (values.size() == 1) {
       values.resize(axes, T{values.front()});
     }
@@ -59,9 +72,6 @@ class CaseRules : public KeyChecks {
   }
 
   void complete_domain(Case::Flow& flow) {
-    if (flow.length.empty()) {
-      flow.length = {2 * std::numbers::pi};
-    }
     if (is_channel() && flow.length.size() == 1) {
       flow.length = {flow.length[0], 2, flow.length[0]};
     }
@@ -70,8 +80,6 @@ class CaseRules : public KeyChecks {
     double total = 1;
     std::int64_t longest = 0;
     for (const std::int64_t modes : flow.modes) {
-      require(modes >= 1, "flow.modes",
-              fmt::format("must be 1 or more on each axis, not {}", modes));
       total *= static_cast<double>(modes);
       longest = std::max(longest, modes);
     }
@@ -79,9 +87,6 @@ class CaseRules : public KeyChecks {
     require(total <= most_modes && longest <= most_modes_an_axis, "flow.modes",
             fmt::format("is too large for the memory; use at most {} an axis and {:g} in all",
                         most_modes_an_axis, most_modes));
-    for (const double length : flow.length) {
-      positive("flow.length", length);
-    }
     if (is_channel() && is_sound("flow.modes")) {
       require(fewest_chebyshev_modes <= flow.modes[1] && flow.modes[1] <= most_chebyshev_modes,
               "flow.modes",
@@ -94,75 +99,34 @@ class CaseRules : public KeyChecks {
     }
   }
 
-  void complete_drive(Case::Flow& flow) {
-    not_negative("flow.viscosity", flow.viscosity);
-    drop_unless(is_channel(), "flow.re_tau", flow.re_tau, flow.type);
-    drop_unless(is_channel(), "flow.bulk_velocity", flow.bulk_velocity, flow.type);
-    if (is_channel()) {
+  void check_drive(const Case::Flow& flow) {
+    if (declaration_of(flow).needs_viscosity) {
       positive("flow.viscosity", flow.viscosity);
-      positive("flow.re_tau", flow.re_tau);
-      positive("flow.bulk_velocity", flow.bulk_velocity);
-      require(!flow.re_tau || !flow.bulk_velocity, "flow.bulk_velocity",
-              "and flow.re_tau are both given; keep one");
-      require(flow.re_tau || flow.bulk_velocity, "flow.re_tau",
-              "is missing; a channel needs it for a constant pressure gradient, or "
-              "flow.bulk_velocity for a constant flow rate");
     }
+    require(!is_channel() || flow.re_tau || flow.bulk_velocity, "flow.re_tau",
+            "is missing; a channel needs it for a constant pressure gradient, or "
+            "flow.bulk_velocity for a constant flow rate");
   }
 
-  void complete_start(Case::Initial& initial) {
+  void complete_start(Case::Initial& initial, bool had_energy) {
     const Case::Flow& flow = spec_.flow;
-    const std::string wave = flow.type == flow_name::burgers ? "sine" : "taylor-green";
-    choice("initial.type", initial.type,
-           is_channel() ? Names{"turbulent", "laminar", "file"}
-                        : Names{wave, "rogallo", "spectrum", "file"});
-    if (!is_sound("initial.type")) {
-      return;
-    }
     const std::string& type = initial.type;
-    const bool is_rogallo = type == "rogallo";
-    const bool is_table = type == "spectrum";
-    const bool is_turbulent = type == "turbulent";
-    const bool is_file = type == "file";
-    if (has_modes()) {
-      require(type != wave || std::ranges::min(flow.modes) >= 3, "flow.modes",
-              fmt::format("must be 3 or more on each axis to hold \"{}\"", wave));
-      require(!is_turbulent || std::max(flow.modes[0], flow.modes[2]) >= 3, "flow.modes",
+    if (has_modes() && is_sound("initial.type")) {
+      const bool is_wave = type == "sine" || type == "taylor-green";
+      require(!is_wave || std::ranges::min(flow.modes) >= 3, "flow.modes",
+              fmt::format("must be 3 or more on each axis to hold \"{}\"", type));
+      require(type != "turbulent" || std::max(flow.modes[0], flow.modes[2]) >= 3, "flow.modes",
               "must be 3 or more in x or z to hold \"turbulent\"");
     }
-    const double unit =
-        is_turbulent && is_sound("flow.") ? std::pow(expected_friction_velocity(flow), 2) : 1;
-    drop_unless(is_file, "initial.paths", initial.paths, type);
+    if (type == "turbulent" && initial.energy && !had_energy && is_sound("flow.")) {
+      *initial.energy *= std::pow(expected_friction_velocity(flow), 2);
+    }
     if (!initial.paths.empty()) {
-      require(initial.path.value_or(initial.paths[0]) == initial.paths[0], "initial.paths",
-              "and initial.path are both given; keep one");
       initial.path = initial.paths[0];
     }
-    settle("initial.path", initial.path, type, is_table || is_file);
-    settle("initial.seed", initial.seed, type, is_rogallo || is_table || is_turbulent, 1);
-    settle("initial.energy", initial.energy, type, is_rogallo || is_turbulent, 1.5 * unit);
-    settle("initial.peak_wavenumber", initial.peak_wavenumber, type, is_rogallo, 5.0);
-    settle("initial.slope", initial.slope, type, is_rogallo, 4.0);
-    settle("initial.column", initial.column, type, is_table, 2);
-    drop_unless(is_table, "initial.k_column", initial.k_column, type);
-    settle("initial.k_factor", initial.k_factor, type, is_table, 1.0);
-    settle("initial.energy_factor", initial.energy_factor, type, is_table, 1.0);
-    drop_unless(is_file, "initial.datasets", initial.datasets, type);
-    drop_unless(is_file, "initial.axes", initial.axes, type);
-    drop_unless(is_file, "initial.shape", initial.shape, type);
-    drop_unless(is_file, "initial.value_type", initial.value_type, type);
-    drop_unless(is_file, "initial.offset", initial.offset, type);
-    drop_unless(is_file, "initial.trailing_bytes", initial.trailing_bytes, type);
-    drop_unless(is_file, "initial.components", initial.components, type);
-    drop_unless(is_file, "initial.halo", initial.halo, type);
-    drop_unless(is_file, "initial.staggering", initial.staggering, type);
-    drop_unless(is_file, "initial.y_grid", initial.y_grid, type);
-    drop_unless(is_channel(), "initial.y_grid", initial.y_grid, flow.type);
   }
 
   void check_field_layout(Case::Initial& initial) {
-    require(initial.offset.value_or(0) >= 0, "initial.offset", "must be 0 or more bytes");
-    require(initial.trailing_bytes.value_or(0) >= 0, "initial.trailing_bytes", "must be 0 or more");
     require(initial.paths.empty() || initial.paths.size() == 3, "initial.paths",
             "must name three files, for u, v and w; initial.path takes one");
     for (const std::int64_t place : initial.components) {
@@ -172,11 +136,7 @@ class CaseRules : public KeyChecks {
     require(initial.halo.size() <= 1 || initial.halo.size() == 3, "initial.halo",
             "takes one number, or one each for x, y and z");
     for (const std::int64_t cells : initial.halo) {
-      require(cells >= 0 && cells <= most_modes_an_axis, "initial.halo",
-              "must count 0 or more cells at each end");
-    }
-    if (initial.staggering) {
-      choice("initial.staggering", *initial.staggering, {"none", "lower", "upper"});
+      require(cells <= most_modes_an_axis, "initial.halo", "must count the cells at each end");
     }
   }
 
@@ -187,16 +147,9 @@ class CaseRules : public KeyChecks {
   }
 
   void check_start(Case::Initial& initial) {
-    positive("initial.k_factor", initial.k_factor);
-    positive("initial.energy_factor", initial.energy_factor);
-    require(initial.k_column.value_or(1) >= 1, "initial.k_column", "must be 1 or more");
-    require(initial.column.value_or(2) >= 1 && initial.column != initial.k_column.value_or(1),
-            "initial.column",
-            initial.k_column ? "must be 1 or more, and not initial.k_column"
-                             : "must be 2 or more; k is in column 1");
-    not_negative("initial.energy", initial.energy);
-    positive("initial.peak_wavenumber", initial.peak_wavenumber);
-    positive("initial.slope", initial.slope);
+    require(
+        initial.column != initial.k_column.value_or(1), "initial.column",
+        initial.k_column ? "must not be initial.k_column" : "must be 2 or more; k is in column 1");
     check_field_layout(initial);
     if (initial.path) {
       anchor("initial.path", *initial.path);
@@ -206,14 +159,26 @@ class CaseRules : public KeyChecks {
     }
   }
 
-  void refuse_in_channel(std::string_view key, bool is_given) {
-    require(!is_given || !is_channel(), key, "is for the periodic flows; remove it for a channel");
+  void check_terms() {
+    auto unknown = spec_.terms;
+    for (const TermDeclaration& term : declared_terms()) {
+      for (const auto& [key, size, dimension] : term.keys) {
+        const std::vector<double> values = term_values(spec_, key.name);
+        const bool are_finite =
+            std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+        if (!values.empty() && (std::ssize(values) != size || !are_finite)) {
+          require(false, key.name,
+                  fmt::format("takes {} finite numbers, not [{}]", size, fmt::join(values, ", ")));
+        }
+        unknown.erase(std::string(key.name));
+      }
+    }
+    for (const auto& [name, values] : unknown) {
+      require(false, name, "is not a key of any term; remove it");
+    }
   }
 
   void complete_forcing(Case::Forcing& forcing) {
-    refuse_in_channel("forcing.power", forcing.power.has_value());
-    not_negative("forcing.power", forcing.power);
-    positive("forcing.wavenumber", forcing.wavenumber);
     require(!forcing.wavenumber || forcing.power, "forcing.power",
             "is missing; forcing.wavenumber needs it");
     if (forcing.power && !forcing.wavenumber && is_sound("flow.")) {
@@ -224,7 +189,6 @@ class CaseRules : public KeyChecks {
 
   void check_cadence(std::string_view key, std::optional<double> spacing, double most) {
     const Case::Time& time = spec_.time;
-    positive(key, spacing);
     if (spacing && is_sound("time.end") && is_sound("time.start")) {
       require((time.end - time.start) / *spacing <= most && time.end / *spacing <= most_steps, key,
               fmt::format("fits over {:g} times into the run; make it larger", most));
@@ -232,23 +196,18 @@ class CaseRules : public KeyChecks {
   }
 
   void complete_time(Case::Time& time) {
-    not_negative("time.start", time.start);
     require(std::isfinite(time.end) && !(time.end < time.start), "time.end",
             fmt::format("must be a finite number, {} (the start) or above, not {}", time.start,
                         time.end));
-    require(!time.dt || !time.cfl, "time.cfl",
-            "and time.dt are both given; keep dt for a fixed step, or cfl");
-    if (!time.dt && !time.cfl) {
-      time.cfl = default_cfl;
-    }
     check_cadence("time.dt", time.dt, most_steps);
-    positive("time.cfl", time.cfl);
-    refuse_in_channel("time.until_re_lambda", time.until_re_lambda.has_value());
-    positive("time.until_re_lambda", time.until_re_lambda);
+    require(
+        !time.until_re_lambda || !is_sound("flow.type") || declaration_of(spec_.flow).has_re_lambda,
+        "time.until_re_lambda",
+        fmt::format("is for flows with a Re_lambda; remove it for \"{}\"", spec_.flow.type));
     require(!time.until_re_lambda || spec_.flow.viscosity != 0 || !is_sound("flow.viscosity"),
             "time.until_re_lambda", "needs a flow.viscosity above 0");
     Names names;
-    for (const Scheme& scheme : schemes) {
+    for (const Scheme& scheme : declared_schemes()) {
       if (!is_sound("flow.type") || (is_channel() ? scheme.is_for_walls : scheme.is_for_periodic)) {
         names.emplace_back(scheme.name);
       }
@@ -258,7 +217,6 @@ class CaseRules : public KeyChecks {
 
   void check_filtered_modes(const std::vector<std::int64_t>& sizes) {
     constexpr auto key = "output.filtered_modes";
-    refuse_in_channel(key, !sizes.empty());
     require(sizes.size() <= most_coarse_sizes, key,
             fmt::format("may list at most {} sizes", most_coarse_sizes));
     if (has_modes() && is_sound(key)) {
@@ -279,27 +237,10 @@ class CaseRules : public KeyChecks {
     check_cadence("output.every", output.every, most_outputs);
     check_cadence("output.fields_every", output.fields_every, most_outputs);
     check_cadence("output.checkpoint_every", output.checkpoint_every, most_outputs);
-    not_negative("output.statistics_from", output.statistics_from);
-    settle("output.statistics_from", output.statistics_from, spec_.flow.type, is_channel(),
-           time.start);
+    if (is_channel() && !output.statistics_from) {
+      output.statistics_from = time.start;
+    }
     check_filtered_modes(output.filtered_modes);
-    for (std::string& name : output.extra_fields) {
-      choice("output.extra_fields", name, {"vorticity", "q-criterion", "pressure"});
-      require(spec_.flow.type != flow_name::burgers, "output.extra_fields",
-              "needs three dimensions; remove it for Burgers");
-    }
-  }
-
-  /// What only `mzles kernel` needs is checked there, so that the case still serves other commands.
-  void check_kernel(const Case::Kernel& kernel) {
-    for (const std::int64_t modes : kernel.modes) {
-      require(modes >= 3, "kernel.modes", fmt::format("must be 3 or more, not {}", modes));
-    }
-    require(kernel.modes.size() <= most_coarse_sizes, "kernel.modes",
-            fmt::format("may list at most {} sizes", most_coarse_sizes));
-    positive("kernel.every", kernel.every);
-    positive("kernel.max_lag", kernel.max_lag);
-    positive("kernel.epsilon", kernel.epsilon);
   }
 
   Case& spec_;

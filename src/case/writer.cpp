@@ -1,8 +1,10 @@
 #include <spdlog/fmt/fmt.h>
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <sstream>
 
+#include "src/case/key_table.hpp"
 #include "src/case/keys.hpp"
 
 namespace mzles {
@@ -52,10 +54,47 @@ std::string in_toml(const std::optional<T>& value) {
 
 std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec) {
   std::vector<std::pair<std::string, std::string>> settings;
-  for_each_key(spec, [&](std::string_view key, const auto& value) {
-    settings.emplace_back(key, in_toml(value));
+  for_each_key(spec, [&](const auto& value, const Key& key) {
+    settings.emplace_back(key.name, in_toml(value));
   });
   return settings;
+}
+
+const std::vector<Key>& declared_keys() {
+  static const std::vector<Key> all = [] {
+    std::vector<Key> keys;
+    const Case blank;
+    for_each_key(blank, [&](const auto& /*value*/, const Key& key) { keys.push_back(key); });
+    return keys;
+  }();
+  return all;
+}
+
+const Key& key_named(std::string_view name) {
+  const auto found = std::ranges::find(declared_keys(), name, &Key::name);
+  if (found == declared_keys().end()) {
+    throw std::invalid_argument("no key is called " + std::string(name));
+  }
+  return *found;
+}
+
+std::string_view rival_of(const Key& key) {
+  const auto later = std::ranges::find(declared_keys(), key.name, &Key::rival);
+  return later != declared_keys().end() ? later->name : key.rival;
+}
+
+std::string batch_signature(const Case& spec) {
+  // Several keys decide this, each of which may differ otherwise.
+  std::string signature = splits_closure(spec) ? "split\n" : "staged\n";
+  for (const TermSettings& term : terms_of(spec)) {
+    signature.append(term.declared->name) += '\n';
+  }
+  for_each_key(spec, [&](const auto& value, const Key& key) {
+    if (!key.may_differ_in_batch()) {
+      signature += in_toml(value) + '\n';
+    }
+  });
+  return signature;
 }
 
 std::vector<KeyChange> changes_between(const Case& stored, const Case& wanted) {

@@ -5,21 +5,10 @@
 #include "src/io/log.hpp"
 
 namespace mzles {
-namespace {
-
-/// The start is in the checkpoint, so its file may have moved.
-bool may_change_on_resume(std::string_view key) {
-  return key == "time.end" || key == "time.dt" || key == "time.cfl" ||
-         key.starts_with("initial.path") || key == "time.until_re_lambda" ||
-         key == "compute.precision" || key == "closure.update" || key.starts_with("forcing.") ||
-         key.starts_with("kernel.") ||
-         (key.starts_with("output.") && key != "output.filtered_modes");
-}
-
-}  // namespace
 
 std::optional<std::string> forbidden_change(const Case& stored, const Case& wanted) {
-  return first_change(stored, wanted, may_change_on_resume);
+  return first_change(stored, wanted,
+                      [](std::string_view key) { return key_named(key).may_change_on_resume(); });
 }
 
 std::string with_changes(std::string table, const Case& stored, const Case& wanted, double time,

@@ -5,25 +5,16 @@
 
 #include <algorithm>
 #include <map>
-#include <tuple>
 
 #include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
-#include "src/case/closure_keys.hpp"
+#include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/records/packed_run.hpp"
 #include "src/run/memory_plan.hpp"
 
 namespace mzles {
 namespace {
-
-/// The settings that the kernels or the memory of a batch depend on.
-auto kernel_settings(const Case& spec) {
-  return std::tuple(spec.flow.type, spec.flow.modes, spec.flow.length, spec.closure.type,
-                    spec.closure.update, settings_of_model(spec.closure).values,
-                    spec.forcing.wavenumber, spec.time.scheme, spec.output.filtered_modes,
-                    spec.compute.precision);
-}
 
 /// A GPU wants millions of modes. A CPU wants its lanes and threads filled, and no more than its
 /// caches hold; a large case keeps all threads busy alone.
@@ -84,12 +75,12 @@ std::pair<BatchPlan, Index> largest_batch(const Case& spec, Index most, const Pl
 
 }  // namespace
 
-std::vector<Group> groups_of(const Sweep& sweep, const Share& share) {
-  std::map<decltype(kernel_settings({})), std::size_t> places;
+std::vector<Group> groups_of(const Sweep& sweep, const Shard& shard) {
+  std::map<std::string, std::size_t> places;
   std::vector<Group> groups;
   for (Index number = 0; number < std::ssize(sweep.cases); ++number) {
     const auto [place, is_new] =
-        places.try_emplace(kernel_settings(sweep.cases[number].spec), groups.size());
+        places.try_emplace(batch_signature(sweep.cases[number].spec), groups.size());
     (is_new ? groups.emplace_back() : groups[place->second]).push_back(number);
   }
   // Dealt like cards, so that every shard has its part of the dear groups.

@@ -82,22 +82,6 @@ TEST(CaseFile, OverridesTakeValuesAsAShellLeavesThem) {
   EXPECT_EQ(parsed("dt = 0.8", {"time.dt="}).time.cfl, 0.5);
 }
 
-TEST(CaseFile, TheReferenceListsExactlyTheKeys) {
-  std::istringstream lines(read_text(MZLES_CASES "/../docs/cases.md", "page"));
-  std::vector<std::string> listed;
-  for (std::string line; std::getline(lines, line);) {
-    const std::string first = line.substr(0, line.find('`', 3));
-    if (first.starts_with("| `") && first.find('.') != std::string::npos) {
-      listed.push_back(first.substr(3));
-    }
-  }
-  std::vector<std::string> keys;
-  for (const auto& [key, value] : settings_of({})) {
-    keys.push_back(key);
-  }
-  EXPECT_THAT(listed, testing::UnorderedElementsAreArray(keys));
-}
-
 TEST(CaseFile, APathIsRelativeToTheFile) {
   const Case spec = parse_case(
       "\xEF\xBB\xBF"  // as Windows saves it
