@@ -54,6 +54,7 @@ add_library(mzles_host OBJECT
   src/bench/yardstick.cpp
   src/case/closure_keys.cpp
   src/case/closure_rules.cpp
+  src/case/flow.cpp
   src/case/former_defaults.cpp
   src/case/key_checks.cpp
   src/case/key_rules.cpp

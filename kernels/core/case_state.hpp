@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "kernels/core/portable.hpp"
+#include "kernels/core/linear_operator.hpp"
 
 namespace mzles {
 
@@ -77,13 +77,42 @@ struct Clock {
   Index floored_stages = 0;
 };
 
-enum class Fault : std::uint8_t { none, not_finite, stalled, runaway };
+enum class Fault : std::uint8_t { none, not_finite, stalled };
+
+/// One field of a case's state, which is the components from `first` up to `end`. Its equation is
+///
+///   d(field)/dt = linear field + b + coefficient w
+struct FieldState {
+  int first = 0;
+  int end = 0;
+  LinearOperator linear = {};
+  bool has_walls = false;  // it then goes through the solve between them
+  double coefficient = 0;  // the closure's, in this stage
+};
+
+inline constexpr std::size_t most_fields = 2;
+
+/// The step under way, or the last. It has a clock of its own, which replaces the case's once the
+/// step is accepted.
+struct Attempt {
+  bool is_open = false;    // it is neither accepted nor rejected
+  bool is_active = false;  // the case takes part in this step
+  float offset = 0;        // of this stage's rounding
+  double start = 0;
+  double push = 0;  // the closure's largest in any stage
+  Index steps_left = 0;
+  Clock clock = {};
+  std::array<double, 3> weights{};  // of Adams-Bashforth's samples, the newest first
+};
 
 struct CaseState {
-  double viscosity = 0;
-  double closure_constant = 0;  // its coefficient or its tau
-  double forcing_power = 0;
-  double fixed_dt = 0;  // 0 for an adaptive step
+  std::array<FieldState, most_fields> fields{};  // the velocity first, and any empty ones last
+  Attempt attempt = {};                          // beside them, as each stage reads both
+  double closure_constant = 0;                   // its coefficient or its tau
+  std::array<double, 4> term_numbers{};          // the values of the listed terms' keys
+  double forcing_power = 0;                      // the most that those terms put in
+  double term_frequency = 0;                     // of their fastest wave
+  double fixed_dt = 0;                           // 0 for an adaptive step
   double cfl = 0;
   double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
   bool holds_flow_rate = false;
@@ -103,11 +132,21 @@ struct CaseState {
   bool must_finish_split = false;  // the closure must act once more before an output
   bool is_new = false;             // its fields are still those of the case before it
 
-  /// The step under way.
-  bool active = false;
-  double start = 0;
-  double coefficient = 0;           // c in this stage
-  std::array<double, 3> weights{};  // of Adams-Bashforth's samples, the newest first
+  MZLES_KERNEL FieldState& velocity() { return fields[0]; }
+  MZLES_KERNEL const FieldState& velocity() const { return fields[0]; }
+  MZLES_KERNEL double viscosity() const { return velocity().linear.diffusivity; }
+
+  /// As a stage sees it.
+  MZLES_KERNEL Clock& now() { return attempt.is_open ? attempt.clock : clock; }
+  MZLES_KERNEL const Clock& now() const { return attempt.is_open ? attempt.clock : clock; }
+
+  MZLES_KERNEL void accept() {
+    if (attempt.is_open) {
+      clock = attempt.clock;
+      steps_left = attempt.steps_left;
+      attempt.is_open = false;
+    }
+  }
 
   MZLES_KERNEL bool is_due() const { return fault == Fault::none && clock.time < target; }
 };

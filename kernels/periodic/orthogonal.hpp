@@ -2,7 +2,7 @@
 //
 // With phi = u + eps (p + q), where p is resolved and q is not, and for a quadratic R:
 //
-//   d(p + q)/ds = 2 B(q, u + eps p + eps q / 2) - nu k^2 q      K = dp/ds
+//   d(p + q)/ds = 2 B(q, u + eps p + eps q / 2) + L q      K = dp/ds
 //
 // No two residuals are subtracted, so any eps keeps its digits. At eps = 0, u alone is left in the
 // second factor, and stays on the grid. One field holds p + q.
@@ -18,7 +18,7 @@ struct OrthogonalFields {
   FieldView<Real> u;
   FieldView<Real> shift;  // p + q
   FieldView<Real> spare;  // the second register of a step
-  Real viscosity;
+  LinearOperator linear;
   Real epsilon;
 };
 
@@ -40,9 +40,12 @@ struct StartShift {
 
   template <class Mode, class Flux>
   MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
+    const auto k2 = squared(mode.k);
+    const auto damping =
+        k2 * (Real(fields.linear.diffusivity) + Real(fields.linear.hyperdiffusivity) * k2);
     write(mode, fields.shift,
           nonlinear_term<Flow, Real>(mode, flux) -
-              scaled(fields.viscosity * squared(mode.k), read<Flow::components>(mode, fields.u)));
+              scaled(damping, read<Flow::components>(mode, fields.u)));
   }
 };
 
@@ -76,18 +79,18 @@ struct LoadBothFactors {
   }
 };
 
-/// What viscosity takes from q in a stage is the same for every member and step.
+/// What L takes from q in a stage is the same for every member and step.
 template <class Real>
 struct TabulateLoss {
   OrthogonalFields<Real> fields;
   FieldView<Real> losses;
   int number;  // of the stage
-  Real span;
+  double span;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
     if (mode.member == 0) {
-      const ViscousDecay decay(mode.k, fields.viscosity * span);
+      const auto decay = integrating_factor<Real>(mode, fields.linear, span);
       mode.write(losses, number,
                  {(1 - mode.inside(fields.u.band)) * decay.loss, typename Mode::Value{}});
     }

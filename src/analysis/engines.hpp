@@ -13,20 +13,20 @@ namespace mzles {
 
 /// The coarse model has at most `modes` on each periodic axis.
 struct OrthogonalSpec {
-  std::string flow;
+  std::string_view flow;  // whose bilinear term it has
   Geometry fine;
   Index modes = 0;
   bool is_single = false;
-  double viscosity = 0;
+  LinearOperator linear;
   double epsilon = 0;  // 0 for the tangent
   Index members = 1;
 };
 
 struct ComparisonSpec {
-  std::string flow;
+  std::string_view flow;  // whose bilinear term it has
   Geometry fine;
   Geometry coarse;
-  double viscosity = 0;
+  LinearOperator linear;
   ClosureSettings dynamic;
   ClosureSettings eddy;
   double eddy_constant = 0;

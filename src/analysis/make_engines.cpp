@@ -68,10 +68,13 @@ std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, const
   Case::Closure eddy{"smagorinsky"};
   KeyChecks checks({});
   complete_closure(eddy, spec.flow, checks);
-  const ComparisonSpec engine{
-      spec.flow.type,      geometry_of(spec.flow),          coarse,
-      spec.flow.viscosity, settings_of_model(spec.closure), settings_of_model(eddy),
-      constant_of(eddy)};
+  const ComparisonSpec engine{declaration_of(spec.flow).bilinear,
+                              geometry_of(spec.flow),
+                              coarse,
+                              linear_operator_of(spec.flow),
+                              settings_of_model(spec.closure),
+                              settings_of_model(eddy),
+                              constant_of(eddy)};
   return module_for(placement).comparison_engine(engine, choice_in_module(placement));
 }
 

@@ -22,7 +22,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
       : device_(spec.fine, spec.members, choice),
         fine_(device_.geometry().resolved()),
         coarse_(device_.geometry().coarsened(spec.modes).resolved()),
-        viscosity_(spec.viscosity),
+        linear_(spec.linear),
         epsilon_(spec.epsilon),
         u_(device_.field(components, coarse_)),
         kernel_(device_.field(components, coarse_)),
@@ -89,7 +89,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   }
 
   OrthogonalFields<Real> fields() const {
-    return {u_.view(), shift_.view(), spare_.view(), Real(viscosity_), Real(epsilon_)};
+    return {u_.view(), shift_.view(), spare_.view(), linear_, Real(epsilon_)};
   }
 
   void step(const FieldView<Real>& kernel) {
@@ -111,7 +111,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   Device device_;
   Band fine_;
   Band coarse_;
-  double viscosity_;
+  LinearOperator linear_;
   double epsilon_;
   double dt_ = 0;
   Field<Real> u_;
@@ -128,17 +128,20 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   typename Device::Graph later_graph_;
 };
 
-template <class Device>
-using BurgersOrthogonal = DeviceOrthogonal<Device, Burgers>;
-template <class Device>
-using BoxOrthogonal = DeviceOrthogonal<Device, Box>;
-
 template <template <class> class Device>
 std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& spec,
                                                          const DeviceChoice& choice) {
-  return spec.flow == Burgers::name
-             ? in_precision_of<OrthogonalEngine, BurgersOrthogonal, Device>(spec, choice)
-             : in_precision_of<OrthogonalEngine, BoxOrthogonal, Device>(spec, choice);
+  std::unique_ptr<OrthogonalEngine> engine;
+  Flows::with(spec.flow, [&]<class Flow>(Flow) {
+    if constexpr (is_walled<Flow>) {
+      throw std::invalid_argument("there is no orthogonal ODE between walls");
+    } else if (spec.is_single) {
+      engine = std::make_unique<DeviceOrthogonal<Device<float>, Flow>>(spec, choice);
+    } else {
+      engine = std::make_unique<DeviceOrthogonal<Device<double>, Flow>>(spec, choice);
+    }
+  });
+  return engine;
 }
 
 }  // namespace mzles

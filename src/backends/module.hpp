@@ -23,8 +23,7 @@ struct OrthogonalSpec;
 
 struct Module {
   std::string_view built_for;  // the version of mzles; it stays first in every version
-  std::unique_ptr<Engine> (*periodic_engine)(const EngineSpec&, const DeviceChoice& choice);
-  std::unique_ptr<Engine> (*channel_engine)(const EngineSpec&, const DeviceChoice& choice);
+  std::unique_ptr<Engine> (*engine)(const EngineSpec&, const DeviceChoice& choice);
   std::unique_ptr<OrthogonalEngine> (*orthogonal_engine)(const OrthogonalSpec&,
                                                          const DeviceChoice& choice);
   std::unique_ptr<ComparisonEngine> (*comparison_engine)(const ComparisonSpec&,

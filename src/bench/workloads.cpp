@@ -36,7 +36,7 @@ Index Workload::stages() const {
 std::vector<Index> Workload::yardstick_points() const {
   std::vector<Index> points = as_case("double").flow.modes;
   for (std::size_t axis = 0; axis < points.size(); ++axis) {
-    points[axis] = closure == "none" || (flow == flow_name::channel && axis == 1)
+    points[axis] = closure == "none" || (has_walls({flow}) && axis == 1)
                        ? divide_up(3 * points[axis], 2)
                        : 2 * points[axis];
   }

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "src/case/flow.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/scheme_declaration.hpp"
 
 namespace mzles {
 namespace {
@@ -151,8 +151,19 @@ bool calls_host(const Case& spec) {
   return closure_named(spec.closure.type).calls_host;
 }
 
+std::vector<FieldDeclaration> fields_of(const Case& spec) {
+  std::vector<FieldDeclaration> fields = declaration_of(spec.flow).fields;
+  if (closure_named(spec.closure.type).has_memory) {
+    fields.push_back({.name = "memory",
+                      .components = components_of(spec.flow),
+                      .boundary = Boundary::none,
+                      .dimension = {.speed = 1, .time = -1}});
+  }
+  return fields;
+}
+
 int stepped_components(const Case& spec) {
-  return components_of(spec.flow) * (closure_named(spec.closure.type).has_memory ? 2 : 1);
+  return components_in(fields_of(spec));
 }
 
 }  // namespace mzles

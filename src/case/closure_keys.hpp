@@ -3,6 +3,7 @@
 
 #include "mzles/case.hpp"
 #include "src/case/closure_declaration.hpp"
+#include "src/case/flow_declaration.hpp"
 
 namespace mzles {
 
@@ -30,7 +31,8 @@ void set_required_keys(Case::Closure& closure, double value);
 ClosureSettings settings_of_model(const Case::Closure& closure);
 double constant_of(const Case::Closure& closure);
 
-/// Of the field that is stepped: the velocity's, then those of a closure's memory.
+/// The state that is stepped: the flow's fields, and then any memory of the closure.
+std::vector<FieldDeclaration> fields_of(const Case& spec);
 int stepped_components(const Case& spec);
 
 /// Whether it acts between the steps. Adams-Bashforth forms it once a step in any case.

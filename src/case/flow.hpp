@@ -1,31 +1,26 @@
 // What follows from a case's [flow] section.
 #pragma once
 
-#include <cmath>
-
 #include "mzles/case.hpp"
-#include "src/case/flow_names.hpp"
+#include "src/case/flow_declaration.hpp"
 
 namespace mzles {
 
-inline std::vector<std::string> flow_names() {
-  return {std::string(flow_name::burgers), std::string(flow_name::box),
-          std::string(flow_name::channel)};
-}
+std::vector<std::string> flow_names();
 
-inline bool has_walls(const Case::Flow& flow) {
-  return flow.type == flow_name::channel;
-}
+/// Null if there is none of that name.
+const FlowDeclaration* find_flow(std::string_view name);
 
-/// Of the velocity, and so the number of axes too.
-inline int components_of(const Case::Flow& flow) {
-  return flow.type == flow_name::burgers ? 1 : 3;
-}
+/// Throws std::invalid_argument for an unknown type.
+const FlowDeclaration& declaration_of(const Case::Flow& flow);
+
+/// False for an unknown type.
+bool has_walls(const Case::Flow& flow);
+
+/// Of the velocity.
+int components_of(const Case::Flow& flow);
 
 /// u_tau of a turbulent channel. At constant flow rate it is the estimate of Dean (1978).
-inline double expected_friction_velocity(const Case::Flow& flow) {
-  const double bulk_reynolds = 2 * flow.bulk_velocity.value_or(0) / flow.viscosity;
-  return flow.viscosity * flow.re_tau.value_or(0.09 * std::pow(bulk_reynolds, 0.88));
-}
+double expected_friction_velocity(const Case::Flow& flow);
 
 }  // namespace mzles

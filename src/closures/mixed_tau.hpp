@@ -28,6 +28,7 @@ inline constexpr std::size_t u_leak = 1;         // <u,r'>
 inline constexpr std::size_t band_square = 2;    // |u - u'|^2
 inline constexpr std::size_t gradient = 3;       // Z
 inline constexpr std::size_t test_gradient = 4;  // Z' = |grad u'|^2
+inline constexpr std::size_t curvature = 5;      // |k^2 u|^2
 
 /// and in Strength::own.
 inline constexpr std::size_t share = 0;            // phi
@@ -35,7 +36,7 @@ inline constexpr std::size_t viscosity_per_c = 1;  // nu_t / c
 
 }  // namespace mixed
 
-using MixedSums = Sums<5>;
+using MixedSums = Sums<6>;
 
 template <class Flow, class Real>
 struct MixedTestLevel {
@@ -50,8 +51,12 @@ struct MixedTestLevel {
     const auto filter = mode.inside(test);
     const auto square = inner(velocity, velocity);
     const auto gradient = squared(mode.k) * square;
-    return std::array{(1 - filter) * inner(whole, whole), (1 - filter) * inner(velocity, whole),
-                      (1 - filter) * square, gradient, filter * gradient};
+    return std::array{(1 - filter) * inner(whole, whole),
+                      (1 - filter) * inner(velocity, whole),
+                      (1 - filter) * square,
+                      gradient,
+                      filter * gradient,
+                      squared(mode.k) * gradient};
   }
 };
 
@@ -86,8 +91,8 @@ struct MixedTauStrength {
   MZLES_KERNEL void mix(Strength& strength, const PlqlSums& sums, const MixedSums& test,
                         double viscosity) const {
     const double leak = larger(-sums[plql::u_w], 0.0);
-    const double viscous = viscosity * test[mixed::gradient];
-    const double beta = viscous > 0 ? viscous / (viscous + strength.coefficient * leak) : 0;
+    const double viscous = linear.dissipation(test[mixed::gradient], test[mixed::curvature]);
+    const double beta = viscous > 0 ? viscous / (viscous + fit.coefficient * leak) : 0;
     const double overlap = test[mixed::u_leak];
     const double kappa =
         overlap > 0 ? overlap * overlap / (test[mixed::leak] * test[mixed::band_square]) : 0;

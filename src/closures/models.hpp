@@ -2,7 +2,6 @@
 #pragma once
 
 #include <tuple>
-#include <type_traits>
 
 #include "kernels/device.hpp"
 #include "src/closures/right_hand_side.hpp"
@@ -28,13 +27,13 @@ struct ModelMaker {
   }
 };
 
+template <class... Flow>
+using ModelMakers = std::tuple<ModelMaker<Flow, DeviceFor<Flow, Device<double>>>...,
+                               ModelMaker<Flow, DeviceFor<Flow, Device<float>>>...>;
+
 struct ClosureModels {
   std::string_view name;
-  std::tuple<ModelMaker<Burgers, Device<double>>, ModelMaker<Burgers, Device<float>>,
-             ModelMaker<Box, Device<double>>, ModelMaker<Box, Device<float>>,
-             ModelMaker<Channel, ChannelDevice<Device<double>>>,
-             ModelMaker<Channel, ChannelDevice<Device<float>>>>
-      makers = {};
+  Flows::Into<ModelMakers> makers = {};
 };
 
 template <class Closure>

@@ -8,12 +8,13 @@
 
 #include "kernels/core/complex.hpp"
 #include "kernels/core/geometry.hpp"
-#include "src/case/flow_names.hpp"
+#include "kernels/core/linear_operator.hpp"
+#include "src/case/flow_declaration.hpp"
 
 namespace mzles {
 
 struct Box {
-  static constexpr std::string_view name = flow_name::box;
+  static constexpr std::string_view name = "box";
   static constexpr bool is_line = false;
   static constexpr int components = 3;
   static constexpr int fluxes = 5;
@@ -21,6 +22,15 @@ struct Box {
 
   /// The most that PLQL was seen to damp, in lambda^2.
   static constexpr double plql_ceiling = 0.8;
+
+  static FlowDeclaration declaration() {
+    return {.name = name,
+            .bilinear = name,
+            .axes = 3,
+            .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
+            .starts = {"taylor-green", "rogallo", "spectrum", "file"},
+            .has_re_lambda = true};
+  }
 
   /// The divergence-free part, (delta - kk / k^2) f. The mean is kept.
   template <class Value>

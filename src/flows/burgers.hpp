@@ -8,12 +8,13 @@
 
 #include "kernels/core/complex.hpp"
 #include "kernels/core/geometry.hpp"
-#include "src/case/flow_names.hpp"
+#include "kernels/core/linear_operator.hpp"
+#include "src/case/flow_declaration.hpp"
 
 namespace mzles {
 
 struct Burgers {
-  static constexpr std::string_view name = flow_name::burgers;
+  static constexpr std::string_view name = "burgers";
   static constexpr bool is_line = true;
   static constexpr int components = 1;
   static constexpr int fluxes = 1;
@@ -21,6 +22,16 @@ struct Burgers {
 
   /// The most that PLQL was seen to damp, in lambda^2.
   static constexpr double plql_ceiling = 0.5;
+
+  static FlowDeclaration declaration() {
+    return {.name = name,
+            .bilinear = name,
+            .axes = 1,
+            .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
+            .starts = {"sine", "rogallo", "spectrum", "file"},
+            .has_shocks = true,
+            .has_re_lambda = true};
+  }
 
   template <class Value>
   MZLES_KERNEL static Coefficients<Value, 1> project(const Wavevector<Value>& /*k*/,

@@ -9,16 +9,30 @@
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/core/convolve.hpp"
-#include "src/case/flow_names.hpp"
+#include "kernels/core/linear_operator.hpp"
+#include "src/case/flow_declaration.hpp"
 #include "src/flows/box.hpp"
 
 namespace mzles {
 
 struct Channel {
-  static constexpr std::string_view name = flow_name::channel;
+  static constexpr std::string_view name = "channel";
   static constexpr bool is_line = false;
   static constexpr int components = 3;
   static constexpr int fluxes = Box::fluxes;
+
+  static FlowDeclaration declaration() {
+    return {.name = name,
+            .bilinear = name,
+            .axes = 3,
+            .fields = {{.name = "velocity",
+                        .components = components,
+                        .linear = viscous_diffusion,
+                        .boundary = Boundary::no_slip}},
+            .starts = {"turbulent", "laminar", "file"},
+            .scheme = "rk3",
+            .needs_viscosity = true};
+  }
 
   /// The box's flux, with y as the axis whose entry goes into the pressure.
   template <class Value>

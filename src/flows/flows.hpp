@@ -1,13 +1,18 @@
+// `Flows` has each flow with a bilinear term of its own. Kernels are compiled for these alone.
 #pragma once
 
-#include "src/flows/box.hpp"
-#include "src/flows/burgers.hpp"
+#include <type_traits>
+
+#include "generated/flows.hpp"
 #include "src/flows/channel.hpp"
-#include "src/flows/named_list.hpp"
 
 namespace mzles {
 
-using Flows = NamedList<Burgers, Box, Channel>;
-using PeriodicFlows = NamedList<Burgers, Box>;
+template <class Flow>
+inline constexpr bool is_walled = std::is_same_v<Flow, Channel>;
+
+/// A back end, with all that the flow needs of it.
+template <class Flow, class Backend>
+using DeviceFor = std::conditional_t<is_walled<Flow>, ChannelDevice<Backend>, Backend>;
 
 }  // namespace mzles

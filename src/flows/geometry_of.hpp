@@ -1,4 +1,4 @@
-// The modes and wavenumbers of a case's flow.
+// The modes, wavenumbers and linear operator of a case's flow.
 #pragma once
 
 #include <cstddef>
@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "kernels/core/geometry.hpp"
+#include "kernels/core/linear_operator.hpp"
 #include "src/case/flow.hpp"
 
 namespace mzles {
@@ -28,6 +29,11 @@ inline Geometry geometry_of(const Case::Flow& flow, const RankShare& share = {})
     geometry.spacing[1] = 0;
   }
   return geometry;
+}
+
+/// Of the velocity.
+inline LinearOperator linear_operator_of(const Case::Flow& flow) {
+  return declaration_of(flow).fields.front().linear(flow.viscosity);
 }
 
 }  // namespace mzles

@@ -1,21 +1,16 @@
 # The back ends. Each is a module in mzles-modules/, which the library loads at run time.
 
 # These are compiled for each back end, with the closures' models.
-set(term_sources
-  src/closures/channel/plql_term.cpp
-  src/closures/eddy_viscosity.cpp
-  src/closures/plql_term.cpp)
 set(engine_sources
-  src/closures/right_hand_side.cpp
-  src/module/channel_engine.cpp
+  src/closures/channel/plane_residual.cpp
   src/module/comparison_engine.cpp
-  src/module/orthogonal_engine.cpp
-  src/module/periodic_engine.cpp)
+  src/module/engine.cpp
+  src/module/orthogonal_engine.cpp)
 set(gpu_sources kernels/cuda/context.cu kernels/cuda/gpus.cu src/module/cuda/entry.cu)
-foreach(sources term_sources engine_sources gpu_sources)
+foreach(sources engine_sources gpu_sources)
   list(TRANSFORM ${sources} PREPEND ${PROJECT_SOURCE_DIR}/)
 endforeach()
-set(module_sources ${term_sources} ${engine_sources} ${closure_models})
+set(module_sources ${flow_sources} ${engine_sources} ${closure_sources})
 set(cuda_sources ${module_sources} ${gpu_sources} PARENT_SCOPE)  # for the emulated GPU
 
 function(mzles_add_module target name)

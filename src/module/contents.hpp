@@ -8,14 +8,13 @@
 
 namespace mzles {
 
-std::unique_ptr<Engine> make_periodic_engine(const EngineSpec& spec, const DeviceChoice& choice);
-std::unique_ptr<Engine> make_channel_engine(const EngineSpec& spec, const DeviceChoice& choice);
+std::unique_ptr<Engine> make_stepping_engine(const EngineSpec& spec, const DeviceChoice& choice);
 std::unique_ptr<OrthogonalEngine> make_orthogonal(const OrthogonalSpec& spec,
                                                   const DeviceChoice& choice);
 std::unique_ptr<ComparisonEngine> make_comparison(const ComparisonSpec& spec,
                                                   const DeviceChoice& choice);
 
-inline constexpr Module common_contents{version, make_periodic_engine, make_channel_engine,
-                                        make_orthogonal, make_comparison};
+inline constexpr Module common_contents{version, make_stepping_engine, make_orthogonal,
+                                        make_comparison};
 
 }  // namespace mzles

@@ -40,16 +40,20 @@ std::size_t grid_bytes(const Case& spec, const Geometry& geometry) {
                           (z + 1));
 }
 
+bool has_slabs(const Case::Flow& flow) {
+  return declaration_of(flow).axes == 3 && !has_walls(flow);
+}
+
 /// 1 if it cannot be shared.
 int most_ranks(const Case::Flow& flow) {
-  return flow.type == flow_name::box && flow.modes[1] >= 3 ? static_cast<int>(flow.modes[1]) : 1;
+  return has_slabs(flow) && flow.modes[1] >= 3 ? static_cast<int>(flow.modes[1]) : 1;
 }
 
 void require_shareable(const Case::Flow& flow, int count) {
   if (count <= most_ranks(flow)) {
     return;
   }
-  if (flow.type != flow_name::box) {
+  if (!has_slabs(flow)) {
     throw InputError(
         fmt::format("a \"{}\" flow cannot be split over {} ranks, as {}; run it in one process "
                     "with --threads, or give the ranks a sweep",

@@ -23,6 +23,10 @@ Case sample_of(const std::string& flow, const std::string& closure, std::string_
   }
   spec.initial.type = "rogallo";
   spec.initial.peak_wavenumber = 3;
+  if (linear_operator_of(spec.flow).growth() > 0) {  // it would outgrow so few modes at once
+    spec.flow = {flow, {27}, {40}, 1};
+    spec.initial.peak_wavenumber = 0.8;
+  }
   spec.output.filtered_modes = {5};
   return completed(with_closure(spec, closure, scheme));
 }
@@ -44,7 +48,16 @@ Case channel_sample_of(const std::string& closure, std::string_view scheme) {
 
 std::vector<Case> sample_cases() {
   std::vector<Case> cases;
-  for (const std::string flow : {"burgers", "box"}) {
+  for (const FlowDeclaration& declared : declared_flows()) {
+    const std::string flow(declared.name);
+    if (has_walls({flow})) {
+      continue;
+    }
+    if (declared.bilinear != flow) {  // its closures are another flow's
+      cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
+      cases.push_back(sample_of(flow, "finite-memory", "ab3"));
+      continue;
+    }
     for (const std::string& closure : closure_names()) {
       cases.push_back(sample_of(flow, closure, "rk4"));
       cases.push_back(sample_of(flow, closure, "ab3"));

@@ -12,21 +12,21 @@ namespace mzles {
 
 void project(Spectrum& velocity, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
-  if (has_walls(flow)) {
-    project_between_walls(velocity, geometry);
-    return;
-  }
-  PeriodicFlows::with(flow.type, [&]<class Flow>(Flow) {
-    velocity.for_each_mode([&](Index nx, Index ny, Index nz) {
-      Coefficients<double, Flow::components> mode{};
-      for (std::size_t i = 0; i < mode.size(); ++i) {
-        mode[i] = velocity.at(static_cast<int>(i), nx, ny, nz);
-      }
-      mode = Flow::project(geometry.wavevector(nx, ny, nz), mode);
-      for (std::size_t i = 0; i < mode.size(); ++i) {
-        velocity.at(static_cast<int>(i), nx, ny, nz) = mode[i];
-      }
-    });
+  Flows::with(declaration_of(flow).bilinear, [&]<class Flow>(Flow) {
+    if constexpr (is_walled<Flow>) {
+      project_between_walls(velocity, geometry);
+    } else {
+      velocity.for_each_mode([&](Index nx, Index ny, Index nz) {
+        Coefficients<double, Flow::components> mode{};
+        for (std::size_t i = 0; i < mode.size(); ++i) {
+          mode[i] = velocity.at(static_cast<int>(i), nx, ny, nz);
+        }
+        mode = Flow::project(geometry.wavevector(nx, ny, nz), mode);
+        for (std::size_t i = 0; i < mode.size(); ++i) {
+          velocity.at(static_cast<int>(i), nx, ny, nz) = mode[i];
+        }
+      });
+    }
   });
 }
 

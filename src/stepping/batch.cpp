@@ -27,11 +27,34 @@ double expected_steps(const CaseState& state) {
   return clock.allowed_dt > 0 ? steps_within(state.target - clock.time, clock.allowed_dt) : 1;
 }
 
+std::array<FieldState, most_fields> field_states(const Case& spec) {
+  std::array<FieldState, most_fields> states{};
+  int first = 0;
+  for (std::size_t i = 0; const FieldDeclaration& field : fields_of(spec)) {
+    states.at(i++) = {
+        first, first + field.components,
+        field.linear != nullptr ? field.linear(spec.flow.viscosity) : LinearOperator{},
+        field.boundary == Boundary::no_slip};
+    first += field.components;
+  }
+  return states;
+}
+
+/// The adaptive step must also follow what happens while the flow is at rest: a channel's start,
+/// the waves of a term, and the growth of long waves. Those keep up short ones that decay many
+/// times over in a step, which the integrating factor follows only with a step far below the time
+/// of growth.
+double least_rate_of(const CaseState& state) {
+  return std::max({state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive),
+                   10 * state.term_frequency, 100 * state.velocity().linear.growth()});
+}
+
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
                                     const RankShare& share) {
-  EngineSpec engine{spec.flow.type,
+  EngineSpec engine{declaration_of(spec.flow).bilinear,
+                    fields_of(spec),
                     geometry_of(spec.flow, share),
                     spec.compute.precision == "single",
                     settings_of_model(spec.closure),
@@ -65,12 +88,14 @@ Batch::Batch(Index members, std::unique_ptr<Engine> engine)
 void Batch::seat(Index member, const Case& spec) {
   warn_of_unbearable_cfl(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
+  velocities_ = components_of(spec.flow);
   components_ = stepped_components(spec);
   length_ = 1 / geometry_of(spec.flow).shell_width();
   CaseState& state = states_[static_cast<std::size_t>(member)];
   state = {};
   state.is_new = is_used_;
-  state.viscosity = spec.flow.viscosity;
+  state.fields = field_states(spec);
+  const LinearOperator& linear = state.velocity().linear;
   state.closure_constant = constant_of(spec.closure);
   state.forcing_power = spec.forcing.power.value_or(0);
   state.fixed_dt = spec.time.dt.value_or(0);

@@ -94,6 +94,7 @@ class Batch {
 
   std::unique_ptr<Engine> engine_;
   Index depth_ = 0;
+  int velocities_ = 0;
   int components_ = 0;
   double length_ = 1;  // of the largest eddies
   Index burst_ = 0;

@@ -19,13 +19,14 @@ Case drawn_case(std::mt19937& random) {
     return std::int64_t{least} + static_cast<std::int64_t>(random() % (most - least + 1));
   };
   const auto length = [&] { return static_cast<double>(size(20, 90)) / 10; };
-  const std::string flow = flow_names().at(random() % 3);
+  const std::string flow = flow_names().at(random() % flow_names().size());
   const auto closures = flow == "channel" ? channel_closure_names() : closure_names();
   const std::string& closure = closures.at(random() % closures.size());
   Case spec = flow == "channel" ? channel_case({size(3, 8), size(6, 15), size(1, 8)}, "none")
               : flow == "box"   ? random_case({size(1, 9), size(1, 9), size(3, 13)}, "none",
                                               {length(), length(), length()})
                                 : random_case({size(3, 60)}, "none", {length()});
+  spec.flow.type = flow;
   if (flow == "channel") {
     spec.flow.length = {length(), 2, length()};
   } else {

@@ -34,7 +34,7 @@ def space_time(axes: Axes, scene: Scene) -> None:
     """A filtered record has no snapshots, so those of its run are cut to its modes."""
     for run, style in scene.having("history"):
         snapshots = (Results(run.folder.parent) if run.filter_size else run).fields
-        if run.case["flow.type"] == "burgers" and len(snapshots) > 2:
+        if len(run.case["flow.modes"]) == 1 and len(snapshots) > 2:
             lines = [resampled(snapshot["u"], "x", size=run.filter_size) for snapshot in snapshots]
             times = np.array([snapshot.time for snapshot in snapshots])
             paint(axes, lines[0].axes["x"], times, np.array([line.values for line in lines]), "$u$")
@@ -45,7 +45,7 @@ def space_time(axes: Axes, scene: Scene) -> None:
 def vorticity(axes: Axes, scene: Scene) -> None:
     """Normal to a plane of constant y: near the wall in a channel, and at a sixteenth of a box."""
     for run, style in scene.having("fields"):
-        if run.case["flow.type"] == "burgers" or min(run.case["flow.modes"][::2]) < 3:
+        if len(run.case["flow.modes"]) == 1 or min(run.case["flow.modes"][::2]) < 3:
             continue
         wanted = run.fields[-1].time if scene.time is None else scene.time
         snapshot = min(run.fields, key=lambda entry: abs(entry.time - wanted))

@@ -8,8 +8,8 @@ function(mzles_bundle name)
 endfunction()
 
 mzles_add_module(mzles_cuda cuda)
-mzles_bundle(engines ${engine_sources} ${term_sources} ${gpu_sources})
-mzles_bundle(closures ${closure_models})
+mzles_bundle(engines ${engine_sources} ${flow_sources} ${gpu_sources})
+mzles_bundle(closures ${closure_sources})
 
 set_target_properties(mzles_cuda PROPERTIES CUDA_ARCHITECTURES "${cuda_architectures}")
 target_compile_definitions(mzles_cuda PRIVATE MZLES_CUDA_MODULE)
