@@ -26,6 +26,10 @@ add_library(mzles_solver_tests OBJECT
   closures/custom_closure_test.cpp
   analysis/kernel_test.cpp
   closures/mixed_tau_test.cpp
+  flows/channel_flow_test.cpp
+  flows/kuramoto_sivashinsky_test.cpp
+  flows/solutions_test.cpp
+  outputs/outputs_test.cpp
   run/property_test.cpp
   backends/ranks_test.cpp
   run/run_test.cpp
