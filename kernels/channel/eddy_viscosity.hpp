@@ -46,7 +46,7 @@ struct PlaneLengths {
 
   /// Arnoldi iterations put the true rho at 0.23 to 0.42 of its bound.
   template <class Team>
-  MZLES_KERNEL Strength strength(Index member, double coefficient, const Team& team) const {
+  MZLES_KERNEL ClosureFit fit(Index member, double coefficient, const Team& team) const {
     const double largest = largest_of(team, count, [&](Index j) {
       const double across = std::numbers::pi / planes[j].spacing;
       const Index slab = member * count + j;
@@ -61,50 +61,50 @@ struct DampNearWalls {
   const CaseState* states;
   FieldView<Real> u;
   PlaneLengths lengths;
-  Strength* strengths;
+  ClosureFit* fits;
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     constexpr double damping_length = 25;
     const CaseState& state = states[mode.member];
-    const double re_tau = std::sqrt(absolute(wall_slope(mode, team, u)) / state.viscosity);
+    const double re_tau = std::sqrt(absolute(wall_slope(mode, team, u)) / state.viscosity());
     team.for_each(lengths.count, [&](Index j) {
       const double damping =
           std::expm1((absolute(lengths.planes[j].y) - 1) * re_tau / damping_length);
       lengths.scales[mode.member * lengths.count + j] =
           damping * damping * lengths.width_squared(j);
     });
-    const Strength strength =
-        lengths.strength(mode.member, state.closure_constant * state.closure_constant, team);
-    once(team, [&] { strengths[mode.member] = strength; });
+    const ClosureFit fit =
+        lengths.fit(mode.member, state.closure_constant * state.closure_constant, team);
+    once(team, [&] { fits[mode.member] = fit; });
   }
 };
 
 struct FitEachPlane {
   const Sums<2>* sums;
   PlaneLengths lengths;
-  Strength* strengths;
+  ClosureFit* fits;
 
   template <class Team>
   MZLES_KERNEL void operator()(Index member, const Team& team) const {
-    const auto fit = [&](Index j) {
+    const auto on_plane = [&](Index j) {
       const Sums<2>& own = sums[member * lengths.count + j];
-      return dynamic_strength(own[0], own[1], 0);
+      return dynamic_fit(own[0], own[1], 0);
     };
     // The volume mean of C_s^2, and the planes on which it was negative
     const Sums<2> totals = sum_of(team, lengths.count, [&](Index j) {
-      return Sums<2>{lengths.planes[j].weight * fit(j).coefficient / lengths.width_squared(j),
-                     fit(j).clipping == Clipping::negative ? 1.0 : 0.0};
+      return Sums<2>{lengths.planes[j].weight * on_plane(j).coefficient / lengths.width_squared(j),
+                     on_plane(j).clipping == Clipping::negative ? 1.0 : 0.0};
     });
     const double mean = totals[0];
     team.for_each(lengths.count, [&](Index j) {
-      lengths.scales[member * lengths.count + j] = fit(j).coefficient / (mean > 0 ? mean : 1);
+      lengths.scales[member * lengths.count + j] = on_plane(j).coefficient / (mean > 0 ? mean : 1);
     });
-    Strength strength = lengths.strength(member, mean, team);
+    ClosureFit fit = lengths.fit(member, mean, team);
     if (!(mean > 0)) {
-      strength.clipping = totals[1] > 0 ? Clipping::negative : Clipping::unresolved;
+      fit.clipping = totals[1] > 0 ? Clipping::negative : Clipping::unresolved;
     }
-    once(team, [&] { strengths[member] = strength; });
+    once(team, [&] { fits[member] = fit; });
   }
 };
 

@@ -45,17 +45,25 @@ struct ClosureFit {
   bool is_guessed = false;    // its stiffness, which the caller did not state
 };
 
-/// c = numerator / denominator, or 0 where that is negative or the denominator is noise.
-MZLES_KERNEL Strength dynamic_strength(double numerator, double denominator, double noise) {
-  Strength strength{.numerator = numerator, .denominator = denominator};
+/// c = numerator / denominator, or 0 where that is negative or the denominator is noise. It works
+/// in place: copying a fit that was just written stalls a CPU for as long as the fit itself takes.
+MZLES_KERNEL void set_dynamic(ClosureFit& fit, double numerator, double denominator, double noise) {
+  fit = {};
+  fit.numerator = numerator;
+  fit.denominator = denominator;
   if (!(denominator > noise)) {
-    strength.clipping = Clipping::unresolved;
+    fit.clipping = Clipping::unresolved;
   } else if (numerator < 0) {
-    strength.clipping = Clipping::negative;
+    fit.clipping = Clipping::negative;
   } else {
-    strength.coefficient = numerator / denominator;
+    fit.coefficient = numerator / denominator;
   }
-  return strength;
+}
+
+MZLES_KERNEL ClosureFit dynamic_fit(double numerator, double denominator, double noise) {
+  ClosureFit fit;
+  set_dynamic(fit, numerator, denominator, noise);
+  return fit;
 }
 
 /// How far a case has come. With its fields, this is all that a checkpoint needs.

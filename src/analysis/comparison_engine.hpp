@@ -5,7 +5,7 @@
 #include "kernels/terms/eddy_viscosity.hpp"
 #include "src/analysis/engines.hpp"
 #include "src/closures/channel/plane_residual.hpp"
-#include "src/closures/right_hand_side.hpp"
+#include "src/closures/make_model.hpp"
 #include "src/flows/flows.hpp"
 
 namespace mzles {
@@ -85,17 +85,19 @@ class DeviceComparison final : public ComparisonEngine {
         u_(vector_field(device_.geometry().resolved())),
         exact_(vector_field(u_.band)),
         fine_term_(device_, fine_.band),
-        plain_(make_terms<Flow>(device_, {"none", {}})),
-        dynamic_(make_terms<Flow>(device_, spec.dynamic)),
-        eddy_(make_terms<Flow>(device_, spec.eddy)),
-        state_(device_.table(std::vector{
-            CaseState{.viscosity = spec.viscosity, .closure_constant = spec.eddy_constant}})),
+        resolved_(device_, Flow::components),
+        dynamic_(make_model(device_, resolved_, spec.dynamic)),
+        eddy_(make_model(device_, resolved_, spec.eddy)),
+        state_(device_.table(std::vector{CaseState{.fields = {{{.linear = spec.linear}}},
+                                                   .closure_constant = spec.eddy_constant}})),
         shells_(device_.template buffer<ComparisonSums>(shell_count_)),
         fine_transfer_(device_, fine_),
         exact_transfer_(device_, exact_),
         shell_transfer_(device_, shells_, shell_count_),
-        dynamic_transfer_(device_, dynamic_->strengths(), 1),
-        eddy_transfer_(device_, eddy_->strengths(), 1) {}
+        dynamic_transfer_(device_, dynamic_->fits(), 1),
+        eddy_transfer_(device_, eddy_->fits(), 1) {
+    resolved_.plan_own_route();
+  }
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -107,8 +109,9 @@ class DeviceComparison final : public ComparisonEngine {
     fine_term_.form(fine_.view(), exact);
     device_.for_each_layer(u.band, u.layers, Subtract<Real>{fine_.view(), {}, u});
     fine_term_.lift(u);
-    plain_->evaluate(u, state_.data());
-    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, plain_->b().view(), exact});
+    resolved_.begin_stage();
+    resolved_.form(u);
+    device_.for_each_layer(u.band, u.layers, Subtract<Real>{exact, resolved_.b().view(), exact});
   }
 
   Comparison compare(const Spectrum& fine) override {
@@ -147,16 +150,16 @@ class DeviceComparison final : public ComparisonEngine {
   Field<Real> u_;
   Field<Real> exact_;
   FineTerm<Device, Flow> fine_term_;
-  std::unique_ptr<RightHandSide<Device>> plain_;
-  std::unique_ptr<RightHandSide<Device>> dynamic_;
-  std::unique_ptr<RightHandSide<Device>> eddy_;
+  ResolvedTerm<Device, Flow> resolved_;
+  std::unique_ptr<ClosureModel<Device, Flow>> dynamic_;
+  std::unique_ptr<ClosureModel<Device, Flow>> eddy_;
   Buffer<CaseState> state_;
   Buffer<ComparisonSums> shells_;
   typename Device::FieldTransfer fine_transfer_;
   typename Device::FieldTransfer exact_transfer_;
   typename Device::template Transfer<ComparisonSums> shell_transfer_;
-  typename Device::template Transfer<Strength> dynamic_transfer_;
-  typename Device::template Transfer<Strength> eddy_transfer_;
+  typename Device::template Transfer<ClosureFit> dynamic_transfer_;
+  typename Device::template Transfer<ClosureFit> eddy_transfer_;
 };
 
 /// Always in double precision: s is the small difference of two large terms, and it is formed once.
@@ -165,9 +168,8 @@ std::unique_ptr<ComparisonEngine> make_device_comparison(const ComparisonSpec& s
                                                          const DeviceChoice& choice) {
   std::unique_ptr<ComparisonEngine> engine;
   Flows::with(spec.flow, [&]<class Flow>(Flow) {
-    using Chosen = std::conditional_t<std::is_same_v<Flow, Channel>, ChannelDevice<Device<double>>,
-                                      Device<double>>;
-    engine = std::make_unique<DeviceComparison<Chosen, Flow>>(spec, choice);
+    engine =
+        std::make_unique<DeviceComparison<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
   });
   return engine;
 }

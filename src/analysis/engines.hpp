@@ -48,7 +48,7 @@ class OrthogonalEngine : public DeviceWork {
 
 struct Comparison {
   std::vector<ComparisonSums> shells;
-  Strength dynamic;        // of the dynamic-tau model
+  ClosureFit dynamic;      // of the dynamic-tau model
   double smagorinsky = 0;  // the coefficient of e
   double speed = 0;        // about |u|
   double wavenumber = 0;   // the largest

@@ -17,7 +17,7 @@ namespace mzles {
 
 class HostClosure;
 struct Clock;
-struct Strength;
+struct ClosureFit;
 
 using KeyValue = std::variant<double, bool, std::string>;
 using KeyValues = std::map<std::string, KeyValue>;

@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include "kernels/terms/comparison.hpp"
-#include "src/closures/channel/resolved_term.hpp"
 #include "src/closures/host_closure.hpp"
 #include "src/closures/mori_zwanzig.hpp"
 #include "src/closures/work_gauge.hpp"
@@ -22,51 +21,17 @@ struct CopyState {
   MZLES_KERNEL void operator()(Index member) const { copies[member] = states[member]; }
 };
 
+/// Between walls, the solve for the pressure does it.
 template <class Flow, class Real>
 struct ProjectForce {
   FieldView<Real> w;
 
   template <class Mode>
-  MZLES_KERNEL void operator()(const Mode& mode) const {
-    write(mode, w, Flow::project(mode.k, read<Flow::components>(mode, w)));
+  MZLES_KERNEL void operator()([[maybe_unused]] const Mode& mode) const {
+    if constexpr (!is_walled<Flow>) {
+      write(mode, w, Flow::project(mode.k, read<Flow::components>(mode, w)));
+    }
   }
-};
-
-/// What differs with walls: how b is formed without PLQL, and who projects the force.
-template <class Device, class Flow>
-class CustomParts {
-  using Real = typename Device::Real;
-
- public:
-  CustomParts(Device& device, const Band& band) : device_(&device), flux_(device, band, band) {}
-
-  void form_resolved(const FieldView<Real>& u, const FieldView<Real>& b, double* rates) {
-    flux_.convolve(LoadVelocity<Flow, Real>{u}, StoreNonlinearTerm<Flow, Real>{b}, rates);
-  }
-  void project(const FieldView<Real>& w) {
-    device_->for_each_mode(w.band, ProjectForce<Flow, Real>{w});
-  }
-
- private:
-  Device* device_;
-  FluxConvolution<Device, Flow> flux_;
-};
-
-template <class Device>
-class CustomParts<Device, Channel> {
-  using Real = typename Device::Real;
-
- public:
-  CustomParts(Device& device, const Band& band) : resolved_(device, band) {}
-
-  void form_resolved(const FieldView<Real>& /*u*/, const FieldView<Real>& b, double* rates) {
-    resolved_.form(b, rates);
-  }
-  /// The solve for the pressure does it.
-  void project(const FieldView<Real>& /*w*/) {}
-
- private:
-  ResolvedChannelTerm<Device> resolved_;
 };
 
 struct Custom {
@@ -76,7 +41,7 @@ struct Custom {
     return {.name = name, .keys = with_plql_keys({}), .calls_host = true};
   }
 
-  MZLES_KERNEL static Strength strength(const CaseState& /*state*/, double rho) {
+  MZLES_KERNEL static ClosureFit fit(const CaseState& /*state*/, double rho) {
     return {.coefficient = 1, .stiffness = rho};
   }
 
@@ -87,23 +52,21 @@ struct Custom {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const ClosureSettings& settings)
-        : Base(device, settings),
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
+        : Base(device, resolved, settings),
           host_(settings.host),
           gauge_(*this),
           state_(device.template buffer<CaseState>(1)),
           state_transfer_(device, state_, 1),
-          strength_transfer_(device, this->strengths(), 1),
+          fit_transfer_(device, this->fits(), 1),
           field_transfer_(device, this->w()) {}
+
+    bool always_yields_b() const override { return false; }
 
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {
       u_ = u;
       states_ = states;
-      has_b_ = false;
       const HostClosure::Force force = host_->force_at(*this);
-      if (!has_b_) {
-        parts_.form_resolved(u, this->b().view(), this->rates().data());
-      }
       field_transfer_.upload(0, *force.term);
       fit_transfer_.upload({force.fit});
       gauge_.measure(u, ProjectForce<Flow, Real>{this->w().view()}, DoNothing{});
@@ -121,23 +84,21 @@ struct Custom {
       field_transfer_.download(0, to);
     }
 
-    Strength plql(Spectrum& to) override {
+    ClosureFit plql(Spectrum& to) override {
       Base::evaluate(u_, states_);
-      has_b_ = true;
-      strength_transfer_.start_download();
+      fit_transfer_.start_download();
       field_transfer_.download(0, to);
-      return *strength_transfer_.finish_download();
+      return *fit_transfer_.finish_download();
     }
 
     std::shared_ptr<HostClosure> host_;
     WorkGauge<Device, Flow> gauge_;
     Buffer<CaseState> state_;
     typename Device::template Transfer<CaseState> state_transfer_;
-    typename Device::template Transfer<Strength> strength_transfer_;
+    typename Device::template Transfer<ClosureFit> fit_transfer_;
     typename Device::FieldTransfer field_transfer_;
     FieldView<Real> u_;
     const CaseState* states_ = nullptr;
-    bool has_b_ = false;  // PLQL brings it along
   };
 };
 

@@ -46,15 +46,15 @@ struct GermanoSums {
   }
 };
 
-struct DynamicSmagorinskyStrength {
+struct DynamicSmagorinskyFit {
   const Sums<2>* sums;
   EddyStiffness stiffness;
-  Strength* strengths;
+  ClosureFit* fits;
   double width_squared;
 
   MZLES_KERNEL void operator()(Index member) const {
-    strengths[member] = dynamic_strength(sums[member][0], width_squared * sums[member][1], 0);
-    strengths[member].stiffness = stiffness(member);
+    set_dynamic(fits[member], sums[member][0], width_squared * sums[member][1], 0);
+    fits[member].stiffness = stiffness(member);
   }
 };
 
@@ -70,8 +70,8 @@ struct DynamicSmagorinsky {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const ClosureSettings& /*settings*/)
-        : EddyViscosityClosure<Device, Flow>(device),
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& /*settings*/)
+        : EddyViscosityClosure<Device, Flow>(device, resolved),
           test_(Band::of(device.geometry().modes, 2)),
           filtered_flux_(device.field(Flow::fluxes, test_)),
           filtered_eddy_(device.field(Flow::fluxes, test_)),
@@ -82,9 +82,10 @@ struct DynamicSmagorinsky {
           sums_(device.template buffer<Sums<2>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
-      // b, w, (uu)' and e(u)'
-      const EddyStiffness stiffness =
-          this->form_terms(u, filtered_flux_.view(), filtered_eddy_.view());
+      // (uu)', which comes with b
+      this->resolved().form(u, filtered_flux_.view());
+      // w and e(u)'
+      const EddyStiffness stiffness = this->form_eddy_force(u, filtered_eddy_.view());
       // L
       test_flux_.convolve(LoadVelocity<Flow, Real>{u},
                           StoreLeonardStress<Flow, Real>{filtered_flux_.view(), leonard_.view()},
@@ -93,8 +94,8 @@ struct DynamicSmagorinsky {
       test_eddy_.convolve(LoadStrain<Flow, Real>{u}, EddyFlux<Flow, true>{},
                           GermanoSums<Flow, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                           sums_.data());
-      this->device().for_each_member(DynamicSmagorinskyStrength{
-          sums_.data(), stiffness, this->strengths().data(), this->width_squared()});
+      this->device().for_each_member(DynamicSmagorinskyFit{
+          sums_.data(), stiffness, this->fits().data(), this->width_squared()});
     }
 
    private:
@@ -114,8 +115,9 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
   static constexpr int fluxes = Channel::fluxes;
 
  public:
-  Model(Device& device, const ClosureSettings& /*settings*/)
-      : EddyViscosityClosure<Device, Channel>(device),
+  Model(Device& device, ResolvedTerm<Device, Channel>& resolved,
+        const ClosureSettings& /*settings*/)
+      : EddyViscosityClosure<Device, Channel>(device, resolved),
         test_(Band::of(device.geometry().modes, 2)),
         filtered_flux_(device.plane_field(fluxes, test_)),
         filtered_eddy_(device.plane_field(fluxes, test_)),
@@ -126,10 +128,12 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
                    three_halves_grid(device.geometry().modes)),
         sums_(device.template plane_buffer<Sums<2>>()) {}
 
-  void evaluate(const FieldView<Real>& /*u*/, const CaseState* /*states*/) override {
+  void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
     const FieldView<Real> velocity = this->device().velocity();
-    // b, (uu)' and e(u)'
-    const PlaneLengths lengths = this->form_fluxes(filtered_flux_.view(), filtered_eddy_.view());
+    // (uu)', which comes with b
+    this->resolved().form(u, filtered_flux_.view());
+    // e(u)'
+    const PlaneLengths lengths = this->form_eddy_flux(filtered_eddy_.view());
     // L
     test_flux_.convolve(LoadVelocity<Channel, Real>{velocity}, PlaneFlux<Channel>{},
                         StoreLeonardStress<Box, Real>{filtered_flux_.view(), leonard_.view()},
@@ -138,8 +142,7 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
     test_eddy_.convolve(LoadPlaneStrain<Channel, Real>{velocity}, EddyFlux<Box, true>{},
                         GermanoSums<Box, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                         sums_.data());
-    this->device().team_for_each_member(
-        FitEachPlane{sums_.data(), lengths, this->strengths().data()});
+    this->device().team_for_each_member(FitEachPlane{sums_.data(), lengths, this->fits().data()});
     this->form_force();
   }
 

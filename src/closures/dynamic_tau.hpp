@@ -14,16 +14,16 @@
 namespace mzles {
 
 template <class Stiffness>
-struct DynamicTauStrength {
+struct DynamicTauFit {
   Germano germano;
   Stiffness stiffness;
   const Sums<1>* leaks;
-  Strength* strengths;
+  ClosureFit* fits;
 
   MZLES_KERNEL void operator()(Index member) const {
-    strengths[member] = germano.fit(stiffness.sums[member], leaks[member][0]);
-    strengths[member].stiffness = stiffness(member);
-    strengths[member].likely_stiffness = stiffness.likely(member);
+    germano.set(fits[member], stiffness.sums[member], leaks[member][0]);
+    fits[member].stiffness = stiffness(member);
+    fits[member].likely_stiffness = stiffness.likely(member);
   }
 };
 
@@ -44,8 +44,8 @@ struct DynamicTau {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const ClosureSettings& settings)
-        : PlqlClosure<Device, Flow>(device, settings),
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
+        : PlqlClosure<Device, Flow>(device, resolved, settings),
           germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
           test_{test_band_of(device.geometry(), settings),
                 device.geometry().has_walls() && settings.flag("mean_flow")},
@@ -58,8 +58,8 @@ struct DynamicTau {
       // b and w come last, so that they are still in cache for the update
       auto stiffness = this->form_plql(u, test_);
       // c = Pi / D
-      this->device().for_each_member(DynamicTauStrength<decltype(stiffness)>{
-          germano_, stiffness, leaks_.data(), this->strengths().data()});
+      this->device().for_each_member(DynamicTauFit<decltype(stiffness)>{
+          germano_, stiffness, leaks_.data(), this->fits().data()});
     }
 
    private:

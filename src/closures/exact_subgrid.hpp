@@ -3,9 +3,9 @@
 //   s = P' (b + c w) - P' B(u',u')
 #pragma once
 
+#include "kernels/core/tendency.hpp"
 #include "kernels/terms/nonlinear_term.hpp"
 #include "kernels/terms/shell_terms.hpp"
-#include "src/closures/right_hand_side.hpp"
 
 namespace mzles {
 
@@ -14,7 +14,7 @@ struct StoreExactSubgrid {
   static constexpr int inputs = Flow::fluxes;
   FieldView<Real> b;
   FieldView<Real> w;
-  const Strength* strengths;
+  const ClosureFit* fits;
   FieldView<Real> coarse_b;
   FieldView<Real> subgrid;
 
@@ -23,8 +23,8 @@ struct StoreExactSubgrid {
     const auto coarse = nonlinear_term<Flow, Real>(mode, flux);
     auto missing = read<Flow::components>(mode, b) - coarse;
     if (w.components > 0) {
-      missing = missing +
-                scaled(Real(strengths[mode.member].coefficient), read<Flow::components>(mode, w));
+      missing =
+          missing + scaled(Real(fits[mode.member].coefficient), read<Flow::components>(mode, w));
     }
     write(mode, coarse_b, coarse);
     write(mode, subgrid, missing);
@@ -41,12 +41,11 @@ class ExactSubgrid {
         subgrid_(device.field(Flow::components, coarse)),
         flux_(device, coarse, coarse) {}
 
-  /// The coarse model's terms, with s in the place of w. `terms` has just evaluated u.
-  ShellTerms<Real> form(const FieldView<Real>& u, const RightHandSide<Device>& terms) {
+  /// The coarse model's terms, with s in the place of w. The fine ones are those of u.
+  ShellTerms<Real> form(const FieldView<Real>& u, const Tendency<Real>& fine) {
     flux_.convolve(
         LoadVelocity<Flow, Real>{u},
-        StoreExactSubgrid<Flow, Real>{terms.b().view(), terms.w().view(), terms.strengths().data(),
-                                      coarse_b_.view(), subgrid_.view()},
+        StoreExactSubgrid<Flow, Real>{fine.b, fine.w, fine.fits, coarse_b_.view(), subgrid_.view()},
         nullptr);
     return {Flow::components, u, coarse_b_.view(), subgrid_.view()};
   }

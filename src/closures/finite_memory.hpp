@@ -48,7 +48,7 @@ struct FiniteMemory {
   }
 
   /// u and m form a damped oscillator: s^2 + 2 s / tau + 2 rho = 0, with rho the rate of PLQL.
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
+  MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
     return {.coefficient = 1,
             .stiffness = 2 / tau,
@@ -58,13 +58,12 @@ struct FiniteMemory {
   }
 
   template <class Device, class Flow>
-  class Model : public PrescribedPlql<FiniteMemory, Device, Flow> {
-    using Base = PrescribedPlql<FiniteMemory, Device, Flow>;
+  class Model : public PlqlClosure<Device, Flow> {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const ClosureSettings& settings)
-        : Base(device, settings, 2 * Flow::components) {}
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
+        : PlqlClosure<Device, Flow>(device, resolved, settings), gauge_(*this) {}
 
     /// The memory can give energy back.
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {

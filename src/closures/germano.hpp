@@ -49,12 +49,11 @@ struct Germano {
   }
 
   /// c = Pi / D, from the sums that come with PLQL and from |r'|^2.
-  MZLES_KERNEL Strength fit(const PlqlSums& sums, double test_leak) const {
-    Strength strength = dynamic_strength(
-        -sums[plql::test_b], sums[plql::test_w] + scale_factor * test_leak, noise(sums));
-    strength.tau = 2 * strength.coefficient;
-    strength.has_pole = true;
-    return strength;
+  MZLES_KERNEL void set(ClosureFit& fit, const PlqlSums& sums, double test_leak) const {
+    set_dynamic(fit, -sums[plql::test_b], sums[plql::test_w] + scale_factor * test_leak,
+                noise(sums));
+    fit.tau = 2 * fit.coefficient;
+    fit.has_pole = true;
   }
 };
 

@@ -17,8 +17,8 @@ class DeviceStage {
   virtual CaseState state() = 0;
   /// The spectra have the velocity's shape.
   virtual void velocity(Spectrum& to) = 0;
-  /// Gives the strength of 1 times the term.
-  virtual Strength plql(Spectrum& to) = 0;
+  /// Gives its stiffness, with c = 1.
+  virtual ClosureFit plql(Spectrum& to) = 0;
 };
 
 class HostClosure {
@@ -30,7 +30,7 @@ class HostClosure {
 
   struct Force {
     const Spectrum* term;  // until the next call
-    Strength strength;
+    ClosureFit fit;
   };
 
   virtual Force force_at(DeviceStage& stage) = 0;

@@ -30,7 +30,7 @@ inline constexpr std::size_t gradient = 3;       // Z
 inline constexpr std::size_t test_gradient = 4;  // Z' = |grad u'|^2
 inline constexpr std::size_t curvature = 5;      // |k^2 u|^2
 
-/// and in Strength::own.
+/// and in ClosureFit::own.
 inline constexpr std::size_t share = 0;            // phi
 inline constexpr std::size_t viscosity_per_c = 1;  // nu_t / c
 
@@ -60,36 +60,36 @@ struct MixedTestLevel {
   }
 };
 
-struct MixedTauStrength {
+struct MixedTauFit {
   Germano germano;
   PlqlStiffness stiffness;
   const MixedSums* test_sums;
   const CaseState* states;
-  Strength* strengths;
+  ClosureFit* fits;
   double viscous_power;
   double largest_k_squared;
 
   MZLES_KERNEL void operator()(Index member) const {
     const PlqlSums& sums = stiffness.sums[member];
     const MixedSums& test = test_sums[member];
-    Strength& strength = strengths[member];
-    strength = germano.fit(sums, test[mixed::leak]);
+    ClosureFit& fit = fits[member];
+    germano.set(fit, sums, test[mixed::leak]);
     if (!(test[mixed::leak] > germano.noise(sums))) {
-      strength = {.clipping = Clipping::unresolved};
-    } else if (strength.coefficient > 0) {
-      mix(strength, sums, test, states[member].viscosity);
+      fit = {.clipping = Clipping::unresolved};
+    } else if (fit.coefficient > 0) {
+      mix(fit, sums, test, states[member].velocity().linear);
     }
-    strength.stiffness = (1 - strength.own[mixed::share]) * stiffness(member) +
-                         strength.own[mixed::viscosity_per_c] * largest_k_squared;
+    fit.stiffness = (1 - fit.own[mixed::share]) * stiffness(member) +
+                    fit.own[mixed::viscosity_per_c] * largest_k_squared;
   }
 
  private:
   /// The denominator is kept above this share of its test-level term.
   static constexpr double floor_share = 0.25;
 
-  /// From dynamic tau's strength to this closure's.
-  MZLES_KERNEL void mix(Strength& strength, const PlqlSums& sums, const MixedSums& test,
-                        double viscosity) const {
+  /// From dynamic tau's fit to this closure's.
+  MZLES_KERNEL void mix(ClosureFit& fit, const PlqlSums& sums, const MixedSums& test,
+                        const LinearOperator& linear) const {
     const double leak = larger(-sums[plql::u_w], 0.0);
     const double viscous = linear.dissipation(test[mixed::gradient], test[mixed::curvature]);
     const double beta = viscous > 0 ? viscous / (viscous + fit.coefficient * leak) : 0;
@@ -104,11 +104,11 @@ struct MixedTauStrength {
     const double test_level = germano.scale_factor * test[mixed::leak];
     const double response =
         test_level + (1 - phi) * sums[plql::test_w] - viscosity_per_c * test[mixed::test_gradient];
-    strength.is_floored = response < floor_share * test_level;
-    strength.denominator = larger(response, floor_share * test_level);
-    strength.coefficient = strength.numerator / strength.denominator;
-    strength.tau = 2 * strength.coefficient;
-    strength.own = {phi, viscosity_per_c};
+    fit.is_floored = response < floor_share * test_level;
+    fit.denominator = larger(response, floor_share * test_level);
+    fit.coefficient = fit.numerator / fit.denominator;
+    fit.tau = 2 * fit.coefficient;
+    fit.own = {phi, viscosity_per_c};
   }
 };
 
@@ -117,11 +117,11 @@ template <class Flow, class Real>
 struct MixInEddyViscosity {
   FieldView<Real> u;
   FieldView<Real> w;
-  const Strength* strengths;
+  const ClosureFit* fits;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const auto& own = strengths[mode.member].own;
+    const auto& own = fits[mode.member].own;
     const auto diffusion = Real(own[mixed::viscosity_per_c]) * squared(mode.k);
     write(mode, w,
           scaled(Real(1 - own[mixed::share]), read<Flow::components>(mode, w)) -
@@ -139,14 +139,14 @@ struct MixedTau {
         .name = name,
         .keys = with_germano_keys({.name = "viscous_power", .fallback = 2.0, .limit = above(0)}),
         .columns = {{"floored_stages",
-                     [](const Strength&, const Clock& clock) {
+                     [](const ClosureFit&, const Clock& clock) {
                        return static_cast<double>(clock.floored_stages);
                      }},
-                    {"eddy_share", [](const Strength& strength,
-                                      const Clock&) { return strength.own[mixed::share]; }},
+                    {"eddy_share",
+                     [](const ClosureFit& fit, const Clock&) { return fit.own[mixed::share]; }},
                     {"eddy_viscosity",
-                     [](const Strength& strength, const Clock&) {
-                       return strength.coefficient * strength.own[mixed::viscosity_per_c];
+                     [](const ClosureFit& fit, const Clock&) {
+                       return fit.coefficient * fit.own[mixed::viscosity_per_c];
                      }}},
         .why_not_in_channel = why_not_in_channel,
         .dimensions = germano_dimensions({Dimension{}, Dimension{.speed = 2}})};
@@ -157,13 +157,13 @@ struct MixedTau {
     using Real = typename Device::Real;
 
    public:
-    Model(Device& device, const ClosureSettings& settings)
-        : PlqlClosure<Device, Flow>(device, settings),
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
+        : PlqlClosure<Device, Flow>(device, resolved, settings),
           germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
           viscous_power_(settings.number("viscous_power")),
           test_(test_band_of(device.geometry(), settings)),
           test_level_(device, {Flow::factors, test_},
-                      {Flow::components, widest(test_ + test_, this->b().band)}),
+                      {Flow::components, widest(test_ + test_, this->band())}),
           test_sums_(device.template buffer<MixedSums>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {
@@ -175,9 +175,9 @@ struct MixedTau {
       const PlqlStiffness stiffness = this->form_plql(u, {test_});
       // phi, c and nu_t, and with them the mixed w
       device.for_each_member_then_mode(
-          MixedTauStrength{germano_, stiffness, test_sums_.data(), states, this->strengths().data(),
-                           viscous_power_, squared(device.geometry().corner())},
-          u.band, MixInEddyViscosity<Flow, Real>{u, this->w().view(), this->strengths().data()});
+          MixedTauFit{germano_, stiffness, test_sums_.data(), states, this->fits().data(),
+                      viscous_power_, squared(device.geometry().corner())},
+          u.band, MixInEddyViscosity<Flow, Real>{u, this->w().view(), this->fits().data()});
     }
 
    private:

@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "kernels/device.hpp"
-#include "src/closures/right_hand_side.hpp"
+#include "src/closures/closure_model.hpp"
 #include "src/flows/flows.hpp"
 
 namespace mzles {
@@ -14,14 +14,16 @@ inline constexpr bool refuses_channel = requires { Closure::why_not_in_channel; 
 
 template <class Flow, class Device>
 struct ModelMaker {
-  std::unique_ptr<RightHandSide<Device>> (*make)(Device&, const ClosureSettings&) = nullptr;
+  std::unique_ptr<ClosureModel<Device, Flow>> (*make)(Device&, ResolvedTerm<Device, Flow>&,
+                                                      const ClosureSettings&) = nullptr;
 
   template <class Closure>
   void choose() {
-    if constexpr (!(std::is_same_v<Flow, Channel> && refuses_channel<Closure>)) {
-      make = [](Device& device,
-                const ClosureSettings& settings) -> std::unique_ptr<RightHandSide<Device>> {
-        return std::make_unique<typename Closure::template Model<Device, Flow>>(device, settings);
+    if constexpr (!(is_walled<Flow> && refuses_channel<Closure>)) {
+      make = [](Device& device, ResolvedTerm<Device, Flow>& resolved,
+                const ClosureSettings& settings) -> std::unique_ptr<ClosureModel<Device, Flow>> {
+        return std::make_unique<typename Closure::template Model<Device, Flow>>(device, resolved,
+                                                                                settings);
       };
     }
   }

@@ -14,17 +14,16 @@ inline std::vector<ClosureKey> with_plql_keys(std::vector<ClosureKey> keys) {
   return keys;
 }
 
-/// Sets each member's strength to rule(state, rho).
+/// Sets each member's fit to rule(state, rho).
 template <class Rule, class Stiffness>
 struct ApplyRule {
   const CaseState* states;
   Stiffness stiffness;
-  Strength* strengths;
+  ClosureFit* fits;
 
   MZLES_KERNEL void operator()(Index member) const {
-    strengths[member] = Rule::strength(states[member], stiffness(member));
-    strengths[member].likely_stiffness =
-        Rule::strength(states[member], stiffness.likely(member)).stiffness;
+    fits[member] = Rule::fit(states[member], stiffness(member));
+    fits[member].likely_stiffness = Rule::fit(states[member], stiffness.likely(member)).stiffness;
   }
 };
 
@@ -37,7 +36,7 @@ class PrescribedPlql : public PlqlClosure<Device, Flow> {
   void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
     auto stiffness = this->form_plql(u);
     this->device().for_each_member(
-        ApplyRule<Rule, decltype(stiffness)>{states, stiffness, this->strengths().data()});
+        ApplyRule<Rule, decltype(stiffness)>{states, stiffness, this->fits().data()});
   }
 };
 

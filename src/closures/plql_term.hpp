@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "kernels/terms/plql.hpp"
-#include "src/closures/right_hand_side.hpp"
+#include "src/closures/closure_model.hpp"
 
 namespace mzles {
 
@@ -23,14 +23,17 @@ class PlqlRoute {
 
 /// The base of a closure that uses PLQL.
 template <class Device, class Flow>
-class PlqlClosure : public RightHandSide<Device> {
+class PlqlClosure : public ClosureModel<Device, Flow> {
   using Real = typename Device::Real;
 
  public:
-  PlqlClosure(Device& device, const ClosureSettings& settings, int stepped = Flow::components);
+  PlqlClosure(Device& device, ResolvedTerm<Device, Flow>& resolved,
+              const ClosureSettings& settings);
+
+  bool always_yields_b() const override { return true; }
 
  protected:
-  /// Fills b, w and the rates, and the sums for this test filter.
+  /// Fills w and the resolved term, and the sums for this test filter.
   PlqlStiffness form_plql(const FieldView<Real>& u, const TestFilter& test = {});
 
   double plql_noise() const { return route_->noise(); }

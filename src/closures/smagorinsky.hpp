@@ -12,14 +12,14 @@
 
 namespace mzles {
 
-struct SmagorinskyStrength {
+struct SmagorinskyFit {
   const CaseState* states;
   EddyStiffness stiffness;
-  Strength* strengths;
+  ClosureFit* fits;
 
   MZLES_KERNEL void operator()(Index member) const {
     const double constant = states[member].closure_constant;
-    strengths[member] = {.coefficient = constant * constant, .stiffness = stiffness(member)};
+    fits[member] = {.coefficient = constant * constant, .stiffness = stiffness(member)};
   }
 };
 
@@ -35,12 +35,12 @@ struct Smagorinsky {
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {
    public:
-    Model(Device& device, const ClosureSettings& /*settings*/)
-        : EddyViscosityClosure<Device, Flow>(device) {}
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& /*settings*/)
+        : EddyViscosityClosure<Device, Flow>(device, resolved) {}
 
     void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
       this->device().for_each_member(
-          SmagorinskyStrength{states, this->form_terms(u), this->strengths().data()});
+          SmagorinskyFit{states, this->form_eddy_force(u), this->fits().data()});
     }
   };
 };
@@ -50,12 +50,13 @@ class Smagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, 
   using Real = typename Device::Real;
 
  public:
-  Model(Device& device, const ClosureSettings& /*settings*/)
-      : EddyViscosityClosure<Device, Channel>(device) {}
+  Model(Device& device, ResolvedTerm<Device, Channel>& resolved,
+        const ClosureSettings& /*settings*/)
+      : EddyViscosityClosure<Device, Channel>(device, resolved) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
     this->device().team_for_each_mean(
-        DampNearWalls<Real>{states, u, this->form_fluxes(), this->strengths().data()});
+        DampNearWalls<Real>{states, u, this->form_eddy_flux(), this->fits().data()});
     this->form_force();
   }
 };

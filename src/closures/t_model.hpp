@@ -20,8 +20,8 @@ struct TModel {
             .dimensions = {.coefficient = {.time = 1}}};
   }
 
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
-    return {.coefficient = state.closure_constant * state.clock.time, .stiffness = rho};
+  MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
+    return {.coefficient = state.closure_constant * state.now().time, .stiffness = rho};
   }
 
   template <class Device, class Flow>

@@ -18,7 +18,7 @@ struct TauModel {
             .dimensions = {.coefficient = {.time = 1}, .constant = {.time = 1}}};
   }
 
-  MZLES_KERNEL static Strength strength(const CaseState& state, double rho) {
+  MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
     return {.coefficient = tau / 2, .stiffness = rho, .tau = tau};
   }

@@ -55,8 +55,8 @@ class GridStage final : public Stage {
       : device_(&device), room_(&room), flow_(&flow), state_(device.state()) {}
 
   const std::vector<std::int64_t>& modes() const override { return flow_->modes; }
-  double time() const override { return state_.clock.time; }
-  double viscosity() const override { return state_.viscosity; }
+  double time() const override { return state_.now().time; }
+  double viscosity() const override { return flow_->viscosity; }
 
   std::vector<double> velocity() override {
     device_->velocity(room_->velocity);
@@ -110,7 +110,7 @@ class GridStage final : public Stage {
       fit.stiffness = factor * plql_fit_->stiffness;
       fit.likely_stiffness = factor * plql_fit_->likely_stiffness;
     }
-    return {&room_->force, strength};
+    return {&room_->force, fit};
   }
 
  private:
@@ -118,11 +118,11 @@ class GridStage final : public Stage {
     return room_->transform.to_grid(spectrum, spectrum.components());
   }
 
-  const Strength& form_plql() {
-    if (!plql_strength_) {
-      plql_strength_ = device_->plql(room_->plql);
+  const ClosureFit& form_plql() {
+    if (!plql_fit_) {
+      plql_fit_ = device_->plql(room_->plql);
     }
-    return *plql_strength_;
+    return *plql_fit_;
   }
 
   /// A closure that overflows on such a field is not the one to blame.
@@ -137,7 +137,7 @@ class GridStage final : public Stage {
   const Case::Flow* flow_;
   CaseState state_;
   bool has_force_ = false;
-  std::optional<Strength> plql_strength_;
+  std::optional<ClosureFit> plql_fit_;
   std::optional<double> stiffness_;
   std::vector<double> plql_sample_;
   std::vector<double> force_sample_;

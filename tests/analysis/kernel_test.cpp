@@ -277,7 +277,7 @@ TEST_P(Kernel, TheAprioriFiguresAreThoseOfDirectSums) {
     EXPECT_NEAR(found.transfer_smagorinsky, 0.17 * 0.17 * inner_product(u, e), 1e-12);
     Case model = random_case(std::vector<std::int64_t>(spec.flow.modes.size(), 8), "dynamic-tau",
                              spec.flow.length);
-    EXPECT_NEAR(found.tau_dynamic, evaluate(model, u, hardware()).strength.tau, 1e-10);
+    EXPECT_NEAR(found.tau_dynamic, evaluate(model, u, hardware()).fit.tau, 1e-10);
   }
 }
 

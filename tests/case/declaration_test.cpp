@@ -21,8 +21,9 @@ const std::vector<ClosureDeclaration>& declared_closures() {
                         .limit = above(1, "or it diverges")},
                        {.name = "shape", .fallback = "flat", .choices = {"flat", "round"}},
                        {.name = "near_walls", .fallback = true, .is_for_channel_alone = true}});
-    grown.columns = {
-        {"quotient", [](const Strength& c, const Clock&) { return c.numerator / c.denominator; }}};
+    grown.columns = {{"quotient", [](const ClosureFit& c, const Clock&) {
+                        return c.numerator / c.denominator;
+                      }}};
     return std::vector<ClosureDeclaration>{{"none"}, grown};
   }();
   return all;

@@ -29,7 +29,7 @@ TEST_P(Closure, AFiniteDifferenceGivesTheExactPlql) {
       const double error = std::sqrt(plus(differenced.w, -1, exact.w).energy() / exact.w.energy());
       EXPECT_LT(error, 1e-6);
       EXPECT_GT(error, 1e-12) << "this was not a finite difference";
-      EXPECT_NEAR(differenced.strength.denominator / exact.strength.denominator, 1, 1e-6);
+      EXPECT_NEAR(differenced.fit.denominator / exact.fit.denominator, 1, 1e-6);
       EXPECT_LT(distance(differenced.b, exact.b), 1e-13 * amplitude * amplitude);
     }
   }
@@ -49,9 +49,9 @@ TEST_P(Closure, TheTestFilterAndTheExponentCanBeChanged) {
     // The paper's own equation, with the PLQL term of the test level formed in full.
     const Spectrum filtered = u.resized(band);
     const double test_level = inner_product(filtered, direct_plql(filtered, geometry));
-    const Strength strength = evaluate(spec, u, hardware()).strength;
-    EXPECT_NEAR(strength.numerator, -inner_product(filtered, b), 1e-14);
-    EXPECT_NEAR(strength.denominator,
+    const ClosureFit fit = evaluate(spec, u, hardware()).fit;
+    EXPECT_NEAR(fit.numerator, -inner_product(filtered, b), 1e-14);
+    EXPECT_NEAR(fit.denominator,
                 inner_product(filtered, w) - std::pow(ratio, exponent) * test_level, 1e-13);
   }
 }
@@ -133,10 +133,10 @@ TEST_P(Closure, BothSmagorinskyModelsEqualAPlainImplementation) {
     const PlainSmagorinsky plain = plain_smagorinsky(u, geometry, width);
     ASSERT_GT(plain.dynamic_coefficient, 1e-4);
     const Evaluation dynamic = evaluate(spec, u, hardware());
-    EXPECT_NEAR(dynamic.strength.coefficient / plain.dynamic_coefficient, 1, 1e-11);
+    EXPECT_NEAR(dynamic.fit.coefficient / plain.dynamic_coefficient, 1, 1e-11);
     EXPECT_LT(distance(dynamic.w, plain.term), 1e-12);
     EXPECT_LT(distance(dynamic.b, direct_bilinear(u, u, geometry, u.band())), 1e-13);
-    EXPECT_EQ(evaluate(spec, times(-1, u), hardware()).strength.clipping, Clipping::negative);
+    EXPECT_EQ(evaluate(spec, times(-1, u), hardware()).fit.clipping, Clipping::negative);
 
     spec.closure.type = "smagorinsky";
     const Evaluation fixed = evaluate(spec, u, hardware());
@@ -164,7 +164,7 @@ TEST_P(Closure, TheStiffnessOfPlqlIsBoundedClosely) {
                            completed(burgers_case("dynamic-tau", 0.01))}) {
     const Spectrum u = developed(spec);
     const double excess =
-        evaluate(spec, u, hardware()).strength.stiffness / plql_rate(u, geometry_of(spec.flow));
+        evaluate(spec, u, hardware()).fit.stiffness / plql_rate(u, geometry_of(spec.flow));
     EXPECT_GT(excess, 1);
     EXPECT_LT(excess, 4);
   }

@@ -70,7 +70,7 @@ TEST_P(MixedTau, OneEvaluationGivesTheReferenceValues) {
     EXPECT_NEAR(column(row, "eddy_share") / expected[1], 1, 1e-11);
     EXPECT_NEAR(column(row, "eddy_viscosity") / expected[2], 1, 1e-11);
     EXPECT_NEAR(row.sgs_rms * row.sgs_rms / expected[3], 1, 1e-11);
-    return found.strength;
+    return found.fit;
   };
   const TemporaryFolder folder;
   EXPECT_FALSE(expect(four_waves_case(mixed, folder), -1,
@@ -123,13 +123,13 @@ TEST_P(MixedTau, ItEqualsAPlainImplementationAndKeepsTheDrain) {
       const PlainMixedTau plain = plain_mixed_tau(u, spec, power);
       ASSERT_GT(plain.c * plain.phi, 1e-4);
       const Evaluation found = evaluate(spec, u, hardware());
-      const Spectrum closure = times(found.strength.coefficient, found.w);
-      EXPECT_NEAR(found.strength.coefficient / plain.c, 1, 1e-11);
+      const Spectrum closure = times(found.fit.coefficient, found.w);
+      EXPECT_NEAR(found.fit.coefficient / plain.c, 1, 1e-11);
       EXPECT_NEAR(column(found.statistics, "eddy_share"), plain.phi, 1e-11);
       EXPECT_NEAR(column(found.statistics, "eddy_viscosity") / plain.eddy_viscosity, 1, 1e-11);
       EXPECT_LT(distance(closure, plain.closure), 1e-12);
       EXPECT_NEAR(inner_product(u, closure),
-                  -found.strength.coefficient * 2 * direct_leak(u, geometry_of(spec.flow)).energy(),
+                  -found.fit.coefficient * 2 * direct_leak(u, geometry_of(spec.flow)).energy(),
                   1e-13);
     }
   }
@@ -144,7 +144,7 @@ TEST_P(MixedTau, ItIsGalileanInvariant) {
       u.at(i, 0, 0, 0).re = 3 - 2 * i;
     }
     const Evaluation moving = evaluate(spec, u, hardware());
-    EXPECT_NEAR(moving.strength.coefficient / at_rest.strength.coefficient, 1, 1e-11);
+    EXPECT_NEAR(moving.fit.coefficient / at_rest.fit.coefficient, 1, 1e-11);
     EXPECT_LT(distance(moving.w, at_rest.w), 1e-11);
   }
 }
@@ -162,7 +162,7 @@ TEST_P(MixedTau, ALaminarFlowAZeroFieldAndAReversedCascadeGetNothing) {
                                       {shear, Clipping::unresolved},
                                       {reversed, Clipping::negative}}) {
       const Evaluation found = evaluate(spec, u, hardware());
-      EXPECT_EQ(found.strength.clipping, clipping);
+      EXPECT_EQ(found.fit.clipping, clipping);
       EXPECT_EQ(found.statistics.sgs_rms, 0);
       EXPECT_EQ(column(found.statistics, "eddy_share"), 0);
       EXPECT_EQ(column(found.statistics, "eddy_viscosity"), 0);
@@ -176,11 +176,11 @@ TEST_P(MixedTau, ItsStiffnessIsAboveItsViscositysAndBelowDynamicTaus) {
     const Evaluation found = evaluate(spec, u, hardware());
     const double phi = column(found.statistics, "eddy_share");
     const double viscous = column(found.statistics, "eddy_viscosity") *
-                           squared(geometry_of(spec.flow).corner()) / found.strength.coefficient;
+                           squared(geometry_of(spec.flow).corner()) / found.fit.coefficient;
     spec.closure = {"dynamic-tau"};
-    const double plql = evaluate(spec, u, hardware()).strength.stiffness;
-    EXPECT_NEAR(found.strength.stiffness / ((1 - phi) * plql + viscous), 1, 1e-12);
-    EXPECT_LT(found.strength.stiffness, plql);
+    const double plql = evaluate(spec, u, hardware()).fit.stiffness;
+    EXPECT_NEAR(found.fit.stiffness / ((1 - phi) * plql + viscous), 1, 1e-12);
+    EXPECT_LT(found.fit.stiffness, plql);
   }
 }
 

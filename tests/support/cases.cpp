@@ -150,7 +150,7 @@ Evaluation evaluate(const Case& spec, const Spectrum& u, const Hardware& hardwar
   };
   const Measurement measurement = engine.finish_measuring(0);
   return {download(FieldName::b), spec.closure.type == "none" ? Spectrum{} : download(FieldName::w),
-          measurement.strength, statistics_of(measurement, batch.state(0), whole)};
+          measurement.fit, statistics_of(measurement, batch.state(0), whole)};
 }
 
 Spectrum plus(Spectrum a, double factor, const Spectrum& b) {

@@ -62,7 +62,7 @@ std::vector<double> velocity_at(double time, const Case& spec, const Hardware& h
 struct Evaluation {
   Spectrum b;
   Spectrum w;
-  Strength strength;
+  ClosureFit fit;
   Statistics statistics;
 };
 

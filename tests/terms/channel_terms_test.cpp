@@ -81,14 +81,13 @@ TEST_P(ChannelTerms, PlqlAndTheDynamicCoefficientAreTheDirectSums) {
       spec.closure.derivative = derivative;
       Case printed = spec;
       printed.closure.others["mean_flow"] = true;
-      EXPECT_NEAR(evaluate(printed, field, hardware()).strength.numerator / with_mean, 1,
-                  tolerance);
+      EXPECT_NEAR(evaluate(printed, field, hardware()).fit.numerator / with_mean, 1, tolerance);
       const Evaluation found = evaluate(spec, field, hardware());
       expect_same_force(channel, found.w, w, 10 * tolerance);
       EXPECT_NEAR(plain::inner(u, plain::Channel::from(found.w)) / plain::inner(r, r), -1,
                   tolerance);
-      EXPECT_NEAR(found.strength.numerator / transfer, 1, tolerance);
-      EXPECT_NEAR(found.strength.denominator / response, 1, tolerance);
+      EXPECT_NEAR(found.fit.numerator / transfer, 1, tolerance);
+      EXPECT_NEAR(found.fit.denominator / response, 1, tolerance);
     }
   }
 }
@@ -96,11 +95,11 @@ TEST_P(ChannelTerms, PlqlAndTheDynamicCoefficientAreTheDirectSums) {
 TEST_P(ChannelTerms, TheDynamicCoefficientDoesNotDependOnTheMeanFlow) {
   const Case spec = channel_case({6, 24, 5}, "dynamic-tau");
   Spectrum field = low_degree_field(spec);
-  const Strength sheared = evaluate(spec, field, hardware()).strength;
+  const ClosureFit sheared = evaluate(spec, field, hardware()).fit;
   for (Index n = 0; n < field.layers(); ++n) {
     field.at(0, 0, n, 0) = field.at(2, 0, n, 0) = {};
   }
-  const Strength at_rest = evaluate(spec, field, hardware()).strength;
+  const ClosureFit at_rest = evaluate(spec, field, hardware()).fit;
   EXPECT_NEAR(sheared.numerator / at_rest.numerator, 1, 1e-11);
   EXPECT_NEAR(sheared.denominator / at_rest.denominator, 1, 1e-11);
 }
@@ -144,11 +143,11 @@ TEST(ChannelStiffness, TheLikelyOneLiesBetweenTheTrueOneAndTheBound) {
   for (const char* closure : {"dynamic-tau", "smagorinsky"}) {
     SCOPED_TRACE(closure);
     spec.closure = {closure};
-    const Strength strength = evaluate(spec, u, one_thread).strength;
+    const ClosureFit fit = evaluate(spec, u, one_thread).fit;
     const double rate = damping_rate(spec, u);
-    EXPECT_GT(strength.likely_stiffness, rate);
-    EXPECT_LT(strength.likely_stiffness, 2 * rate);
-    EXPECT_LT(strength.likely_stiffness, strength.stiffness);
+    EXPECT_GT(fit.likely_stiffness, rate);
+    EXPECT_LT(fit.likely_stiffness, 2 * rate);
+    EXPECT_LT(fit.likely_stiffness, fit.stiffness);
   }
 }
 

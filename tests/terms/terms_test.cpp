@@ -116,7 +116,7 @@ TEST_P(Terms, AResolvedFieldGetsNoClosure) {
     Case spec = taylor_green_case("dynamic-tau", 1);
     spec.compute.precision = precision;
     const Evaluation terms = evaluate(spec, starting_field(completed(spec)), hardware());
-    EXPECT_EQ(terms.strength.clipping, Clipping::unresolved);
+    EXPECT_EQ(terms.fit.clipping, Clipping::unresolved);
     EXPECT_EQ(terms.statistics.tau, 0);
     EXPECT_NEAR(terms.statistics.spectra.energy.at(2), 0.125, 1e-15);  // |k| = sqrt 3
   }
@@ -131,20 +131,20 @@ void expect_values(const Case& spec, const Expected& expected, const Hardware& h
   const Geometry geometry = geometry_of(spec.flow);
   const Spectrum u = starting_field(spec);
   const Evaluation terms = evaluate(spec, u, hardware);
-  const Strength& strength = terms.strength;
+  const ClosureFit& fit = terms.fit;
   const double a = inner_product(u.resized(Band::of(geometry.modes, 2)), terms.w);
   const auto near = [](double value) {
     return testing::DoubleNear(value, 1e-11 * std::abs(value));
   };
   EXPECT_THAT(terms.statistics.energy, near(expected.energy));
-  EXPECT_THAT(strength.numerator, near(expected.transfer));
+  EXPECT_THAT(fit.numerator, near(expected.transfer));
   EXPECT_THAT(a, near(expected.a));
-  EXPECT_THAT((strength.denominator - a) / std::sqrt(8), near(expected.test_leak));
+  EXPECT_THAT((fit.denominator - a) / std::sqrt(8), near(expected.test_leak));
   EXPECT_THAT(-inner_product(u, terms.w), near(expected.leak));
   EXPECT_THAT(inner_product(terms.w, terms.w), near(expected.plql));
-  EXPECT_THAT(strength.numerator / strength.denominator, near(expected.c));
+  EXPECT_THAT(fit.numerator / fit.denominator, near(expected.c));
   EXPECT_THAT(terms.statistics.tau, near(2 * std::max(0.0, expected.c)));
-  EXPECT_EQ(strength.clipping, expected.c < 0 ? Clipping::negative : Clipping::none);
+  EXPECT_EQ(fit.clipping, expected.c < 0 ? Clipping::negative : Clipping::none);
 }
 
 TEST_P(Terms, BurgersGivesTheReferenceValues) {

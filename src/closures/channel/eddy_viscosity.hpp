@@ -8,36 +8,32 @@
 #include <cmath>
 
 #include "kernels/channel/eddy_viscosity.hpp"
-#include "src/closures/channel/resolved_term.hpp"
+#include "kernels/channel/over_planes.hpp"
 #include "src/closures/eddy_viscosity.hpp"
 
 namespace mzles {
 
 template <class Device>
-class EddyViscosityClosure<Device, Channel> : public RightHandSide<Device> {
+class EddyViscosityClosure<Device, Channel> : public ClosureModel<Device, Channel> {
   using Real = typename Device::Real;
 
  public:
-  explicit EddyViscosityClosure(Device& device)
-      : RightHandSide<Device>(device, Channel::components, Channel::components),
-        resolved_(device, this->b().band),
-        eddy_(device, device.on_planes(Channel::fluxes, this->b().band),
-              device.on_planes(Channel::fluxes, this->b().band),
+  EddyViscosityClosure(Device& device, ResolvedTerm<Device, Channel>& resolved)
+      : ClosureModel<Device, Channel>(device, resolved),
+        eddy_(device, device.on_planes(Channel::fluxes, this->band()),
+              device.on_planes(Channel::fluxes, this->band()),
               three_halves_grid(device.geometry().modes)),
         peaks_(device.template plane_buffer<double>()),
         scales_(device.template plane_buffer<double>()) {}
 
  protected:
-  /// Fills b and the rates, and leaves the eddy force on the planes. The two fluxes also go to the
-  /// fields given, within their bands.
-  PlaneLengths form_fluxes(const FieldView<Real>& momentum_flux = {},
-                           const FieldView<Real>& eddy_flux = {});
+  /// Leaves the eddy force on the planes. Its flux also goes to the field given, within its band.
+  PlaneLengths form_eddy_flux(const FieldView<Real>& eddy_flux = {});
 
   /// Fills w, once the lengths have their scales.
   void form_force();
 
  private:
-  ResolvedChannelTerm<Device> resolved_;
   Convolution<Device, Channel> eddy_;
   Buffer<double> peaks_;
   Buffer<double> scales_;

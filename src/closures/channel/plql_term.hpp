@@ -14,11 +14,14 @@ template <class Device>
 using ChannelRoute = PlqlRoute<StorePlanePlql<typename Device::Real>, PlaneSums>;
 
 template <class Device>
-class PlqlClosure<Device, Channel> : public RightHandSide<Device> {
+class PlqlClosure<Device, Channel> : public ClosureModel<Device, Channel> {
   using Real = typename Device::Real;
 
  public:
-  PlqlClosure(Device& device, const ClosureSettings& settings, int stepped = Channel::components);
+  PlqlClosure(Device& device, ResolvedTerm<Device, Channel>& resolved,
+              const ClosureSettings& settings);
+
+  bool always_yields_b() const override { return true; }
 
  protected:
   ChannelPlqlStiffness form_plql(const FieldView<Real>& u, const TestFilter& test = {});

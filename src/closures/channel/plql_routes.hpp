@@ -1,17 +1,10 @@
+// How PLQL is formed between walls. It is compiled once for all closures.
+#pragma once
+
+#include "src/closures/channel/plane_residual.hpp"
 #include "src/closures/channel/plql_term.hpp"
 
-#include "kernels/device.hpp"
-#include "src/closures/channel/plane_residual.hpp"
-
 namespace mzles {
-
-template <class Device>
-void PlanePressure<Device>::remove_from(const FieldView<Real>& field) {
-  transform_.to_series(field, field);
-  device_->team_for_each_column(field.band,
-                                RemovePressure<Real>{equations_.view(), spare_.view(), field});
-  transform_.to_planes(field, field);
-}
 
 /// Each plane goes through both products while it is in cache.
 template <class Device>
@@ -102,21 +95,21 @@ class DifferencedChannelPlql final : public ChannelRoute<Device> {
 };
 
 template <class Device>
-PlqlClosure<Device, Channel>::PlqlClosure(Device& device, const ClosureSettings& settings,
-                                          int stepped)
-    : RightHandSide<Device>(device, stepped, Channel::components),
-      b_planes_(device.plane_field(3, this->b().band)),
+PlqlClosure<Device, Channel>::PlqlClosure(Device& device, ResolvedTerm<Device, Channel>& resolved,
+                                          const ClosureSettings& settings)
+    : ClosureModel<Device, Channel>(device, resolved),
+      b_planes_(device.plane_field(3, this->band())),
       plane_sums_(device.template plane_buffer<PlaneSums>()),
       peaks_(device.template plane_buffer<double>()),
       sums_(device.template buffer<PlqlSums>(device.members())),
       stiffness_(device.template buffer<ChannelStiffness>(device.members())) {
   const bool has_pressure = settings.flag("pressure");
   if (settings.text("derivative") == "finite-difference") {
-    route_ = std::make_unique<DifferencedChannelPlql<Device>>(device, this->b().band, has_pressure);
+    route_ = std::make_unique<DifferencedChannelPlql<Device>>(device, this->band(), has_pressure);
   } else if (has_pressure) {
-    route_ = std::make_unique<ProjectedChannelPlql<Device>>(device, this->b().band);
+    route_ = std::make_unique<ProjectedChannelPlql<Device>>(device, this->band());
   } else {
-    route_ = std::make_unique<ChainedChannelPlql<Device>>(device, this->b().band);
+    route_ = std::make_unique<ChainedChannelPlql<Device>>(device, this->band());
   }
 }
 
@@ -124,19 +117,15 @@ template <class Device>
 ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_plql(const FieldView<Real>& /*u*/,
                                                              const TestFilter& test) {
   Device& device = this->device();
+  const auto [b, rates] = this->resolved().as_by_product();
   route_->evaluate({device.velocity(), b_planes_.view(), device.force(), test,
                     device.geometry().template cutoff<Real>()},
                    peaks_.data(), plane_sums_.data());
   device.team_for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
-                                            sums_.data(), this->rates().data(), stiffness_.data()});
-  device.vectors().to_series(b_planes_.view(), this->b().view());
+                                            sums_.data(), rates, stiffness_.data()});
+  device.vectors().to_series(b_planes_.view(), b);
   device.lower(this->w().view());
   return {sums_.data(), stiffness_.data()};
 }
-
-template class PlanePressure<ChannelDevice<Device<double>>>;
-template class PlanePressure<ChannelDevice<Device<float>>>;
-template class PlqlClosure<ChannelDevice<Device<double>>, Channel>;
-template class PlqlClosure<ChannelDevice<Device<float>>, Channel>;
 
 }  // namespace mzles

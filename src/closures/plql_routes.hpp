@@ -1,10 +1,10 @@
-#include "src/closures/plql_term.hpp"
+// How PLQL is formed in a periodic flow. It is compiled once for all closures.
+#pragma once
 
 #include <algorithm>
 
-#include "kernels/device.hpp"
 #include "kernels/terms/finite_difference.hpp"
-#include "src/flows/flows.hpp"
+#include "src/closures/plql_term.hpp"
 
 namespace mzles {
 
@@ -74,29 +74,24 @@ class DifferencedPlql final : public PlqlRoute<StorePlql<Flow, typename Device::
 };
 
 template <class Device, class Flow>
-PlqlClosure<Device, Flow>::PlqlClosure(Device& device, const ClosureSettings& settings, int stepped)
-    : RightHandSide<Device>(device, stepped, Flow::components),
+PlqlClosure<Device, Flow>::PlqlClosure(Device& device, ResolvedTerm<Device, Flow>& resolved,
+                                       const ClosureSettings& settings)
+    : ClosureModel<Device, Flow>(device, resolved),
       sums_(device.template buffer<PlqlSums>(device.members())) {
   if (settings.text("derivative") == "finite-difference") {
-    route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->b().band);
+    route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->band());
   } else {
-    route_ = std::make_unique<ExactPlql<Device, Flow>>(device, this->b().band);
+    route_ = std::make_unique<ExactPlql<Device, Flow>>(device, this->band());
   }
 }
 
 template <class Device, class Flow>
 PlqlStiffness PlqlClosure<Device, Flow>::form_plql(const FieldView<Real>& u,
                                                    const TestFilter& test) {
-  route_->evaluate({u, this->b().view(), this->w().view(), test.band}, this->rates().data(),
-                   sums_.data());
+  const auto [b, rates] = this->resolved().as_by_product();
+  route_->evaluate({u, b, this->w().view(), test.band}, rates, sums_.data());
   const auto cutoff = this->device().geometry().template cutoff<double>();
-  return {sums_.data(), this->rates().data(), std::max({cutoff[0], cutoff[1], cutoff[2]}),
-          Flow::plql_ceiling};
+  return {sums_.data(), rates, std::max({cutoff[0], cutoff[1], cutoff[2]}), Flow::plql_ceiling};
 }
-
-template class PlqlClosure<Device<double>, Burgers>;
-template class PlqlClosure<Device<float>, Burgers>;
-template class PlqlClosure<Device<double>, Box>;
-template class PlqlClosure<Device<float>, Box>;
 
 }  // namespace mzles

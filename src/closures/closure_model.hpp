@@ -1,0 +1,47 @@
+// A closure adds c w to du/dt. Its model forms the field w and the scalar c.
+#pragma once
+
+#include "kernels/core/case_state.hpp"
+#include "kernels/core/storage.hpp"
+#include "src/case/closure_declaration.hpp"
+#include "src/terms/resolved.hpp"
+
+namespace mzles {
+
+template <class Device, class Flow>
+class ClosureModel {
+ public:
+  using Real = typename Device::Real;
+
+  ClosureModel(Device& device, ResolvedTerm<Device, Flow>& resolved,
+               int components = Flow::components)
+      : device_(&device),
+        resolved_(&resolved),
+        w_(device.field(components, device.geometry().resolved(), device.geometry().layers)),
+        fits_(device.template buffer<ClosureFit>(device.members())) {}
+  ClosureModel(const ClosureModel&) = delete;
+  ClosureModel& operator=(const ClosureModel&) = delete;
+  virtual ~ClosureModel() = default;
+
+  /// Fills w and the fits, for every member. In a channel, the device has just lifted u.
+  virtual void evaluate(const FieldView<Real>& u, const CaseState* states) = 0;
+
+  /// Whether each evaluation has the resolved term as a by-product.
+  virtual bool always_yields_b() const { return false; }
+
+  Device& device() const { return *device_; }
+  const Band& band() const { return w_.band; }
+  const Field<Real>& w() const { return w_; }
+  const Buffer<ClosureFit>& fits() const { return fits_; }
+
+ protected:
+  ResolvedTerm<Device, Flow>& resolved() const { return *resolved_; }
+
+ private:
+  Device* device_;
+  ResolvedTerm<Device, Flow>* resolved_;
+  Field<Real> w_;
+  Buffer<ClosureFit> fits_;
+};
+
+}  // namespace mzles
