@@ -60,6 +60,7 @@ add_library(mzles_host OBJECT
   src/case/key_rules.cpp
   src/case/reader.cpp
   src/case/rules.cpp
+  src/case/term_keys.cpp
   src/case/toml_text.cpp
   src/case/writer.cpp
   src/fields/given_field.cpp
@@ -137,7 +138,8 @@ add_library(mzles_host OBJECT
   src/sweep/summary.cpp
   src/sweep/sweep_cases.cpp
   src/sweep/sweep_file.cpp
-  src/sweep/sweep_parts.cpp)
+  src/sweep/sweep_parts.cpp
+  src/terms/host_force.cpp)
 target_link_libraries(mzles_host PUBLIC mzles_settings mzles_dependencies OpenMP::OpenMP_CXX)
 target_precompile_headers(mzles_host PRIVATE
   <spdlog/fmt/fmt.h> <algorithm> <cmath> <deque> <filesystem> <map> <optional> <sstream> <variant>)

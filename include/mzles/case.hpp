@@ -100,6 +100,9 @@ struct Case {
     std::optional<double> max_lag = {};
     std::optional<double> epsilon = {};
   } kernel = {};
+
+  /// The keys of terms that have no member above, by their full names.
+  std::map<std::string, std::vector<double>> terms = {};
 };
 
 /// Reads a case file or a run's folder, applies overrides such as "flow.viscosity=0.01", and

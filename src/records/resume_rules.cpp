@@ -38,8 +38,9 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
   const double time = checkpoint.clock.time;
   require_end_ahead(time, wanted, name);
   if (stored.forcing.power != wanted.forcing.power ||
-      stored.forcing.wavenumber != wanted.forcing.wavenumber) {
-    checkpoint.clock.samples = 0;  // they hold the old force
+      stored.forcing.wavenumber != wanted.forcing.wavenumber || stored.terms != wanted.terms) {
+    checkpoint.clock.samples = 0;                             // they hold the old force
+    checkpoint.clock.largest_dt = checkpoint.clock.rate = 0;  // the new one may need short steps
   }
   if (stored.time.dt != wanted.time.dt || stored.time.cfl != wanted.time.cfl) {
     checkpoint.clock.largest_dt = 0;

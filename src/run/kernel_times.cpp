@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/periodic/forcing.hpp"
 #include "src/case/key_checks.hpp"
-#include "src/flows/forcing.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/schedule.hpp"
+#include "src/terms/host_force.hpp"
 
 namespace mzles {
 namespace {
@@ -46,9 +47,14 @@ double KernelTimes::time_at(Index place) const {
 KernelTimes kernel_times(const Case& spec) {
   KeyChecks checks({});
   checks.require(!has_walls(spec.flow), "flow.type",
-                 R"(must be "burgers" or "box" for a kernel; mzles apriori takes a channel)");
+                 "must be a periodic flow for a kernel; mzles apriori takes a channel");
   checks.require(spec.closure.type == "none", "closure.type",
                  "must be \"none\": the kernel is that of the full-order run");
+  if (has_forces(spec)) {
+    checks.require(false, spec.terms.begin()->first,
+                   "acts on the unresolved modes, and the orthogonal ODE does not have it; remove "
+                   "it for a kernel");
+  }
   check_sizes(checks, spec);
   checks.require(spec.kernel.every.has_value(), "kernel.every",
                  "is missing; add the spacing of the quadrature under [kernel]");

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/periodic/forcing.hpp"
 #include "src/case/keys.hpp"
-#include "src/flows/forcing.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/import/spectrum_table.hpp"
 #include "src/io/log.hpp"

@@ -97,7 +97,16 @@ void Batch::seat(Index member, const Case& spec) {
   state.fields = field_states(spec);
   const LinearOperator& linear = state.velocity().linear;
   state.closure_constant = constant_of(spec.closure);
-  state.forcing_power = spec.forcing.power.value_or(0);
+  for (std::size_t i = 0; const TermSettings& term : terms_of(spec)) {
+    for (const Quantity& number : term.numbers) {
+      state.term_numbers.at(i++) = number.value;
+    }
+  }
+  const TermEffect effect = effect_of_terms(spec);
+  state.forcing_power = effect.power;
+  state.term_frequency = effect.frequency;
+  keeps_mean_flow_[static_cast<std::size_t>(member)] =
+      !has_walls(spec.flow) && !effect.changes_mean_flow;
   state.fixed_dt = spec.time.dt.value_or(0);
   state.cfl = spec.time.cfl.value_or(0);
   state.holds_flow_rate = spec.flow.bulk_velocity.has_value();

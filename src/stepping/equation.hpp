@@ -1,88 +1,92 @@
-// A periodic case's flow, closure and forcing on a device, behind one type that the stepper can
-// use.
+// The right-hand side of a flow, as the sum of its terms:
+//
+//   d(state)/dt = L state + resolved + closure + the listed terms
+//
+// The linear part L is left to the update.
 #pragma once
 
-#include <deque>
 #include <memory>
-#include <optional>
+#include <vector>
 
-#include "src/closures/exact_subgrid.hpp"
-#include "src/flows/flows.hpp"
-#include "src/flows/forcing.hpp"
+#include "kernels/core/tendency.hpp"
+#include "kernels/terms/work.hpp"
+#include "src/closures/make_model.hpp"
 #include "src/stepping/engine.hpp"
+#include "src/terms/forces.hpp"
 
 namespace mzles {
 
-template <class Device>
-class Equation {
- public:
-  using Real = typename Device::Real;
-
-  Equation() = default;
-  Equation(const Equation&) = delete;
-  Equation& operator=(const Equation&) = delete;
-  virtual ~Equation() = default;
-
-  virtual int components() const = 0;
-  virtual const RightHandSide<Device>& terms() const = 0;
-
-  /// Evaluates the terms, with the forcing in b.
-  virtual void evaluate(const FieldView<Real>& u, const CaseState* states) = 0;
-
-  /// Evaluates the terms without the forcing. `shells` gets the sums of the field itself, then of
-  /// each filtered one: [level][member][shell].
-  virtual void measure(const FieldView<Real>& u, const CaseState* states, ShellSums* shells) = 0;
-};
-
 template <class Device, class Flow>
-class FlowEquation final : public Equation<Device> {
+class Equation {
   using Real = typename Device::Real;
 
  public:
-  FlowEquation(Device& device, const EngineSpec& spec)
-      : terms_(make_terms<Flow>(device, spec.closure)) {
-    if (spec.forced_wavenumber) {
-      forcing_.emplace(device, *spec.forced_wavenumber);
+  Equation(Device& device, const EngineSpec& spec)
+      : resolved_(device, components_in(spec.fields)),
+        closure_(make_model(device, resolved_, spec.closure)),
+        no_fits_(device.template buffer<ClosureFit>(spec.splits_closure ? device.members() : 0)),
+        forces_(spec.terms) {
+    if (spec.splits_closure || !closure_->always_yields_b()) {
+      resolved_.plan_own_route();
     }
-    for (const Index modes : spec.filtered_modes) {
-      coarse_.emplace_back(device, device.geometry().coarsened(modes).resolved());
+    for (const TermSettings& term : spec.terms) {
+      Terms::with(term.declared->name, [&]<class Term>(Term) {
+        if constexpr (has_model<Term, Device, Flow>) {
+          models_.push_back(
+              std::make_unique<typename Term::template Model<Device, Flow>>(device, term));
+        } else if (!has_force<Term, Flow::components>) {
+          throw std::invalid_argument("this flow has no term called " + std::string(Term::name));
+        }
+      });
     }
   }
 
-  int components() const override { return Flow::components; }
-  const RightHandSide<Device>& terms() const override { return *terms_; }
+  const Field<Real>& b() const { return resolved_.b(); }
+  const ClosureModel<Device, Flow>& closure() const { return *closure_; }
 
-  void evaluate(const FieldView<Real>& u, const CaseState* states) override {
-    terms_->evaluate(u, states);
-    if (forcing_) {
-      forcing_->add_to(terms_->b().view(), terms_->rates().data(), u, states);
-    }
+  /// The resolved term and the closure.
+  Tendency<Real> nonlinear(const FieldView<Real>& u, const CaseState* states) {
+    resolved_.begin_stage();
+    closure_->evaluate(u, states);
+    resolved_.form(u);
+    return {b().view(), closure_->w().view(), closure_->fits().data(), resolved_.rates().data()};
   }
 
-  void measure(const FieldView<Real>& u, const CaseState* states, ShellSums* shells) override {
-    Device& device = terms_->device();
-    terms_->evaluate(u, states);
-    device.reduce_shells(
-        ShellTerms<Real>{Flow::components, u, terms_->b().view(), terms_->w().view()}, shells);
-    for (ExactSubgrid<Device, Flow>& level : coarse_) {
-      shells += device.members() * device.geometry().shell_count();
-      device.reduce_shells(level.form(u, *terms_), shells);
+  /// The resolved term alone, for the stages of a step whose closure acts between steps.
+  Tendency<Real> unclosed(const FieldView<Real>& u) {
+    resolved_.begin_stage();
+    resolved_.form(u);
+    return {b().view(), {}, no_fits_.data(), resolved_.rates().data()};
+  }
+
+  /// Adds to b the listed terms that have passes of their own.
+  Tendency<Real> with_models(Tendency<Real> tendency, const FieldView<Real>& u,
+                             const CaseState* states) {
+    for (const auto& model : models_) {
+      model->add_to(tendency, u, states);
     }
+    return tendency;
+  }
+
+  /// Calls use(functor) with one that adds the other listed terms to b at a mode.
+  template <class Use>
+  void with_forces([[maybe_unused]] const FieldView<Real>& u,
+                   [[maybe_unused]] const CaseState* states, const Use& use) const {
+    if constexpr (Forces::exists<Flow::components>) {
+      if (forces_.is_on()) {
+        use(AddForces<Flow, Real>{forces_, states, u, b().view()});
+        return;
+      }
+    }
+    use(DoNothing{});
   }
 
  private:
-  std::unique_ptr<RightHandSide<Device>> terms_;
-  std::optional<Forcing<Device, Flow>> forcing_;
-  std::deque<ExactSubgrid<Device, Flow>> coarse_;
+  ResolvedTerm<Device, Flow> resolved_;
+  std::unique_ptr<ClosureModel<Device, Flow>> closure_;
+  Buffer<ClosureFit> no_fits_;
+  Forces forces_;
+  std::vector<std::unique_ptr<TermModel<Device>>> models_;
 };
-
-template <class Device>
-std::unique_ptr<Equation<Device>> make_equation(Device& device, const EngineSpec& spec) {
-  std::unique_ptr<Equation<Device>> equation;
-  PeriodicFlows::with(spec.flow, [&]<class Flow>(Flow) {
-    equation = std::make_unique<FlowEquation<Device, Flow>>(device, spec);
-  });
-  return equation;
-}
 
 }  // namespace mzles

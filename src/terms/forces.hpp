@@ -1,0 +1,95 @@
+// The sum of the terms that act mode by mode.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "generated/terms.hpp"
+#include "src/flows/flows.hpp"
+#include "src/terms/term_model.hpp"
+
+namespace mzles {
+
+template <class... Term>
+class ForceSum {
+ public:
+  /// Whether a flow has any such term, and so needs kernels for them.
+  template <int Components>
+  static constexpr bool exists = (has_force<Term, Components> || ...);
+
+  explicit ForceSum(const std::vector<TermSettings>& terms) : firsts_{first_of<Term>(terms)...} {}
+
+  bool is_on() const { return std::ranges::max(firsts_) >= 0; }
+
+  /// Before any projection. `numbers` are those of all the case's terms.
+  template <class Real, class Value, std::size_t Components>
+  MZLES_KERNEL Coefficients<Value, Components> at(const Wavevector<Value>& k,
+                                                  const Coefficients<Value, Components>& u,
+                                                  const double* numbers) const {
+    Coefficients<Value, Components> sum{};
+    std::size_t i = 0;
+    (add<Term, Real>(sum, k, u, numbers, firsts_[i++]), ...);
+    return sum;
+  }
+
+ private:
+  /// -1 for a term that is off, or has a model.
+  template <class Listed>
+  static int first_of(const std::vector<TermSettings>& terms) {
+    const auto found = std::ranges::find_if(
+        terms, [](const TermSettings& term) { return term.declared->name == Listed::name; });
+    return found != terms.end() && (has_force<Listed, 1> || has_force<Listed, 3>) ? found->first
+                                                                                  : -1;
+  }
+
+  template <class Listed, class Real, class Value, std::size_t Components>
+  MZLES_KERNEL static void add([[maybe_unused]] Coefficients<Value, Components>& sum,
+                               [[maybe_unused]] const Wavevector<Value>& k,
+                               [[maybe_unused]] const Coefficients<Value, Components>& u,
+                               [[maybe_unused]] const double* numbers, [[maybe_unused]] int first) {
+    if constexpr (has_force<Listed, Components>) {
+      if (first >= 0) {
+        sum = sum + Listed::force(k, u, TermNumbers<Real>{numbers + first});
+      }
+    }
+  }
+
+  std::array<int, sizeof...(Term)> firsts_;
+};
+
+using Forces = Terms::Into<ForceSum>;
+
+/// Adds them to b. Between walls, the solve for the pressure projects them.
+template <class Flow, class Real>
+struct AddForces {
+  Forces forces;
+  const CaseState* states;
+  FieldView<Real> u;
+  FieldView<Real> b;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    auto force = forces.template at<Real>(mode.k, read<Flow::components>(mode, u),
+                                          states[mode.member].term_numbers.data());
+    if constexpr (!is_walled<Flow>) {
+      force = Flow::project(mode.k, force);
+    }
+    write(mode, b, read<Flow::components>(mode, b) + force);
+  }
+};
+
+/// Two functors in one pass.
+template <class First, class Second>
+struct InTurn {
+  First first;
+  Second second;
+
+  template <class Mode>
+  MZLES_KERNEL void operator()(const Mode& mode) const {
+    first(mode);
+    second(mode);
+  }
+};
+
+}  // namespace mzles

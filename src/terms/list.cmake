@@ -1,0 +1,5 @@
+# The list of the terms that a case can turn on. An entry such as forcing stands for the struct
+# Forcing in forcing.hpp.
+set(terms
+  forcing
+  rotation)
