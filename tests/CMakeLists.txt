@@ -20,24 +20,24 @@ add_library(mzles_solver_tests OBJECT
   support/plain_smagorinsky.cpp
   support/shared_runs.cpp
   support/thread_ranks.cpp
-  flows/channel_flow_test.cpp
-  terms/channel_terms_test.cpp
+  analysis/kernel_test.cpp
+  backends/ranks_test.cpp
   closures/closures_test.cpp
   closures/custom_closure_test.cpp
-  analysis/kernel_test.cpp
   closures/mixed_tau_test.cpp
   flows/channel_flow_test.cpp
   flows/kuramoto_sivashinsky_test.cpp
   flows/solutions_test.cpp
   outputs/outputs_test.cpp
   run/property_test.cpp
-  backends/ranks_test.cpp
   run/run_test.cpp
   stepping/energy_budget_test.cpp
   stepping/precision_test.cpp
   stepping/splitting_test.cpp
   stepping/step_size_test.cpp
   stepping/stepping_test.cpp
+  terms/channel_terms_test.cpp
+  terms/rotation_test.cpp
   terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 

@@ -11,7 +11,8 @@ struct Estimate {
   double standard_error = 0;  // NaN if there are too few steps to tell
 };
 
-/// At one distance from the wall, averaged over both halves. All but y is in wall units.
+/// At one distance from the wall, averaged over both halves, unless a term such as rotation makes
+/// them differ. All but y is in wall units.
 struct ProfilePoint {
   double y = 0;
   double y_plus = 0;
@@ -42,7 +43,7 @@ struct ChannelAverages {
   Estimate tau_plus;
   Estimate c_plus;
   Estimate c_over_dt;
-  std::vector<ProfilePoint> profile;  // from the wall to the centre
+  std::vector<ProfilePoint> profile;  // from the wall to the centre, or else to the other wall
   LineSpectra streamwise;
   LineSpectra spanwise;
 };

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <numeric>
 
 #include <span>
 #include "kernels/channel/averages.hpp"
+#include "src/case/term_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/outputs/channel_sums.hpp"
 
@@ -77,15 +79,15 @@ struct Evaluated {
 /// Takes every `step`th coefficient: 2 gives the part that is even in y.
 Evaluated evaluated(const double* series, Index modes, Index step, double y) {
   const double angle = std::acos(y);
-  const auto polynomial = [&](double n) { return std::cos(n * angle); };
+  const auto primitive = [](double n, double at) {
+    return (std::cos((n + 1) * at) / (n + 1) - (n == 1 ? 0 : std::cos((n - 1) * at) / (n - 1))) / 2;
+  };
   Evaluated sum;
   for (Index i = 0; i < modes; i += step) {
     const auto n = static_cast<double>(i);
-    sum.value += series[i] * polynomial(n);
+    sum.value += series[i] * std::cos(n * angle);
     sum.slope += series[i] * n * std::sin(n * angle) / std::sin(angle);
-    if (i % 2 == 0) {
-      sum.integral += series[i] * (polynomial(n + 1) / (n + 1) - polynomial(n - 1) / (n - 1)) / 2;
-    }
+    sum.integral += series[i] * (primitive(n, angle) - primitive(n, std::numbers::pi / 2));
   }
   return sum;
 }
@@ -149,20 +151,21 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
   }
   ChannelAverages averages;
   const Span whole = add_bulk_figures(averages, means, flow.viscosity);
-  const std::vector<Plane> planes = planes_of(geometry.layers, sums.moments.layers());
-  const std::size_t points = planes.size() / 2;
+  const std::vector<Plane> planes = planes_of(geometry.layers, moments.layers());
+  const bool is_folded = !effect_of_terms(spec).breaks_mirror;
+  const std::size_t points = planes.size() / (is_folded ? 2 : 1);
   averages.streamwise = blank_spectra(geometry.resolved().x, geometry.spacing[0], points);
   averages.spanwise = blank_spectra(geometry.resolved().z, geometry.spacing[2], points);
   const double unit = whole.stress() * averages.duration;
 
   for (std::size_t point = 0; point < points; ++point) {
-    for (const std::size_t plane : {point, planes.size() - 1 - point}) {
+    for (const std::size_t plane : {point, is_folded ? planes.size() - 1 - point : point}) {
       const auto square = [&](int profile) {
         return std::pow(evaluated(means.profile(profile), means.modes, 1, planes[plane].y).value /
                             averages.duration,
                         2);
       };
-      add_plane(averages, sums.moments, static_cast<Index>(plane), point, plane == point ? 1 : -1,
+      add_plane(averages, moments, static_cast<Index>(plane), point, plane == point ? 1 : -1,
                 {square(0), 0, square(1), 0}, whole.stress());
     }
     const auto stress = [&](int i) {
@@ -171,8 +174,8 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
       return std::accumulate(first, first + count, 0.0);
     };
     const double y = planes[point].y;
-    const Evaluated velocity = evaluated(means.profile(0), means.modes, 2, y);
-    const Evaluated force = evaluated(means.profile(2), means.modes, 2, y);
+    const Evaluated velocity = evaluated(means.profile(0), means.modes, is_folded ? 2 : 1, y);
+    const Evaluated force = evaluated(means.profile(2), means.modes, is_folded ? 2 : 1, y);
     const double viscous = flow.viscosity * velocity.slope / unit;
     averages.profile.push_back(
         {1 + y, (1 + y) * averages.re_tau.value, velocity.value * whole.friction() / unit,

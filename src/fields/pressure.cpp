@@ -21,8 +21,15 @@ Spectrum product(const Spectrum& u, int i, int j, const Geometry& geometry) {
   return modes;
 }
 
-Spectrum in_box(const Spectrum& u, const Geometry& geometry) {
+Spectrum in_box(const Spectrum& u, const Geometry& geometry, const Spectrum& force) {
   Spectrum p(1, geometry);
+  for (int i = 0; i < force.components(); ++i) {
+    p.for_each_mode([&](Index nx, Index ny, Index nz) {
+      const Wavevector<double> k = geometry.wavevector(nx, ny, nz);
+      const double weight = squared(k) > 0 ? k[i] / squared(k) : 0;
+      p.at(0, nx, ny, nz) = p.at(0, nx, ny, nz) + times_minus_i(weight * force.at(i, nx, ny, nz));
+    });
+  }
   for (int i = 0; i < 3; ++i) {
     for (int j = i; j < 3; ++j) {
       const Spectrum flux = product(u, i, j, geometry);
@@ -72,12 +79,32 @@ void solve_neumann(const Series& f, double k2, Index parity, const Complex<doubl
   }
 }
 
+/// The mean of q, whose slope is that of the force along y. Its values at the walls sum to zero.
+void integrate_mean(const Spectrum& force, Series& q) {
+  const Index count = std::ssize(q);
+  const auto slope = [&](Index n) { return n < count ? force.at(1, 0, n, 0) : Complex<double>{}; };
+  for (Index n = 1; n < count; ++n) {
+    q[n] = (0.5 / static_cast<double>(n)) * ((n == 1 ? 2.0 : 1.0) * slope(n - 1) - slope(n + 1));
+    q[0] = n % 2 == 0 ? q[0] - q[n] : q[0];
+  }
+}
+
 /// With q = p + vv, no second derivative of a product is needed:
 ///
-///   q'' - k^2 q = kx^2 uu + kz^2 ww + 2 kx kz uw - k^2 vv - 2i (kx uv + kz vw)'
-Spectrum between_walls(const Spectrum& u, const Geometry& geometry, double viscosity) {
+///   q'' - k^2 q = kx^2 uu + kz^2 ww + 2 kx kz uw - k^2 vv - 2i (kx uv + kz vw)' + div force
+Spectrum between_walls(const Spectrum& u, const Geometry& geometry, double viscosity,
+                       const Spectrum& force) {
   Spectrum level(1, geometry);
   Spectrum sloped(1, geometry);
+  const bool is_forced = force.components() > 0;
+  if (is_forced) {
+    level.for_each_mode([&](Index nx, Index n, Index nz) {
+      const Wavevector<double> k = geometry.wavevector(nx, 0, nz);
+      level.at(0, nx, n, nz) =
+          times_i(k[0] * force.at(0, nx, n, nz) + k[2] * force.at(2, nx, n, nz));
+      sloped.at(0, nx, n, nz) = times_i(force.at(1, nx, n, nz));
+    });
+  }
   const auto add = [&](Spectrum& sum, int i, int j, const auto& weight) {
     const Spectrum flux = product(u, i, j, geometry);
     sum.for_each_mode([&](Index nx, Index n, Index nz) {
@@ -106,10 +133,14 @@ Spectrum between_walls(const Spectrum& u, const Geometry& geometry, double visco
       for (Index n = 1 - parity; n < count; n += 2) {
         const auto square = static_cast<double>(n * n);
         wall = wall + (viscosity * square * (square - 1) / 3) * u.at(1, nx, n, nz);
+        wall = is_forced ? wall + force.at(1, nx, n, nz) : wall;
       }
       if (k2 > 0) {
         solve_neumann(f, k2, parity, wall, q);
       }
+    }
+    if (is_forced && k2 == 0) {
+      integrate_mean(force, q);
     }
     for (Index n = 0; n < count; ++n) {
       p.at(0, nx, n, nz) = q[n] - p.at(0, nx, n, nz);
@@ -120,8 +151,10 @@ Spectrum between_walls(const Spectrum& u, const Geometry& geometry, double visco
 
 }  // namespace
 
-GridValues pressure(const Spectrum& u, const Geometry& geometry, double viscosity) {
-  return on_grid(geometry.has_walls() ? between_walls(u, geometry, viscosity) : in_box(u, geometry),
+GridValues pressure(const Spectrum& u, const Geometry& geometry, double viscosity,
+                    const Spectrum& force) {
+  return on_grid(geometry.has_walls() ? between_walls(u, geometry, viscosity, force)
+                                      : in_box(u, geometry, force),
                  0, geometry.points(), true);
 }
 

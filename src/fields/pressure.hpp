@@ -9,6 +9,7 @@ namespace mzles {
 
 /// On the grid of a snapshot, and dealiased. Its mean is zero over a box, or over a channel's
 /// walls.
-GridValues pressure(const Spectrum& u, const Geometry& geometry, double viscosity);
+GridValues pressure(const Spectrum& u, const Geometry& geometry, double viscosity,
+                    const Spectrum& force = {});
 
 }  // namespace mzles

@@ -142,16 +142,9 @@ void PackedRun::add_snapshot(const Spectrum& state, const Clock& clock) {
   }
   const Index earlier = std::ssize(arrays_["fields/time"].values);
   add_row("fields/", {{"time", clock.time}, {"step", clock.step}});
-  for_each_snapshot_field(
-      state, spec_->flow, spec_->output.extra_fields,
-      [&](const std::string& name, GridValues grid) {
-        const Array field{snapshot_shape(spec_->flow), std::move(grid.values)};
-        // A resumed case may ask for a field that the earlier snapshots lack.
-        while (std::ssize(arrays_["fields/" + name].values) < earlier * std::ssize(field.values)) {
-          add_row("fields/" + name, field.shape, std::vector(field.values.size(), std::nan("")));
-        }
-        add_row("fields/" + name, field.shape, field.values);
-      });
+  for_each_snapshot_field(state, *spec_, [&](const std::string& name, const GridValues& grid) {
+    add_row_after(earlier, "fields/" + name, snapshot_shape(spec_->flow), grid.values);
+  });
 }
 
 void PackedRun::replace_group(const std::string& group, Arrays arrays) {

@@ -13,6 +13,7 @@
 #include "src/fields/vortices.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
+#include "src/terms/host_force.hpp"
 
 namespace mzles {
 namespace {
@@ -110,9 +111,10 @@ Arrays snapshot_axes(const Case::Flow& flow) {
   return axes;
 }
 
-void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
-                             const std::vector<std::string>& extra_fields,
+void for_each_snapshot_field(const Spectrum& state, const Case& spec,
                              const std::function<void(const std::string&, GridValues)>& visit) {
+  const Case::Flow& flow = spec.flow;
+  const std::vector<std::string>& extra_fields = spec.output.extra_fields;
   const Geometry geometry = geometry_of(flow, state.share());
   const auto store = [&](int field, GridValues grid) {
     visit(field_names[static_cast<std::size_t>(field)], std::move(grid));
@@ -127,22 +129,18 @@ void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
     store(6, q_criterion(state, geometry));
   }
   if (std::ranges::count(extra_fields, "pressure") > 0) {
-    store(7, pressure(state, geometry, flow.viscosity));
+    store(7, pressure(state, geometry, flow.viscosity, force_of_terms(spec, state)));
   }
 }
 
 void send_snapshot(const Spectrum& state, const Case& spec) {
-  for_each_snapshot_field(state, spec.flow, spec.output.extra_fields,
-                          [&](const std::string& /*name*/, const GridValues& grid) {
-                            gather_slices(grid, state.share(), nullptr);
-                          });
+  for_each_snapshot_field(state, spec, [&](const std::string& /*name*/, const GridValues& grid) {
+    gather_slices(grid, state.share(), nullptr);
+  });
 }
 
-Snapshots::Snapshots(fs::path folder, const Case& spec, Provenance provenance)
-    : folder_(std::move(folder)),
-      flow_(spec.flow),
-      extra_fields_(spec.output.extra_fields),
-      provenance_(std::move(provenance)) {}
+Snapshots::Snapshots(fs::path folder, Case spec, Provenance provenance)
+    : folder_(std::move(folder)), spec_(std::move(spec)), provenance_(std::move(provenance)) {}
 
 std::vector<fs::path> Snapshots::files_in(const fs::path& folder) {
   std::vector<fs::path> files{folder / index_name};
@@ -187,13 +185,12 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   Hdf5File file = Hdf5File::create(path, "field", provenance_);
   file.set("time", time);
   file.set("step", step);
-  for (const auto& [name, places] : snapshot_axes(flow_)) {
+  for (const auto& [name, places] : snapshot_axes(spec_.flow)) {
     file.write(name, places.shape, places.values.data());
   }
-  for_each_snapshot_field(state, flow_, extra_fields_,
-                          [&](const std::string& name, const GridValues& grid) {
-                            write_field(file, name, snapshot_shape(flow_), grid, state.share());
-                          });
+  for_each_snapshot_field(state, spec_, [&](const std::string& name, const GridValues& grid) {
+    write_field(file, name, snapshot_shape(spec_.flow), grid, state.share());
+  });
   entries_[number] = entry_of(file);
   file.close();
 
@@ -212,7 +209,7 @@ void Snapshots::flush() {
 void Snapshots::write_index() {
   std::string grids;
   for (const auto& [number, entry] : entries_) {
-    grids += xdmf_grid(flow_, number, entry.time, entry.datasets);
+    grids += xdmf_grid(spec_.flow, number, entry.time, entry.datasets);
   }
   replace_text(folder_ / index_name, fmt::format(R"(<?xml version="1.0" encoding="utf-8"?>
 <Xdmf Version="2.0">

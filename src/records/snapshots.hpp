@@ -19,8 +19,7 @@ Shape snapshot_shape(const Case::Flow& flow);
 Arrays snapshot_axes(const Case::Flow& flow);
 
 /// Forms the fields one at a time. The velocity is the leading components of `state`.
-void for_each_snapshot_field(const Spectrum& state, const Case::Flow& flow,
-                             const std::vector<std::string>& extra_fields,
+void for_each_snapshot_field(const Spectrum& state, const Case& spec,
                              const std::function<void(const std::string&, GridValues)>& visit);
 
 /// Where ranks share the state, the others call this while rank 0 writes.
@@ -28,7 +27,7 @@ void send_snapshot(const Spectrum& state, const Case& spec);
 
 class Snapshots {
  public:
-  Snapshots(std::filesystem::path folder, const Case& spec, Provenance provenance);
+  Snapshots(std::filesystem::path folder, Case spec, Provenance provenance);
 
   /// Takes over the snapshots up to `time`, and removes the later ones.
   void resume_at(double time);
@@ -53,8 +52,7 @@ class Snapshots {
   void write_index();
 
   std::filesystem::path folder_;
-  Case::Flow flow_;
-  std::vector<std::string> extra_fields_;
+  Case spec_;
   Provenance provenance_;
   std::map<Index, Entry> entries_;  // by the number in the file's name
   std::uintmax_t index_bytes_ = 0;

@@ -70,6 +70,11 @@ std::vector<Case> sample_cases() {
     cases.push_back(cases.back());
     cases.back().closure.update = "step";
   }
+  for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
+                    channel_sample_of("dynamic-tau", "rk3")}) {
+    spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
+    cases.push_back(spec);
+  }
   for (const std::string& closure : channel_closure_names()) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
