@@ -5,8 +5,8 @@
 #include "src/analysis/make_engines.hpp"
 #include "src/bench/workloads.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/schemes/rk4.hpp"
 #include "src/starts/starts.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -63,8 +63,7 @@ void tangent_cost(benchmark::State& state, const std::string& precision,
   const Workload burgers{"burgers", "none", {1024}};
   compare(state, fftw_yardstick({1536}, true),
           lags(burgers.as_case("double"), choose_backend({Backend::cpu, 1})),
-          lags(burgers.as_case(precision), placement),
-          members * steps * std::ssize(runge_kutta_stages));
+          lags(burgers.as_case(precision), placement), members * steps * std::ssize(Rk4::table));
 }
 
 /// A step of mixed tau. `speed_up` is over one of dynamic tau.

@@ -1,54 +1,53 @@
-// A stage between walls. With t = b + c w, and L the Laplacian:
+// A stage between walls. With N = b + c w, L the Laplacian, beta the stage's implicit part and
+// alpha the rest of its length:
 //
-//   (1 - beta nu dt L) u+ + grad p = (1 + alpha nu dt L) u + dt (gamma t + zeta t_before) + drive
+//   (1 - beta nu dt L) u+ + grad p = (1 + alpha nu dt L) u + weight dt (N + reuse q) + drive
 #pragma once
 
 #include "kernels/channel/averages.hpp"
 #include "kernels/channel/stokes.hpp"
-#include "kernels/periodic/stage_update.hpp"
+#include "kernels/core/rounding.hpp"
+#include "kernels/core/scheme_stage.hpp"
+#include "kernels/core/stage_fields.hpp"
 
 namespace mzles {
 
-struct WallStage {
-  double gamma;
-  double zeta;
-  double alpha;
-  double beta;
-  double start;  // as fractions of the step
-  double end;
-  bool is_multistep = false;  // gamma dt and zeta dt are then Adams-Bashforth's weights
-};
-
-/// Turns b into the stage's impulse, and steps any memory of the closure.
+/// Turns b into the stage's impulse, and steps the fields that the walls do not bind.
 template <class Real>
 struct GatherImpulse {
   StageFields<Real> fields;
-  FieldView<Real> before;
-  WallStage stage;
+  SchemeStage stage;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const CaseState& state = fields.states[mode.member];
-    if (!state.active) {
-      return;
-    }
-    const auto newer = Real(stage.is_multistep ? state.weights[0] : stage.gamma * state.clock.dt);
-    const auto older = Real(stage.is_multistep ? state.weights[1] : stage.zeta * state.clock.dt);
-    const auto c = Real(state.coefficient);
-    const bool is_sample = !stage.is_multistep && stage.start == 0 && fields.samples.components > 0;
-    const auto at = [&](const FieldView<Real>& field, int i) -> auto& {
-      return mode.column(field, i)[mode.layer];
+    fields.template advance_each<3>(*this, mode);
+  }
+
+  template <class Mode>
+  MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
+                            int first, int end) const {
+    const auto newer =
+        Real(stage.is_multistep ? attempt.weights[0] : stage.weight * attempt.clock.dt);
+    const auto older = Real(stage.is_multistep ? attempt.weights[1]
+                                               : stage.weight * stage.reuse * attempt.clock.dt);
+
+    const FieldView<Real>& before = stage.is_multistep ? fields.samples : fields.q;
+    const bool is_fresh = !stage.is_multistep && stage.start == 0;
+    const auto at = [&](const FieldView<Real>& view, int i) -> auto& {
+      return mode.column(view, i)[mode.layer];
     };
-    for (int i = 0; i < fields.u.components; ++i) {
+    const auto c = Real(field.coefficient);
+    for (int i = first; i < end; ++i) {
       auto& b = at(fields.b, i);
       const auto tendency = i < fields.w.components ? b + c * at(fields.w, i) : get(b);
-      b = newer * tendency + older * at(before, i);
-      at(before, i) = tendency;
-      if (is_sample) {
+      const auto earlier = is_fresh ? decltype(tendency){} : get(at(before, i));
+      b = newer * tendency + older * earlier;
+      at(before, i) = tendency + Real(stage.keep) * earlier;
+      if (is_fresh && fields.samples.components > 0) {
         at(fields.samples, i) = tendency;
       }
-      if (i >= fields.velocities) {
-        at(fields.u, i) = at(fields.u, i) + b;
+      if (!field.has_walls) {
+        at(fields.u, i) = Rounding<Real>(attempt.offset).add(at(fields.u, i), b);
       }
     }
   }
@@ -61,7 +60,7 @@ struct ImplicitUpdate {
 
   StageFields<Real> fields;
   StokesSolve<Real> stokes;
-  WallStage stage;
+  SchemeStage stage;
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
@@ -84,17 +83,18 @@ template <class Real>
 struct Drive {
   StageFields<Real> fields;
   StokesSolve<Real> stokes;
-  WallStage stage;
+  SchemeStage stage;
   MeanSums<double> sums;
+  CaseState* states;
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     using Value = typename Mode::Value;
     const CaseState& state = fields.states[mode.member];
-    if (!state.active) {
+    if (!state.attempt.is_active) {
       return;
     }
-    const double dt = state.clock.dt;
+    const double dt = state.attempt.clock.dt;
     const auto unit = [&](Index n) {
       return Complex<Value>{n == 0 ? mode.inside(Band{}) : Value{}, Value{}};
     };
@@ -103,10 +103,10 @@ struct Drive {
       response[2 * j] = stokes.second.apply(2 * j, helmholtz(Value{}, Real(0)), unit);
     });
     once(team, [&] {
-      stokes.second.solve(0, helmholtz(Value{}, Real(stage.beta * state.viscosity * dt)), response,
-                          mode.column(stokes.spare, 1));
+      stokes.second.solve(0, helmholtz(Value{}, Real(stage.implicit * state.viscosity() * dt)),
+                          response, mode.column(stokes.spare, 1));
     });
-    double impulse = state.drive * (stage.alpha + stage.beta) * dt;
+    double impulse = state.drive * stage.length() * dt;
     if (state.holds_flow_rate) {
       const double lacking = state.drive - bulk_velocity(mode, team, fields.u);
       impulse = lacking / bulk_velocity(mode, team, stokes.spare);

@@ -105,7 +105,7 @@ struct AdvanceShift {
   FieldView<Real> kernel;
   FieldView<Real> losses;
   int number;
-  RungeKuttaStage stage;
+  SchemeStage stage;
   Real dt;
 
   template <class Mode, class Flux>
@@ -116,9 +116,9 @@ struct AdvanceShift {
     }
     Mode common = mode;
     common.member = 0;
-    const ViscousDecay decay(common.read(losses, number).re);
+    const IntegratingFactor<typename Mode::Value> decay{common.read(losses, number).re};
     for (int i = 0; i < Flow::components; ++i) {
-      stage.apply(mode, fields.shift, fields.spare, i, dt * tendency[i], decay);
+      apply_stage(stage, mode, fields.shift, fields.spare, i, dt * tendency[i], decay);
     }
   }
 };

@@ -1,9 +1,11 @@
-// The updates of the field in a stage. Viscosity is exact, by an integrating factor: whatever is
-// stored decays with the field, by exp(-nu k^2 dt), and so always belongs to the present time.
+// The updates of the state in a stage. The linear part is exact, by an integrating factor: whatever
+// is stored changes with its field, by exp(L dt), and so always belongs to the present time.
 #pragma once
 
 #include "kernels/core/case_state.hpp"
-#include "kernels/core/storage.hpp"
+#include "kernels/core/rounding.hpp"
+#include "kernels/core/scheme_stage.hpp"
+#include "kernels/core/stage_fields.hpp"
 
 namespace mzles {
 
@@ -31,71 +33,82 @@ MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& lin
       exp_minus_one(-(second + fourth) * k2, (absolute(second) + fourth) * k2)};
 }
 
-  /// For one component, whose tendency times dt is `change`.
-  template <class Mode, class Real, class Value>
-  MZLES_KERNEL void apply(const Mode& mode, const FieldView<Real>& u, const FieldView<Real>& q,
-                          int component, Complex<Value> change,
-                          const ViscousDecay<Value>& decay) const {
-    if (start > 0) {
-      change = change + Real(keep) * mode.read(q, component);
-    }
-    mode.write(u, component, decay(mode.read(u, component) + Real(weight) * change));
-    if (end < 1) {
-      mode.write(q, component, decay(change));
-    }
+/// For one component, whose tendency times dt is `change`. The mode must be in the fields' band.
+template <class Mode, class Real, class Value>
+MZLES_KERNEL void apply_stage(const SchemeStage& stage, const Mode& mode, const FieldView<Real>& u,
+                              const FieldView<Real>& q, int component, Complex<Value> change,
+                              const IntegratingFactor<Value>& decay,
+                              const Rounding<Real>& rounding = {}) {
+  // All is read before anything is written, so that each address is found once.
+  auto& u_entry = mode.column(u, component)[0];
+  auto& q_entry = mode.column(q, component)[0];
+  const auto before = mode.read(u, component);
+  change = mode.inside(u.band) * change;
+  Complex<Value> kept = change;
+  if (stage.start > 0) {
+    const auto earlier = mode.read(q, component);
+    kept = change + Real(stage.keep) * earlier;
+    change = change + Real(stage.reuse) * earlier;
   }
-};
+  put(u_entry, decay(before, Real(stage.weight) * change, rounding));
+  if (stage.end < 1) {
+    put(q_entry, decay(kept));
+  }
+}
 
-template <class Real>
+template <int Velocities, class Real>
 struct RungeKuttaUpdate {
   StageFields<Real> fields;
-  FieldView<Real> q;
-  RungeKuttaStage stage;
+  SchemeStage stage;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const CaseState& state = fields.states[mode.member];
-    if (!state.active) {
-      return;
-    }
-    const auto dt = Real(state.clock.dt);
-    const auto c = Real(state.coefficient);
-    const double spread = state.viscosity * state.clock.dt;
+    fields.template advance_each<Velocities>(*this, mode);
+  }
+
+  template <class Mode>
+  MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
+                            int first, int end) const {
+    const double dt = attempt.clock.dt;
+    const Rounding<Real> rounding(attempt.offset);
+    const auto c = Real(field.coefficient);
     if (stage.start == 0 && fields.samples.components > 0) {
-      const ViscousDecay whole(mode.k, Real(spread));
-      for (int i = 0; i < fields.u.components; ++i) {
-        fields.remember(mode, i, fields.tendency(mode, i, c), whole.only_if(i < fields.velocities));
+      const auto whole = integrating_factor<Real>(mode, field.linear, dt);
+      for (int i = first; i < end; ++i) {
+        fields.remember(mode, i, fields.tendency(mode, i, c), whole);
       }
     }
-    const ViscousDecay viscous(mode.k, Real(spread * (stage.end - stage.start)));
-    for (int i = 0; i < fields.u.components; ++i) {
-      stage.apply(mode, fields.u, q, i, dt * fields.tendency(mode, i, c),
-                  viscous.only_if(i < fields.velocities));
+    const auto decay = integrating_factor<Real>(mode, field.linear, dt * stage.length());
+    for (int i = first; i < end; ++i) {
+      apply_stage(stage, mode, fields.u, fields.q, i, Real(dt) * fields.tendency(mode, i, c), decay,
+                  rounding);
     }
   }
 };
 
-template <class Real>
+template <int Velocities, class Real>
 struct AdamsBashforthUpdate {
   StageFields<Real> fields;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    const CaseState& state = fields.states[mode.member];
-    if (!state.active) {
-      return;
-    }
+    fields.template advance_each<Velocities>(*this, mode);
+  }
+
+  template <class Mode>
+  MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
+                            int first, int end) const {
     const int components = fields.u.components;
-    const ViscousDecay viscous(mode.k, Real(state.viscosity * state.clock.dt));
-    for (int i = 0; i < components; ++i) {
-      const auto decay = viscous.only_if(i < fields.velocities);
-      const auto tendency = fields.tendency(mode, i, Real(state.coefficient));
-      auto change =
-          Real(state.weights[0]) * tendency + Real(state.weights[1]) * mode.read(fields.samples, i);
+    const Rounding<Real> rounding(attempt.offset);
+    const auto decay = integrating_factor<Real>(mode, field.linear, attempt.clock.dt);
+    for (int i = first; i < end; ++i) {
+      const auto tendency = fields.tendency(mode, i, Real(field.coefficient));
+      auto change = Real(attempt.weights[0]) * tendency +
+                    Real(attempt.weights[1]) * mode.read(fields.samples, i);
       if (fields.samples.components > components) {
-        change = change + Real(state.weights[2]) * mode.read(fields.samples, components + i);
+        change = change + Real(attempt.weights[2]) * mode.read(fields.samples, components + i);
       }
-      mode.write(fields.u, i, decay(mode.read(fields.u, i) + change));
+      mode.write(fields.u, i, decay(mode.read(fields.u, i), change, rounding));
       fields.remember(mode, i, tendency, decay);
     }
   }

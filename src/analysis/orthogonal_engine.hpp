@@ -6,8 +6,7 @@
 #include "kernels/periodic/orthogonal.hpp"
 #include "src/analysis/engines.hpp"
 #include "src/flows/flows.hpp"
-#include "src/stepping/device_engine.hpp"
-#include "src/stepping/schemes.hpp"
+#include "src/schemes/rk4.hpp"
 
 namespace mzles {
 
@@ -15,7 +14,7 @@ template <class Device, class Flow>
 class DeviceOrthogonal final : public OrthogonalEngine {
   using Real = typename Device::Real;
   static constexpr int components = Flow::components;
-  static constexpr int stages = runge_kutta_stages.size();
+  static constexpr int stages = Rk4::table.size();
 
  public:
   DeviceOrthogonal(const OrthogonalSpec& spec, const DeviceChoice& choice)
@@ -53,9 +52,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
     device_.for_each_mode(fine_, ClearShift<Flow, Real>{shift_.view()});
     for (int i = 0; i < stages; ++i) {
       device_.for_each_mode(
-          fine_,
-          TabulateLoss<Real>{fields(), losses_.view(), i,
-                             Real(dt * (runge_kutta_stages[i].end - runge_kutta_stages[i].start))});
+          fine_, TabulateLoss<Real>{fields(), losses_.view(), i, dt * Rk4::table[i].length()});
     }
     residual_.convolve(LoadVelocity<Flow, Real>{u_.view()}, StartShift<Flow, Real>{fields()},
                        nullptr);
@@ -95,9 +92,8 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   void step(const FieldView<Real>& kernel) {
     std::array<AdvanceShift<Flow, Real>, stages> updates{};
     for (int i = 0; i < stages; ++i) {
-      updates[i] = {
-          fields(), i == 0 ? kernel : FieldView<Real>{}, losses_.view(), i, runge_kutta_stages[i],
-          Real(dt_)};
+      updates[i] = {fields(), i == 0 ? kernel : FieldView<Real>{}, losses_.view(), i, Rk4::table[i],
+                    Real(dt_)};
     }
     if (tangent_) {
       tangent_->convolve(LoadUnresolved<Flow, Real>{fields()}, CrossFlux<Flow>{}, updates);

@@ -6,7 +6,7 @@
 #include "mzles/error.hpp"
 #include "mzles/memory_kernel.hpp"
 #include "src/analysis/memory_integral.hpp"
-#include "src/stepping/schemes.hpp"
+#include "src/schemes/rk4.hpp"
 
 namespace mzles {
 namespace {
@@ -79,9 +79,9 @@ State reconstruct_memory(const SplitSystem& system, const std::vector<State>& tr
     kernel = filtered(plus(State(size), 1 / system.epsilon, tendency(phi)), kept, kept);
     State change(size);
     for (Index step = 0; step < system.substeps; ++step) {
-      for (const RungeKuttaStage& stage : runge_kutta_stages) {
+      for (const SchemeStage& stage : Rk4::table) {
         change = plus(tendency(phi), stage.keep, change);
-        phi = plus(phi, stage.weight * spacing / static_cast<double>(system.substeps), change);
+        phi = plus(phi, stage.weight * dt, change);
       }
     }
   };

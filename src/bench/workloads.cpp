@@ -5,6 +5,7 @@
 
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/schemes/rk4.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
 #include "src/stepping/blow_up.hpp"
@@ -30,7 +31,7 @@ Case Workload::as_case(const std::string& precision) const {
 }
 
 Index Workload::stages() const {
-  return flow == flow_name::channel ? 1 : std::ssize(runge_kutta_stages);
+  return has_walls({flow}) ? 1 : std::ssize(Rk4::table);
 }
 
 std::vector<Index> Workload::yardstick_points() const {

@@ -3,7 +3,7 @@
 #include "src/case/closure_keys.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/scheme_declaration.hpp"
 #include "src/fields/shared_fields.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/stepping/row_form.hpp"

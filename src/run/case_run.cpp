@@ -4,11 +4,10 @@
 #include <utility>
 
 #include "src/case/closure_keys.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/scheme_declaration.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/starts/starts.hpp"
-#include "src/stepping/schemes.hpp"
 
 namespace mzles {
 namespace {
@@ -25,8 +24,7 @@ Index stages_in(Index steps, const Case& spec) {
   }
   const Index depth = scheme_named(spec.time.scheme).depth;
   const Index staged = depth == 0 ? steps : std::min(steps, depth);
-  const Index each =
-      has_walls(spec.flow) ? std::ssize(wall_stages) : std::ssize(runge_kutta_stages);
+  const Index each = std::ssize(runge_kutta_stages_of(spec));
   return staged * each + steps - staged;
 }
 

@@ -1,0 +1,28 @@
+// A row of a scheme's table. With N = b + c w, and q a second register:
+//
+//   u <- u + weight (dt N + reuse q)      q <- dt N + keep q
+//
+// A periodic flow's linear part is exact. Between walls it acts on the old field for the stage's
+// length less `implicit`, and on the new one for the rest.
+#pragma once
+
+#include "kernels/core/portable.hpp"
+
+namespace mzles {
+
+struct SchemeStage {
+  double weight = 0;
+  double reuse = 0;
+  double keep = 0;
+  double start = 0;  // these three as fractions of the step
+  double end = 0;
+  double implicit = 0;
+  bool is_multistep = false;  // the weights are then those of Adams-Bashforth's samples
+
+  MZLES_KERNEL double length() const { return end - start; }
+};
+
+/// All of a step of Adams-Bashforth, which between walls has Crank and Nicolson's linear part.
+inline constexpr SchemeStage multistep_stage{.end = 1, .implicit = 0.5, .is_multistep = true};
+
+}  // namespace mzles
