@@ -41,9 +41,9 @@ struct MeanSums {
   /// The batch of the step under way. When all are full, neighbours are merged.
   MZLES_KERNEL Double* current(const CaseState& state) const {
     if (span() == 0) {
-      span() = state.clock.dt;
+      span() = state.attempt.clock.dt;
     }
-    const double age = state.start + state.clock.dt / 2 - state.statistics_from;
+    const double age = state.attempt.start + state.attempt.clock.dt / 2 - state.statistics_from;
     for (; age >= batches * span(); span() *= 2) {
       for (Index number = 0; number < batches; ++number) {
         for (Index i = 0; i < bulk::count; ++i) {
@@ -57,13 +57,14 @@ struct MeanSums {
 };
 
 MZLES_KERNEL bool is_sampled(const CaseState& state) {
-  return state.active && state.start + state.clock.dt / 2 > state.statistics_from;
+  return state.attempt.is_active &&
+         state.attempt.start + state.attempt.clock.dt / 2 > state.statistics_from;
 }
 
 template <class Real>
 struct AddToMeans {
   const CaseState* states;
-  const Strength* strengths;
+  const ClosureFit* fits;
   FieldView<Real> u;
   FieldView<Real> w;
   MeanSums<double> all;
@@ -74,10 +75,10 @@ struct AddToMeans {
     if (!is_sampled(state)) {
       return;
     }
-    const double dt = state.clock.dt;
+    const double dt = state.attempt.clock.dt;
     const MeanSums<double> sums = all.of(mode.member);
     const bool has_closure = w.components > 0;
-    const double impulse = dt * state.coefficient;
+    const double impulse = dt * state.velocity().coefficient;
     team.for_each(u.layers, [&](Index n) {
       sums.profile(0)[n] += dt * mode.mean(u, 0, n);
       sums.profile(1)[n] += dt * mode.mean(u, 2, n);
@@ -92,8 +93,8 @@ struct AddToMeans {
       batch[bulk::steps] += 1;
       batch[bulk::wall_slope] += dt * slope;
       batch[bulk::velocity] += dt * velocity;
-      batch[bulk::coefficient] += dt * state.coefficient;
-      batch[bulk::tau] += dt * strengths[mode.member].tau;
+      batch[bulk::coefficient] += dt * state.velocity().coefficient;
+      batch[bulk::tau] += dt * fits[mode.member].tau;
       batch[bulk::closure_force] += impulse * force;
     });
   }
@@ -119,7 +120,7 @@ struct AddToMoments {
     const std::array products{inner(u, u), inner(v, v), inner(w, w), inner(u, v)};
     for (int i = 0; i < moment_count; ++i) {
       auto& sum = mode.column(moments, i)[mode.layer];
-      const auto addition = Real(state.clock.dt) * products[i] + sum.im;
+      const auto addition = Real(state.attempt.clock.dt) * products[i] + sum.im;
       const auto total = sum.re + addition;
       sum = {total, addition - (total - sum.re)};
     }

@@ -1,4 +1,5 @@
-// The scalar work of a stage, one case at a time: the step size, the clock and the cap on c.
+// The scalar work of a stage, one case at a time: the start of a step, the clock and the cap on c.
+// A step is attempted in its first stage and accepted in its last.
 #pragma once
 
 #include <cmath>
@@ -12,7 +13,7 @@ namespace mzles {
 struct StageControl {
   CaseState* states;
   const double* rates;  // lambda = max over x of sum_i |u_i| pi / dx_i
-  const Strength* strengths;
+  const ClosureFit* fits;
   Stability stability;
   Index depth;        // samples that the scheme needs
   bool is_multistep;  // and not a Runge-Kutta step, which serves the cases short of samples
@@ -23,13 +24,21 @@ struct StageControl {
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
     if (is_first) {
-      state.active = begin_step(state, rates[member], strengths[member]);
+      state.attempt.is_active = begin_step(member);
     }
-    if (state.active) {
-      count_guards(state.clock, strengths[member]);
-      state.coefficient = bearable_coefficient(state, strengths[member], state.clock.dt);
-      const bool lands = end == 1 && state.steps_left == 0;
-      state.clock.time = lands ? state.target : state.start + end * state.clock.dt;
+    if (state.attempt.is_active) {
+      Attempt& attempt = state.attempt;
+      Clock& clock = state.now();
+      const ClosureFit& fit = fits[member];
+      count_guards(clock, fit);
+      count_push(state, fit.work, clock.dt);
+      state.velocity().coefficient = bearable_coefficient(state, fit, clock.dt);
+      attempt.offset = rounding_offset(clock.step, end);
+      const bool lands = end == 1 && attempt.steps_left == 0;
+      clock.time = lands ? state.target : attempt.start + end * clock.dt;
+      if (end == 1) {
+        state.accept();
+      }
     }
   }
 
@@ -73,10 +82,13 @@ struct StageControl {
       return false;
     }
     if (is_multistep) {
-      state.weights = adams_bashforth_weights(dt, clock.dt, clock.dt + clock.earlier_dt);
+      state.attempt.weights = adams_bashforth_weights(dt, clock.dt, clock.dt + clock.earlier_dt);
     }
-    state.start = clock.time;
-    state.steps_left = static_cast<Index>(steps) - 1;
+    state.attempt.start = clock.time;
+    state.attempt.push = 0;
+    state.attempt.steps_left =
+        static_cast<Index>(is_cut && steps > 1 ? steps_within(span - dt, state.fixed_dt)
+                                               : smaller(steps, most_steps) - 1);
     clock.earlier_dt = clock.dt;
     clock.dt = dt;
     clock.largest_dt = larger(clock.largest_dt, dt);
@@ -85,6 +97,7 @@ struct StageControl {
     clock.top_speed = larger(clock.top_speed, fits[member].work.speed);
     clock.samples = smaller(clock.samples + 1, depth);
     ++clock.step;
+    state.attempt.is_open = true;
     return true;
   }
 
@@ -99,11 +112,11 @@ struct StageControl {
     return {h - previous - oldest, previous, oldest};
   }
 
-  MZLES_KERNEL static void count_guards(Clock& clock, const Strength& strength) {
-    if (strength.clipping != Clipping::none) {
-      ++(strength.clipping == Clipping::negative ? clock.negative_stages : clock.unresolved_stages);
+  MZLES_KERNEL static void count_guards(Clock& clock, const ClosureFit& fit) {
+    if (fit.clipping != Clipping::none) {
+      ++(fit.clipping == Clipping::negative ? clock.negative_stages : clock.unresolved_stages);
     }
-    if (strength.is_floored) {
+    if (fit.is_floored) {
       ++clock.floored_stages;
     }
   }
@@ -118,21 +131,19 @@ struct StageControl {
   }
 
   /// c, for a closure that acts over this span.
-  MZLES_KERNEL double bearable_coefficient(CaseState& state, const Strength& strength,
+  MZLES_KERNEL double bearable_coefficient(CaseState& state, const ClosureFit& fit,
                                            double span) const {
     // A fixed step is only judged, and a bound would condemn many that are stable.
-    const bool is_judged = state.fixed_dt > 0 && strength.likely_stiffness > 0;
-    const double damping =
-        strength.coefficient * (is_judged ? strength.likely_stiffness : strength.stiffness);
-    const double bearable = stability.diffusion / span;
-    if (damping > bearable) {
-      ++state.clock.stiff_stages;
-      if (state.fixed_dt == 0 && strength.has_pole) {
-        state.clock.unmet_rate = larger(state.clock.unmet_rate, damping);
-        return bearable / strength.stiffness;
+    const bool is_judged = state.fixed_dt > 0 && fit.likely_stiffness > 0;
+    const double damping = fit.coefficient * (is_judged ? fit.likely_stiffness : fit.stiffness);
+    if (damping * span > stability.diffusion && !fit.is_guessed) {
+      ++state.now().stiff_stages;
+      if (state.fixed_dt == 0 && fit.has_pole) {
+        state.now().unmet_rate = larger(state.now().unmet_rate, damping);
+        return stability.diffusion / span / fit.stiffness;
       }
     }
-    return strength.coefficient;
+    return fit.coefficient;
   }
 };
 

@@ -20,7 +20,7 @@ class Device : public Context {
   using ChebyshevTransform = cpu::ChebyshevTransform<Real>;
 
   /// Work is done when a call returns, so looking at the clocks costs nothing.
-  static constexpr Index steps_between_looks = 1;
+  static constexpr Index steps_between_polls = 1;
 
   /// A sequence of calls that is made many times.
   struct Graph {};
@@ -46,6 +46,8 @@ class Device : public Context {
 
     void start_download() { std::copy_n(buffer_.data(), values_.size(), values_.data()); }
     const T* finish_download() const { return values_.data(); }
+    /// Both at once.
+    void download(std::vector<T>& to) { std::copy_n(buffer_.data(), to.size(), to.data()); }
 
    private:
     Buffer<T> buffer_;

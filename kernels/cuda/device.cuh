@@ -40,7 +40,7 @@ class Device : public Context {
   template <class T>
   using Transfer = cuda::Transfer<T>;
 
-  static constexpr Index steps_between_looks = 16;
+  static constexpr Index steps_between_polls = 16;
 
   /// Names a phase for Nsight Systems.
   struct Range {

@@ -37,6 +37,12 @@ class Transfer {
     return pinned();
   }
 
+  /// Both at once.
+  void download(std::vector<T>& to) {
+    start_download();
+    std::copy_n(finish_download(), to.size(), to.data());
+  }
+
  private:
   /// Made at first use: most runs never move some of their fields.
   T* pinned() {

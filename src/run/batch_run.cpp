@@ -25,7 +25,7 @@ class BatchRun {
     fill_places();
     bool goes_on = report();
     while (free_places() < batch_.members()) {
-      batch_.settle();
+      batch_.finish_split();
       // The outputs leave the device first, and reach the disk while the next steps run.
       const double started = seconds();
       const bool saves = is_overdue();
@@ -47,7 +47,6 @@ class BatchRun {
   struct Place {
     CaseRun run;
     Index number;
-    double saved;  // when it began, or last had to be saved
     double seconds = 0;
   };
 
@@ -85,12 +84,12 @@ class BatchRun {
     for (Index member = 0; member < batch_.members() && queue_->waiting() > 0; ++member) {
       if (std::optional<Place>& place = places_[static_cast<std::size_t>(member)]; !place) {
         const CaseQueue::Entry entry = queue_->next();
-        batch_.seat(member, *entry.spec);
-        place = Place{CaseRun(*entry.spec, *entry.record, batch_, member), entry.number, seconds()};
+        batch_.assign(member, *entry.spec);
+        place = Place{CaseRun(*entry.spec, *entry.record, batch_, member), entry.number};
         entrants.push_back(&place->run);
       }
     }
-    batch_.clear_seats();
+    batch_.clear_new_members();
     for (CaseRun* run : entrants) {
       attempt(*run, &CaseRun::start);
     }
@@ -120,9 +119,8 @@ class BatchRun {
   double seconds() const { return begun_.seconds(); }
 
   bool is_overdue() {
-    const double limit = seconds() - save_interval_;
     bool any = false;
-    each_place([&](const Place& place) { any |= place.saved < limit; });
+    each_place([&](const Place& place) { any |= place.run.unsaved_seconds() > save_interval_; });
     return any;
   }
 
@@ -133,11 +131,9 @@ class BatchRun {
         batch_.start_measuring();
       }
     };
-    const double now = seconds();
     Outputs any;
     each_place([&](Place& place) {
-      const bool is_saved = saves && now - place.saved >= nearly_overdue * most_unsaved_;
-      place.saved = is_saved ? now : place.saved;
+      const bool is_saved = saves && place.run.unsaved_seconds() >= nearly_overdue * most_unsaved_;
       attempt(place.run, [&](CaseRun& run) {
         if (run.waits_for_re_lambda()) {
           measure_once();
@@ -152,14 +148,10 @@ class BatchRun {
     if (any.statistics) {
       measure_once();
     }
-    if (any.snapshot || any.checkpoint) {
-      batch_.engine().start_download(FieldName::state);
-    }
-    if (any.checkpoint && batch_.has_samples()) {
-      batch_.engine().start_download(FieldName::samples);
-    }
     if (any.checkpoint) {
-      batch_.engine().start_sums_download();
+      batch_.start_saving();
+    } else if (any.snapshot) {
+      batch_.engine().start_download(FieldName::state);
     }
   }
 
@@ -180,7 +172,7 @@ class BatchRun {
   /// overdue or waiting cases are worth a stop. Gives whether the caller wants the run to go on.
   bool step_to_targets() {
     for (Index idle_steps = 0;; batch_.launch()) {
-      batch_.look();
+      batch_.poll();
       batch_.engine().spare_a_core(queue_->is_writing());
       Index due = 0;
       each_running([&](CaseRun& run) {

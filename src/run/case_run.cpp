@@ -134,23 +134,23 @@ void CaseRun::warn_if_always_clipped() const {
   }
 }
 
-void CaseRun::write_fields() {
-  Engine& engine = batch_->engine();
-  Checkpoint checkpoint{then_.clock, engine.finish_download(FieldName::state, member_), {}};
-  if (!checkpoint.state.is_finite()) {
-    throw_fault(then_, Fault::not_finite);
-  }
-  if (checkpoint.state.sum_of_squares(components_of(spec_->flow)) > ceiling_) {
-    throw_fault(then_, Fault::runaway);
+void CaseRun::write_fields(bool is_judged) {
+  const Checkpoint checkpoint =
+      due_.checkpoint
+          ? batch_->finish_saving(member_, then_.clock)
+          : Checkpoint{
+                then_.clock, batch_->engine().finish_download(FieldName::state, member_), {}};
+  require_finite(then_, checkpoint.state);
+  if (!is_judged) {
+    budget_.judge(then_, checkpoint.state.energy(components_of(spec_->flow)));
   }
   if (due_.snapshot) {
     record_->add_snapshot(checkpoint.state, then_.clock);
   }
   if (due_.checkpoint) {
-    if (scheme_named(spec_->time.scheme).depth > 0) {
-      checkpoint.samples = engine.finish_download(FieldName::samples, member_);
+    if (status_after_ != Status::running) {
+      record_->flush();
     }
-    checkpoint.sums = engine.finish_sums_download(member_);
     record_->save(checkpoint);
     unsaved_ = {};
   }

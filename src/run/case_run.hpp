@@ -36,6 +36,9 @@ class CaseRun {
   bool is_due() const { return state().is_due(); }
   bool is_finishing() const { return status_after_ == Status::finished; }
 
+  /// Since its start or its last checkpoint.
+  double unsaved_seconds() const { return unsaved_.seconds(); }
+
   /// From the checkpoint, or else from the case's start.
   void start();
 
@@ -52,7 +55,7 @@ class CaseRun {
   /// Collects what the batch has started to measure and download.
   void write_outputs();
 
-  /// After each look at the clocks. Throws a RunError if the case has a fault.
+  /// After each poll of the clocks. Throws a RunError if the case has a fault.
   void follow();
 
   void fail(std::exception_ptr failure);

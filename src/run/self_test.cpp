@@ -118,7 +118,7 @@ Trial trial_of(const Case& spec, const Placement& cpu) {
     Batch batch = started({spec}, cpu);
     batch.aim_at(0, spec.time.start + 1);
     batch.launch();
-    batch.look();
+    batch.poll();
     dt = batch.state(0).clock.dt;
   }
   return {fmt::format("{}, {}", label_of(spec), fmt::join(spec.flow.modes, " x ")),

@@ -43,17 +43,9 @@ class InUse {
   bool* flag_;
 };
 
-/// All that a step changes before its last stage.
 Checkpoint saved_state(Batch& batch) {
-  Engine& engine = batch.engine();
-  engine.start_download(FieldName::state);
-  if (batch.has_samples()) {
-    engine.start_download(FieldName::samples);
-  }
-  engine.start_sums_download();
-  return {batch.state(0).clock, engine.finish_download(FieldName::state, 0),
-          batch.has_samples() ? engine.finish_download(FieldName::samples, 0) : Spectrum{},
-          engine.finish_sums_download(0)};
+  batch.start_saving();
+  return batch.finish_saving(0, batch.state(0).clock);
 }
 
 void warn_if_divergent(const Spectrum& u, const Case::Flow& flow) {

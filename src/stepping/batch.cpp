@@ -9,11 +9,13 @@
 #include "kernels/core/step_size.hpp"
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
-#include "src/case/closure_keys.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/key_table.hpp"
+#include "src/case/scheme_declaration.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/stepping/grid_closure.hpp"
+#include "src/stepping/row_form.hpp"
+#include "src/stepping/scaled_engine.hpp"
 
 namespace mzles {
 namespace {
@@ -51,6 +53,11 @@ double least_rate_of(const CaseState& state) {
 
 }  // namespace
 
+std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec) {
+  const Scheme& scheme = scheme_named(spec.time.scheme);
+  return (scheme.depth == 0 ? scheme : scheme_named(declaration_of(spec.flow).scheme)).stages();
+}
+
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
                                     const RankShare& share) {
   EngineSpec engine{declaration_of(spec.flow).bilinear,
@@ -59,12 +66,15 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     spec.compute.precision == "single",
                     settings_of_model(spec.closure),
                     scheme_named(spec.time.scheme),
-                    spec.forcing.wavenumber,
+                    runge_kutta_stages_of(spec),
+                    terms_of(spec),
                     spec.output.filtered_modes,
                     members,
-                    splits_closure(spec)};
+                    splits_closure(spec),
+                    RowForm(spec).summed_outputs()};
   if (calls_host(spec)) {
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
+    engine.can_reject_steps = !engine.splits_closure;  // it may throw in any stage
   }
   const Module& module = module_for(placement);
   const auto make = [&](const EngineSpec& on_device) {
@@ -76,16 +86,18 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
     : Batch(std::ssize(cases), std::move(engine)) {
   for (Index member = 0; member < members(); ++member) {
-    seat(member, cases[static_cast<std::size_t>(member)]);
+    assign(member, cases[static_cast<std::size_t>(member)]);
   }
 }
 
 Batch::Batch(Index members, std::unique_ptr<Engine> engine)
-    : engine_(std::move(engine)), states_(static_cast<std::size_t>(members)) {
+    : engine_(std::move(engine)),
+      states_(static_cast<std::size_t>(members)),
+      keeps_mean_flow_(states_.size()) {
   engine_->allocate();
 }
 
-void Batch::seat(Index member, const Case& spec) {
+void Batch::assign(Index member, const Case& spec) {
   warn_of_unbearable_cfl(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
   velocities_ = components_of(spec.flow);
@@ -123,7 +135,7 @@ void Batch::seat(Index member, const Case& spec) {
   states_changed_ = true;
 }
 
-void Batch::clear_seats() {
+void Batch::clear_new_members() {
   if (std::ranges::any_of(states_, &CaseState::is_new)) {
     send_states();
     engine_->clear_new_members();
@@ -137,7 +149,7 @@ void Batch::clear_seats() {
 void Batch::vacate(Index member) {
   CaseState& state = states_[static_cast<std::size_t>(member)];
   state.target = state.clock.time;
-  state.owes_at_target = false;
+  state.must_finish_split = false;
   states_changed_ = true;
   is_used_ = true;
 }
@@ -168,7 +180,21 @@ void Batch::upload_state(Index member, const Spectrum& fields) {
 }
 
 void Batch::start_from(Index member, Spectrum velocity) {
-  engine_->upload(FieldName::state, member, std::move(velocity).with_components(components_));
+  upload_state(member, std::move(velocity).with_components(components_));
+}
+
+void Batch::start_saving() {
+  engine_->start_download(FieldName::state);
+  if (depth_ > 0) {
+    engine_->start_download(FieldName::samples);
+  }
+  engine_->start_sums_download();
+}
+
+Checkpoint Batch::finish_saving(Index member, const Clock& clock) {
+  return {clock, engine_->finish_download(FieldName::state, member),
+          depth_ > 0 ? engine_->finish_download(FieldName::samples, member) : Spectrum{},
+          engine_->finish_sums_download(member)};
 }
 
 void Batch::restore(Index member, const Checkpoint& checkpoint) {
@@ -176,7 +202,7 @@ void Batch::restore(Index member, const Checkpoint& checkpoint) {
   if (checkpoint.samples.components() > 0) {
     engine_->upload(FieldName::samples, member, checkpoint.samples);
   }
-  if (!checkpoint.sums.means.empty()) {
+  if (!checkpoint.sums.empty()) {
     engine_->upload_sums(member, checkpoint.sums);
   }
   set_clock(member, checkpoint.clock);
@@ -189,7 +215,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
   if (state.fault != Fault::none || !whole.is_finite()) {
     state.is_new = true;
     states_changed_ = true;
-    clear_seats();
+    clear_new_members();
     std::ranges::fill(whole.values(), Complex<double>{});
   }
   std::ranges::copy(velocity.values(), whole.values().begin());
@@ -200,7 +226,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
   clock.split_lag = clock.unmet_rate = clock.rate = clock.top_speed = clock.largest_dt = 0;
   set_clock(member, clock);
   state.fault = Fault::none;
-  state.owes_at_target = false;
+  state.must_finish_split = false;
 }
 
 void Batch::set_clock(Index member, const Clock& clock) {
@@ -249,27 +275,23 @@ void Batch::launch(Index most_steps) {
       missing_samples = std::max(missing_samples, depth_ - state.clock.samples);
     }
   }
-  most_steps = std::min(most_steps, engine_->steps_between_looks());
+  most_steps = std::min(most_steps, engine_->steps_between_polls());
   burst_ = static_cast<Index>(std::min(steps, static_cast<double>(most_steps)));
   for (Index step = 0; step < burst_; ++step) {
-    if (depth_ == 0 || step < missing_samples) {
-      engine_->runge_kutta_step();
-    } else {
-      engine_->adams_bashforth_step();
-    }
+    engine_->step(depth_ > 0 && step >= missing_samples);
   }
 }
 
-void Batch::look() {
+void Batch::poll() {
   send_states();
-  engine_->look(states_);
+  engine_->poll(states_);
 }
 
-void Batch::settle() {
-  if (std::ranges::any_of(states_, &CaseState::owes_at_target)) {
+void Batch::finish_split() {
+  if (std::ranges::any_of(states_, &CaseState::must_finish_split)) {
     send_states();
-    engine_->settle();
-    look();
+    engine_->finish_split();
+    poll();
   }
 }
 
@@ -284,8 +306,7 @@ void Batch::halt() {
   for (Index member = 0; member < members(); ++member) {
     halt(member);
   }
-  states_changed_ = true;
-  settle();
+  finish_split();
 }
 
 void Batch::advance_to(double time) {
@@ -294,9 +315,9 @@ void Batch::advance_to(double time) {
   }
   while (is_due()) {
     launch();
-    look();
+    poll();
   }
-  settle();
+  finish_split();
 }
 
 void Batch::start_measuring() {

@@ -1,9 +1,10 @@
-// The host's side of stepping: it sets each case a target time, launches steps in bursts, and looks
-// at the clocks between them.
+// The host's side of stepping: it sets each case a target time, launches steps in bursts, and polls
+// the clocks between them.
 #pragma once
 
 #include <limits>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "mzles/case.hpp"
@@ -12,15 +13,17 @@
 
 namespace mzles {
 
-/// Plans a batch of cases that share the grid, closure, scheme and precision of `spec`. With a
+/// Plans a batch of cases that have the batch_signature() of `spec`. With a
 /// custom closure it has one member.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
                                     const RankShare& share = {});
 
+/// Those of the case's scheme, or of the one that gives it its first steps.
+std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec);
+
 class Batch {
  public:
-  /// The cases are complete, and share all but their viscosity, start, step, drive, forcing power
-  /// and the closure's constant.
+  /// The cases are complete, and have one batch_signature().
   Batch(const std::vector<Case>& cases, const Placement& placement)
       : Batch(cases, make_engine(cases.front(), std::ssize(cases), placement)) {}
 
@@ -30,28 +33,28 @@ class Batch {
   /// All places are vacant.
   Batch(Index members, std::unique_ptr<Engine> engine);
 
-  /// Gives a place to a case. clear_seats() then removes all traces of the cases that had such
-  /// places before. These three need the device at rest.
-  void seat(Index member, const Case& spec);
-  void clear_seats();
+  /// Gives a place to a case. clear_new_members() then removes all traces of the cases that had
+  /// such places before. These three need the device at rest.
+  void assign(Index member, const Case& spec);
+  void clear_new_members();
   void vacate(Index member);
 
   Engine& engine() { return *engine_; }
   Index members() const { return std::ssize(states_); }
 
-  bool has_samples() const { return depth_ > 0; }
-  /// Whether the case's next step is one of Adams-Bashforth, which has a single stage.
-  bool is_multistep(Index member) const {
-    return depth_ > 0 && state(member).clock.samples == depth_;
-  }
   /// In steps.
   Index last_burst() const { return burst_; }
 
-  /// As of the last look.
+  /// As of the last poll.
   const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }
 
   /// Sets a case's velocity, with any memory of the closure at zero.
   void start_from(Index member, Spectrum velocity);
+
+  /// Starts to download what the checkpoints of all cases need.
+  void start_saving();
+  /// `clock` is the case's at that time. Steps may have been launched since.
+  Checkpoint finish_saving(Index member, const Clock& clock);
 
   void restore(Index member, const Checkpoint& checkpoint);
 
@@ -59,7 +62,7 @@ class Batch {
   /// a channel's sums stay, unless the field had blown up.
   void replace_velocity(Index member, const Spectrum& velocity);
 
-  /// These two need the device at rest: call them before launch() or after look().
+  /// These two need the device at rest: call them before launch() or after poll().
   void set_clock(Index member, const Clock& clock);
   void aim_at(Index member, double time);
 
@@ -70,10 +73,10 @@ class Batch {
   void launch(Index most_steps = std::numeric_limits<Index>::max());
 
   /// Waits for the burst.
-  void look();
+  void poll();
 
-  /// Completes the fields of the cases that have reached their targets. It follows a look.
-  void settle();
+  /// Completes the fields of the cases that have reached their targets. It follows a poll.
+  void finish_split();
 
   /// Makes a case's present time its target. The next finish_split() completes its field.
   void halt(Index member);

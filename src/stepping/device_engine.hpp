@@ -1,19 +1,15 @@
-// The engine, for any stepper, back end and precision. No call of a stepper depends on a value in
+// The engine, for any flow, back end and precision. No call of a stepper depends on a value in
 // device memory, so a step is the same sequence every time and is replayed as a graph.
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <memory>
 
-#include "src/stepping/engine.hpp"
+#include "src/stepping/stepper.hpp"
 
 namespace mzles {
 
-template <class Stepper>
-class DeviceEngine : public Engine {
-  using Device = typename Stepper::Device;
-
+template <class Device, class Flow>
+class DeviceEngine final : public Engine {
  public:
   DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
       : device_(spec.geometry, spec.members, choice),
@@ -26,10 +22,10 @@ class DeviceEngine : public Engine {
         state_transfer_(device_, stepper_.state().cases(), spec.members),
         fit_transfer_(device_, stepper_.equation().closure().fits(), spec.members),
         shell_transfer_(device_, shells_, shells_.size()),
-        field_transfers_{{{device_, stepper_.stages().state()},
-                          {device_, stepper_.stages().samples()},
-                          {device_, stepper_.stages().terms().b()},
-                          {device_, stepper_.stages().terms().w()}}} {}
+        field_transfers_{{{device_, stepper_.state().u()},
+                          {device_, stepper_.state().samples()},
+                          {device_, stepper_.equation().b()},
+                          {device_, stepper_.equation().closure().w()}}} {}
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -44,19 +40,20 @@ class DeviceEngine : public Engine {
 
   void clear_new_members() override { stepper_.clear_new_members(); }
 
-  void runge_kutta_step() override {
-    const Range range("Runge-Kutta step");
-    take_step(runge_kutta_graph_, [this] { stepper_.runge_kutta_step(); });
+  void step(bool is_multistep) override {
+    const Range range(is_multistep ? "Adams-Bashforth step" : "Runge-Kutta step");
+    if (calls_host_) {  // a graph cannot wait for it
+      stepper_.step(is_multistep);
+    } else {
+      device_.replay(graphs_[is_multistep ? 1 : 0], [&] { stepper_.step(is_multistep); });
+    }
   }
 
-  void adams_bashforth_step() override {
-    const Range range("Adams-Bashforth step");
-    take_step(adams_bashforth_graph_, [this] { stepper_.adams_bashforth_step(); });
-  }
+  void reject_step() override { stepper_.reject_step(); }
 
-  void settle() override {
-    const Range range("settle the closure");
-    stepper_.settle();
+  void finish_split() override {
+    const Range range("finish the split");
+    stepper_.finish_split();
   }
 
   bool uses_cufft() const override { return device_.uses_cufft(); }
@@ -64,14 +61,13 @@ class DeviceEngine : public Engine {
 
   void spare_a_core(bool spares) override { device_.spare_a_core(spares); }
 
-  Index steps_between_looks() const override {
-    return calls_host_ ? 1 : Device::steps_between_looks;
+  Index steps_between_polls() const override {
+    return calls_host_ ? 1 : Device::steps_between_polls;
   }
 
-  void look(std::vector<CaseState>& states) override {
-    const Range range("look at the clocks");
-    state_transfer_.start_download();
-    std::copy_n(state_transfer_.finish_download(), states.size(), states.begin());
+  void poll(std::vector<CaseState>& states) override {
+    const Range range("poll the clocks");
+    state_transfer_.download(states);
   }
 
   void evaluate() override { stepper_.evaluate(); }
@@ -79,15 +75,16 @@ class DeviceEngine : public Engine {
   void start_measuring() override {
     const Range range("measure");
     stepper_.measure(shells_.data());
-    strength_transfer_.start_download();
+    fit_transfer_.start_download();
     shell_transfer_.start_download();
   }
 
   Measurement finish_measuring(Index member) override {
     const ShellSums* shells = shell_transfer_.finish_download() + member * shell_count_;
     Measurement measurement{
-        {shells, shells + shell_count_}, strength_transfer_.finish_download()[member], {}};
-    for (Index level = 1; level < levels_; ++level) {
+        {shells, shells + shell_count_}, fit_transfer_.finish_download()[member], {}};
+    measurement.mean_flow = stepper_.domain().finish_measuring(member);
+    for (Index set = 1; set < sets_; ++set) {
       shells += device_.members() * shell_count_;
       (set < levels_ ? measurement.filtered : measurement.own)
           .emplace_back(shells, shells + shell_count_);
@@ -118,46 +115,22 @@ class DeviceEngine : public Engine {
   template <class T>
   using Transfer = typename Device::template Transfer<T>;
 
-  Device& device() { return device_; }
-  const Stepper& stepper() const { return stepper_; }
-
- private:
-  /// A graph cannot wait for the host.
-  template <class Calls>
-  void take_step(typename Device::Graph& graph, const Calls& calls) {
-    if (calls_host_) {
-      calls();
-    } else {
-      device_.replay(graph, calls);
-    }
-  }
-
   FieldTransfer& transfer_of(FieldName name) {
     return field_transfers_[static_cast<std::size_t>(name)];
   }
 
   Device device_;
-  Stepper stepper_;
+  Stepper<Device, Flow> stepper_;
   bool calls_host_;  // for a closure, or for the other ranks
   Index shell_count_;
   Index levels_;
   Index sets_;  // of sums over shells
   Buffer<ShellSums> shells_;
   Transfer<CaseState> state_transfer_;
-  Transfer<Strength> strength_transfer_;
+  Transfer<ClosureFit> fit_transfer_;
   Transfer<ShellSums> shell_transfer_;
   std::array<FieldTransfer, 4> field_transfers_;
-  typename Device::Graph runge_kutta_graph_;
-  typename Device::Graph adams_bashforth_graph_;
+  std::array<typename Device::Graph, 2> graphs_;  // of each kind of step
 };
-
-/// A `Kind` on the back end, in the precision of the spec.
-template <class Base, template <class> class Kind, template <class> class Device, class Spec>
-std::unique_ptr<Base> in_precision_of(const Spec& spec, const DeviceChoice& choice) {
-  if (spec.is_single) {
-    return std::make_unique<Kind<Device<float>>>(spec, choice);
-  }
-  return std::make_unique<Kind<Device<double>>>(spec, choice);
-}
 
 }  // namespace mzles

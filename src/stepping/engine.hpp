@@ -1,5 +1,5 @@
 // A batch of cases on a device, as the host sees it. Calls are carried out in order, but only
-// look() and the finish_ calls wait for them.
+// poll() and the finish_ calls wait for them.
 #pragma once
 
 #include <cstddef>
@@ -10,10 +10,13 @@
 
 #include "kernels/channel/measures.hpp"
 #include "kernels/core/case_state.hpp"
+#include "kernels/core/scheme_stage.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "kernels/terms/shell_terms.hpp"
 #include "src/case/closure_declaration.hpp"
-#include "src/case/schemes.hpp"
+#include "src/case/flow_declaration.hpp"
+#include "src/case/scheme_declaration.hpp"
+#include "src/case/term_declaration.hpp"
 
 namespace mzles {
 
@@ -27,12 +30,14 @@ struct SummedOutput {
 /// All that the kernels and the memory of a batch depend on. Engines see this and never a Case, so
 /// that a new key of a case recompiles no kernel.
 struct EngineSpec {
-  std::string flow;
+  std::string_view flow;  // whose bilinear term it has
+  std::vector<FieldDeclaration> fields;
   Geometry geometry;
   bool is_single = false;
   ClosureSettings closure;
   Scheme scheme;
-  std::optional<double> forced_wavenumber;
+  std::vector<SchemeStage> stages;  // of its Runge-Kutta steps
+  std::vector<TermSettings> terms;
   std::vector<Index> filtered_modes;
   Index members = 1;
   bool splits_closure = false;  // it acts between the steps, and not in their stages
@@ -40,13 +45,13 @@ struct EngineSpec {
   bool can_reject_steps = false;
 };
 
-/// The state is the velocity followed by any memory of the closure. The terms b and w are those of
+/// The state has the components of all the fields in turn. The terms b and w are those of
 /// the last evaluation or measurement.
 enum class FieldName : std::uint8_t { state, samples, b, w };
 
 struct Measurement {
   std::vector<ShellSums> shells;
-  Strength strength;
+  ClosureFit fit;
   std::vector<std::vector<ShellSums>> filtered;  // for each of output.filtered_modes
   /// For each summed output in turn, those of the field and then of each filtered one.
   std::vector<std::vector<ShellSums>> own = {};
@@ -64,9 +69,9 @@ struct RunningSums {
 /// All that a case needs to go on with the same bits.
 struct Checkpoint {
   Clock clock;
-  Spectrum state;         // the velocity, then any memory of the closure
-  Spectrum samples;       // of Adams-Bashforth; none under Runge-Kutta
-  RunningSums sums = {};  // of a channel
+  Spectrum state;    // the velocity, then any memory of the closure
+  Spectrum samples;  // of Adams-Bashforth; none under Runge-Kutta
+  RunningSums sums = {};
 };
 
 class DeviceWork {
@@ -95,10 +100,13 @@ class Engine : public DeviceWork {
   /// Zeroes all that lasts from step to step, in the members whose states are new.
   virtual void clear_new_members() = 0;
 
-  virtual void runge_kutta_step() = 0;
-  virtual void adams_bashforth_step() = 0;
-  /// Lets a closure that acts between steps finish, in the cases that owe that at their targets.
-  virtual void settle() = 0;
+  /// A multistep one is for the cases that have all their samples, and the other kind for the rest.
+  virtual void step(bool is_multistep) = 0;
+  /// After a step that did not come to its last stage, if the spec allows it: the fields, the clock
+  /// and the averages are then as before it.
+  virtual void reject_step() = 0;
+  /// Lets a closure that acts between steps finish, in the cases that are at their targets.
+  virtual void finish_split() = 0;
 
   /// This may be asked before allocate().
   virtual bool uses_cufft() const = 0;
@@ -108,8 +116,8 @@ class Engine : public DeviceWork {
   /// While the host has other work.
   virtual void spare_a_core(bool spares) = 0;
 
-  virtual Index steps_between_looks() const = 0;
-  virtual void look(std::vector<CaseState>& states) = 0;
+  virtual Index steps_between_polls() const = 0;
+  virtual void poll(std::vector<CaseState>& states) = 0;
 
   /// Forms b and w, and measures nothing.
   virtual void evaluate() = 0;

@@ -1,89 +1,119 @@
-// The order of the calls in a step of a periodic flow.
+// The order of the calls in a step, for every flow and scheme.
 #pragma once
 
+#include <span>
+#include <type_traits>
+
 #include "kernels/periodic/splitting.hpp"
-#include "src/stepping/device_engine.hpp"
 #include "src/stepping/equation.hpp"
-#include "src/stepping/stages.hpp"
+#include "src/stepping/periodic_domain.hpp"
+#include "src/stepping/walled_domain.hpp"
 
 namespace mzles {
 
-template <class DeviceType>
+template <class Device, class Flow>
 class Stepper {
- public:
-  using Device = DeviceType;
   using Real = typename Device::Real;
+
+ public:
+  using Domain =
+      std::conditional_t<is_walled<Flow>, WalledDomain<Device, Flow>, PeriodicDomain<Device, Flow>>;
 
   Stepper(Device& device, const EngineSpec& spec)
       : device_(&device),
-        equation_(make_equation(device, spec)),
-        stages_(equation_->terms(), equation_->components(), spec.scheme) {
-    if (spec.splits_closure) {
-      EngineSpec unclosed = spec;
-      unclosed.closure = {"none", {}};
-      unclosed.filtered_modes = {};
-      unclosed_ = make_equation(device, unclosed);
-      drains_ = device.template buffer<Sums<2>>(device.members());
-    }
+        scheme_(spec.scheme),
+        stages_(spec.stages),
+        splits_closure_(spec.splits_closure),
+        equation_(device, spec),
+        state_(device, spec),
+        domain_(device, state_, spec),
+        backup_(device, spec.can_reject_steps),
+        drains_(device.template buffer<Sums<2>>(device.members())) {
+    backup_.cover(state_.u());
+    backup_.cover(state_.samples());
+    domain_.add_to(backup_);
   }
 
-  const Stages<Device>& stages() const { return stages_; }
+  const Equation<Device, Flow>& equation() const { return equation_; }
+  const State<Device>& state() const { return state_; }
+  Domain& domain() { return domain_; }
 
-  void clear_new_members() { stages_.clear_new_members(); }
+  void clear_new_members() {
+    state_.clear_new_members();
+    domain_.clear_new_members();
+  }
 
-  void runge_kutta_step() {
-    if (unclosed_) {
+  void step(bool is_multistep) {
+    if (!is_multistep) {  // which is accepted in its one stage
+      backup_.save();
+    }
+    if (splits_closure_) {
       apply_closure(true);
     }
-    Equation<Device>& staged = unclosed_ ? *unclosed_ : *equation_;
-    for (const RungeKuttaStage& stage : runge_kutta_stages) {
-      run_stage(staged, false, stage.start == 0 && !unclosed_, stage.end,
-                RungeKuttaUpdate<Real>{stages_.fields(staged.terms()), stages_.q(), stage});
+    for (const SchemeStage& stage :
+         is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
+      const Tendency<Real> tendency = evaluate(!splits_closure_);
+      const bool begins_step = stage.start == 0 && !splits_closure_;
+      equation_.with_forces(u(), cases(), [&](const auto& forces) {
+        domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
+                       forces);
+      });
     }
   }
 
-  void adams_bashforth_step() {
-    run_stage(*equation_, true, true, 1, AdamsBashforthUpdate<Real>{stages_.fields()});
+  void reject_step() { backup_.reject(cases()); }
+
+  /// Also where the closure is in every stage, as a case may have been stopped under the other
+  /// rule.
+  void finish_split() { apply_closure(false); }
+
+  Tendency<Real> evaluate(bool with_closure = true) {
+    domain_.lift();
+    return equation_.with_models(
+        with_closure ? equation_.nonlinear(u(), cases()) : equation_.unclosed(u()), u(), cases());
   }
 
-  void settle() { apply_closure(false); }
-
-  void evaluate() { equation_->evaluate(stages_.state().view(), stages_.states().data()); }
-
   void measure(ShellSums* shells) {
-    equation_->measure(stages_.state().view(), stages_.states().data(), shells);
+    domain_.lift();
+    const Tendency<Real> nonlinear = equation_.nonlinear(u(), cases());
+    equation_.with_forces(u(), cases(),
+                          [&](const auto& forces) { domain_.measure(nonlinear, forces, shells); });
   }
 
  private:
-  template <class Update>
-  void run_stage(Equation<Device>& equation, bool is_multistep, bool is_first, double end,
-                 const Update& update) {
-    equation.evaluate(stages_.state().view(), stages_.states().data());
-    device_->for_each_member_then_mode(
-        stages_.control(equation.terms(), is_multistep, is_first, end), stages_.state().band,
-        update);
+  FieldView<Real> u() const { return state_.u().view(); }
+  CaseState* cases() const { return state_.cases().data(); }
+
+  StageControl control(const Tendency<Real>& tendency, bool is_multistep, bool begins_step,
+                       double end) const {
+    return {cases(),       tendency.rates,
+            tendency.fits, {scheme_.advection_reach, scheme_.diffusion_reach},
+            scheme_.depth, is_multistep,
+            begins_step,   end,
+            tendency.gains};
   }
 
-  void apply_closure(bool begins_step) {
-    const StageFields<Real> fields = stages_.fields();
-    equation_->evaluate(fields.u, fields.states);
-    device_->reduce(fields.u.band, DrainTerms<Real>{fields.u, fields.w}, drains_.data());
-    SplitControl control{stages_.control(equation_->terms(), false, begins_step, 0),
-                         drains_.data()};
-    control.stability = {control.stability.advection, euler_reach, true};
-    device_->for_each_member_then_mode(control, fields.u.band,
-                                       ApplyClosure<Real>{fields.states, fields.u, fields.w});
+  /// Between walls the closure is always in the stages.
+  void apply_closure([[maybe_unused]] bool begins_step) {
+    if constexpr (!is_walled<Flow>) {
+      const Tendency<Real> tendency = evaluate();
+      device_->reduce(u().band, DrainTerms<Real>{u(), tendency.w}, drains_.data());
+      SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
+      split.stability = {scheme_.advection_reach, euler_reach, true};
+      device_->for_each_member_then_mode(split, u().band,
+                                         ApplyClosure<Real>{cases(), u(), tendency.w});
+    }
   }
 
   Device* device_;
-  std::unique_ptr<Equation<Device>> equation_;
-  Stages<Device> stages_;
-  std::unique_ptr<Equation<Device>>
-      unclosed_;  // for the stages, where the closure acts between steps
+  Scheme scheme_;
+  std::vector<SchemeStage> stages_;
+  bool splits_closure_;
+  Equation<Device, Flow> equation_;
+  State<Device> state_;
+  Domain domain_;
+  Backup<Device> backup_;
   Buffer<Sums<2>> drains_;
 };
-
-template <class Device>
-using PeriodicEngine = DeviceEngine<Stepper<Device>>;
 
 }  // namespace mzles

@@ -33,7 +33,7 @@ emulator::Counts stage_of(const Workload& workload, const std::string& precision
     // With a sample at hand, the first step is a single stage.
     batch.set_clock(member, {.dt = dt, .allowed_dt = dt, .samples = 1});
   }
-  batch.look();
+  batch.poll();
   emulator::settings().trace = precision == "double" ? 16 : 8;
   counts() = {};
   batch.advance_to(dt);

@@ -31,15 +31,14 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       const Index steps = batch.state(0).clock.step - first;
       ASSERT_GT(steps, 16);
       EXPECT_EQ(counts().graph_launches, steps);
-      // The channel's adaptive step shrinks, which can cost one more look before the target. A
+      // The channel's adaptive step shrinks, which can cost one more poll before the target. A
       // closure that acts between steps does so once more there.
-      const bool settles = spec.closure.update == "step";
-      EXPECT_LE(
-          counts().waits,
-          divide_up(steps, 16) + ((spec.flow.type == "channel" && !is_fixed) || settles ? 1 : 0));
+      const bool splits = spec.closure.update == "step";
+      EXPECT_LE(counts().waits, divide_up(steps, 16) +
+                                    ((spec.flow.type == "channel" && !is_fixed) || splits ? 1 : 0));
       EXPECT_EQ(counts().copies_to_host, counts().waits);
       EXPECT_EQ(counts().allocations, 0);
-      EXPECT_LE(counts().plain_launches, settles ? 25 : 0);
+      EXPECT_LE(counts().plain_launches, splits ? 25 : 0);
     }
   }
 }
@@ -49,7 +48,7 @@ TEST_F(Leanness, LaunchesDoNotDependOnTheSizeOfABatchOrAChunk) {
                            completed(channel_case({6, 9, 6}, "dynamic-tau"))}) {
     const auto launches = [&](Index members) {
       Batch batch = started_batch(std::vector(static_cast<std::size_t>(members), spec), gpu);
-      batch.look();
+      batch.poll();
       counts() = {};
       batch.advance_to(1e-3);
       if (spec.flow.type != "channel") {
@@ -76,7 +75,7 @@ TEST_F(Leanness, OutputIsCollectedWhileLaterStepsAreStillQueued) {
   EXPECT_EQ(distance(batch.engine().finish_download(FieldName::state, 0), starting_field(spec)), 0);
   EXPECT_FALSE(batch.engine().finish_measuring(0).shells.empty());
   counts() = {};
-  batch.look();
+  batch.poll();
   EXPECT_GT(counts().kernels, 0);
 }
 

@@ -5,10 +5,13 @@
 #include <complex>
 #include <numbers>
 
+#include "kernels/core/backup.hpp"
+#include "kernels/core/step_control.hpp"
 #include "mzles/error.hpp"
+#include "src/backends/choice.hpp"
+#include "src/case/flow.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
-#include "src/stepping/schemes.hpp"
 #include "tests/support/cases.hpp"
 
 namespace mzles {
@@ -75,7 +78,7 @@ TEST_P(Stepping, AnAdaptiveStepHonoursTheCflNumber) {
 }
 
 TEST_P(Stepping, AnAdaptiveStepStaysStableWhateverCflIsAsked) {
-  for (const Scheme& scheme : schemes) {
+  for (const Scheme& scheme : declared_schemes()) {
     if (!scheme.is_for_periodic) {
       continue;
     }
@@ -163,13 +166,42 @@ TEST_P(Stepping, ACaseIsNotAffectedByOneThatBlewUpInItsPlace) {
       used.advance_to(2e-3);
       ASSERT_FALSE(state_of(used).is_finite());
       used.vacate(0);
-      used.seat(0, spec);
-      used.clear_seats();
+      used.assign(0, spec);
+      used.clear_new_members();
       const auto [expected, expected_sums] = outcome(fresh);
       const auto [found, sums] = outcome(used);
       EXPECT_EQ(distance(found, expected), 0) << to_toml(spec);
-      EXPECT_EQ(distance(sums.moments, expected_sums.moments), 0);
-      EXPECT_EQ(sums.means, expected_sums.means);
+      EXPECT_EQ(sums.fields.size(), has_walls(spec.flow) ? 1 : 0);
+      for (const auto& [name, field] : sums.fields) {
+        EXPECT_EQ(distance(field, expected_sums.fields.at(name)), 0);
+      }
+      EXPECT_EQ(sums.numbers, expected_sums.numbers);
+    }
+  }
+}
+
+Stability stability_of(const Scheme& scheme) {
+  return {scheme.advection_reach, scheme.diffusion_reach};
+}
+
+/// Whether or not a case may ask for it there. An implicit linear part is of second order.
+TEST(Schemes, EveryTableHasItsOrderInEveryDomain) {
+  for (const auto& [name, periodic_order] : {std::pair{"rk3", 3}, {"rk4", 4}}) {
+    for (Case spec : {random_case({6, 6, 6}, "none"), channel_case({4, 9, 4}, "none")}) {
+      spec = completed(spec);
+      spec.time = {.scheme = name};
+      const auto state_with = [&](double dt) {
+        spec.time.dt = dt;
+        Batch batch({spec}, choose_backend(one_thread));
+        batch.start_from(0, starting_field(spec));
+        batch.advance_to(0.1);
+        return state_of(batch);
+      };
+      const Spectrum exact = state_with(1e-4);
+      const double order =
+          std::log2(distance(state_with(4e-3), exact) / distance(state_with(2e-3), exact));
+      EXPECT_GT(order, (spec.flow.type == "box" ? periodic_order : 2) - 0.15)
+          << name << spec.flow.type;
     }
   }
 }
@@ -179,9 +211,10 @@ double growth(const Scheme& scheme, std::complex<double> z) {
   std::complex<double> u = 1;
   if (scheme.depth == 0) {
     std::complex<double> q = 0;
-    for (const RungeKuttaStage& stage : runge_kutta_stages) {
-      q = stage.keep * q + z * u;
-      u += stage.weight * q;
+    for (const SchemeStage& stage : scheme.stages()) {
+      const auto change = z * u;
+      u += stage.weight * (change + stage.reuse * q);
+      q = change + stage.keep * q;
     }
     return std::abs(u);
   }
@@ -198,15 +231,12 @@ double growth(const Scheme& scheme, std::complex<double> z) {
 }
 
 TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
-  for (const Scheme& scheme : schemes) {
-    if (!scheme.is_for_periodic) {
-      continue;
-    }
+  for (const Scheme& scheme : declared_schemes()) {
     for (const double damping : {0.0, 0.3, 0.7, 1.0, 2.0, 5.0, 30.0}) {
       CaseState state{.cfl = 100, .target = 1e6};
       const double rate = 1;
-      const Strength strength{.coefficient = damping, .stiffness = 1};
-      StageControl{&state, &rate, &strength, stability_of(scheme), 0, false, true, 1}(0);
+      const ClosureFit fit{.coefficient = damping, .stiffness = 1};
+      StageControl{&state, &rate, &fit, stability_of(scheme), 0, false, true, 1}(0);
       const auto z = state.clock.dt * std::complex(-damping, rate);
       EXPECT_LT(growth(scheme, z), scheme.name == "ab2" ? 1.002 : 1) << scheme.name << z;
       EXPECT_GT(growth(scheme, 3.0 * z), 1.01) << scheme.name << z;
@@ -214,16 +244,37 @@ TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
   }
 }
 
+TEST(StepControl, TheClockMovesOnlyWhenAStepIsAccepted) {
+  CaseState state{.fixed_dt = 0.5, .target = 1, .steps_left = 2};
+  const double rate = 1;
+  const ClosureFit clipped{.clipping = Clipping::negative};
+  const auto stage = [&](bool is_first, double end) {
+    StageControl{&state, &rate, &clipped, {1, 1}, 0, false, is_first, end}(0);
+  };
+  const auto committed = [&] {
+    return std::tuple(state.clock.time, state.clock.step, state.clock.negative_stages,
+                      state.steps_left);
+  };
+  stage(true, 0.5);
+  EXPECT_EQ(state.now().time, 0.25);
+  EXPECT_EQ(committed(), std::tuple(0, 0, 0, 2));
+  CloseAttempt{&state}(0);
+  EXPECT_EQ(state.now().time, 0);
+  stage(true, 0.5);
+  stage(false, 1);
+  EXPECT_EQ(committed(), std::tuple(0.5, 1, 2, 1));
+}
+
 /// One case's scalar work in a Runge-Kutta step, with lambda = 10 and rho = 50.
 class Pole : public testing::Test {
  protected:
   void stage(double coefficient, bool is_first) {
     const double rate = 10;
-    const Strength strength{.coefficient = coefficient,
-                            .stiffness = 50,
-                            .likely_stiffness = likely_stiffness,
-                            .has_pole = true};
-    StageControl{&state, &rate, &strength, stability, 0, false, is_first, 1}(0);
+    const ClosureFit fit{.coefficient = coefficient,
+                         .stiffness = 50,
+                         .likely_stiffness = likely_stiffness,
+                         .has_pole = true};
+    StageControl{&state, &rate, &fit, stability, 0, false, is_first, 1}(0);
   }
 
   const Stability stability = stability_of(scheme_named("rk4"));
@@ -237,7 +288,7 @@ TEST_F(Pole, StiffnessShortensAnAdaptiveStep) {
   stage(10, true);
   EXPECT_LT(state.clock.dt * 500, stability.diffusion);
   EXPECT_GT(state.clock.dt * 500, 0.8 * stability.diffusion);
-  EXPECT_EQ(state.coefficient, 10);
+  EXPECT_EQ(state.velocity().coefficient, 10);
   EXPECT_EQ(state.clock.stiff_stages, 0);
 }
 
@@ -245,7 +296,7 @@ TEST_F(Pole, AnAdaptiveStepCapsCountsAndShortensTheNext) {
   stage(0.01, true);
   const double first_dt = state.clock.dt;
   stage(1e12, false);
-  EXPECT_DOUBLE_EQ(state.coefficient * 50 * first_dt, stability.diffusion);
+  EXPECT_DOUBLE_EQ(state.velocity().coefficient * 50 * first_dt, stability.diffusion);
   EXPECT_EQ(state.clock.stiff_stages, 1);
   stage(0.01, true);
   EXPECT_LT(state.clock.dt, first_dt / 10);
@@ -270,7 +321,7 @@ TEST_F(Pole, AFixedStepCountsAndLeavesTheCoefficientAlone) {
   state.fixed_dt = 0.1;
   state.steps_left = 10'000;
   stage(1e3, true);
-  EXPECT_EQ(state.coefficient, 1e3);
+  EXPECT_EQ(state.velocity().coefficient, 1e3);
   EXPECT_EQ(state.clock.stiff_stages, 1);
   EXPECT_DOUBLE_EQ(state.clock.dt, 0.1);
 }

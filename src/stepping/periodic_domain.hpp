@@ -1,0 +1,108 @@
+// What a step and a measurement need in a periodic flow, whose linear part is exact mode by mode.
+#pragma once
+
+#include <deque>
+
+#include "generated/outputs.hpp"
+#include "kernels/core/step_control.hpp"
+#include "kernels/periodic/stage_update.hpp"
+#include "src/closures/exact_subgrid.hpp"
+#include "src/stepping/backup.hpp"
+#include "src/stepping/state.hpp"
+#include "src/terms/forces.hpp"
+
+namespace mzles {
+
+/// An output's terms under a sharp filter, in the room of the common ones.
+template <class Own>
+struct FilteredTerms {
+  Own terms;
+  Band band;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    const auto own = terms(mode);
+    static_assert(std::tuple_size_v<decltype(own)> <= shell::count);
+    std::array<typename Mode::Value, shell::count> all{};
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      all[i] = mode.inside(band) * own[i];
+    }
+    return all;
+  }
+};
+
+template <class Device, class Flow>
+class PeriodicDomain {
+  using Real = typename Device::Real;
+
+ public:
+  PeriodicDomain(Device& device, const State<Device>& state, const EngineSpec& spec)
+      : device_(&device), state_(&state), summed_(spec.summed_outputs), bands_{state.u().band} {
+    for (const Index modes : spec.filtered_modes) {
+      coarse_.emplace_back(device,
+                           bands_.emplace_back(device.geometry().coarsened(modes).resolved()));
+    }
+  }
+
+  /// The terms take the modes as they are.
+  void lift() {}
+
+  template <class AddTerms>
+  void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
+              const AddTerms& forces) {
+    const StageFields<Real> fields = state_->with(tendency);
+    if (stage.is_multistep) {
+      device_->for_each_member_then_mode(
+          control, fields.u.band,
+          InTurn<AddTerms, AdamsBashforthUpdate<Flow::components, Real>>{forces, {fields}});
+    } else {
+      device_->for_each_member_then_mode(
+          control, fields.u.band,
+          InTurn<AddTerms, RungeKuttaUpdate<Flow::components, Real>>{forces, {fields, stage}});
+    }
+  }
+
+  /// `shells` gets the sums of the field itself, then of each filtered one, and then likewise for
+  /// each summed output: [output][level][member][shell].
+  template <class AddTerms>
+  void measure(const Tendency<Real>& nonlinear, const AddTerms& /*forces*/, ShellSums* shells) {
+    const FieldView<Real> u = state_->u().view();
+    device_->reduce_shells(ShellTerms<Real>{Flow::components, u, nonlinear.b, nonlinear.w}, shells);
+    const auto sum_next = [&](const auto& terms) {
+      shells += device_->members() * device_->geometry().shell_count();
+      device_->reduce_shells(terms, shells);
+    };
+    for (ExactSubgrid<Device, Flow>& level : coarse_) {
+      sum_next(level.form(u, nonlinear));
+    }
+    for (const SummedOutput& summed : summed_) {
+      outputs::List::with(summed.name, [&]<class Output>(Output) {
+        if constexpr (has_terms<Output, Flow>) {
+          using Own = typename Output::template Terms<Flow, Real>;
+          for (const Band& band : bands_) {
+            sum_next(FilteredTerms<Own>{{{u, summed.wavenumber}}, band});
+          }
+        } else {
+          throw std::invalid_argument("this flow has no terms for " + std::string(summed.name));
+        }
+      });
+    }
+  }
+
+  /// It has no mean flow to measure, and keeps no running sums.
+  MeanFlow finish_measuring(Index /*member*/) { return {}; }
+  void add_to(Backup<Device>& /*backup*/) const {}
+  void clear_new_members() {}
+  void upload_sums(Index /*member*/, const RunningSums& /*sums*/) {}
+  void start_sums_download() {}
+  RunningSums finish_sums_download(Index /*member*/) { return {}; }
+
+ private:
+  Device* device_;
+  const State<Device>* state_;
+  std::vector<SummedOutput> summed_;
+  std::vector<Band> bands_;  // of the levels
+  std::deque<ExactSubgrid<Device, Flow>> coarse_;
+};
+
+}  // namespace mzles

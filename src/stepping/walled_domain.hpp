@@ -1,0 +1,128 @@
+// What a step and a measurement need between walls, where the terms are formed on planes, the
+// linear part and the pressure take a solve, and averages are gathered at every step.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/channel/measures.hpp"
+#include "kernels/channel/stage_update.hpp"
+#include "kernels/core/step_control.hpp"
+#include "src/outputs/channel_sums.hpp"
+#include "src/stepping/backup.hpp"
+#include "src/stepping/state.hpp"
+#include "src/terms/forces.hpp"
+
+namespace mzles {
+
+template <class Device, class Flow>
+class WalledDomain {
+  using Real = typename Device::Real;
+
+ public:
+  WalledDomain(Device& device, const State<Device>& state, const EngineSpec& /*spec*/)
+      : device_(&device),
+        state_(&state),
+        band_(state.u().band),
+        mean_size_(MeanSums<double>::size(device.geometry().layers)),
+        stokes_(device),
+        b_planes_(device.plane_field(3, band_)),
+        moments_(device.plane_field(moment_count, band_)),
+        means_(device.template buffer<double>(device.members() * mean_size_)),
+        mean_flows_(device.template buffer<MeanFlow>(device.members())),
+        mean_flow_transfer_(device, mean_flows_, device.members()),
+        mean_transfer_(device, means_, means_.size()),
+        moment_transfer_(device, moments_) {}
+
+  void lift() { device_->lift(state_->u().view()); }
+
+  template <class AddTerms>
+  void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
+              const AddTerms& forces) {
+    const StageFields<Real> fields = state_->with(tendency);
+    const MeanSums<double> sums{means_.data(), fields.u.layers};
+    device_->for_each_member(control);
+    if (stage.start == 0) {
+      device_->team_for_each_mean(
+          AddToMeans<Real>{fields.states, tendency.fits, fields.u, fields.w, sums});
+      device_->for_each_layer(
+          band_, moments_.layers,
+          AddToMoments<Real>{fields.states, device_->velocity(), moments_.view()});
+    }
+    device_->for_each_layer(band_, fields.u.layers,
+                            InTurn<AddTerms, GatherImpulse<Real>>{forces, {fields, stage}});
+    device_->team_for_each_column(band_, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
+    device_->team_for_each_mean(
+        Drive<Real>{fields, stokes_.solve(), stage, sums, state_->cases().data()});
+  }
+
+  template <class AddTerms>
+  void measure(const Tendency<Real>& nonlinear, [[maybe_unused]] const AddTerms& forces,
+               ShellSums* shells) {
+    const FieldView<Real> w_planes =
+        nonlinear.w.components > 0 ? device_->force() : FieldView<Real>{};
+    device_->vectors().to_planes(nonlinear.b, b_planes_.view());
+    if (nonlinear.w.components > 0) {
+      device_->vectors().to_planes(nonlinear.w, w_planes);
+    }
+    device_->reduce_shells(
+        ChannelShellTerms<Real>{device_->planes(), device_->velocity(), b_planes_.view(), w_planes},
+        shells);
+    FieldView<Real> forced;
+    if constexpr (!std::is_same_v<AddTerms, DoNothing>) {
+      forced = nonlinear.b;  // advection adds nothing to the mean of b
+      device_->for_each_layer(band_, forced.layers, forces);
+    }
+    device_->team_for_each_mean(MeasureMeanFlow<Real>{device_->planes(), state_->u().view(),
+                                                      device_->velocity(), nonlinear.w, forced,
+                                                      mean_flows_.data()});
+    mean_flow_transfer_.start_download();
+  }
+
+  MeanFlow finish_measuring(Index member) { return mean_flow_transfer_.finish_download()[member]; }
+
+  void add_to(Backup<Device>& backup) const {
+    backup.cover(moments_);
+    backup.cover(means_);
+  }
+
+  void clear_new_members() {
+    state_->clear_new_members(moments_);
+    device_->for_each_member(ClearNewSums{state_->cases().data(), means_.data(), mean_size_});
+  }
+
+  void upload_sums(Index member, const RunningSums& sums) {
+    moment_transfer_.upload(member, sums.fields.at(outputs::ChannelSums::moments));
+    mean_transfer_.upload_part(member * mean_size_, mean_size_, [&](double* to) {
+      std::copy_n(sums.numbers.at(outputs::ChannelSums::means).data(), mean_size_, to);
+    });
+  }
+
+  void start_sums_download() {
+    moment_transfer_.start_download();
+    mean_transfer_.start_download();
+  }
+
+  RunningSums finish_sums_download(Index member) {
+    const double* means = mean_transfer_.finish_download() + member * mean_size_;
+    RunningSums sums;
+    sums.fields[outputs::ChannelSums::moments] = moment_transfer_.finish_download(member);
+    sums.numbers[outputs::ChannelSums::means].assign(means, means + mean_size_);
+    return sums;
+  }
+
+ private:
+  Device* device_;
+  const State<Device>* state_;
+  Band band_;
+  Index mean_size_;
+  Stokes<Device> stokes_;
+  Field<Real> b_planes_;
+  Field<Real> moments_;
+  Buffer<double> means_;
+  Buffer<MeanFlow> mean_flows_;
+  typename Device::template Transfer<MeanFlow> mean_flow_transfer_;
+  typename Device::template Transfer<double> mean_transfer_;
+  typename Device::FieldTransfer moment_transfer_;
+};
+
+}  // namespace mzles
