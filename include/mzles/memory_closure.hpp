@@ -26,6 +26,9 @@ class MemoryClosure {
   /// coming out. This is P R(u), to which a model's term is added.
   State resolved_residual(const State& u) const;
 
+  /// R(phi) - R(P phi), the right-hand side of the orthogonal ODE, on all modes.
+  State orthogonal_tendency(const State& phi) const;
+
   /// P [R(u + eps R(u)) - R(u + eps P R(u))] / eps
   State plql(const State& u) const;
 
@@ -46,6 +49,7 @@ class MemoryClosure {
     State plql;
   };
 
+  State orthogonal_tendency(const State& phi, double cutoff) const;
   Level level(const State& u, double cutoff) const;
   State filtered(State state, double cutoff) const;
   State residual(const State& state) const;

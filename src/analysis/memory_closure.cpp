@@ -80,14 +80,23 @@ double MemoryClosure<Scalar>::inner(const State& a, const State& b) const {
 }
 
 template <class Scalar>
+auto MemoryClosure<Scalar>::orthogonal_tendency(const State& phi, double cutoff) const -> State {
+  return shifted(residual(phi), -1, residual(filtered(phi, cutoff)));
+}
+
+template <class Scalar>
+auto MemoryClosure<Scalar>::orthogonal_tendency(const State& phi) const -> State {
+  return orthogonal_tendency(phi, cutoff_);
+}
+
+template <class Scalar>
 auto MemoryClosure<Scalar>::level(const State& u, double cutoff) const -> Level {
   const State kept = filtered(u, cutoff);
   const State whole = residual(kept);
   const double square = inner(kept, kept);
   // At u = 0 only a forcing drives the flow, and the state has no size to go by.
   const double step = difference_step<double>(square > 0 ? square : 1, inner(whole, whole));
-  const State change = shifted(residual(shifted(kept, step, whole)), -1,
-                               residual(shifted(kept, step, filtered(whole, cutoff))));
+  const State change = orthogonal_tendency(shifted(kept, step, whole), cutoff);
   return {kept, whole, times(1 / step, filtered(change, cutoff))};
 }
 
@@ -123,10 +132,9 @@ auto MemoryClosure<Scalar>::dynamic_tau(const State& u, double test_ratio, doubl
   const Level grid = level(u, cutoff_);
   const Level test = level(u, cutoff_ / test_ratio);
   const double c =
-      dynamic_strength(
-          inner(test.u, shifted(test.residual, -1, grid.residual)),
-          inner(test.u, shifted(grid.plql, -std::pow(test_ratio, exponent), test.plql)),
-          difference_noise<double>() * inner(grid.residual, grid.residual))
+      dynamic_fit(inner(test.u, shifted(test.residual, -1, grid.residual)),
+                  inner(test.u, shifted(grid.plql, -std::pow(test_ratio, exponent), test.plql)),
+                  difference_noise<double>() * inner(grid.residual, grid.residual))
           .coefficient;
   return {times(c, grid.plql), 2 * c};
 }

@@ -1,9 +1,12 @@
-// The orthogonal ODE of any residual, on the host.
+// Steps the orthogonal ODE of a MemoryClosure, on the host.
+#include <spdlog/fmt/fmt.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "mzles/error.hpp"
+#include "mzles/memory_closure.hpp"
 #include "mzles/memory_kernel.hpp"
 #include "src/analysis/memory_integral.hpp"
 #include "src/schemes/rk4.hpp"
@@ -59,9 +62,15 @@ State reconstruct_memory(const SplitSystem& system, const std::vector<State>& tr
         "substeps above 0");
   }
   const std::size_t size = trajectory[0].size();
-  const auto tendency = [&](const State& phi) {
-    return plus(system.residual(phi), -1, system.residual(filtered(phi, kept, size)));
-  };
+  if (kept == size) {
+    return State(kept);  // nothing is left out, so nothing is remembered
+  }
+  State places(size);
+  std::iota(places.begin(), places.end(), 0.0);
+  const MemoryClosure<double> model(system.residual, places, static_cast<double>(kept));
+  const auto tendency = [&](const State& phi) { return model.orthogonal_tendency(phi); };
+  const double dt = spacing / static_cast<double>(system.substeps);
+  double first_size = 0;
   State phi;
   State kernel;
   const auto start = [&](const std::vector<const Modes*>& starts) {
