@@ -85,20 +85,22 @@ std::optional<int> fewest_fitting_ranks(const Case& spec, const Placement& place
 
 }  // namespace
 
-BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement,
-                     const RankShare& share) {
-  std::unique_ptr<Engine> engine = make_engine(spec, members, placement, share);
-  const std::size_t fields = engine->bytes();
-
+MemoryNeed need_of(Engine& engine, const Case& spec, Index members, const Placement& placement) {
+  const std::size_t fields = engine.bytes();
+  const RankShare& share = engine.share();
   const Geometry geometry = geometry_of(spec.flow, share);
   const std::size_t program = share.is_shared() ? 50'000'000 : 30'000'000;  // with MPI, or without
   const std::size_t checkpoint = members * checkpoint_bytes(spec, geometry);
   const std::size_t output = program + checkpoint + grid_bytes(spec, geometry);
   const std::size_t pinned = checkpoint + (share.is_shared() ? 2 * exchange_round_bytes : 0);
-  const MemoryNeed need = placement.hardware.backend == Backend::cuda
-                              ? MemoryNeed{output + pinned, fields}
-                              : MemoryNeed{output + fields, 0};
+  return placement.hardware.backend == Backend::cuda ? MemoryNeed{output + pinned, fields}
+                                                     : MemoryNeed{output + fields, 0};
+}
 
+BatchPlan plan_batch(const Case& spec, Index members, const Placement& placement,
+                     const RankShare& share) {
+  std::unique_ptr<Engine> engine = make_engine(spec, members, placement, share);
+  const MemoryNeed need = need_of(*engine, spec, members, placement);
   const int here = share.link != nullptr ? share.link->ranks_on_this_host() : 1;
   require_memory(here * need.host, free_host_memory(), "host");
   if (const auto gpu = gpu_memory(placement); gpu && gpu->is_the_hosts) {

@@ -22,4 +22,7 @@ BatchPlan plan_run(const Case& spec, const Placement& placement, const RankShare
 /// The one among so many that needs the most memory, for planning alone.
 RankShare fullest_rank(const Case& spec, const Placement& placement, int count);
 
+/// Of a planned engine with the host's output, whether or not this machine has so much.
+MemoryNeed need_of(Engine& engine, const Case& spec, Index members, const Placement& placement);
+
 }  // namespace mzles

@@ -6,6 +6,7 @@
 
 #include "kernels/cpu/simd.hpp"
 #include "src/analysis/statistics.hpp"
+#include "src/run/memory_plan.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 #include "tests/support/cases.hpp"
@@ -33,7 +34,7 @@ namespace {
 std::vector<Case> threaded_cases() {
   std::vector<Case> cases = sample_cases();
   std::erase_if(cases, [](const Case& spec) {
-    return spec.flow.type == "burgers" || spec.time.scheme == "rk4";
+    return spec.flow.modes.size() == 1 || spec.time.scheme == "rk4";
   });
   for (Case& spec : cases) {
     spec.flow.modes = {40, 33, 36};
@@ -103,13 +104,11 @@ TEST(Cpu, TheVectorExponentialIsAccurate) {
 }
 
 TEST(Cpu, ADnsWith342CubedModesFitsIn8GB) {
-  try {
-    EXPECT_LT(
-        memory_need(random_case({342, 342, 342}, "none"), choose_backend({Backend::cpu, 2})).host,
-        8e9);
-  } catch (const std::runtime_error& too_little_here) {
-    GTEST_SKIP() << too_little_here.what();
-  }
+  const Case spec = random_case({342, 342, 342}, "none");
+  const Placement placement = choose_backend({Backend::cpu, 2});
+  const std::size_t need = need_of(*make_engine(spec, 1, placement), spec, 1, placement).host;
+  EXPECT_LT(need, 8e9);
+  EXPECT_GT(need, 3 * 3 * 341.0 * 341 * 171 * 16) << "u, q and b alone take that";
 }
 
 }  // namespace
