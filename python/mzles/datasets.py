@@ -1,13 +1,14 @@
 """Results as one dataset of xarray."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mzles.arrays import Array, Values
+from mzles.parts import Parts
+from mzles.stacking import stacked
 from mzles.tables import quantity_in
 
 try:
@@ -15,16 +16,13 @@ try:
 except ModuleNotFoundError as error:
     raise ImportError("to_xarray needs xarray; install it with `pip install xarray`") from error
 
-if TYPE_CHECKING:
-    from mzles.results import Results
-
 Variables = dict[str, xr.DataArray]
 
 # The columns of a sweep's summary that are not those of a case's last row.
 OUTCOMES = ("status", "reason", "batch_size", "seconds", "mode_steps_per_second")
 
 
-def dataset_of(results: Results, with_fields: bool) -> xr.Dataset:
+def dataset_of(results: Parts, with_fields: bool) -> xr.Dataset:
     if results.cases:
         return _of_sweep(results, with_fields)
     return _merged(_variables(results, with_fields), [results.case])
@@ -53,7 +51,7 @@ def _labelled(array: Array, **renamed: str) -> xr.DataArray:
     return xr.DataArray(array.values, coords=axes, dims=list(axes))
 
 
-def _variables(run: Results, with_fields: bool) -> Variables:
+def _arrays(run: Parts, with_fields: bool) -> dict[str, Array]:
     """For all cases of a sweep's one file, each has a leading axis of cases."""
     found: dict[str, Array] = {}
     for pattern, part in (
@@ -127,13 +125,13 @@ def _in_order(values: Iterable[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
-def _of_sweep(sweep: Results, with_fields: bool) -> xr.Dataset:
+def _of_sweep(sweep: Parts, with_fields: bool) -> xr.Dataset:
     names = list(sweep.summary)
     varied = {key: _typed(sweep.summary[key].values) for key in names[1 : names.index("status")]}
     if len(set(varied.get("case_file", []))) == 1:
         del varied["case_file"]
     count = len(sweep.cases)
-    variables = _by_case(sweep, with_fields)
+    variables = {name: _labelled(array) for name, array in _by_case(sweep, with_fields).items()}
     for name in names[names.index("status") :]:
         values = sweep.summary[name].values
         if name == "reason" and values.dtype.kind == "f":  # empty cells are read as NaN

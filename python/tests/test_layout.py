@@ -1,5 +1,7 @@
 """The rules of docs/architecture.md on what may include what."""
 
+import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -74,3 +76,18 @@ def test_nothing_includes_a_closure():
     closures = {f"src/closures/{name}.hpp" for name in listed[1].split()}
     assert closures < set(sources("src"))
     assert [file for file in sources("src") if includes(file) & closures] == []
+
+
+def test_the_package_has_no_import_cycle():
+    """Not even within a function, or for the types alone."""
+    graph = {}
+    for path in (ROOT / "python/mzles").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT / "python").with_suffix("").parts)
+        graph[name] = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                graph[name] |= {node.module, *(f"{node.module}.{one.name}" for one in node.names)}
+            elif isinstance(node, ast.Import):
+                graph[name] |= {one.name for one in node.names}
+    assert "mzles.datasets" in graph["mzles.results"]
+    graphlib.TopologicalSorter(graph).prepare()
