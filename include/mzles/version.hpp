@@ -4,6 +4,6 @@
 
 namespace mzles {
 
-inline constexpr std::string_view version = "0.1.0";
+inline constexpr std::string_view version = "0.3.0";
 
 }  // namespace mzles
