@@ -4,7 +4,7 @@
 #include <span>
 #include <type_traits>
 
-#include "kernels/periodic/splitting.hpp"
+#include "kernels/core/splitting.hpp"
 #include "src/stepping/equation.hpp"
 #include "src/stepping/periodic_domain.hpp"
 #include "src/stepping/walled_domain.hpp"
