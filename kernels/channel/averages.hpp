@@ -41,9 +41,9 @@ struct MeanSums {
   /// The batch of the step under way. When all are full, neighbours are merged.
   MZLES_KERNEL Double* current(const CaseState& state) const {
     if (span() == 0) {
-      span() = state.attempt.clock.dt;
+      span() = state.attempt.dt;
     }
-    const double age = state.attempt.start + state.attempt.clock.dt / 2 - state.statistics_from;
+    const double age = state.attempt.start + state.attempt.dt / 2 - state.statistics_from;
     for (; age >= batches * span(); span() *= 2) {
       for (Index number = 0; number < batches; ++number) {
         for (Index i = 0; i < bulk::count; ++i) {
@@ -58,7 +58,7 @@ struct MeanSums {
 
 MZLES_KERNEL bool is_sampled(const CaseState& state) {
   return state.attempt.is_active &&
-         state.attempt.start + state.attempt.clock.dt / 2 > state.statistics_from;
+         state.attempt.start + state.attempt.dt / 2 > state.statistics_from;
 }
 
 template <class Real>
@@ -75,7 +75,7 @@ struct AddToMeans {
     if (!is_sampled(state)) {
       return;
     }
-    const double dt = state.attempt.clock.dt;
+    const double dt = state.attempt.dt;
     const MeanSums<double> sums = all.of(mode.member);
     const bool has_closure = w.components > 0;
     const double impulse = dt * state.velocity().coefficient;
@@ -120,7 +120,7 @@ struct AddToMoments {
     const std::array products{inner(u, u), inner(v, v), inner(w, w), inner(u, v)};
     for (int i = 0; i < moment_count; ++i) {
       auto& sum = mode.column(moments, i)[mode.layer];
-      const auto addition = Real(state.attempt.clock.dt) * products[i] + sum.im;
+      const auto addition = Real(state.attempt.dt) * products[i] + sum.im;
       const auto total = sum.re + addition;
       sum = {total, addition - (total - sum.re)};
     }

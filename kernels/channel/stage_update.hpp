@@ -26,10 +26,9 @@ struct GatherImpulse {
   template <class Mode>
   MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
                             int first, int end) const {
-    const auto newer =
-        Real(stage.is_multistep ? attempt.weights[0] : stage.weight * attempt.clock.dt);
-    const auto older = Real(stage.is_multistep ? attempt.weights[1]
-                                               : stage.weight * stage.reuse * attempt.clock.dt);
+    const auto newer = Real(stage.is_multistep ? attempt.weights[0] : stage.weight * attempt.dt);
+    const auto older =
+        Real(stage.is_multistep ? attempt.weights[1] : stage.weight * stage.reuse * attempt.dt);
 
     const FieldView<Real>& before = stage.is_multistep ? fields.samples : fields.q;
     const bool is_fresh = !stage.is_multistep && stage.start == 0;
@@ -66,9 +65,8 @@ struct ImplicitUpdate {
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     const CaseState& state = fields.states[mode.member];
     if (state.attempt.is_active) {
-      const double spread = state.viscosity() * state.attempt.clock.dt;
-      const bool clears =
-          stage.start == 0 && state.attempt.clock.step % steps_between_clearings == 0;
+      const double spread = state.viscosity() * state.attempt.dt;
+      const bool clears = stage.start == 0 && state.clock.step % steps_between_clearings == 0;
       stokes(
           mode, team, fields.u, fields.b, Real((stage.length() - stage.implicit) * spread),
           Real(stage.implicit * spread),
@@ -94,7 +92,7 @@ struct Drive {
     if (!state.attempt.is_active) {
       return;
     }
-    const double dt = state.attempt.clock.dt;
+    const double dt = state.attempt.dt;
     const auto unit = [&](Index n) {
       return Complex<Value>{n == 0 ? mode.inside(Band{}) : Value{}, Value{}};
     };
@@ -113,7 +111,7 @@ struct Drive {
     }
     const auto u = mode.column(fields.u, 0);
     const Rounding<Real> rounding(
-        rounding_offset(state.attempt.clock.step, stage.start, Stride::root_of_two));
+        rounding_offset(state.clock.step, stage.start, Stride::root_of_two));
     team.for_each(divide_up(fields.u.layers, 2), [&](Index j) {
       u[2 * j] = rounding.add(u[2 * j], Real(impulse) * response[2 * j]);
     });

@@ -38,10 +38,22 @@ struct CopySums {
   }
 };
 
-struct CloseAttempt {
-  CaseState* states;
+struct CopyState {
+  const CaseState* states;
+  CaseState* copies;
 
-  MZLES_KERNEL void operator()(Index member) const { states[member].attempt = {}; }
+  MZLES_KERNEL void operator()(Index member) const { copies[member] = states[member]; }
+};
+
+struct RestoreState {
+  CaseState* states;
+  CaseState* copies;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    if (states[member].attempt.is_open) {
+      states[member] = copies[member];
+    }
+  }
 };
 
 }  // namespace mzles

@@ -27,7 +27,7 @@ struct ForceWork {
 };
 
 /// A closure adds c w to du/dt. This is its c for one field, and what it knows of that.
-struct ClosureFit {
+struct alignas(32) ClosureFit {
   double coefficient = 0;       // c
   double stiffness = 0;         // rho: c w damps no faster than c rho
   double likely_stiffness = 0;  // about the true rho, where that is known to be less
@@ -36,19 +36,22 @@ struct ClosureFit {
   double numerator = 0;         // of a dynamic coefficient, before any clipping
   double denominator = 0;
   Clipping clipping = Clipping::none;
-  bool has_pole = false;        // c can be arbitrarily large for a moment, and may then be capped
-  bool is_floored = false;      // the denominator was raised, to keep it from its pole
-  std::array<double, 2> own{};  // what a closure measures for its own columns of the history
-  ForceWork work = {};
+  bool has_pole = false;      // c can be arbitrarily large for a moment, and may then be capped
+  bool is_floored = false;    // the denominator was raised, to keep it from its pole
   bool may_feed = false;      // and not only drain the flow
   bool is_any_force = false;  // the caller's, of which nothing is known but its work
   bool is_guessed = false;    // its stiffness, which the caller did not state
+  ForceWork work = {};
+  std::array<double, 2> own{};  // what a closure measures for its own columns of the history
 };
 
 /// c = numerator / denominator, or 0 where that is negative or the denominator is noise. It works
 /// in place: copying a fit that was just written stalls a CPU for as long as the fit itself takes.
+/// The work and the closure's own numbers are left alone, which spares a GPU two sectors.
 MZLES_KERNEL void set_dynamic(ClosureFit& fit, double numerator, double denominator, double noise) {
-  fit = {};
+  fit.coefficient = fit.stiffness = fit.likely_stiffness = fit.frequency = fit.tau = 0;
+  fit.clipping = Clipping::none;
+  fit.has_pole = fit.is_floored = fit.may_feed = fit.is_any_force = fit.is_guessed = false;
   fit.numerator = numerator;
   fit.denominator = denominator;
   if (!(denominator > noise)) {
@@ -76,13 +79,13 @@ struct Clock {
   double unmet_rate = 0;  // the largest c rho that the last step could not carry
   double rate = 0;        // lambda at the start of the last step
   double top_speed = 0;   // the largest |u| so far, under a force of the caller's
-  double split_lag = 0;   // the time for which a closure that acts between steps has yet to act
   Index step = 0;
   Index samples = 0;  // right-hand sides that Adams-Bashforth remembers
   Index unresolved_stages = 0;
   Index negative_stages = 0;
   Index stiff_stages = 0;
   Index floored_stages = 0;
+  double split_lag = 0;  // the time for which a closure that acts between steps has yet to act
 };
 
 enum class Fault : std::uint8_t { none, not_finite, stalled };
@@ -91,70 +94,57 @@ enum class Fault : std::uint8_t { none, not_finite, stalled };
 ///
 ///   d(field)/dt = linear field + b + coefficient w
 struct FieldState {
-  int first = 0;
-  int end = 0;
-  LinearOperator linear = {};
+  std::int16_t first = 0;
+  std::int16_t end = 0;
   bool has_walls = false;  // it then goes through the solve between them
+  LinearOperator linear = {};
   double coefficient = 0;  // the closure's, in this stage
 };
 
 inline constexpr std::size_t most_fields = 2;
 
-/// The step under way, or the last. It has a clock of its own, which replaces the case's once the
-/// step is accepted.
+/// The step under way, or the last.
 struct Attempt {
   bool is_open = false;    // it is neither accepted nor rejected
   bool is_active = false;  // the case takes part in this step
   float offset = 0;        // of this stage's rounding
   double start = 0;
-  double push = 0;  // the closure's largest in any stage
-  Index steps_left = 0;
-  Clock clock = {};
+  double dt = 0;
+  double push = 0;                  // the closure's largest in any stage
   std::array<double, 3> weights{};  // of Adams-Bashforth's samples, the newest first
 };
 
-struct CaseState {
+/// What every stage uses comes first, and fills whole sectors of a GPU's memory.
+struct alignas(32) CaseState {
   std::array<FieldState, most_fields> fields{};  // the velocity first, and any empty ones last
-  Attempt attempt = {};                          // beside them, as each stage reads both
   double closure_constant = 0;                   // its coefficient or its tau
-  std::array<double, 4> term_numbers{};          // the values of the listed terms' keys
-  double forcing_power = 0;                      // the most that those terms put in
-  double term_frequency = 0;                     // of their fastest wave
-  double fixed_dt = 0;                           // 0 for an adaptive step
   double cfl = 0;
-  double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
-  bool holds_flow_rate = false;
-  double statistics_from = 0;
-  double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
-  double viscous_rate = 0;  // -L at the largest k, in a periodic flow
-  std::array<double, 3> mean_velocity{};  // along x, y and z, where it is constant
-
-  Clock clock = {};
+  double fixed_dt = 0;   // 0 for an adaptive step
   double target = 0;     // the case idles once it is here
   Index steps_left = 0;  // to the target
   Fault fault = Fault::none;
+  bool must_finish_split = false;  // the closure must act once more before an output
+  bool is_new = false;             // its fields are still those of the case before it
+  bool holds_flow_rate = false;
+  Attempt attempt = {};
+  Clock clock = {};
+
+  double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
+  double viscous_rate = 0;  // -L at the largest k, in a periodic flow
+  std::array<double, 4> term_numbers{};  // the values of the listed terms' keys
+  double forcing_power = 0;              // the most that those terms put in
+  double term_frequency = 0;             // of their fastest wave
+  double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
+  double statistics_from = 0;
+  std::array<double, 3> mean_velocity{};  // along x, y and z, where it is constant
 
   double pushed = 0;         // the most that the closure and a channel's drive have added to |u|
   Index coarse_splits = 0;   // steps in which a closure that acts between them took a large bite
   Index feeding_splits = 0;  // and those in which it made more energy than its work accounts for
-  bool must_finish_split = false;  // the closure must act once more before an output
-  bool is_new = false;             // its fields are still those of the case before it
 
   MZLES_KERNEL FieldState& velocity() { return fields[0]; }
   MZLES_KERNEL const FieldState& velocity() const { return fields[0]; }
   MZLES_KERNEL double viscosity() const { return velocity().linear.diffusivity; }
-
-  /// As a stage sees it.
-  MZLES_KERNEL Clock& now() { return attempt.is_open ? attempt.clock : clock; }
-  MZLES_KERNEL const Clock& now() const { return attempt.is_open ? attempt.clock : clock; }
-
-  MZLES_KERNEL void accept() {
-    if (attempt.is_open) {
-      clock = attempt.clock;
-      steps_left = attempt.steps_left;
-      attempt.is_open = false;
-    }
-  }
 
   MZLES_KERNEL bool is_due() const { return fault == Fault::none && clock.time < target; }
 };

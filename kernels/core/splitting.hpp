@@ -50,14 +50,14 @@ struct SplitControl : StageControl {
     state.attempt.is_active = is_first && begin_step(member);
     state.velocity().coefficient = 0;
     if (state.attempt.is_active) {
-      count_guards(state.now(), fit);
+      count_guards(state.clock, fit);
     } else if (!state.must_finish_split) {
       return;
     }
-    const double ahead = state.attempt.is_active ? state.now().dt / 2 : 0;
-    const double span = state.now().split_lag + ahead;
+    const double ahead = state.attempt.is_active ? state.clock.dt / 2 : 0;
+    const double span = state.clock.split_lag + ahead;
     state.attempt.push = 0;
-    count_push(state, fit.work, span);
+    count_push(state, fit, span);
     const double impulse = span * bearable_coefficient(state, fit, span);
     const double drain = -drains[member][0];
     const double x = drain > 0 && !fit.is_any_force ? impulse * drains[member][1] / drain : 0;
@@ -66,9 +66,9 @@ struct SplitControl : StageControl {
     const bool makes_energy = fit.is_any_force && impulse * drains[member][1] > std::abs(drain);
     state.coarse_splits += x > coarse_split ? 1 : 0;
     state.feeding_splits += makes_energy ? 1 : 0;
-    state.attempt.offset = rounding_offset(state.now().step, 0, Stride::root_of_two);
-    state.now().split_lag = ahead;
-    state.must_finish_split = state.attempt.is_active && state.attempt.steps_left == 0;
+    state.attempt.offset = rounding_offset(state.clock.step, 0, Stride::root_of_two);
+    state.clock.split_lag = ahead;
+    state.must_finish_split = state.attempt.is_active && state.steps_left == 0;
   }
 };
 

@@ -28,16 +28,16 @@ struct StageControl {
     }
     if (state.attempt.is_active) {
       Attempt& attempt = state.attempt;
-      Clock& clock = state.now();
+      Clock& clock = state.clock;
       const ClosureFit& fit = fits[member];
       count_guards(clock, fit);
-      count_push(state, fit.work, clock.dt);
+      count_push(state, fit, clock.dt);
       state.velocity().coefficient = bearable_coefficient(state, fit, clock.dt);
       attempt.offset = rounding_offset(clock.step, end);
-      const bool lands = end == 1 && attempt.steps_left == 0;
+      const bool lands = end == 1 && state.steps_left == 0;
       clock.time = lands ? state.target : attempt.start + end * clock.dt;
       if (end == 1) {
-        state.accept();
+        state.attempt.is_open = false;
       }
     }
   }
@@ -53,8 +53,7 @@ struct StageControl {
   MZLES_KERNEL bool begin_step(Index member) const {
     CaseState& state = states[member];
     const double rate = rates[member];
-    Clock& clock = state.attempt.clock;
-    clock = state.clock;
+    Clock& clock = state.clock;
     if (!state.is_due() || (depth > 0 && is_multistep != (clock.samples == depth))) {
       return false;
     }
@@ -86,15 +85,17 @@ struct StageControl {
     }
     state.attempt.start = clock.time;
     state.attempt.push = 0;
-    state.attempt.steps_left =
+    state.steps_left =
         static_cast<Index>(is_cut && steps > 1 ? steps_within(span - dt, state.fixed_dt)
                                                : smaller(steps, most_steps) - 1);
     clock.earlier_dt = clock.dt;
-    clock.dt = dt;
+    clock.dt = state.attempt.dt = dt;
     clock.largest_dt = larger(clock.largest_dt, dt);
     clock.unmet_rate = 0;
     clock.rate = rate;
-    clock.top_speed = larger(clock.top_speed, fits[member].work.speed);
+    if (fits[member].may_feed) {
+      clock.top_speed = larger(clock.top_speed, fits[member].work.speed);
+    }
     clock.samples = smaller(clock.samples + 1, depth);
     ++clock.step;
     state.attempt.is_open = true;
@@ -122,9 +123,9 @@ struct StageControl {
   }
 
   /// Twice the step's largest push covers the weights of any scheme.
-  MZLES_KERNEL static void count_push(CaseState& state, const ForceWork& work, double span) {
-    if (work.force > 0) {
-      const double push = larger(state.attempt.push, work.push(span));
+  MZLES_KERNEL static void count_push(CaseState& state, const ClosureFit& fit, double span) {
+    if (fit.may_feed && fit.work.force > 0) {
+      const double push = larger(state.attempt.push, fit.work.push(span));
       state.pushed += 2 * span * (push - state.attempt.push);
       state.attempt.push = push;
     }
@@ -137,9 +138,9 @@ struct StageControl {
     const bool is_judged = state.fixed_dt > 0 && fit.likely_stiffness > 0;
     const double damping = fit.coefficient * (is_judged ? fit.likely_stiffness : fit.stiffness);
     if (damping * span > stability.diffusion && !fit.is_guessed) {
-      ++state.now().stiff_stages;
+      ++state.clock.stiff_stages;
       if (state.fixed_dt == 0 && fit.has_pole) {
-        state.now().unmet_rate = larger(state.now().unmet_rate, damping);
+        state.clock.unmet_rate = larger(state.clock.unmet_rate, damping);
         return stability.diffusion / span / fit.stiffness;
       }
     }

@@ -69,7 +69,14 @@ struct RungeKuttaUpdate {
   template <class Mode>
   MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
                             int first, int end) const {
-    const double dt = attempt.clock.dt;
+    advance(mode, attempt, field, first, end, decay_of(mode, attempt, field));
+  }
+
+  template <class Mode>
+  MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
+                            int first, int end,
+                            const IntegratingFactor<typename Mode::Value>& decay) const {
+    const double dt = attempt.dt;
     const Rounding<Real> rounding(attempt.offset);
     const auto c = Real(field.coefficient);
     if (stage.start == 0 && fields.samples.components > 0) {
@@ -78,11 +85,17 @@ struct RungeKuttaUpdate {
         fields.remember(mode, i, fields.tendency(mode, i, c), whole);
       }
     }
-    const auto decay = integrating_factor<Real>(mode, field.linear, dt * stage.length());
     for (int i = first; i < end; ++i) {
       apply_stage(stage, mode, fields.u, fields.q, i, Real(dt) * fields.tendency(mode, i, c), decay,
                   rounding);
     }
+  }
+
+  /// What L does over the stage to all that is stored.
+  template <class Mode>
+  MZLES_KERNEL auto decay_of(const Mode& mode, const Attempt& attempt,
+                             const FieldState& field) const {
+    return integrating_factor<Real>(mode, field.linear, attempt.dt * stage.length());
   }
 };
 
@@ -100,7 +113,7 @@ struct AdamsBashforthUpdate {
                             int first, int end) const {
     const int components = fields.u.components;
     const Rounding<Real> rounding(attempt.offset);
-    const auto decay = integrating_factor<Real>(mode, field.linear, attempt.clock.dt);
+    const auto decay = integrating_factor<Real>(mode, field.linear, attempt.dt);
     for (int i = first; i < end; ++i) {
       const auto tendency = fields.tendency(mode, i, Real(field.coefficient));
       auto change = Real(attempt.weights[0]) * tendency +

@@ -7,19 +7,13 @@
 
 #include <string_view>
 
+#include "kernels/core/backup.hpp"
 #include "kernels/terms/comparison.hpp"
 #include "src/closures/host_closure.hpp"
 #include "src/closures/mori_zwanzig.hpp"
 #include "src/closures/work_gauge.hpp"
 
 namespace mzles {
-
-struct CopyState {
-  const CaseState* states;
-  CaseState* copies;
-
-  MZLES_KERNEL void operator()(Index member) const { copies[member] = states[member]; }
-};
 
 /// Between walls, the solve for the pressure does it.
 template <class Flow, class Real>

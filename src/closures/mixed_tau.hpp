@@ -74,6 +74,7 @@ struct MixedTauFit {
     const MixedSums& test = test_sums[member];
     ClosureFit& fit = fits[member];
     germano.set(fit, sums, test[mixed::leak]);
+    fit.own = {};
     if (!(test[mixed::leak] > germano.noise(sums))) {
       fit = {.clipping = Clipping::unresolved};
     } else if (fit.coefficient > 0) {

@@ -21,7 +21,7 @@ struct TModel {
   }
 
   MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
-    return {.coefficient = state.closure_constant * state.now().time, .stiffness = rho};
+    return {.coefficient = state.closure_constant * state.clock.time, .stiffness = rho};
   }
 
   template <class Device, class Flow>

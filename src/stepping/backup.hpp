@@ -13,7 +13,10 @@ class Backup {
   using Real = typename Device::Real;
 
  public:
-  Backup(Device& device, bool is_needed) : device_(&device), is_needed_(is_needed) {}
+  Backup(Device& device, bool is_needed)
+      : device_(&device),
+        is_needed_(is_needed),
+        states_(device.template buffer<CaseState>(is_needed ? device.members() : 0)) {}
 
   /// These two come before the device allocates.
   void cover(const Field<Real>& field) {
@@ -27,7 +30,10 @@ class Backup {
     }
   }
 
-  void save() const {
+  void save(const CaseState* states) const {
+    if (is_needed_) {
+      device_->for_each_member(CopyState{states, states_.data()});
+    }
     for (const auto& [field, copy] : fields_) {
       device_->for_each_layer(copy.band, copy.layers, CopyField<Real>{field->view(), copy.view()});
     }
@@ -47,12 +53,15 @@ class Backup {
       device_->for_each_member(
           CopySums{copy.data(), sums->data(), copy.size() / device_->members(), states});
     }
-    device_->for_each_member(CloseAttempt{states});
+    if (is_needed_) {
+      device_->for_each_member(RestoreState{states, states_.data()});
+    }
   }
 
  private:
   Device* device_;
   bool is_needed_;
+  Buffer<CaseState> states_;
   std::deque<std::pair<const Field<Real>*, Field<Real>>> fields_;
   std::deque<std::pair<const Buffer<double>*, Buffer<double>>> sums_;
 };

@@ -34,9 +34,9 @@ std::array<FieldState, most_fields> field_states(const Case& spec) {
   int first = 0;
   for (std::size_t i = 0; const FieldDeclaration& field : fields_of(spec)) {
     states.at(i++) = {
-        first, first + field.components,
-        field.linear != nullptr ? field.linear(spec.flow.viscosity) : LinearOperator{},
-        field.boundary == Boundary::no_slip};
+        static_cast<std::int16_t>(first), static_cast<std::int16_t>(first + field.components),
+        field.boundary == Boundary::no_slip,
+        field.linear != nullptr ? field.linear(spec.flow.viscosity) : LinearOperator{}};
     first += field.components;
   }
   return states;

@@ -18,7 +18,6 @@ void Conversion::convert(Clock& clock) const {
 CaseState Conversion::operator()(CaseState state) const {
   const double time = units.of({.time = 1});
   convert(state.clock);
-  convert(state.attempt.clock);
   for (double* span : {&state.fixed_dt, &state.statistics_from, &state.target}) {
     *span *= time;
   }

@@ -55,7 +55,7 @@ class GridStage final : public Stage {
       : device_(&device), room_(&room), flow_(&flow), state_(device.state()) {}
 
   const std::vector<std::int64_t>& modes() const override { return flow_->modes; }
-  double time() const override { return state_.now().time; }
+  double time() const override { return state_.clock.time; }
   double viscosity() const override { return flow_->viscosity; }
 
   std::vector<double> velocity() override {

@@ -45,7 +45,7 @@ class Stepper {
 
   void step(bool is_multistep) {
     if (!is_multistep) {  // which is accepted in its one stage
-      backup_.save();
+      backup_.save(cases());
     }
     if (splits_closure_) {
       apply_closure(true);

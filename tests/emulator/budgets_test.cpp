@@ -99,6 +99,8 @@ TEST_F(Leanness, ABurgersStageIsFourLaunchesWithABlockAMember) {
       EXPECT_LE(stage.passes_an_access(), 1.25);
       if (modes == 1024) {  // on few modes, the lone numbers of each member's clock show
         expect_efficient(stage);
+      } else if (closure == "dynamic-tau") {
+        EXPECT_LE(stage.traffic, 0.345e6);
       }
     }
   }

@@ -244,22 +244,23 @@ TEST(StepControl, AnAdaptiveStepIsStableAndNotNeedlesslyShort) {
   }
 }
 
-TEST(StepControl, TheClockMovesOnlyWhenAStepIsAccepted) {
+TEST(StepControl, OnlyAnAcceptedStepLeavesItsMarkOnTheClock) {
   CaseState state{.fixed_dt = 0.5, .target = 1, .steps_left = 2};
+  CaseState copy;
   const double rate = 1;
   const ClosureFit clipped{.clipping = Clipping::negative};
   const auto stage = [&](bool is_first, double end) {
     StageControl{&state, &rate, &clipped, {1, 1}, 0, false, is_first, end}(0);
   };
   const auto committed = [&] {
+    RestoreState{&state, &copy}(0);
     return std::tuple(state.clock.time, state.clock.step, state.clock.negative_stages,
                       state.steps_left);
   };
+  CopyState{&state, &copy}(0);
   stage(true, 0.5);
-  EXPECT_EQ(state.now().time, 0.25);
+  EXPECT_EQ(state.clock.time, 0.25);
   EXPECT_EQ(committed(), std::tuple(0, 0, 0, 2));
-  CloseAttempt{&state}(0);
-  EXPECT_EQ(state.now().time, 0);
   stage(true, 0.5);
   stage(false, 1);
   EXPECT_EQ(committed(), std::tuple(0.5, 1, 2, 1));
