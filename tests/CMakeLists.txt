@@ -36,6 +36,7 @@ add_library(mzles_solver_tests OBJECT
   stepping/splitting_test.cpp
   stepping/step_size_test.cpp
   stepping/stepping_test.cpp
+  stepping/tolerance_test.cpp
   terms/channel_terms_test.cpp
   terms/rotation_test.cpp
   terms/terms_test.cpp)

@@ -77,8 +77,9 @@ struct Case {
     double end = 0;
     std::optional<double> dt = {};
     std::optional<double> cfl = {};
-    std::string scheme = "rk4";  // a channel takes "rk3" or "ab2"
+    std::string scheme = "rk4";  // a channel's file has "rk3", unless it has a tolerance
     std::optional<double> until_re_lambda = {};
+    std::optional<double> tolerance = {};  // in the place of dt or cfl
   } time;
 
   struct Output {

@@ -12,6 +12,14 @@
 
 namespace mzles {
 
+/// L is left to the solve, and does nothing to what is stored.
+struct NoDecay {
+  template <class Value>
+  MZLES_KERNEL Complex<Value> operator()(const Complex<Value>& stored) const {
+    return stored;
+  }
+};
+
 /// Turns b into the stage's impulse, and steps the fields that the walls do not bind.
 template <class Real>
 struct GatherImpulse {
@@ -25,7 +33,7 @@ struct GatherImpulse {
 
   template <class Mode>
   MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
-                            int first, int end) const {
+                            int first, int end, NoDecay /*decay*/ = {}) const {
     const auto newer = Real(stage.is_multistep ? attempt.weights[0] : stage.weight * attempt.dt);
     const auto older =
         Real(stage.is_multistep ? attempt.weights[1] : stage.weight * stage.reuse * attempt.dt);
@@ -49,6 +57,12 @@ struct GatherImpulse {
         at(fields.u, i) = Rounding<Real>(attempt.offset).add(at(fields.u, i), b);
       }
     }
+  }
+
+  template <class Mode>
+  MZLES_KERNEL static NoDecay decay_of(const Mode& /*mode*/, const Attempt& /*attempt*/,
+                                       const FieldState& /*field*/) {
+    return {};
   }
 };
 

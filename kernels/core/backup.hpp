@@ -45,12 +45,15 @@ struct CopyState {
   MZLES_KERNEL void operator()(Index member) const { copies[member] = states[member]; }
 };
 
+/// Of a rejected attempt, only what its error has taught is kept.
 struct RestoreState {
   CaseState* states;
   CaseState* copies;
 
   MZLES_KERNEL void operator()(Index member) const {
     if (states[member].attempt.is_open) {
+      copies[member].clock.next_dt = states[member].clock.next_dt;
+      copies[member].clock.rejected_steps = states[member].clock.rejected_steps;
       states[member] = copies[member];
     }
   }

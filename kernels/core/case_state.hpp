@@ -85,7 +85,10 @@ struct Clock {
   Index negative_stages = 0;
   Index stiff_stages = 0;
   Index floored_stages = 0;
-  double split_lag = 0;  // the time for which a closure that acts between steps has yet to act
+  double split_lag = 0;   // the time for which a closure that acts between steps has yet to act
+  double next_dt = 0;     // under a tolerance, what the errors so far propose; 0 before the first
+  double last_error = 0;  // over the tolerance
+  Index rejected_steps = 0;
 };
 
 enum class Fault : std::uint8_t { none, not_finite, stalled };
@@ -129,6 +132,8 @@ struct alignas(32) CaseState {
   Attempt attempt = {};
   Clock clock = {};
 
+  double tolerance = 0;     // above 0 if the error sets the step
+  double unseen_rate = 0;   // the inverse of the longest step whose error the estimate can tell
   double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
   double viscous_rate = 0;  // -L at the largest k, in a periodic flow
   std::array<double, 4> term_numbers{};  // the values of the listed terms' keys

@@ -64,12 +64,16 @@ MZLES_KERNEL Value square_root(Value x) {
 }
 
 inline constexpr auto inverse_factorials = [] {
-  std::array<double, 15> inverses{1};
+  std::array<double, 22> inverses{1};
   for (std::size_t n = 1; n < inverses.size(); ++n) {
     inverses[n] = inverses[n - 1] / static_cast<double>(n);
   }
   return inverses;
 }();
+
+/// Adding this rounds to an integer and leaves it in the low bits.
+template <class Real>
+inline constexpr Real integer_rounder = Real(sizeof(Real) == sizeof(double) ? 0x1.8p52 : 0x1.8p23);
 
 /// exp(r) - 1 by so many terms of Taylor's series, with the even and the odd powers in separate
 /// chains to halve the latency.
@@ -94,8 +98,7 @@ inline __attribute__((always_inline)) Vector lanewise_expm1(Vector x) {
   constexpr int mantissa = wide ? 52 : 23;
   constexpr int bias = wide ? 1023 : 127;
   constexpr std::size_t terms = wide ? 14 : 8;
-  // Adding this rounds to an integer and leaves it in the low bits.
-  constexpr Real rounder = Real(1.5) * Real(Index{1} << mantissa);
+  constexpr Real rounder = integer_rounder<Real>;
 
   x = smaller(larger(Vector{} - 80, x), Vector{} + 80);
   const Vector shifted = x * std::numbers::log2e_v<Real> + rounder;

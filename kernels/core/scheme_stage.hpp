@@ -17,6 +17,7 @@ struct SchemeStage {
   double start = 0;  // these three as fractions of the step
   double end = 0;
   double implicit = 0;
+  double error = 0;           // the weight of dt N in the estimate of the step's error
   bool is_multistep = false;  // the weights are then those of Adams-Bashforth's samples
 
   MZLES_KERNEL double length() const { return end - start; }

@@ -22,32 +22,32 @@ inline constexpr double euler_reach = 2;
 /// Beyond this x, the energy behind a shock can be several percent off.
 inline constexpr double coarse_split = 0.1;
 
-/// <u,w> and |w|^2
-template <class Real>
+/// <u,w>, |w|^2, |k w|^2 and |k u|^2
+using DrainSums = Sums<4>;
+
+template <int Velocities, class Real>
 struct DrainTerms {
   FieldView<Real> u;
   FieldView<Real> w;
 
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
-    std::array<typename Mode::Value, 2> terms{};
-    for (int i = 0; i < w.components; ++i) {
-      const auto term = mode.read(w, i);
-      terms[0] += inner(mode.read(u, i), term);
-      terms[1] += inner(term, term);
-    }
-    return terms;
+    const auto velocity = read<Velocities>(mode, u);
+    const auto term = read<Velocities>(mode, w);
+    const auto k2 = squared(mode.k);
+    return std::array{inner(velocity, term), inner(term, term), k2 * inner(term, term),
+                      k2 * inner(velocity, velocity)};
   }
 };
 
 /// Begins the next step if `is_first`, and leaves g h c in the place of the coefficient.
 struct SplitControl : StageControl {
-  const Sums<2>* drains;
+  const DrainSums* drains;
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
     const ClosureFit& fit = fits[member];
-    state.attempt.is_active = is_first && begin_step(member);
+    state.attempt.is_active = is_first && begin_step(member, split_rate(drains[member], fit));
     state.velocity().coefficient = 0;
     if (state.attempt.is_active) {
       count_guards(state.clock, fit);
@@ -69,6 +69,20 @@ struct SplitControl : StageControl {
     state.attempt.offset = rounding_offset(state.clock.step, 0, Stride::root_of_two);
     state.clock.split_lag = ahead;
     state.must_finish_split = state.attempt.is_active && state.steps_left == 0;
+  }
+
+ private:
+  /// The share of Euler's error, x h s / 2, that g leaves.
+  static constexpr double uncorrected = 0.05;
+
+  /// That error is (h split_rate)^2, in the norm of a step's error.
+  MZLES_KERNEL double split_rate(const DrainSums& sums, const ClosureFit& fit) const {
+    const auto& [work, square, gradient, own_gradient] = sums;
+    if (frames == nullptr || fit.is_any_force || !(work < 0 && own_gradient > 0)) {
+      return 0;
+    }
+    return fit.coefficient *
+           std::sqrt(uncorrected / 2 * square / -work * std::sqrt(gradient / own_gradient));
   }
 };
 

@@ -1,10 +1,11 @@
 // The scalar work of a stage, one case at a time: the start of a step, the clock and the cap on c.
-// A step is attempted in its first stage and accepted in its last.
+// A step is attempted in its first stage and accepted in its last, or under a tolerance after it.
 #pragma once
 
 #include <cmath>
 
 #include "kernels/core/case_state.hpp"
+#include "kernels/core/moving_frame.hpp"
 #include "kernels/core/rounding.hpp"
 #include "kernels/core/step_size.hpp"
 
@@ -20,6 +21,7 @@ struct StageControl {
   bool is_first;
   double end;                     // of the stage, as a fraction of the step
   const double* gains = nullptr;  // the rate at which forcing makes its modes grow
+  const Frame* frames = nullptr;  // under a tolerance
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -36,7 +38,7 @@ struct StageControl {
       attempt.offset = rounding_offset(clock.step, end);
       const bool lands = end == 1 && state.steps_left == 0;
       clock.time = lands ? state.target : attempt.start + end * clock.dt;
-      if (end == 1) {
+      if (end == 1 && frames == nullptr) {
         state.attempt.is_open = false;
       }
     }
@@ -50,7 +52,7 @@ struct StageControl {
   static constexpr double most_growth = 0.1;
 
   /// Gives whether the case takes this step.
-  MZLES_KERNEL bool begin_step(Index member) const {
+  MZLES_KERNEL bool begin_step(Index member, double split_rate = 0) const {
     CaseState& state = states[member];
     const double rate = rates[member];
     Clock& clock = state.clock;
@@ -65,10 +67,9 @@ struct StageControl {
     const double span = state.target - clock.time;
     const double gain = gains != nullptr ? gains[member] : 0;
     const bool is_cut = is_fixed && gain * state.fixed_dt > most_growth;
-    clock.allowed_dt =
-        is_cut     ? most_growth / gain
-        : is_fixed ? state.fixed_dt
-                   : AdaptiveStep{stability}(state, larger(rate, state.least_rate), fits[member]);
+    clock.allowed_dt = is_cut     ? most_growth / gain
+                       : is_fixed ? state.fixed_dt
+                                  : adaptive_dt(member, split_rate);
     const double steps = is_fixed && !is_cut ? static_cast<double>(state.steps_left)
                                              : steps_within(span, clock.allowed_dt);
     const double dt = span / steps;
@@ -100,6 +101,19 @@ struct StageControl {
     ++clock.step;
     state.attempt.is_open = true;
     return true;
+  }
+
+  MZLES_KERNEL double adaptive_dt(Index member, double split_rate) const {
+    const CaseState& state = states[member];
+    const AdaptiveStep step{stability};
+    const double rate = larger(rates[member], state.least_rate);
+    if (frames == nullptr) {
+      return step(state, rate, fits[member]);
+    }
+    const double moving = larger(rates[member] - frames[member][frame_rate], state.least_rate);
+    const double proposed =
+        state.clock.next_dt > 0 ? state.clock.next_dt : step.first(state, moving, fits[member]);
+    return step.guarded(proposed, state, rate, fits[member], split_rate);
   }
 
   /// The integrals over [0, h] of the Lagrange polynomials with nodes 0, -a and -b.
@@ -134,14 +148,19 @@ struct StageControl {
   /// c, for a closure that acts over this span.
   MZLES_KERNEL double bearable_coefficient(CaseState& state, const ClosureFit& fit,
                                            double span) const {
-    // A fixed step is only judged, and a bound would condemn many that are stable.
-    const bool is_judged = state.fixed_dt > 0 && fit.likely_stiffness > 0;
-    const double damping = fit.coefficient * (is_judged ? fit.likely_stiffness : fit.stiffness);
+    // The estimate of the error sees a closure within the stages, and only a pole needs a cap.
+    const bool is_seen = frames != nullptr && !stability.are_apart;
+    if (is_seen) {
+      span =
+          fit.has_pole ? stability.advection / (AdaptiveStep::deepest_cut * state.clock.rate) : 0;
+    }
+    const double stiffness = stiffness_of(state, fit);
+    const double damping = fit.coefficient * stiffness;
     if (damping * span > stability.diffusion && !fit.is_guessed) {
       ++state.clock.stiff_stages;
       if (state.fixed_dt == 0 && fit.has_pole) {
         state.clock.unmet_rate = larger(state.clock.unmet_rate, damping);
-        return stability.diffusion / span / fit.stiffness;
+        return stability.diffusion / span / stiffness;
       }
     }
     return fit.coefficient;

@@ -17,8 +17,21 @@ struct Stability {
   bool are_apart = false;  // the two act in turn, so each has its own limit
 };
 
+/// The bound on rho keeps a step safe that nothing else checks. But it would condemn many fixed
+/// steps that are stable. Under a tolerance even a likely rho is too much: the flow sweeps through
+/// the stiffest spots, and a mode that does start to grow soon shows in the error.
+MZLES_KERNEL double stiffness_of(const CaseState& state, const ClosureFit& fit) {
+  const double likely = fit.likely_stiffness > 0 ? fit.likely_stiffness : fit.stiffness;
+  if (state.fixed_dt > 0) {
+    return likely;
+  }
+  return state.tolerance == 0 ? fit.stiffness : fit.is_any_force ? likely : likely / 3;
+}
+
 struct AdaptiveStep {
   static constexpr double safety = 0.9;
+  /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
+  static constexpr double deepest_cut = 100;
 
   Stability stability;
 
@@ -29,10 +42,41 @@ struct AdaptiveStep {
     return fit.is_any_force ? smaller(dt, force_dt(state, stable, fit)) : dt;
   }
 
+  /// Under a tolerance, before any error is known. `rate` is lambda in the moving frame.
+  MZLES_KERNEL double first(const CaseState& state, double rate, const ClosureFit& fit) const {
+    return smaller(scale_of(state), 1.0) * (*this)(state, rate, fit);
+  }
+
+  /// The proposed step, within bounds for what the estimate of its error cannot see. A closure that
+  /// acts between steps errs by (dt split_rate)^2.
+  MZLES_KERNEL double guarded(double dt, const CaseState& state, double rate, const ClosureFit& fit,
+                              double split_rate) const {
+    const double advective = rate / stability.advection;
+    dt = state.unseen_rate * dt > 1 ? 1 / state.unseen_rate : dt;
+    if (fit.is_any_force) {  // it may set in at any time
+      dt = smaller(dt, 10 * state.target * advective < 1
+                           ? state.target / 100
+                           : blind_steps * scale_of(state) / advective);
+    }
+    if (!stability.are_apart) {
+      return dt;
+    }
+    const double needed = larger(diffusive_rate(state, fit, advective) / safety,
+                                 smaller(split_rate / std::sqrt(state.tolerance),
+                                         deepest_cut * advective / scale_of(state)));
+    dt = needed * dt > 1 ? 1 / needed : dt;
+    return fit.is_any_force ? smaller(dt, force_dt(state, dt, fit)) : dt;
+  }
+
  private:
-  /// Near a pole of c, the step shrinks by about this much at most, and the cap does the rest.
-  static constexpr double deepest_cut = 100;
+  /// So many stable steps may pass unchecked.
+  static constexpr double blind_steps = 4;
   static constexpr double unbounded = std::numeric_limits<double>::max();
+
+  /// Of a step under the case's tolerance, over one under 1e-3.
+  MZLES_KERNEL static double scale_of(const CaseState& state) {
+    return state.tolerance > 0 ? std::sqrt(std::sqrt(1e3 * state.tolerance)) : 1;
+  }
 
   /// The share by which the flow may change in a step, for other reasons than advection.
   MZLES_KERNEL double bearable_change() const { return stability.advection / 10; }
@@ -42,7 +86,8 @@ struct AdaptiveStep {
   MZLES_KERNEL double force_dt(const CaseState& state, double stable, const ClosureFit& fit) const {
     const Clock& clock = state.clock;
     const ForceWork& work = fit.work;
-    const double share = stability.are_apart ? 0.02 : bearable_change();  // Euler's is of order 1
+    const double euler_share = 0.02 * smaller(scale_of(state) * scale_of(state), 1.0);  // order 1
+    const double share = stability.are_apart ? euler_share : bearable_change();
     const double size = larger(work.speed, clock.top_speed / 10);  // the flow may pass through rest
     const double changing = work.force > 0 ? share * size / work.force : unbounded;
     // A flow that hardly moves has no time scale but the run's.
@@ -65,14 +110,21 @@ struct AdaptiveStep {
     return larger(2 / state.viscous_rate, smaller(2 * clock.allowed_dt, following));
   }
 
-  MZLES_KERNEL double stable_dt(const CaseState& state, double rate, const ClosureFit& fit) const {
-    const double damping = larger(fit.coefficient * fit.stiffness, state.clock.unmet_rate);
-    const double advective = (rate + fit.frequency + state.term_frequency) / stability.advection;
+  /// The inverse of the step that the closure's damping allows.
+  MZLES_KERNEL double diffusive_rate(const CaseState& state, const ClosureFit& fit,
+                                     double advective) const {
+    const double damping =
+        larger(fit.coefficient * stiffness_of(state, fit), state.clock.unmet_rate);
     // Modes that a force drives through zero seem to be damped without bound.
     const double credible =
         fit.is_guessed && state.clock.largest_dt > 0 ? 1e3 / state.clock.largest_dt : unbounded;
     const double needed = smaller(damping / stability.diffusion, credible);
-    const double diffusive = fit.has_pole ? smaller(needed, deepest_cut * advective) : needed;
+    return fit.has_pole ? smaller(needed, deepest_cut * advective) : needed;
+  }
+
+  MZLES_KERNEL double stable_dt(const CaseState& state, double rate, const ClosureFit& fit) const {
+    const double advective = (rate + fit.frequency + state.term_frequency) / stability.advection;
+    const double diffusive = diffusive_rate(state, fit, advective);
     const double both =
         stability.are_apart ? larger(advective, diffusive) : std::hypot(advective, diffusive);
     const double inverse = larger(rate / (state.cfl * std::numbers::pi), both / safety);

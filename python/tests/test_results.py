@@ -74,7 +74,7 @@ def test_declared_outputs_reach_python_by_every_way(tmp_path):
     run = mzles.run("forced", keys, out=tmp_path / "run")
     packed = mzles.sweep("forced", {}, keys, out=tmp_path / "sweep", one_file=True).cases[0]
     assert list(run.history) == list(row.columns)
-    assert list(row.columns)[-3:] == ["enstrophy", "helicity", "forcing_power"]
+    assert list(row.columns)[-4:] == ["enstrophy", "helicity", "forcing_power", "rejected_steps"]
     for data in (run.to_xarray(), packed.to_xarray()):
         assert data.helicity[-1] == row.helicity != 0
         assert (data.flux_spectrum[-1] == row.spectra.flux).all()

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,6 +46,8 @@ struct FlowDeclaration {
   std::vector<std::string> starts;
   /// The default of time.scheme, which also gives a multistep scheme its first steps.
   std::string_view scheme = "rk4";
+  /// The default of time.tolerance. With none, time.cfl sets the step.
+  std::optional<double> tolerance = 1e-3;
   bool needs_viscosity = false;
   bool has_shocks = false;
   bool has_re_lambda = false;

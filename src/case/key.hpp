@@ -49,7 +49,7 @@ struct Key {
   bool is_ignored_by_other_flows = false;
   /// The values of initial.type that use it, if not all do.
   Names starts = {};
-  /// An earlier key that this one excludes. An override of either replaces the file's other.
+  /// The first of the keys that exclude one another. An override of one replaces the file's others.
   std::string_view rival = {};
   MayDiffer may_differ = MayDiffer::nowhere;
 

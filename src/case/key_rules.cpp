@@ -46,11 +46,11 @@ class DeclaredRules {
       KeyChecks::drop_unless(reason.empty(), key.name, value, spec_->flow.type);
     }
     if (value != T{}) {
-      given_.push_back(key.name);
-      if (is_given(key.rival)) {
-        checks_->require(false, key.name,
-                         fmt::format("and {} are both given; keep one", key.rival));
+      if (const std::string_view rival = key.rival.empty() ? "" : given_rival(key);
+          !rival.empty()) {
+        checks_->require(false, key.name, fmt::format("and {} are both given; keep one", rival));
       }
+      given_.push_back(key.name);
     }
   }
 
@@ -60,7 +60,7 @@ class DeclaredRules {
     const bool applies = (key.flows == KeyFlows::all ||
                           (knows_flow_ && objection(key.flows, spec_->flow).empty())) &&
                          (!has_start || (knows_start_ && suits_start(key)));
-    if ((key.fallback || key.is_required) && applies && value == T{} && !is_given(rival_of(key))) {
+    if ((key.fallback || key.is_required) && applies && value == T{} && given_rival(key).empty()) {
       fill(value, key.fallback.value_or(0));
       checks_->require(key.fallback || !has_start, key.name,
                        "is missing; type \"" + spec_->initial.type + "\" needs it");
@@ -69,7 +69,12 @@ class DeclaredRules {
   }
 
  private:
-  bool is_given(std::string_view name) const { return std::ranges::count(given_, name) > 0; }
+  /// Or "".
+  std::string_view given_rival(const Key& key) const {
+    const std::vector<std::string_view> rivals = rivals_of(key);
+    const auto found = std::ranges::find_first_of(given_, rivals);
+    return found != given_.end() ? *found : "";
+  }
 
   bool suits_start(const Key& key) const {
     return key.starts[0].empty() || std::ranges::count(key.starts, spec_->initial.type) > 0;

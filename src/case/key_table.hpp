@@ -203,7 +203,10 @@ void for_each_run_key(Spec& spec, const Visit& visit) {
                            .limit = above(0),
                            .rival = "time.dt",
                            .may_differ = anywhere});
-  visit(spec.time.scheme, Key{.name = "time.scheme"});
+  visit(
+      spec.time.tolerance,
+      Key{.name = "time.tolerance", .limit = above(0), .rival = "time.dt", .may_differ = anywhere});
+  visit(spec.time.scheme, Key{.name = "time.scheme", .may_differ = on_resume});
   visit(spec.time.until_re_lambda, Key{.name = "time.until_re_lambda",
                                        .limit = above(0),
                                        .flows = periodic,

@@ -19,8 +19,8 @@ const std::vector<Key>& declared_keys();
 /// Throws std::invalid_argument if there is none of that name.
 const Key& key_named(std::string_view name);
 
-/// The key that excludes this one, or "".
-std::string_view rival_of(const Key& key);
+/// The keys that exclude this one.
+std::vector<std::string_view> rivals_of(const Key& key);
 
 /// The version of the case format. A file may state it, and the ones that mzles writes do.
 inline constexpr int case_format_version = 1;

@@ -11,6 +11,7 @@
 #include "src/case/flow.hpp"
 #include "src/case/key_table.hpp"
 #include "src/case/keys.hpp"
+#include "src/case/scheme_declaration.hpp"
 #include "src/case/toml_text.hpp"
 #include "src/io/text.hpp"
 
@@ -176,9 +177,10 @@ class CaseReader {
       }
       return;
     }
-    const auto rival = entries_.find(rival_of(key_named(key)));
-    if (rival != entries_.end() && !rival->second.is_override) {
-      entries_.erase(rival);
+    for (const std::string_view rival : rivals_of(key_named(key))) {
+      if (!is_override(rival)) {
+        entries_.erase(std::string(rival));
+      }
     }
     entries_[key] = {std::make_shared<toml::table>(parse_override(value, takes_list(key))), origin,
                      true};
@@ -207,10 +209,11 @@ class CaseReader {
       path = path.empty() ? path : anchored("initial.paths", path);
     }
     if (const FlowDeclaration* flow = find_flow(lower_case(spec.flow.type));
-        flow != nullptr && !entries_.contains("time.scheme")) {
+        flow != nullptr && !entries_.contains("time.scheme") && !spec.time.tolerance) {
       spec.time.scheme = flow->scheme;
     }
     drop_outdated_update(spec.closure);
+    drop_outdated_step(spec.time);
     for (const KeyError& fault : complete(spec, unread)) {
       note(fault);
     }
@@ -249,6 +252,18 @@ class CaseReader {
     if (chosen != declared_closures().end() && (chosen->has_memory || chosen->calls_host) &&
         is_override("closure.type") && !is_override("closure.update")) {
       closure.update.reset();
+    }
+  }
+
+  /// Of a tolerance and a scheme that cannot have one, an override replaces the file's.
+  void drop_outdated_step(Case::Time& time) const {
+    if (time.tolerance && !estimates_error(lower_case(time.scheme)) &&
+        is_override("time.tolerance") != is_override("time.scheme")) {
+      if (is_override("time.scheme")) {
+        time.tolerance.reset();
+      } else {
+        time.scheme = Case::Time{}.scheme;
+      }
     }
   }
 

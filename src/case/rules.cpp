@@ -32,6 +32,10 @@ class CaseRules : public KeyChecks {
     choice("flow.type", spec.flow.type, flow_names());
     if (is_sound("flow.type")) {
       choice("initial.type", spec.initial.type, declaration_of(spec.flow).starts);
+      Case::Time& time = spec.time;
+      if (!time.dt && !time.cfl && !time.tolerance && estimates_error(lower_case(time.scheme))) {
+        time.tolerance = declaration_of(spec.flow).tolerance;
+      }
     }
     const bool has_energy = spec.initial.energy.has_value();
     if (!spec.initial.paths.empty() && spec.initial.path == spec.initial.paths[0]) {
@@ -213,6 +217,11 @@ class CaseRules : public KeyChecks {
       }
     }
     choice("time.scheme", time.scheme, names);
+    require(!time.tolerance || !is_sound("time.scheme") || estimates_error(time.scheme),
+            "time.tolerance",
+            fmt::format("needs an estimate of the error, which {} lacks; remove time.scheme, or "
+                        "give time.cfl or time.dt instead",
+                        time.scheme));
   }
 
   void check_filtered_modes(const std::vector<std::int64_t>& sizes) {

@@ -78,14 +78,21 @@ const Key& key_named(std::string_view name) {
   return *found;
 }
 
-std::string_view rival_of(const Key& key) {
-  const auto later = std::ranges::find(declared_keys(), key.name, &Key::rival);
-  return later != declared_keys().end() ? later->name : key.rival;
+std::vector<std::string_view> rivals_of(const Key& key) {
+  const std::string_view first = key.rival.empty() ? key.name : key.rival;
+  std::vector<std::string_view> rivals;
+  for (const Key& other : declared_keys()) {
+    if (other.name != key.name && (other.name == first || other.rival == first)) {
+      rivals.push_back(other.name);
+    }
+  }
+  return rivals;
 }
 
 std::string batch_signature(const Case& spec) {
   // Several keys decide this, each of which may differ otherwise.
   std::string signature = splits_closure(spec) ? "split\n" : "staged\n";
+  signature += spec.time.tolerance ? "tolerance\n" : "";
   for (const TermSettings& term : terms_of(spec)) {
     signature.append(term.declared->name) += '\n';
   }

@@ -20,7 +20,7 @@ Action define_check(CLI::App& command) {
       ->check(CLI::Range(1, 1 << 22));
   return [ranks](const Common& common) {
     const Case spec = common.load();
-    warn_of_unbearable_cfl(spec);
+    warn_of_unbearable_step(spec);
     const Placement placement = choose_backend_for(mode_count(spec.flow), common.hardware);
     std::cout << to_toml(spec)
               << fmt::format("\n# back end: {}, because {}\n", placement.description,

@@ -29,6 +29,7 @@ struct Box {
             .axes = 3,
             .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
             .starts = {"taylor-green", "rogallo", "spectrum", "file"},
+            .tolerance = {},
             .has_re_lambda = true};
   }
 

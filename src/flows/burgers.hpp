@@ -29,6 +29,7 @@ struct Burgers {
             .axes = 1,
             .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
             .starts = {"sine", "rogallo", "spectrum", "file"},
+            .tolerance = {},
             .has_shocks = true,
             .has_re_lambda = true};
   }

@@ -31,6 +31,7 @@ struct Channel {
                         .boundary = Boundary::no_slip}},
             .starts = {"turbulent", "laminar", "file"},
             .scheme = "rk3",
+            .tolerance = {},
             .needs_viscosity = true};
   }
 

@@ -8,5 +8,6 @@ set(outputs
   vorticity
   power
   flux
+  rejections
   term_columns
   channel_sums)

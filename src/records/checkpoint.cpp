@@ -18,6 +18,9 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("dt", clock.dt);
   visit("earlier_dt", clock.earlier_dt);
   visit("allowed_dt", clock.allowed_dt);
+  visit("next_dt", clock.next_dt);
+  visit("last_error", clock.last_error);
+  visit("rejected_steps", clock.rejected_steps);
   visit("largest_dt", clock.largest_dt);
   visit("unmet_rate", clock.unmet_rate);
   visit("advective_rate", clock.rate);
@@ -33,7 +36,8 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
 /// Earlier releases may lack it, and it is then 0.
 bool is_optional(std::string_view name) {
   return name == "largest_dt" || name == "floored_stages" || name == "owed_time" ||
-         name == "advective_rate" || name == "top_speed";
+         name == "advective_rate" || name == "top_speed" || name == "next_dt" ||
+         name == "last_error" || name == "rejected_steps";
 }
 
 /// Of the whole, if ranks share it.
@@ -131,8 +135,13 @@ Checkpoint read_checkpoint(const Hdf5File& file) {
   return checkpoint;
 }
 
-Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const RankShare& share) {
+Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const Clock& clock,
+                              const RankShare& share) {
   Checkpoint checkpoint = blank_checkpoint(spec, share);
+  checkpoint.clock = clock;
+  if (clock.samples == 0) {  // any in the file may be another scheme's
+    checkpoint.samples = {};
+  }
   for (const auto& entry :
        {std::pair{"state", &checkpoint.state}, {"samples", &checkpoint.samples}}) {
     Spectrum& shared = *entry.second;

@@ -20,7 +20,8 @@ Clock read_clock(const Hdf5File& file);
 void send_checkpoint(const Checkpoint& checkpoint);
 
 /// A checkpoint without its clock. All ranks call it, and rank 0 has the file.
-Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const RankShare& share);
+Checkpoint read_shared_fields(const Hdf5File* file, const Case& spec, const Clock& clock,
+                              const RankShare& share);
 
 /// With the file's names. Each attribute is an array of one value.
 Arrays arrays_of(const Checkpoint& checkpoint);

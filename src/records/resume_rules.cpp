@@ -42,8 +42,13 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
     checkpoint.clock.samples = 0;                             // they hold the old force
     checkpoint.clock.largest_dt = checkpoint.clock.rate = 0;  // the new one may need short steps
   }
-  if (stored.time.dt != wanted.time.dt || stored.time.cfl != wanted.time.cfl) {
-    checkpoint.clock.largest_dt = 0;
+  if (stored.time.scheme != wanted.time.scheme) {
+    checkpoint.samples = {};
+    checkpoint.clock.samples = 0;
+  }
+  if (stored.time.dt != wanted.time.dt || stored.time.cfl != wanted.time.cfl ||
+      stored.time.tolerance != wanted.time.tolerance) {
+    checkpoint.clock.largest_dt = checkpoint.clock.next_dt = checkpoint.clock.last_error = 0;
   }
   if (const auto from = stored.output.statistics_from;
       from && from != wanted.output.statistics_from) {

@@ -22,9 +22,7 @@ std::optional<Checkpoint> SharedRecord::load_checkpoint() {
   if (!clock) {
     return std::nullopt;
   }
-  Checkpoint checkpoint = read_shared_fields(file ? &*file : nullptr, spec_, share_);
-  checkpoint.clock = *clock;
-  return checkpoint;
+  return read_shared_fields(file ? &*file : nullptr, spec_, *clock, share_);
 }
 
 void SharedRecord::begin() {

@@ -6,6 +6,7 @@
 #include "mzles/memory_kernel.hpp"
 #include "src/analysis/make_engines.hpp"
 #include "src/backends/choice.hpp"
+#include "src/case/key_table.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/records/kernel_files.hpp"
@@ -147,6 +148,11 @@ class KernelRun {
     const CaseState& state = batch.state(0);
     substeps_ = std::max(substeps_, state.clock.step - steps_);
     steps_ = state.clock.step;
+    if (state.tolerance > 0) {  // that sees neither the orthogonal ODE nor advection by the mean
+      const double rate = std::max(state.clock.rate, state.least_rate);
+      const double steps = times_.spacing * rate / (default_cfl * std::numbers::pi);
+      substeps_ = std::max(substeps_, static_cast<Index>(std::ceil(steps)));
+    }
     batch.engine().start_download(FieldName::state);
     Spectrum field = batch.engine().finish_download(FieldName::state, 0);
     if (state.fault != Fault::none || !field.is_finite()) {
@@ -199,7 +205,8 @@ class KernelRun {
       const Spectrum values = engine.kernel(member);
       if (!values.is_finite()) {
         throw RunError(
-            "the orthogonal ODE blew up; lower time.dt, time.cfl or kernel.epsilon, or set "
+            "the orthogonal ODE blew up; lower time.dt, time.cfl, time.tolerance or "
+            "kernel.epsilon, or set "
             "kernel.max_lag");
       }
       return values.reals();

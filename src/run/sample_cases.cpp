@@ -15,6 +15,12 @@ Case with_closure(Case spec, const std::string& closure, std::string_view scheme
   return spec;
 }
 
+Case with_tolerance(Case spec) {
+  spec.time.cfl.reset();
+  spec.time.tolerance = 1e-3;
+  return spec;
+}
+
 Case sample_of(const std::string& flow, const std::string& closure, std::string_view scheme) {
   Case spec;
   spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
@@ -69,6 +75,8 @@ std::vector<Case> sample_cases() {
     cases.back().forcing = {0.5, 2.5};
     cases.push_back(cases.back());
     cases.back().closure.update = "step";
+    cases.push_back(with_tolerance(cases.back()));
+    cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
   }
   for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
                     channel_sample_of("dynamic-tau", "rk3")}) {
@@ -79,6 +87,8 @@ std::vector<Case> sample_cases() {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
   cases.push_back(channel_sample_of("finite-memory", "ab2"));
+  cases.push_back(with_tolerance(channel_sample_of("finite-memory", "rk3")));
+  cases.push_back(with_tolerance(channel_sample_of("dynamic-tau", "rk4")));
   for (const std::string derivative : {"exact", "finite-difference"}) {
     for (const bool pressure : {false, true}) {
       cases.push_back(channel_sample_of("dynamic-tau", "ab2"));

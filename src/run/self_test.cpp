@@ -19,10 +19,11 @@ namespace {
 constexpr double blowing_up_energy = 1e30;
 
 std::string label_of(const Case& spec) {
-  return fmt::format(
-      "{}{}{}{}{}", spec.closure.type, spec.closure.update == "step" ? ", once a step" : "",
-      spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
-      spec.forcing.power ? ", forced" : "", spec.closure.pressure == true ? ", pressure" : "");
+  return fmt::format("{}{}{}{}{}{}", spec.closure.type, spec.time.tolerance ? ", tolerance" : "",
+                     spec.closure.update == "step" ? ", once a step" : "",
+                     spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
+                     spec.forcing.power ? ", forced" : "",
+                     spec.closure.pressure == true ? ", pressure" : "");
 }
 
 /// The member in the middle must not spoil its neighbours.
@@ -117,8 +118,10 @@ Trial trial_of(const Case& spec, const Placement& cpu) {
   if (!spec.time.dt) {
     Batch batch = started({spec}, cpu);
     batch.aim_at(0, spec.time.start + 1);
-    batch.launch();
-    batch.poll();
+    while (batch.is_due() && batch.state(0).clock.step == 0) {
+      batch.launch();
+      batch.poll();
+    }
     dt = batch.state(0).clock.dt;
   }
   return {fmt::format("{}, {}", label_of(spec), fmt::join(spec.flow.modes, " x ")),

@@ -188,9 +188,9 @@ void Simulation::step() {
   // The adaptive step divides the way to its target evenly, so that should be far.
   const double far = std::max({1.0, time(), spec_.time.end});
   batch_->aim_at(0, time() + spec_.time.dt.value_or(far));
-  // Weak forced modes cut a fixed step into parts.
-  Steps(*batch_, spec_, *advice_).take(1, [this, is_first = true]() mutable {
-    return std::exchange(is_first, false) || spec_.time.dt;
+  // A step may be rejected, and weak forced modes cut a fixed one into parts.
+  Steps(*batch_, spec_, *advice_).take(1, [this, before = batch_->state(0).clock.step] {
+    return batch_->state(0).clock.step == before || spec_.time.dt;
   });
   require_no_fault(batch_->state(0));
 }

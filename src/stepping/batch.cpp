@@ -20,6 +20,9 @@
 namespace mzles {
 namespace {
 
+/// A step that blows up errs by only about a tenth of its own size, and must still be rejected.
+constexpr double largest_tolerance = 0.01;
+
 /// Exact for a fixed step, and otherwise a guess from the last one.
 double expected_steps(const CaseState& state) {
   if (state.fixed_dt > 0) {
@@ -51,6 +54,18 @@ double least_rate_of(const CaseState& state) {
                    10 * state.term_frequency, 100 * state.velocity().linear.growth()});
 }
 
+/// Between walls, viscosity is implicit and of second order, and has no part in the estimate of the
+/// error. So the step must follow the decay of the shortest waves along the walls, with a few
+/// across.
+double unseen_rate_of(const Case& spec, const CaseState& state) {
+  if (!has_walls(spec.flow) || state.tolerance == 0) {
+    return 0;
+  }
+  constexpr double across = 2 * std::numbers::pi;
+  const double k2 = squared(geometry_of(spec.flow).corner()) + across * across;
+  return state.viscosity() * k2 / (16 * std::sqrt(state.tolerance));
+}
+
 }  // namespace
 
 std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec) {
@@ -72,9 +87,10 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     members,
                     splits_closure(spec),
                     RowForm(spec).summed_outputs()};
+  engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
   if (calls_host(spec)) {
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
-    engine.can_reject_steps = !engine.splits_closure;  // it may throw in any stage
+    engine.can_reject_steps |= !engine.splits_closure;  // it may throw in any stage
   }
   const Module& module = module_for(placement);
   const auto make = [&](const EngineSpec& on_device) {
@@ -98,7 +114,7 @@ Batch::Batch(Index members, std::unique_ptr<Engine> engine)
 }
 
 void Batch::assign(Index member, const Case& spec) {
-  warn_of_unbearable_cfl(spec);
+  warn_of_unbearable_step(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
   velocities_ = components_of(spec.flow);
   components_ = stepped_components(spec);
@@ -120,7 +136,8 @@ void Batch::assign(Index member, const Case& spec) {
   keeps_mean_flow_[static_cast<std::size_t>(member)] =
       !has_walls(spec.flow) && !effect.changes_mean_flow;
   state.fixed_dt = spec.time.dt.value_or(0);
-  state.cfl = spec.time.cfl.value_or(0);
+  state.cfl = spec.time.cfl.value_or(1);  // which binds no scheme
+  state.tolerance = std::min(spec.time.tolerance.value_or(0), largest_tolerance);
   state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
   state.drive = spec.flow.bulk_velocity.value_or(
       std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
@@ -129,6 +146,7 @@ void Batch::assign(Index member, const Case& spec) {
       has_walls(spec.flow)
           ? 0
           : std::max(linear.damping(squared(geometry_of(spec.flow).corner())), 0.0);
+  state.unseen_rate = unseen_rate_of(spec, state);
   state.statistics_from = spec.output.statistics_from.value_or(0);
   state.clock.time = spec.time.start;
   state.target = spec.time.start;
@@ -223,6 +241,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
 
   Clock clock = state.clock;
   clock.samples = 0;
+  clock.next_dt = clock.last_error = 0;
   clock.split_lag = clock.unmet_rate = clock.rate = clock.top_speed = clock.largest_dt = 0;
   set_clock(member, clock);
   state.fault = Fault::none;
@@ -325,7 +344,7 @@ void Batch::start_measuring() {
   engine_->start_measuring();
 }
 
-void warn_of_unbearable_cfl(const Case& spec) {
+void warn_of_unbearable_step(const Case& spec) {
   thread_local std::set<std::string> warned;
   const double cfl = spec.time.cfl.value_or(0);
   const double most =
@@ -335,6 +354,11 @@ void warn_of_unbearable_cfl(const Case& spec) {
         "time.cfl = {} is more than {} can bear, so the step is held to a CFL number of {:.3g}; "
         "lower it to {:.2g}",
         cfl, spec.time.scheme, most, std::floor(100 * most) / 100);
+  }
+  if (spec.time.tolerance > largest_tolerance && warned.insert("tolerance").second) {
+    log_warning(
+        "time.tolerance = {} could let an unstable step pass, so it is held to {}; lower it",
+        *spec.time.tolerance, largest_tolerance);
   }
 }
 

@@ -107,7 +107,8 @@ class Batch {
   bool states_changed_ = true;
 };
 
-/// Once for each scheme. The default is left alone, as nobody asked for it.
-void warn_of_unbearable_cfl(const Case& spec);
+/// Of time.cfl or time.tolerance, once for each scheme. The default is left alone, as nobody asked
+/// for it.
+void warn_of_unbearable_step(const Case& spec);
 
 }  // namespace mzles

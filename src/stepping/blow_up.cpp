@@ -18,7 +18,9 @@ std::string likely_cause(const CaseState& state) {
            "time.end";
   }
   if (state.fixed_dt == 0) {
-    return "The flow likely blew up; lower time.cfl, or raise flow.viscosity or flow.modes";
+    return fmt::format(
+        "The flow likely blew up; lower time.{}, or raise flow.viscosity or flow.modes",
+        state.tolerance > 0 ? "tolerance" : "cfl");
   }
   return fmt::format(
       "The fixed step is likely too long for the flow's speed (the CFL limit){}; lower time.dt "

@@ -6,7 +6,7 @@ namespace mzles {
 
 void Conversion::convert(Clock& clock) const {
   const double time = units.of({.time = 1});
-  for (double* span : {&clock.time, &clock.dt, &clock.earlier_dt, &clock.allowed_dt,
+  for (double* span : {&clock.time, &clock.dt, &clock.earlier_dt, &clock.allowed_dt, &clock.next_dt,
                        &clock.largest_dt, &clock.split_lag}) {
     *span *= time;
   }
@@ -22,6 +22,7 @@ CaseState Conversion::operator()(CaseState state) const {
     *span *= time;
   }
   state.least_rate /= time;
+  state.unseen_rate /= time;
   state.viscous_rate /= time;
   state.term_frequency /= time;
   for (const TermSettings& listed : terms) {

@@ -43,6 +43,7 @@ struct EngineSpec {
   bool splits_closure = false;  // it acts between the steps, and not in their stages
   std::vector<SummedOutput> summed_outputs = {};
   bool can_reject_steps = false;
+  bool has_tolerance = false;  // which needs that
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of

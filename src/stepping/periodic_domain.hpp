@@ -4,7 +4,8 @@
 #include <deque>
 
 #include "generated/outputs.hpp"
-#include "kernels/core/step_control.hpp"
+#include "kernels/core/splitting.hpp"
+#include "kernels/core/step_error.hpp"
 #include "kernels/periodic/stage_update.hpp"
 #include "src/closures/exact_subgrid.hpp"
 #include "src/stepping/backup.hpp"
@@ -49,16 +50,19 @@ class PeriodicDomain {
 
   template <class AddTerms>
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
-              const AddTerms& forces) {
+              const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
+    using RungeKutta = RungeKuttaUpdate<Flow::components, Real>;
+    const auto apply = [&]<class Update>(const Update& update) {
+      device_->for_each_member_then_mode(control, fields.u.band,
+                                         InTurn<AddTerms, Update>{forces, update});
+    };
     if (stage.is_multistep) {
-      device_->for_each_member_then_mode(
-          control, fields.u.band,
-          InTurn<AddTerms, AdamsBashforthUpdate<Flow::components, Real>>{forces, {fields}});
+      apply(AdamsBashforthUpdate<Flow::components, Real>{fields});
+    } else if (estimate.frames != nullptr) {
+      apply(Estimating<Flow::components, Real, RungeKutta>{{fields, stage}, estimate});
     } else {
-      device_->for_each_member_then_mode(
-          control, fields.u.band,
-          InTurn<AddTerms, RungeKuttaUpdate<Flow::components, Real>>{forces, {fields, stage}});
+      apply(RungeKutta{fields, stage});
     }
   }
 

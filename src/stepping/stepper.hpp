@@ -6,6 +6,7 @@
 
 #include "kernels/core/splitting.hpp"
 #include "src/stepping/equation.hpp"
+#include "src/stepping/error_control.hpp"
 #include "src/stepping/periodic_domain.hpp"
 #include "src/stepping/walled_domain.hpp"
 
@@ -27,8 +28,9 @@ class Stepper {
         equation_(device, spec),
         state_(device, spec),
         domain_(device, state_, spec),
+        error_control_(device, state_, spec),
         backup_(device, spec.can_reject_steps),
-        drains_(device.template buffer<Sums<2>>(device.members())) {
+        drains_(device.template buffer<DrainSums>(device.members())) {
     backup_.cover(state_.u());
     backup_.cover(state_.samples());
     domain_.add_to(backup_);
@@ -47,6 +49,9 @@ class Stepper {
     if (!is_multistep) {  // which is accepted in its one stage
       backup_.save(cases());
     }
+    if (error_control_.is_on()) {
+      error_control_.find_frames();
+    }
     if (splits_closure_) {
       apply_closure(true);
     }
@@ -56,8 +61,12 @@ class Stepper {
       const bool begins_step = stage.start == 0 && !splits_closure_;
       equation_.with_forces(u(), cases(), [&](const auto& forces) {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
-                       forces);
+                       forces, error_control_.estimate());
       });
+    }
+    if (error_control_.is_on()) {
+      error_control_.judge(equation_.closure().fits().data());
+      reject_step();
     }
   }
 
@@ -86,18 +95,19 @@ class Stepper {
 
   StageControl control(const Tendency<Real>& tendency, bool is_multistep, bool begins_step,
                        double end) const {
-    return {cases(),       tendency.rates,
-            tendency.fits, {scheme_.advection_reach, scheme_.diffusion_reach},
-            scheme_.depth, is_multistep,
-            begins_step,   end,
-            tendency.gains};
+    return {cases(),        tendency.rates,
+            tendency.fits,  {scheme_.advection_reach, scheme_.diffusion_reach},
+            scheme_.depth,  is_multistep,
+            begins_step,    end,
+            tendency.gains, error_control_.estimate().frames};
   }
 
   /// Between walls the closure is always in the stages.
   void apply_closure([[maybe_unused]] bool begins_step) {
     if constexpr (!is_walled<Flow>) {
       const Tendency<Real> tendency = evaluate();
-      device_->reduce(u().band, DrainTerms<Real>{u(), tendency.w}, drains_.data());
+      device_->reduce(u().band, DrainTerms<Flow::components, Real>{u(), tendency.w},
+                      drains_.data());
       SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
       split.stability = {scheme_.advection_reach, euler_reach, true};
       device_->for_each_member_then_mode(split, u().band,
@@ -112,8 +122,9 @@ class Stepper {
   Equation<Device, Flow> equation_;
   State<Device> state_;
   Domain domain_;
+  ErrorControl<Device, Flow> error_control_;
   Backup<Device> backup_;
-  Buffer<Sums<2>> drains_;
+  Buffer<DrainSums> drains_;
 };
 
 }  // namespace mzles

@@ -6,7 +6,8 @@
 
 #include "kernels/channel/measures.hpp"
 #include "kernels/channel/stage_update.hpp"
-#include "kernels/core/step_control.hpp"
+#include "kernels/core/splitting.hpp"
+#include "kernels/core/step_error.hpp"
 #include "src/outputs/channel_sums.hpp"
 #include "src/stepping/backup.hpp"
 #include "src/stepping/state.hpp"
@@ -37,7 +38,7 @@ class WalledDomain {
 
   template <class AddTerms>
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
-              const AddTerms& forces) {
+              const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
     const MeanSums<double> sums{means_.data(), fields.u.layers};
     device_->for_each_member(control);
@@ -48,8 +49,14 @@ class WalledDomain {
           band_, moments_.layers,
           AddToMoments<Real>{fields.states, device_->velocity(), moments_.view()});
     }
-    device_->for_each_layer(band_, fields.u.layers,
-                            InTurn<AddTerms, GatherImpulse<Real>>{forces, {fields, stage}});
+    const auto gather = [&]<class Gather>(const Gather& impulse) {
+      device_->for_each_layer(band_, fields.u.layers, InTurn<AddTerms, Gather>{forces, impulse});
+    };
+    if (estimate.frames != nullptr) {
+      gather(Estimating<3, Real, GatherImpulse<Real>>{{fields, stage}, estimate});
+    } else {
+      gather(GatherImpulse<Real>{fields, stage});
+    }
     device_->team_for_each_column(band_, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
     device_->team_for_each_mean(
         Drive<Real>{fields, stokes_.solve(), stage, sums, state_->cases().data()});

@@ -77,6 +77,34 @@ TEST_P(SharedBox, SoDoTheOptions) {
   expect_like_alone(spec, 3);
 }
 
+TEST_P(SharedBox, SoDoTheWaysToSaveTime) {
+  Case spec = shared_case({6, 9, 8}, "dynamic-tau");
+  spec.time = {.end = 0.4, .tolerance = 1e-4};
+  spec.output.every = 0.2;
+  spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
+  expect_like_alone(spec, 3);
+  spec.closure.update = "step";
+  expect_like_alone(spec, 2);
+}
+
+TEST(Resume, MayChangeTheSchemeAndHowTheStepIsSet) {
+  const TemporaryFolder folder;
+  Case spec = shared_case({6, 6, 6}, "dynamic-tau");
+  spec.time = {.end = 0.2, .dt = 0.002};
+  const double expected = run(spec, {folder / "whole", IfUsed::refuse, one_thread}).progress.energy;
+  for (const int ranks : {1, 2}) {
+    const RunOptions options{folder / std::to_string(ranks), IfUsed::resume, one_thread};
+    for (const Case::Time& time : {Case::Time{.end = 0.04, .dt = 0.002, .scheme = "ab3"},
+                                   {.end = 0.08, .tolerance = 1e-6},
+                                   {.end = 0.12, .dt = 0.002, .scheme = "ab2"},
+                                   {.end = 0.2, .dt = 0.002, .scheme = "ab3"}}) {
+      spec.time = time;
+      run_on_ranks(ranks, spec, options);
+    }
+    EXPECT_NEAR(run(spec, options).progress.energy, expected, 1e-6);
+  }
+}
+
 /// Ranks without rows or planes, and test filters and forced bands that are flat or a line.
 TEST_P(SharedBox, SoDoesAnyGridOnAnyNumberOfRanks) {
   std::mt19937 random(11);

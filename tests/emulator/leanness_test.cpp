@@ -21,6 +21,7 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
     SCOPED_TRACE(to_toml(spec));
     spec.flow.modes = spec.flow.modes.size() == 1 ? Modes{6} : Modes{3, 6, 3};
     for (const bool is_fixed : {true, false}) {
+      spec.time.tolerance.reset();
       spec.time.dt = is_fixed ? std::optional(0.001) : std::nullopt;
       spec.time.cfl = is_fixed ? std::nullopt : std::optional(0.002);
       Batch batch = started_batch({spec}, gpu);
@@ -41,6 +42,22 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       EXPECT_LE(counts().plain_launches, splits ? 25 : 0);
     }
   }
+}
+
+TEST_F(Leanness, StepsAreRejectedWithNoWordFromTheHost) {
+  Case spec = random_case({16}, "dynamic-tau");
+  spec.time = {.tolerance = 1e-6};
+  Batch batch = started_batch({spec}, gpu);
+  batch.set_clock(0, {.allowed_dt = 0.01, .next_dt = 1});
+  batch.aim_at(0, 5);
+  counts() = {};
+  batch.launch();
+  EXPECT_EQ(counts().waits, 0);
+  batch.poll();
+  const Clock& clock = batch.state(0).clock;
+  EXPECT_GT(clock.rejected_steps, 1);
+  EXPECT_EQ(clock.step + clock.rejected_steps, 16);
+  EXPECT_EQ(counts().graph_launches, 16);
 }
 
 TEST_F(Leanness, LaunchesDoNotDependOnTheSizeOfABatchOrAChunk) {

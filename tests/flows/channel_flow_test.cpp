@@ -107,6 +107,9 @@ TEST_P(ChannelFlow, AFluidAtRestStartsAsTheSeriesSolutionSays) {
   });
   EXPECT_LT(distance(advanced(spec, Spectrum(3, geometry_of(spec.flow)), 1, hardware()), exact),
             1e-6);
+  spec.time = {.tolerance = 1e-4};
+  EXPECT_LT(distance(advanced(spec, Spectrum(3, geometry_of(spec.flow)), 1, hardware()), exact),
+            1e-5);
 }
 
 /// U = 1 - y^2, alpha = 1 and Re = 8000. The wave speed is from the tests of spectralDNS.
@@ -132,6 +135,11 @@ TEST_P(ChannelFlow, TheOrrSommerfeldModeGrowsAtItsRate) {
   const std::complex<double> exponent = std::log(amplitude(later) / amplitude(mode)) / 2.0;
   EXPECT_NEAR(exponent.real() / 0.002664410371, 1, 1e-4);
   EXPECT_NEAR(-exponent.imag() / 0.247075060175, 1, 1e-6);
+  // The frame moves, and the wave's speed is still that against the walls.
+  spec.time = {.tolerance = 1e-7};
+  const auto moved =
+      std::log(amplitude(advanced(spec, mode, 2, hardware())) / amplitude(mode)) / 2.0;
+  EXPECT_LT(std::abs(moved - std::complex(0.002664410371, -0.247075060175)), 1e-6);
 }
 
 /// An eigenmode of v with 95 waves across the channel, and one of eta with 100.

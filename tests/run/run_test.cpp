@@ -5,6 +5,7 @@
 
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/records/checkpoint.hpp"
 #include "src/run/sample_cases.hpp"
@@ -110,7 +111,13 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
       spec.output.statistics_from = 0.02;
     }
     spec.time.end = 0.055;
-    spec.time.cfl = spec.flow.type == "box" ? 0.008 : 0.005;
+    // Some fifty steps. Kuramoto-Sivashinsky's few modes would meet any tolerance in fewer.
+    if (spec.time.tolerance && spec.flow.type != "kuramoto-sivashinsky") {
+      spec.time.tolerance = splits_closure(spec) || spec.time.scheme == "rk3" ? 1e-9 : 1e-13;
+    } else {
+      spec.time.tolerance.reset();
+      spec.time.cfl = spec.flow.type == "box" ? 0.008 : 0.005;
+    }
     if (spec.time.scheme == "ab2") {
       spec.time = {.end = 0.055, .dt = 0.0021, .scheme = "ab2"};
     }

@@ -36,6 +36,8 @@ TEST_P(StepSize, ForcingPutsInItsPowerHoweverWeakTheStart) {
       }
     }
   }
+  spec.time = {.start = 9, .end = 9.2, .tolerance = 1e-3};
+  EXPECT_NEAR(energy_at(9.2, spec, hardware()) / 0.02, 1, 0.01);
   spec.initial.energy = 1e-60;
   EXPECT_THAT([&] { Simulation(spec, hardware()); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("a start that is so weak")));
@@ -61,6 +63,8 @@ TEST_P(StepSize, AnAdaptiveStepFollowsAFastViscousDecay) {
     spec.time = {.cfl = 0.5, .scheme = scheme};
     EXPECT_NEAR(energy_at(0.3, spec, hardware()) / expected, 1, 0.01) << scheme;
   }
+  spec.time = {.tolerance = 1e-3};
+  EXPECT_NEAR(energy_at(0.3, spec, hardware()) / expected, 1, 0.01);
 }
 
 /// u = a(t) sin y along x, which has no nonlinear term, under the force fit(t) sin y.
@@ -85,17 +89,20 @@ TEST_P(StepSize, AGivenForceBoundsTheStepOfAFluidAtRest) {
   constexpr double nu = 0.2;
   Case spec = random_case({1, 4, 1}, "none");
   spec.flow.viscosity = nu;
-  for (const auto& [scheme, update] :
-       {std::pair{"rk4", "stage"}, {"ab3", "stage"}, {"rk4", "step"}}) {
-    spec.time.scheme = scheme;
+  for (const auto& [time, update] : {std::pair{Case::Time{}, "stage"},
+                                     {{.scheme = "ab3"}, "stage"},
+                                     {{}, "step"},
+                                     {{.tolerance = 1e-3}, "stage"},
+                                     {{.tolerance = 1e-3}, "step"}}) {
+    spec.time = time;
     spec.closure.update = update;
     const auto after = [&](const auto& fit) { return shear_after(4, spec, fit, hardware()); };
     EXPECT_NEAR(after([](double t) { return 1e-3 * std::sin(2 * t); }),
                 1e-3 * (nu * std::sin(8) - 2 * std::cos(8) + 2 * std::exp(-4 * nu)) / (4 + nu * nu),
                 3e-6)
-        << scheme << ' ' << update;
+        << to_toml(spec);
     EXPECT_NEAR(after([](double t) { return t > 2 ? 1.0 : 0.0; }), -std::expm1(-2 * nu) / nu, 0.03)
-        << scheme << ' ' << update;
+        << to_toml(spec);
   }
 }
 
@@ -129,11 +136,11 @@ TEST_P(StepSize, AGivenDampingNeedsNoStatedStiffness) {
   spec.closure = {.type = "custom", .function = multiplying_by([](double k) {
                                       return Complex<double>{-0.5 * k * k, 0};
                                     })};
-  for (const std::string scheme : {"rk4", "ab3"}) {
+  for (const Case::Time& time : {Case::Time{}, {.scheme = "ab3"}, {.tolerance = 1e-3}}) {
     for (const std::string precision : {"double", "single"}) {
-      spec.time = {.cfl = 0.5, .scheme = scheme};
+      spec.time = time;
       spec.compute.precision = precision;
-      EXPECT_NEAR(energy_at(2, spec, hardware()) / expected, 1, 1e-3) << scheme << ' ' << precision;
+      EXPECT_NEAR(energy_at(2, spec, hardware()) / expected, 1, 1e-3) << to_toml(spec);
     }
   }
 }

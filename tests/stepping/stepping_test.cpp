@@ -152,6 +152,7 @@ TEST_P(Stepping, ACaseIsNotAffectedByOneThatBlewUpInItsPlace) {
     for (std::size_t i = 0; i < cases.size(); i += is_emulated() ? 5 : 1) {
       Case spec = cases[i];
       spec.time.dt = 1e-3;
+      spec.time.tolerance.reset();
       spec.output.statistics_from = 0;
       const Spectrum start = starting_field(spec);
       const auto outcome = [&](Batch& batch) {
