@@ -1,4 +1,5 @@
 // The running sums of a channel's statistics. Each step adds its starting field, times its length.
+// Where the closure acts between steps, the moments take half from either side of it.
 #pragma once
 
 #include "kernels/channel/planes.hpp"
@@ -68,6 +69,7 @@ struct AddToMeans {
   FieldView<Real> u;
   FieldView<Real> w;
   MeanSums<double> all;
+  bool is_split;  // the coefficient is then g h c
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
@@ -78,7 +80,8 @@ struct AddToMeans {
     const double dt = state.attempt.dt;
     const MeanSums<double> sums = all.of(mode.member);
     const bool has_closure = w.components > 0;
-    const double impulse = dt * state.velocity().coefficient;
+    const double c = state.velocity().coefficient;
+    const double impulse = dt * (is_split ? c / state.attempt.split_span : c);
     team.for_each(u.layers, [&](Index n) {
       sums.profile(0)[n] += dt * mode.mean(u, 0, n);
       sums.profile(1)[n] += dt * mode.mean(u, 2, n);
@@ -93,7 +96,7 @@ struct AddToMeans {
       batch[bulk::steps] += 1;
       batch[bulk::wall_slope] += dt * slope;
       batch[bulk::velocity] += dt * velocity;
-      batch[bulk::coefficient] += dt * state.velocity().coefficient;
+      batch[bulk::coefficient] += dt * (is_split ? fits[mode.member].coefficient : c);
       batch[bulk::tau] += dt * fits[mode.member].tau;
       batch[bulk::closure_force] += impulse * force;
     });
@@ -109,6 +112,7 @@ struct AddToMoments {
   const CaseState* states;
   FieldView<Real> velocity;
   FieldView<Real> moments;
+  double share;  // of the step
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
@@ -120,7 +124,7 @@ struct AddToMoments {
     const std::array products{inner(u, u), inner(v, v), inner(w, w), inner(u, v)};
     for (int i = 0; i < moment_count; ++i) {
       auto& sum = mode.column(moments, i)[mode.layer];
-      const auto addition = Real(state.attempt.dt) * products[i] + sum.im;
+      const auto addition = Real(share * state.attempt.dt) * products[i] + sum.im;
       const auto total = sum.re + addition;
       sum = {total, addition - (total - sum.re)};
     }

@@ -4,7 +4,6 @@
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/terms/shell_terms.hpp"
-#include "kernels/terms/work.hpp"
 
 namespace mzles {
 
@@ -67,22 +66,20 @@ struct ChannelShellTerms {
   }
 };
 
-/// Both fields are on the planes.
-template <class Real>
-struct ChannelWorkTerms {
+/// The means over the volume of terms whose fields are on the planes.
+template <class Real, class Terms>
+struct OverPlanes {
   const Plane* planes;
-  FieldView<Real> velocity;
-  FieldView<Real> w;
-  Band coarse;
+  Index count;
+  Terms terms;
 
   template <class Mode>
   MZLES_KERNEL auto operator()(Mode mode) const {
-    std::array<typename Mode::Value, std::tuple_size_v<WorkSums>> sums{};
-    for (; mode.layer < velocity.layers; ++mode.layer) {
-      const auto terms =
-          work_terms(read<3>(mode, velocity), read<3>(mode, w), 1 - mode.inside(coarse));
+    decltype(terms(mode)) sums{};
+    for (; mode.layer < count; ++mode.layer) {
+      const auto own = terms(mode);
       for (std::size_t i = 0; i < sums.size(); ++i) {
-        sums[i] += Real(planes[mode.layer].weight) * terms[i];
+        sums[i] += Real(planes[mode.layer].weight) * own[i];
       }
     }
     return sums;

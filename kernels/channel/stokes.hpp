@@ -136,6 +136,33 @@ struct StokesSolve {
       eta[m] = second.apply(m, helmholtz(k2, -spread, unit), old.eta()) +
                second.apply(m, helmholtz(k2, Real(0)), f.eta());
     });
+    solve(mode, team, old, beta, renew);
+  }
+
+  /// Replaces a force by what is left of it between the walls: its divergence-free part with no
+  /// slip.
+  template <class Mode, class Team>
+  MZLES_KERNEL void project(const Mode& mode, const Team& team,
+                            const FieldView<Real>& force) const {
+    const VectorColumn<typename Mode::Value> f(mode, force);
+    const auto k2 = squared(mode.k);
+    team.for_each(second.count(), [&](Index m) {
+      if (m < fourth.count()) {
+        mode.column(spare, 0)[m] = normal_source(fourth, m, k2, f);
+      }
+      mode.column(spare, 1)[m] = second.apply(m, helmholtz(k2, Real(0)), f.eta());
+    });
+    solve(mode, team, f, Real(0), {});
+  }
+
+ private:
+  /// The equations for v and eta are in the first two spare components.
+  template <class Mode, class Team, class Value>
+  MZLES_KERNEL void solve(const Mode& mode, const Team& team, const VectorColumn<Value>& result,
+                          Real beta, const Renewal<Real>& renew) const {
+    const Value k2 = squared(mode.k);
+    const auto v = mode.column(spare, 0);
+    const auto eta = mode.column(spare, 1);
     team.for_each(4, [&](Index task) {
       if (task < 2) {
         fourth.solve(task, clamped_helmholtz(k2, beta), v, mode.column(spare, 2));
@@ -143,7 +170,18 @@ struct StokesSolve {
         second.solve(task - 2, helmholtz(k2, beta), eta, mode.column(spare, 3));
       }
     });
-    old.template assign<Real>(team, second.modes, v, [&](Index n) { return eta[n]; }, renew);
+    result.template assign<Real>(team, second.modes, v, [&](Index n) { return eta[n]; }, renew);
+  }
+};
+
+template <class Real>
+struct ProjectBetweenWalls {
+  StokesSolve<Real> stokes;
+  FieldView<Real> force;
+
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
+    stokes.project(mode, team, force);
   }
 };
 

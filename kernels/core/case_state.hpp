@@ -113,6 +113,7 @@ struct Attempt {
   float offset = 0;        // of this stage's rounding
   double start = 0;
   double dt = 0;
+  double split_span = 0;            // h, where the closure acts between steps
   double push = 0;                  // the closure's largest in any stage
   std::array<double, 3> weights{};  // of Adams-Bashforth's samples, the newest first
 };

@@ -56,6 +56,7 @@ struct SplitControl : StageControl {
     }
     const double ahead = state.attempt.is_active ? state.clock.dt / 2 : 0;
     const double span = state.clock.split_lag + ahead;
+    state.attempt.split_span = span;
     state.attempt.push = 0;
     count_push(state, fit, span);
     const double impulse = span * bearable_coefficient(state, fit, span);

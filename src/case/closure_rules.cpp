@@ -57,7 +57,7 @@ void complete_type(Case::Closure& closure, KeyChecks& checks) {
 }
 
 /// Where there is no choice, the key is left out.
-void complete_update(Case::Closure& closure, bool is_channel, KeyChecks& checks) {
+void complete_update(Case::Closure& closure, KeyChecks& checks) {
   constexpr auto key = "closure.update";
   std::string update = closure.update.value_or("stage");
   checks.choice(key, update, {"stage", "step"});
@@ -70,10 +70,7 @@ void complete_update(Case::Closure& closure, bool is_channel, KeyChecks& checks)
       fmt::format(
           R"(cannot be "step" for "{}", which steps a field of its own along with the velocity; remove it)",
           closure.type));
-  checks.require(
-      update != "step" || !is_channel, key,
-      R"(cannot be "step" in a channel, where the closure's force must pass through the solve for the pressure and the walls; remove it, or take time.scheme = "ab2", which forms the closure once a step)");
-  const bool has_choice = !has_memory && !is_channel && closure.type != "none";
+  const bool has_choice = !has_memory && closure.type != "none";
   closure.update = has_choice ? std::optional(update) : std::nullopt;
 }
 
@@ -117,7 +114,7 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
   for (const auto& [name, value] : given) {
     checks.require(false, full_name(name), "is not a key of any closure; remove it");
   }
-  complete_update(closure, is_channel, checks);
+  complete_update(closure, checks);
   set_values(closure, std::move(settled));
   closure.defaulted = std::move(defaulted);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/channel/measures.hpp"
+#include "kernels/terms/work.hpp"
 #include "src/closures/closure_model.hpp"
 #include "src/flows/flows.hpp"
 
@@ -25,10 +26,12 @@ class WorkGauge {
     if constexpr (is_walled<Flow>) {
       device.for_each_layer(u.band, u.layers, form);
       device.vectors().to_planes(w, device.force());
-      device.reduce(
-          u.band,
-          ChannelWorkTerms<Real>{device.planes(), device.velocity(), device.force(), coarse_},
-          sums_.data());
+      device.reduce(u.band,
+                    OverPlanes<Real, WorkTerms<Flow, Real, DoNothing>>{
+                        device.planes(),
+                        device.plane_count(),
+                        {{}, device.velocity(), device.force(), coarse_}},
+                    sums_.data());
     } else {
       device.reduce(u.band, WorkTerms<Flow, Real, Form>{form, u, w, coarse_}, sums_.data());
     }

@@ -89,6 +89,7 @@ std::vector<Case> sample_cases() {
   cases.push_back(channel_sample_of("finite-memory", "ab2"));
   cases.push_back(with_tolerance(channel_sample_of("finite-memory", "rk3")));
   cases.push_back(with_tolerance(channel_sample_of("dynamic-tau", "rk4")));
+  cases.back().closure.update = "step";
   for (const std::string derivative : {"exact", "finite-difference"}) {
     for (const bool pressure : {false, true}) {
       cases.push_back(channel_sample_of("dynamic-tau", "ab2"));

@@ -66,6 +66,14 @@ class PeriodicDomain {
     }
   }
 
+  void apply_closure(const SplitControl& control, const Tendency<Real>& tendency,
+                     DrainSums* drains) {
+    const FieldView<Real> u = state_->u().view();
+    device_->reduce(u.band, DrainTerms<Flow::components, Real>{u, tendency.w}, drains);
+    device_->for_each_member_then_mode(control, u.band,
+                                       ApplyClosure<Real>{control.states, u, tendency.w});
+  }
+
   /// `shells` gets the sums of the field itself, then of each filtered one, and then likewise for
   /// each summed output: [output][level][member][shell].
   template <class AddTerms>

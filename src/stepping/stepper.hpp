@@ -21,8 +21,7 @@ class Stepper {
       std::conditional_t<is_walled<Flow>, WalledDomain<Device, Flow>, PeriodicDomain<Device, Flow>>;
 
   Stepper(Device& device, const EngineSpec& spec)
-      : device_(&device),
-        scheme_(spec.scheme),
+      : scheme_(spec.scheme),
         stages_(spec.stages),
         splits_closure_(spec.splits_closure),
         equation_(device, spec),
@@ -102,20 +101,15 @@ class Stepper {
             tendency.gains, error_control_.estimate().frames};
   }
 
-  /// Between walls the closure is always in the stages.
-  void apply_closure([[maybe_unused]] bool begins_step) {
-    if constexpr (!is_walled<Flow>) {
-      const Tendency<Real> tendency = evaluate();
-      device_->reduce(u().band, DrainTerms<Flow::components, Real>{u(), tendency.w},
-                      drains_.data());
-      SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
-      split.stability = {scheme_.advection_reach, euler_reach, true};
-      device_->for_each_member_then_mode(split, u().band,
-                                         ApplyClosure<Real>{cases(), u(), tendency.w});
-    }
+  void apply_closure(bool begins_step) {
+    domain_.lift();
+    const Tendency<Real> tendency =
+        equation_.with_models(equation_.nonlinear(u(), cases()), u(), cases());
+    SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
+    split.stability = {scheme_.advection_reach, euler_reach, true};
+    domain_.apply_closure(split, tendency, drains_.data());
   }
 
-  Device* device_;
   Scheme scheme_;
   std::vector<SchemeStage> stages_;
   bool splits_closure_;

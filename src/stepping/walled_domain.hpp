@@ -20,9 +20,10 @@ class WalledDomain {
   using Real = typename Device::Real;
 
  public:
-  WalledDomain(Device& device, const State<Device>& state, const EngineSpec& /*spec*/)
+  WalledDomain(Device& device, const State<Device>& state, const EngineSpec& spec)
       : device_(&device),
         state_(&state),
+        splits_closure_(spec.splits_closure),
         band_(state.u().band),
         mean_size_(MeanSums<double>::size(device.geometry().layers)),
         stokes_(device),
@@ -43,11 +44,10 @@ class WalledDomain {
     const MeanSums<double> sums{means_.data(), fields.u.layers};
     device_->for_each_member(control);
     if (stage.start == 0) {
-      device_->team_for_each_mean(
-          AddToMeans<Real>{fields.states, tendency.fits, fields.u, fields.w, sums});
-      device_->for_each_layer(
-          band_, moments_.layers,
-          AddToMoments<Real>{fields.states, device_->velocity(), moments_.view()});
+      if (!splits_closure_) {
+        add_to_means(tendency);
+      }
+      add_to_moments();
     }
     const auto gather = [&]<class Gather>(const Gather& impulse) {
       device_->for_each_layer(band_, fields.u.layers, InTurn<AddTerms, Gather>{forces, impulse});
@@ -60,6 +60,23 @@ class WalledDomain {
     device_->team_for_each_column(band_, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
     device_->team_for_each_mean(
         Drive<Real>{fields, stokes_.solve(), stage, sums, state_->cases().data()});
+  }
+
+  /// The closure's force first goes through the solve for the pressure and the walls.
+  void apply_closure(const SplitControl& control, const Tendency<Real>& tendency,
+                     DrainSums* drains) {
+    const FieldView<Real> u = state_->u().view();
+    device_->team_for_each_column(band_, ProjectBetweenWalls<Real>{stokes_.solve(), tendency.w});
+    device_->vectors().to_planes(tendency.w, b_planes_.view());
+    device_->reduce(
+        band_,
+        OverPlanes<Real, DrainTerms<3, Real>>{
+            device_->planes(), device_->plane_count(), {device_->velocity(), b_planes_.view()}},
+        drains);
+    device_->for_each_member(control);
+    add_to_means(tendency);
+    add_to_moments();
+    device_->for_each_layer(band_, u.layers, ApplyClosure<Real>{control.states, u, tendency.w});
   }
 
   template <class AddTerms>
@@ -118,8 +135,25 @@ class WalledDomain {
   }
 
  private:
+  void add_to_means(const Tendency<Real>& tendency) {
+    const FieldView<Real> u = state_->u().view();
+    device_->team_for_each_mean(AddToMeans<Real>{state_->cases().data(),
+                                                 tendency.fits,
+                                                 u,
+                                                 tendency.w,
+                                                 {means_.data(), u.layers},
+                                                 splits_closure_});
+  }
+
+  void add_to_moments() {
+    device_->for_each_layer(band_, moments_.layers,
+                            AddToMoments<Real>{state_->cases().data(), device_->velocity(),
+                                               moments_.view(), splits_closure_ ? 0.5 : 1});
+  }
+
   Device* device_;
   const State<Device>* state_;
+  bool splits_closure_;
   Band band_;
   Index mean_size_;
   Stokes<Device> stokes_;

@@ -60,7 +60,8 @@ TEST(CaseFile, WhatAReleaseWroteIsWrittenAgainWithTheKeysThatItLacked) {
     std::string text = read_case_text(file);
     if (flow == "channel") {
       text.insert(text.find("\n[time]"), "mean_flow = true\n");
-    } else if (load_case(file).closure.update) {
+    }
+    if (load_case(file).closure.update) {
       text.insert(text.find("\n[", text.find("[closure]")), "update = \"stage\"\n");
     }
     EXPECT_EQ(to_toml(as_written(load_case(file))), text);

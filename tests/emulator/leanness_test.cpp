@@ -36,10 +36,11 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       // closure that acts between steps does so once more there.
       const bool splits = spec.closure.update == "step";
       EXPECT_LE(counts().waits, divide_up(steps, 16) +
-                                    ((spec.flow.type == "channel" && !is_fixed) || splits ? 1 : 0));
+                                    (spec.flow.type == "channel" && !is_fixed ? 1 : 0) +
+                                    (splits ? 1 : 0));
       EXPECT_EQ(counts().copies_to_host, counts().waits);
       EXPECT_EQ(counts().allocations, 0);
-      EXPECT_LE(counts().plain_launches, splits ? 25 : 0);
+      EXPECT_LE(counts().plain_launches, !splits ? 0 : spec.flow.type == "channel" ? 35 : 25);
     }
   }
 }

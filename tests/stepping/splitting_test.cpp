@@ -147,7 +147,6 @@ TEST(SplitCase, ItIsRefusedWithTheReasonWhereItCannotWork) {
     EXPECT_THAT([&] { load_case(MZLES_CASES "/" + file, settings); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(reason)));
   };
-  refused("channel-180.toml", {}, "pressure and the walls");
   refused("burgers-les.toml", {"closure.type=finite-memory", "closure.tau=1"},
           "a field of its own");
   EXPECT_THROW(load_case(MZLES_CASES "/burgers-les.toml", {"closure.update=never"}), InputError);
