@@ -24,6 +24,7 @@ add_library(mzles_solver_tests OBJECT
   backends/ranks_test.cpp
   closures/closures_test.cpp
   closures/custom_closure_test.cpp
+  closures/in_single_test.cpp
   closures/mixed_tau_test.cpp
   flows/channel_flow_test.cpp
   flows/kuramoto_sivashinsky_test.cpp

@@ -65,6 +65,7 @@ struct Case {
     std::optional<std::string> update = {};  // "stage" or "step"
     /// What the type "custom" calls. No file holds it.
     CustomClosure function = nullptr;
+    std::optional<std::string> precision = {};  // "single", or none for the run's own
   } closure;
 
   struct Forcing {

@@ -77,12 +77,12 @@ struct DeviceChoice {
   bool wants_cufft = false;
 };
 
-/// What either back end knows of its batch: the grid, the number of members and their memory.
+/// What either back end knows of its batch: the grid, the number of members and their memory. A
+/// copy shares that memory, which lets devices of both precisions work on one batch.
 class BatchContext {
  public:
   BatchContext(const Geometry& geometry, Index members)
       : geometry_(geometry), members_(members), live_(members) {}
-  BatchContext(const BatchContext&) = delete;
   BatchContext& operator=(const BatchContext&) = delete;
   ~BatchContext() = default;
 
@@ -95,35 +95,37 @@ class BatchContext {
   void set_live_members(Index count) { live_ = count; }
 
   /// Whether the host has other work meanwhile, which wants a core.
-  bool spares_a_core() const { return spares_a_core_; }
-  void spare_a_core(bool spares) { spares_a_core_ = spares; }
+  bool spares_a_core() const { return *spares_a_core_; }
+  void spare_a_core(bool spares) { *spares_a_core_ = spares; }
 
   template <class T>
   Buffer<T> buffer(Index count) {
-    return Buffer<T>(plan_.reserve(bytes_of<T>(count)));
+    return Buffer<T>(plan_->reserve(bytes_of<T>(count)));
   }
 
   /// Memory whose size is not known yet.
-  Block& block() { return plan_.reserve(); }
+  Block& block() { return plan_->reserve(); }
 
   /// A buffer that starts with these values.
   template <class T>
   Buffer<T> table(const std::vector<T>& values) {
     const auto* first = reinterpret_cast<const std::byte*>(values.data());
-    Block& block = plan_.reserve(bytes_of<T>(std::ssize(values)));
+    Block& block = plan_->reserve(bytes_of<T>(std::ssize(values)));
     block.initial.assign(first, first + block.bytes);
     return Buffer<T>(block);
   }
 
  protected:
-  MemoryPlan& plan() { return plan_; }
+  BatchContext(const BatchContext&) = default;
+
+  MemoryPlan& plan() { return *plan_; }
 
  private:
   Geometry geometry_;
   Index members_;
   Index live_;
-  bool spares_a_core_ = false;
-  MemoryPlan plan_;
+  std::shared_ptr<bool> spares_a_core_ = std::make_shared<bool>(false);
+  std::shared_ptr<MemoryPlan> plan_ = std::make_shared<MemoryPlan>();
 };
 
 /// What a functor holds of a field. Only the back end's `Mode` knows the layout.

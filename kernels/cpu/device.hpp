@@ -125,6 +125,9 @@ class Device : public Context {
     reserve_partials(members * geometry.resolved().count_y() * geometry.shell_count());
   }
 
+  /// Beside one of the other precision, which allocates for both.
+  explicit Device(const Context& other) : Context(other) {}
+
   Field<Real> field(int components, const Band& band, Index layers = 1) {
     return field_for(members(), components, band, layers);
   }

@@ -82,6 +82,25 @@ struct Mode {
     }
   }
 
+  /// These two take a field in single precision, whose packs are twice as long. The mode must be in
+  /// its band, and lanes beyond that must stay zero.
+  MZLES_KERNEL Pack<double> read_single(const FieldView<float>& field, int component) const {
+    const auto [re, im] = halves_in(field, component);
+    return {__builtin_convertvector(*re, Vector<double>),
+            __builtin_convertvector(*im, Vector<double>)};
+  }
+  MZLES_KERNEL void write_single(const FieldView<float>& field, int component,
+                                 const Pack<double>& value) const {
+    const auto [re, im] = halves_in(field, component);
+    *re = __builtin_convertvector(value.re, HalfVector);
+    *im = __builtin_convertvector(value.im, HalfVector);
+  }
+
+  /// From a table over nz, which is aligned and padded to whole vectors.
+  MZLES_KERNEL Value at_nz(const Real* table) const {
+    return reinterpret_cast<const Value*>(table)[block];
+  }
+
   /// How many modes a lane stands for in a sum: itself and, off the plane nz = 0, its conjugate.
   MZLES_KERNEL Value weight(const Band& band) const {
     return nz == 0 ? Value{} + 1 : 2 * lanes_within(band);
@@ -93,6 +112,15 @@ struct Mode {
   }
 
  private:
+  using HalfVector = typename VectorOf<float, vector_bytes / 2>::Type;
+
+  MZLES_KERNEL std::pair<HalfVector*, HalfVector*> halves_in(const FieldView<float>& field,
+                                                             int component) const {
+    Pack<float>& pack = (&pack_at(field, member, component, nx, slot, block / 2))[layer];
+    return {reinterpret_cast<HalfVector*>(&pack.re) + block % 2,
+            reinterpret_cast<HalfVector*>(&pack.im) + block % 2};
+  }
+
   /// Each mode fetches a later one. No hardware foresees those of a layer, which lie far apart, and
   /// it is late for the others, as the transforms interrupt their sequence.
   MZLES_KERNEL Pack<Real>& in_layer(const FieldView<Real>& field, int component) const {

@@ -9,9 +9,9 @@ namespace mzles::cuda {
 
 std::size_t Context::bytes() {
   require_fit();
-  while (transforms_.size() < requests_.size()) {
-    transforms_.emplace_back(requests_[transforms_.size()](), stream());
-    fft_work_->grow_to(transforms_.back().work_bytes());
+  while (shared_->transforms.size() < shared_->requests.size()) {
+    shared_->transforms.emplace_back(shared_->requests[shared_->transforms.size()](), stream());
+    fft_work_->grow_to(shared_->transforms.back().work_bytes());
   }
   require_fit();
   return plan().bytes();
@@ -24,7 +24,7 @@ void Context::allocate() {
     fill(memory.get(), block.initial);
     return memory;
   });
-  for (const Transform& transform : transforms_) {
+  for (const Transform& transform : shared_->transforms) {
     if (transform.work_bytes() > 0) {
       transform.use_work_area(fft_work_->memory.get());
     }
@@ -38,13 +38,13 @@ void Context::copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind
 }
 
 std::byte* Context::staging(std::size_t bytes) const {
-  if (bytes > staging_bytes_) {
+  if (bytes > shared_->staging_bytes) {
     wait();
-    staging_.reset();
-    staging_ = pinned_memory(bytes);
-    staging_bytes_ = bytes;
+    shared_->staging.reset();
+    shared_->staging = pinned_memory(bytes);
+    shared_->staging_bytes = bytes;
   }
-  return static_cast<std::byte*>(staging_.get());
+  return static_cast<std::byte*>(shared_->staging.get());
 }
 
 void Context::combine_over_ranks(double* values, Index count, Communicator::Total total) const {

@@ -17,28 +17,27 @@ class Context : public BatchContext {
     select();
     cudaStream_t created = nullptr;
     check(cudaStreamCreateWithFlags(&created, cudaStreamNonBlocking), "create a stream");
-    stream_.reset(created);
+    shared_->stream.reset(created);
     check(cudaDeviceGetAttribute(&most_shared_bytes_, cudaDevAttrMaxSharedMemoryPerBlockOptin,
                                  device_),
           "report its shared memory");
   }
-  Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
-  ~Context() { Releaser<cudaStreamSynchronize>{}(stream_.get()); }
+  ~Context() { Releaser<cudaStreamSynchronize>{}(shared_->stream.get()); }
 
   /// The one stream. Asking for it makes this context's GPU the current one.
   cudaStream_t stream() const {
     select();
-    return stream_.get();
+    return shared_->stream.get();
   }
 
   /// The areas that all convolutions take turns with: one for padded spectra, and some for grids.
   Block& padded() { return *padded_; }
   Block& grid_area(std::size_t number) {
-    while (grid_areas_.size() <= number) {
-      grid_areas_.push_back(&plan().reserve());
+    while (shared_->grid_areas.size() <= number) {
+      shared_->grid_areas.push_back(&plan().reserve());
     }
-    return *grid_areas_[number];
+    return *shared_->grid_areas[number];
   }
 
   /// Where the ranks' pieces of the planes rest, and where they arrive.
@@ -47,10 +46,10 @@ class Context : public BatchContext {
 
   /// Plans are made late: only then are all strides known, and that the fields fit.
   std::size_t request_transform(std::function<Transform::Shape()> shape) {
-    requests_.push_back(std::move(shape));
-    return requests_.size() - 1;
+    shared_->requests.push_back(std::move(shape));
+    return shared_->requests.size() - 1;
   }
-  const Transform& transform(std::size_t request) const { return transforms_[request]; }
+  const Transform& transform(std::size_t request) const { return shared_->transforms[request]; }
 
   /// The most room in shared memory that a block can have on this card.
   std::size_t most_room() const {
@@ -113,10 +112,10 @@ class Context : public BatchContext {
   void add_over_ranks(std::nullptr_t /*none*/) const {}
   void combine_over_ranks(double* values, Index count, Communicator::Total total) const;
 
-  bool uses_cufft() const { return !requests_.empty(); }
+  bool uses_cufft() const { return !shared_->requests.empty(); }
 
   /// The bytes that convolutions move, as they are launched or recorded.
-  double& traffic() { return traffic_; }
+  double& traffic() { return shared_->traffic; }
 
   /// With cuFFT's work area. Throws if the GPU has not that much free.
   std::size_t bytes();
@@ -124,7 +123,21 @@ class Context : public BatchContext {
   /// Allocates all that was reserved: tables with their values, and the rest as zeros.
   void allocate();
 
+ protected:
+  Context(const Context&) = default;
+
  private:
+  /// With the copies of this context.
+  struct Shared {
+    double traffic = 0;
+    Stream stream;
+    PinnedMemory staging;
+    std::size_t staging_bytes = 0;
+    std::vector<Block*> grid_areas;
+    std::vector<std::function<Transform::Shape()>> requests;
+    std::deque<Transform> transforms;
+  };
+
   void select() const { check(cudaSetDevice(device_), "select the GPU"); }
 
   template <class Combine, std::size_t Count>
@@ -139,19 +152,13 @@ class Context : public BatchContext {
   int device_;
   bool wants_cufft_;
   int most_shared_bytes_ = 0;
-  double traffic_ = 0;
-  Stream stream_;
-  mutable PinnedMemory staging_;
-  mutable std::size_t staging_bytes_ = 0;
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
   Block* padded_ = &plan().reserve();
   Block* resting_pieces_ = &plan().reserve();
   Block* arriving_pieces_ = &plan().reserve();
   Block* partials_ = &plan().reserve();
   Block* arrivals_ = &plan().reserve();
   Block* fft_work_ = &plan().reserve();
-  std::vector<Block*> grid_areas_;
-  std::vector<std::function<Transform::Shape()>> requests_;
-  std::deque<Transform> transforms_;
 };
 
 }  // namespace mzles::cuda

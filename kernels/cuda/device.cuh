@@ -55,6 +55,9 @@ class Device : public Context {
     reserve_totals(members, Blocks::for_items(geometry.resolved().count()));
   }
 
+  /// Beside one of the other precision, which allocates for both and alone sums over shells.
+  explicit Device(const Context& other) : Context(other) {}
+
   Field<Real> field(int components, const Band& band, Index layers = 1) {
     reserve_totals(members(), Blocks::for_items(band.count()));
     const Index rows = share().rows(band.y);

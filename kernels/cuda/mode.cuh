@@ -97,6 +97,20 @@ struct Mode {
     }
   }
 
+  /// These two take a field in single precision. The mode must be in its band.
+  MZLES_KERNEL Complex<double> read_single(const FieldView<float>& field, int component) const {
+    const Complex<float> value = column_at(field, component, nx, slot, nz)[layer];
+    return {value.re, value.im};
+  }
+  MZLES_KERNEL void write_single(const FieldView<float>& field, int component,
+                                 const Complex<double>& value) const {
+    column_at(field, component, nx, slot, nz)[layer] = {static_cast<float>(value.re),
+                                                        static_cast<float>(value.im)};
+  }
+
+  /// From a table over nz.
+  MZLES_KERNEL Real at_nz(const Real* table) const { return table[nz]; }
+
   /// Calls functor(mode, more...). Its terms, if it gives any, count twice off the plane nz = 0,
   /// where a mode stands for its conjugate too.
   template <class Functor, class... More>
@@ -115,12 +129,13 @@ struct Mode {
   }
 
  private:
-  MZLES_KERNEL Column<Complex<Real>> column_at(const FieldView<Real>& field, int component, Index x,
-                                               Index y_slot, Index z) const {
+  template <class Stored>
+  MZLES_KERNEL Column<Complex<Stored>> column_at(const FieldView<Stored>& field, int component,
+                                                 Index x, Index y_slot, Index z) const {
     const Index rows = has_one_row ? 1 : field.rows;
     const Index modes = count_in(field.band, rows);
     const Index first = (member * field.components + component) * field.layers * modes;
-    return {reinterpret_cast<Complex<Real>*>(field.data) + first +
+    return {reinterpret_cast<Complex<Stored>*>(field.data) + first +
                 offset_in(field.band, rows, x, y_slot, z),
             modes};
   }

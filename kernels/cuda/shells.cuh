@@ -25,6 +25,7 @@ struct OverShells {
 
 class Shells {
  public:
+  Shells() = default;
   explicit Shells(Context& context)
       : context_(&context),
         count_(context.geometry().shell_count()),
@@ -64,9 +65,9 @@ class Shells {
   }
 
  private:
-  Context* context_;
-  Index count_;
-  Index rows_;
+  Context* context_ = nullptr;
+  Index count_ = 0;
+  Index rows_ = 0;
   Buffer<Index> list_;
 };
 

@@ -189,6 +189,8 @@ void for_each_model_key(Spec& spec, const Visit& visit) {
   visit(spec.closure.type, Key{.name = "closure.type"});
   for_each_closure_key(spec.closure, visit);
   visit(spec.closure.update, Key{.name = "closure.update", .may_differ = anywhere});
+  visit(spec.closure.precision,
+        Key{.name = "closure.precision", .choices = {"single", "double"}, .may_differ = on_resume});
 }
 
 template <class Spec, class Visit>

@@ -212,7 +212,7 @@ class CaseReader {
         flow != nullptr && !entries_.contains("time.scheme") && !spec.time.tolerance) {
       spec.time.scheme = flow->scheme;
     }
-    drop_outdated_update(spec.closure);
+    drop_outdated_choices(spec.closure);
     drop_outdated_step(spec.time);
     for (const KeyError& fault : complete(spec, unread)) {
       note(fault);
@@ -244,14 +244,19 @@ class CaseReader {
     return entry != entries_.end() && entry->second.is_override;
   }
 
-  /// The file chose its update for its own closure, and an override may bring one that has no
-  /// choice, or a force that need not bear being split off.
-  void drop_outdated_update(Case::Closure& closure) const {
+  /// The file made these choices for its own closure. An override may bring one that has no choice
+  /// of update, or a force that need not bear being split off or rounded.
+  void drop_outdated_choices(Case::Closure& closure) const {
     const auto chosen =
         std::ranges::find(declared_closures(), lower_case(closure.type), &ClosureDeclaration::name);
-    if (chosen != declared_closures().end() && (chosen->has_memory || chosen->calls_host) &&
-        is_override("closure.type") && !is_override("closure.update")) {
+    if (chosen == declared_closures().end() || !is_override("closure.type")) {
+      return;
+    }
+    if ((chosen->has_memory || chosen->calls_host) && !is_override("closure.update")) {
       closure.update.reset();
+    }
+    if (chosen->calls_host && !is_override("closure.precision")) {
+      closure.precision.reset();
     }
   }
 

@@ -49,6 +49,7 @@ class CaseRules : public KeyChecks {
     }
     check_start(spec.initial);
     complete_closure(spec.closure, spec.flow, *this);
+    complete_precision(spec.closure);
     check_terms();
     complete_forcing(spec.forcing);
     complete_time(spec.time);
@@ -160,6 +161,15 @@ class CaseRules : public KeyChecks {
     }
     for (std::filesystem::path& path : initial.paths) {
       anchor("initial.paths", path);
+    }
+  }
+
+  /// Where it is the run's own, the key is left out.
+  void complete_precision(Case::Closure& closure) {
+    require(closure.precision != "double" || spec_.compute.precision != "single",
+            "closure.precision", R"(cannot be "double" in a run in single precision; remove it)");
+    if (closure.precision == "double" || closure.type == "none") {
+      closure.precision.reset();
     }
   }
 

@@ -29,6 +29,9 @@ class ClosureModel {
   /// Whether each evaluation has the resolved term as a by-product.
   virtual bool always_yields_b() const { return false; }
 
+  /// Where each evaluation leaves lambda, if it finds that without forming the resolved term.
+  virtual double* own_rates() const { return nullptr; }
+
   Device& device() const { return *device_; }
   const Band& band() const { return w_.band; }
   const Field<Real>& w() const { return w_; }
@@ -36,6 +39,9 @@ class ClosureModel {
 
  protected:
   ResolvedTerm<Device, Flow>& resolved() const { return *resolved_; }
+
+  /// For a model that another one does the work of.
+  void share_fits(const Buffer<ClosureFit>& fits) { fits_ = fits; }
 
  private:
   Device* device_;

@@ -69,16 +69,18 @@ class ChannelDevice : public Backend {
   using Real = typename Backend::Real;
   using ChebyshevTransform = typename Backend::ChebyshevTransform;
 
-  ChannelDevice(const Geometry& geometry, Index members, const DeviceChoice& choice)
-      : Backend(geometry, members, choice),
-        band_(geometry.resolved()),
-        count_(mzles::plane_count(geometry)),
-        planes_(this->table(planes_of(geometry.layers, count_))),
-        series_(this->field(plane_components, band_, geometry.layers)),
+  /// From what the back end is made of.
+  template <class... Parts>
+  explicit ChannelDevice(const Parts&... parts)
+      : Backend(parts...),
+        band_(this->geometry().resolved()),
+        count_(mzles::plane_count(this->geometry())),
+        planes_(this->table(planes_of(this->geometry().layers, count_))),
+        series_(this->field(plane_components, band_, this->geometry().layers)),
         velocity_(plane_field(plane_components, band_)),
         force_(plane_field(plane_components, band_)),
-        with_slopes_(*this, {plane_components, band_, geometry.layers}, count_),
-        vectors_(*this, {3, band_, geometry.layers}, count_) {}
+        with_slopes_(*this, {plane_components, band_, series_.layers}, count_),
+        vectors_(*this, {3, band_, series_.layers}, count_) {}
 
   Index plane_count() const { return count_; }
   const Plane* planes() const { return planes_.data(); }

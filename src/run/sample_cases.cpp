@@ -76,6 +76,8 @@ std::vector<Case> sample_cases() {
     cases.push_back(cases.back());
     cases.back().closure.update = "step";
     cases.push_back(with_tolerance(cases.back()));
+    cases.push_back(cases.back());
+    cases.back().closure.precision = "single";
     cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
   }
   for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
@@ -90,6 +92,8 @@ std::vector<Case> sample_cases() {
   cases.push_back(with_tolerance(channel_sample_of("finite-memory", "rk3")));
   cases.push_back(with_tolerance(channel_sample_of("dynamic-tau", "rk4")));
   cases.back().closure.update = "step";
+  cases.push_back(cases.back());
+  cases.back().closure.precision = "single";
   for (const std::string derivative : {"exact", "finite-difference"}) {
     for (const bool pressure : {false, true}) {
       cases.push_back(channel_sample_of("dynamic-tau", "ab2"));
@@ -101,7 +105,7 @@ std::vector<Case> sample_cases() {
 }
 
 double agreement_for(const Case& spec) {
-  const bool is_double = spec.compute.precision == "double";
+  const bool is_double = spec.compute.precision == "double" && !spec.closure.precision;
   if (spec.closure.derivative == "finite-difference") {
     return is_double ? 1e-6 : 1e-2;
   }

@@ -19,11 +19,12 @@ namespace {
 constexpr double blowing_up_energy = 1e30;
 
 std::string label_of(const Case& spec) {
-  return fmt::format("{}{}{}{}{}{}", spec.closure.type, spec.time.tolerance ? ", tolerance" : "",
-                     spec.closure.update == "step" ? ", once a step" : "",
-                     spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
-                     spec.forcing.power ? ", forced" : "",
-                     spec.closure.pressure == true ? ", pressure" : "");
+  return fmt::format(
+      "{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",
+      spec.time.tolerance ? ", tolerance" : "",
+      spec.closure.update == "step" ? ", once a step" : "",
+      spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
+      spec.forcing.power ? ", forced" : "", spec.closure.pressure == true ? ", pressure" : "");
 }
 
 /// The member in the middle must not spoil its neighbours.

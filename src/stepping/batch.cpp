@@ -88,6 +88,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     splits_closure(spec),
                     RowForm(spec).summed_outputs()};
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
+  engine.has_single_closure = spec.closure.precision == "single";
   if (calls_host(spec)) {
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
     engine.can_reject_steps |= !engine.splits_closure;  // it may throw in any stage
@@ -96,7 +97,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
   const auto make = [&](const EngineSpec& on_device) {
     return module.engine(on_device, choice_in_module(placement));
   };
-  return engine.is_single ? in_own_units(engine, make) : make(engine);
+  return engine.is_single || engine.has_single_closure ? in_own_units(engine, make) : make(engine);
 }
 
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <utility>
 
 #include "src/stepping/stepper.hpp"
 
@@ -15,6 +16,7 @@ class DeviceEngine final : public Engine {
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
         calls_host_(spec.closure.host != nullptr || spec.geometry.share.is_shared()),
+        reuses_closure_(spec.splits_closure && spec.closure.host == nullptr),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
         sets_(levels_ * (1 + std::ssize(spec.summed_outputs))),
@@ -33,6 +35,7 @@ class DeviceEngine final : public Engine {
   const RankShare& share() const override { return device_.share(); }
 
   void upload(FieldName name, Index member, const Spectrum& spectrum) override {
+    has_closure_at_hand_ = false;
     transfer_of(name).upload(member, spectrum);
   }
 
@@ -42,10 +45,12 @@ class DeviceEngine final : public Engine {
 
   void step(bool is_multistep) override {
     const Range range(is_multistep ? "Adams-Bashforth step" : "Runge-Kutta step");
+    const bool is_measured = std::exchange(has_closure_at_hand_, false);
+    const auto calls = [&] { stepper_.step(is_multistep, is_measured); };
     if (calls_host_) {  // a graph cannot wait for it
-      stepper_.step(is_multistep);
+      calls();
     } else {
-      device_.replay(graphs_[is_multistep ? 1 : 0], [&] { stepper_.step(is_multistep); });
+      device_.replay(graphs_[is_multistep || is_measured ? 1 : 0], calls);
     }
   }
 
@@ -53,6 +58,7 @@ class DeviceEngine final : public Engine {
 
   void finish_split() override {
     const Range range("finish the split");
+    has_closure_at_hand_ = false;
     stepper_.finish_split();
   }
 
@@ -75,6 +81,7 @@ class DeviceEngine final : public Engine {
   void start_measuring() override {
     const Range range("measure");
     stepper_.measure(shells_.data());
+    has_closure_at_hand_ = reuses_closure_;
     fit_transfer_.start_download();
     shell_transfer_.start_download();
   }
@@ -121,7 +128,9 @@ class DeviceEngine final : public Engine {
 
   Device device_;
   Stepper<Device, Flow> stepper_;
-  bool calls_host_;  // for a closure, or for the other ranks
+  bool calls_host_;      // for a closure, or for the other ranks
+  bool reuses_closure_;  // of a measurement, in the step after it
+  bool has_closure_at_hand_ = false;
   Index shell_count_;
   Index levels_;
   Index sets_;  // of sums over shells
@@ -130,7 +139,7 @@ class DeviceEngine final : public Engine {
   Transfer<ClosureFit> fit_transfer_;
   Transfer<ShellSums> shell_transfer_;
   std::array<FieldTransfer, 4> field_transfers_;
-  std::array<typename Device::Graph, 2> graphs_;  // of each kind of step
+  std::array<typename Device::Graph, 2> graphs_;  // of the usual step, and of the other kind
 };
 
 }  // namespace mzles

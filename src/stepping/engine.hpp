@@ -44,6 +44,7 @@ struct EngineSpec {
   std::vector<SummedOutput> summed_outputs = {};
   bool can_reject_steps = false;
   bool has_tolerance = false;  // which needs that
+  bool has_single_closure = false;
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of

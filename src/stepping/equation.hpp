@@ -10,7 +10,7 @@
 
 #include "kernels/core/tendency.hpp"
 #include "kernels/terms/work.hpp"
-#include "src/closures/make_model.hpp"
+#include "src/closures/in_single.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/terms/forces.hpp"
 
@@ -23,7 +23,7 @@ class Equation {
  public:
   Equation(Device& device, const EngineSpec& spec)
       : resolved_(device, components_in(spec.fields)),
-        closure_(make_model(device, resolved_, spec.closure)),
+        closure_(model_of(device, resolved_, spec)),
         no_fits_(device.template buffer<ClosureFit>(spec.splits_closure ? device.members() : 0)),
         forces_(spec.terms) {
     if (spec.splits_closure || !closure_->always_yields_b()) {
@@ -50,6 +50,23 @@ class Equation {
     closure_->evaluate(u, states);
     resolved_.form(u);
     return {b().view(), closure_->w().view(), closure_->fits().data(), resolved_.rates().data()};
+  }
+
+  /// The closure and lambda, for a closure that acts between steps. b is then of no use.
+  Tendency<Real> closure_alone(const FieldView<Real>& u, const CaseState* states) {
+    resolved_.begin_stage();
+    closure_->evaluate(u, states);
+    if (closure_->own_rates() == nullptr) {
+      resolved_.form(u);
+    }
+    return last_closure();
+  }
+
+  /// The same, as the last call of that or of nonlinear() left it.
+  Tendency<Real> last_closure() const {
+    double* own = closure_->own_rates();
+    return {b().view(), closure_->w().view(), closure_->fits().data(),
+            own != nullptr ? own : resolved_.rates().data()};
   }
 
   /// The resolved term alone, for the stages of a step whose closure acts between steps.
@@ -82,6 +99,17 @@ class Equation {
   }
 
  private:
+  static std::unique_ptr<ClosureModel<Device, Flow>> model_of(Device& device,
+                                                              ResolvedTerm<Device, Flow>& resolved,
+                                                              const EngineSpec& spec) {
+    if constexpr (std::is_same_v<Real, double>) {
+      if (spec.has_single_closure) {
+        return std::make_unique<InSingle<Flow>>(device, resolved, spec.closure);
+      }
+    }
+    return make_model(device, resolved, spec.closure);
+  }
+
   ResolvedTerm<Device, Flow> resolved_;
   std::unique_ptr<ClosureModel<Device, Flow>> closure_;
   Buffer<ClosureFit> no_fits_;

@@ -44,7 +44,8 @@ class Stepper {
     domain_.clear_new_members();
   }
 
-  void step(bool is_multistep) {
+  /// If the fields were just measured, a closure that acts between steps is at hand.
+  void step(bool is_multistep, bool is_measured) {
     if (!is_multistep) {  // which is accepted in its one stage
       backup_.save(cases());
     }
@@ -52,7 +53,7 @@ class Stepper {
       error_control_.find_frames();
     }
     if (splits_closure_) {
-      apply_closure(true);
+      apply_closure(true, is_measured);
     }
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
@@ -73,7 +74,7 @@ class Stepper {
 
   /// Also where the closure is in every stage, as a case may have been stopped under the other
   /// rule.
-  void finish_split() { apply_closure(false); }
+  void finish_split() { apply_closure(false, false); }
 
   Tendency<Real> evaluate(bool with_closure = true) {
     domain_.lift();
@@ -101,10 +102,12 @@ class Stepper {
             tendency.gains, error_control_.estimate().frames};
   }
 
-  void apply_closure(bool begins_step) {
-    domain_.lift();
-    const Tendency<Real> tendency =
-        equation_.with_models(equation_.nonlinear(u(), cases()), u(), cases());
+  void apply_closure(bool begins_step, bool is_formed) {
+    if (!is_formed) {
+      domain_.lift();
+    }
+    const Tendency<Real> tendency = equation_.with_models(
+        is_formed ? equation_.last_closure() : equation_.closure_alone(u(), cases()), u(), cases());
     SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
     split.stability = {scheme_.advection_reach, euler_reach, true};
     domain_.apply_closure(split, tendency, drains_.data());

@@ -22,8 +22,8 @@ class SharedBox : public OnEachBackend {
     SCOPED_TRACE(std::to_string(count) + " ranks\n" + to_toml(spec));
     run(spec, {folder / "alone", IfUsed::overwrite, one_thread});
     run_on_ranks(count, spec, {folder / "shared", IfUsed::overwrite, used});
-    const bool is_exact =
-        spec.closure.derivative != "finite-difference" && spec.compute.precision == "double";
+    const bool is_exact = spec.closure.derivative != "finite-difference" &&
+                          spec.compute.precision == "double" && !spec.closure.precision;
     expect_same_results(folder / "shared", folder / "alone",
                         GetParam() == Backend::cpu ? 0
                         : is_exact                 ? 1e-11
@@ -84,6 +84,7 @@ TEST_P(SharedBox, SoDoTheWaysToSaveTime) {
   spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
   expect_like_alone(spec, 3);
   spec.closure.update = "step";
+  spec.closure.precision = "single";
   expect_like_alone(spec, 2);
 }
 

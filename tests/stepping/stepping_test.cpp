@@ -165,7 +165,9 @@ TEST_P(Stepping, ACaseIsNotAffectedByOneThatBlewUpInItsPlace) {
       Batch used({spec}, choose_backend(kind));
       used.start_from(0, times(1e100, start));
       used.advance_to(2e-3);
-      ASSERT_FALSE(state_of(used).is_finite());
+      // A closure in single precision overflows first, and the field is then left as it is.
+      ASSERT_TRUE(spec.closure.precision ? used.state(0).fault == Fault::not_finite
+                                         : !state_of(used).is_finite());
       used.vacate(0);
       used.assign(0, spec);
       used.clear_new_members();
