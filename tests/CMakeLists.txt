@@ -39,6 +39,7 @@ add_library(mzles_solver_tests OBJECT
   stepping/stepping_test.cpp
   stepping/tolerance_test.cpp
   terms/channel_terms_test.cpp
+  terms/phase_shift_test.cpp
   terms/rotation_test.cpp
   terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)

@@ -22,6 +22,7 @@ struct Case {
     double viscosity = 0;
     std::optional<double> re_tau = {};
     std::optional<double> bulk_velocity = {};
+    std::optional<std::string> dealiasing = {};  // "phase-shift", or none for padding
   } flow;
 
   struct Initial {

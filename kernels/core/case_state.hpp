@@ -130,6 +130,7 @@ struct alignas(32) CaseState {
   bool must_finish_split = false;  // the closure must act once more before an output
   bool is_new = false;             // its fields are still those of the case before it
   bool holds_flow_rate = false;
+  std::uint32_t seed = 0;  // of the phase shifts
   Attempt attempt = {};
   Clock clock = {};
 

@@ -17,6 +17,7 @@ namespace mzles {
 enum class Stride : std::uint32_t {
   golden_ratio = 0x9e3779b9,
   root_of_two = 0x6a09e667,
+  root_of_three = 0xbb67ae85,
 };
 
 /// For a number from 1 to 2. `phase` is from 0 to 1, and sets the stages of a step apart.

@@ -38,7 +38,7 @@ template <class Mode, class Real, class Value>
 MZLES_KERNEL void apply_stage(const SchemeStage& stage, const Mode& mode, const FieldView<Real>& u,
                               const FieldView<Real>& q, int component, Complex<Value> change,
                               const IntegratingFactor<Value>& decay,
-                              const Rounding<Real>& rounding = {}) {
+                              const Rounding<Real>& rounding = {}, Real carry = 1) {
   // All is read before anything is written, so that each address is found once.
   auto& u_entry = mode.column(u, component)[0];
   auto& q_entry = mode.column(q, component)[0];
@@ -52,7 +52,7 @@ MZLES_KERNEL void apply_stage(const SchemeStage& stage, const Mode& mode, const 
   }
   put(u_entry, decay(before, Real(stage.weight) * change, rounding));
   if (stage.end < 1) {
-    put(q_entry, decay(kept));
+    put(q_entry, carry * decay(kept));
   }
 }
 
@@ -85,9 +85,10 @@ struct RungeKuttaUpdate {
         fields.remember(mode, i, fields.tendency(mode, i, c), whole);
       }
     }
+    const auto carry = Real(stage.carry != 0 ? stage.carry / dt : 1);
     for (int i = first; i < end; ++i) {
       apply_stage(stage, mode, fields.u, fields.q, i, Real(dt) * fields.tendency(mode, i, c), decay,
-                  rounding);
+                  rounding, carry);
     }
   }
 

@@ -61,6 +61,8 @@ struct ClosureDeclaration {
   std::string_view why_not_in_channel = {};
   /// Its force comes from the case's function, so a step waits for the host at every stage.
   bool calls_host = false;
+  /// It shares its products with the resolved term, and an alias in them would pass for a leak.
+  bool needs_exact_products = true;
   ClosureDimensions dimensions = {};
 };
 

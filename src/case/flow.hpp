@@ -8,6 +8,10 @@ namespace mzles {
 
 std::vector<std::string> flow_names();
 
+inline bool shifts_phase(const Case::Flow& flow) {
+  return flow.dealiasing == "phase-shift";
+}
+
 /// Null if there is none of that name.
 const FlowDeclaration* find_flow(std::string_view name);
 

@@ -91,6 +91,9 @@ void for_each_flow_key(Spec& spec, const Visit& visit) {
                                      .is_ignored_by_other_flows = true,
                                      .rival = "flow.re_tau",
                                      .may_differ = in_batch});
+  visit(spec.flow.dealiasing, Key{.name = "flow.dealiasing",
+                                  .choices = {"padding", "phase-shift"},
+                                  .may_differ = on_resume});
 }
 
 template <class Spec, class Visit>

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "src/case/closure_keys.hpp"
 #include "src/case/closure_rules.hpp"
 #include "src/case/flow.hpp"
 #include "src/case/key_rules.hpp"
@@ -50,6 +51,7 @@ class CaseRules : public KeyChecks {
     check_start(spec.initial);
     complete_closure(spec.closure, spec.flow, *this);
     complete_precision(spec.closure);
+    complete_dealiasing(spec.flow);
     check_terms();
     complete_forcing(spec.forcing);
     complete_time(spec.time);
@@ -170,6 +172,22 @@ class CaseRules : public KeyChecks {
             "closure.precision", R"(cannot be "double" in a run in single precision; remove it)");
     if (closure.precision == "double" || closure.type == "none") {
       closure.precision.reset();
+    }
+  }
+
+  /// Where it is padding, the key is left out.
+  void complete_dealiasing(Case::Flow& flow) {
+    constexpr auto key = "flow.dealiasing";
+    if (!shifts_phase(flow)) {
+      flow.dealiasing.reset();
+    } else if (is_sound("flow.type") && is_sound("closure.type")) {
+      require(declaration_of(flow).axes == 3 && !is_channel(), key,
+              fmt::format(R"(can be "phase-shift" only in a box; remove it for "{}")", flow.type));
+      require(
+          !closure_named(spec_.closure.type).needs_exact_products, key,
+          fmt::format(
+              R"(cannot be "phase-shift" with "{}", which needs exact products; remove it, or set closure.type = "none" for a DNS)",
+              spec_.closure.type));
     }
   }
 

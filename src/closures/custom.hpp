@@ -32,7 +32,10 @@ struct Custom {
   static constexpr std::string_view name = "custom";
 
   static ClosureDeclaration declaration() {
-    return {.name = name, .keys = with_plql_keys({}), .calls_host = true};
+    return {.name = name,
+            .keys = with_plql_keys({}),
+            .calls_host = true,
+            .needs_exact_products = false};
   }
 
   MZLES_KERNEL static ClosureFit fit(const CaseState& /*state*/, double rho) {

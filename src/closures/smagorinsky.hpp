@@ -27,9 +27,12 @@ struct Smagorinsky {
   static constexpr std::string_view name = "smagorinsky";
 
   static ClosureDeclaration declaration() {
-    return {
-        name,
-        {{.name = "coefficient", .fallback = 0.17, .channel_fallback = 0.1, .is_constant = true}}};
+    return {.name = name,
+            .keys = {{.name = "coefficient",
+                      .fallback = 0.17,
+                      .channel_fallback = 0.1,
+                      .is_constant = true}},
+            .needs_exact_products = false};
   }
 
   template <class Device, class Flow>

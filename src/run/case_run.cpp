@@ -99,6 +99,7 @@ void CaseRun::write_outputs() {
   const bool is_measured = due_.statistics || is_finishing();
   if (is_measured) {
     Statistics row = form_.row_of(batch_->engine().finish_measuring(member_), then_);
+    advice_.check_resolution(*spec_, row);
     budget_.judge(then_, row.energy);
     if (due_.statistics) {
       record_->append(row, batch_->members());

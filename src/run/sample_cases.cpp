@@ -85,6 +85,9 @@ std::vector<Case> sample_cases() {
     spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
     cases.push_back(spec);
   }
+  cases.push_back(with_tolerance(sample_of("box", "none", "rk4")));
+  cases.back().flow.dealiasing = "phase-shift";
+  cases.back().flow.viscosity = 0.2;
   for (const std::string& closure : channel_closure_names()) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }

@@ -20,8 +20,8 @@ constexpr double blowing_up_energy = 1e30;
 
 std::string label_of(const Case& spec) {
   return fmt::format(
-      "{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",
-      spec.time.tolerance ? ", tolerance" : "",
+      "{}{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",
+      shifts_phase(spec.flow) ? ", phase-shift" : "", spec.time.tolerance ? ", tolerance" : "",
       spec.closure.update == "step" ? ", once a step" : "",
       spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
       spec.forcing.power ? ", forced" : "", spec.closure.pressure == true ? ", pressure" : "");

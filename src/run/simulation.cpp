@@ -198,6 +198,7 @@ void Simulation::step() {
 Statistics Simulation::statistics() {
   const InUse use(is_in_use_);
   Statistics row = batch_statistics(*batch_, spec_);
+  advice_->check_resolution(spec_, row);
   budget_->judge(batch_->state(0), row.energy);
   return row;
 }

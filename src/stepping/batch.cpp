@@ -89,6 +89,12 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     RowForm(spec).summed_outputs()};
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
   engine.has_single_closure = spec.closure.precision == "single";
+  engine.shifts_phase = shifts_phase(spec.flow);
+  const auto reuses_all = [](const SchemeStage& stage) { return stage.reuse == stage.keep; };
+  if (engine.shifts_phase && spec.closure.type == "none" &&
+      std::ranges::all_of(engine.stages, reuses_all)) {
+    engine.stages = carried_in_b(engine.stages);
+  }
   if (calls_host(spec)) {
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
     engine.can_reject_steps |= !engine.splits_closure;  // it may throw in any stage
@@ -148,6 +154,7 @@ void Batch::assign(Index member, const Case& spec) {
           ? 0
           : std::max(linear.damping(squared(geometry_of(spec.flow).corner())), 0.0);
   state.unseen_rate = unseen_rate_of(spec, state);
+  state.seed = static_cast<std::uint32_t>(spec.initial.seed.value_or(1));
   state.statistics_from = spec.output.statistics_from.value_or(0);
   state.clock.time = spec.time.start;
   state.target = spec.time.start;

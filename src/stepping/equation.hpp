@@ -6,6 +6,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "kernels/core/tendency.hpp"
@@ -13,6 +14,7 @@
 #include "src/closures/in_single.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/terms/forces.hpp"
+#include "src/terms/shifted_route.hpp"
 
 namespace mzles {
 
@@ -26,7 +28,11 @@ class Equation {
         closure_(model_of(device, resolved_, spec)),
         no_fits_(device.template buffer<ClosureFit>(spec.splits_closure ? device.members() : 0)),
         forces_(spec.terms) {
-    if (spec.splits_closure || !closure_->always_yields_b()) {
+    if (spec.shifts_phase) {
+      if constexpr (can_shift) {
+        shifted_.emplace(device, b().band);
+      }
+    } else if (spec.splits_closure || !closure_->always_yields_b()) {
       resolved_.plan_own_route();
     }
     for (const TermSettings& term : spec.terms) {
@@ -44,11 +50,11 @@ class Equation {
   const Field<Real>& b() const { return resolved_.b(); }
   const ClosureModel<Device, Flow>& closure() const { return *closure_; }
 
-  /// The resolved term and the closure.
-  Tendency<Real> nonlinear(const FieldView<Real>& u, const CaseState* states) {
+  /// The resolved term and the closure. Only phase shifting can add to what b has.
+  Tendency<Real> nonlinear(const FieldView<Real>& u, const CaseState* states, bool adds = false) {
     resolved_.begin_stage();
     closure_->evaluate(u, states);
-    resolved_.form(u);
+    form_resolved(u, states, adds);
     return {b().view(), closure_->w().view(), closure_->fits().data(), resolved_.rates().data()};
   }
 
@@ -57,7 +63,7 @@ class Equation {
     resolved_.begin_stage();
     closure_->evaluate(u, states);
     if (closure_->own_rates() == nullptr) {
-      resolved_.form(u);
+      form_resolved(u, states);
     }
     return last_closure();
   }
@@ -70,9 +76,9 @@ class Equation {
   }
 
   /// The resolved term alone, for the stages of a step whose closure acts between steps.
-  Tendency<Real> unclosed(const FieldView<Real>& u) {
+  Tendency<Real> unclosed(const FieldView<Real>& u, const CaseState* states) {
     resolved_.begin_stage();
-    resolved_.form(u);
+    form_resolved(u, states);
     return {b().view(), {}, no_fits_.data(), resolved_.rates().data()};
   }
 
@@ -99,6 +105,20 @@ class Equation {
   }
 
  private:
+  static constexpr bool can_shift = !Flow::is_line && !is_walled<Flow>;
+
+  /// Unless the closure has done so.
+  void form_resolved(const FieldView<Real>& u, [[maybe_unused]] const CaseState* states,
+                     [[maybe_unused]] bool adds = false) {
+    if constexpr (can_shift) {
+      if (shifted_ && !resolved_.is_formed()) {
+        const auto [term, rates] = resolved_.as_by_product();
+        shifted_->form(u, states, term, rates, adds);
+      }
+    }
+    resolved_.form(u);
+  }
+
   static std::unique_ptr<ClosureModel<Device, Flow>> model_of(Device& device,
                                                               ResolvedTerm<Device, Flow>& resolved,
                                                               const EngineSpec& spec) {
@@ -112,6 +132,7 @@ class Equation {
 
   ResolvedTerm<Device, Flow> resolved_;
   std::unique_ptr<ClosureModel<Device, Flow>> closure_;
+  std::optional<ShiftedRoute<Device, Flow>> shifted_;
   Buffer<ClosureFit> no_fits_;
   Forces forces_;
   std::vector<std::unique_ptr<TermModel<Device>>> models_;

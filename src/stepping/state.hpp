@@ -17,7 +17,7 @@ class State {
       : device_(&device),
         components_(components_in(spec.fields)),
         u_(copies(1)),
-        q_(copies(1)),
+        q_(copies(spec.stages[0].carry != 0 ? 0 : 1)),
         samples_(copies(spec.scheme.depth)),
         cases_(device.template buffer<CaseState>(device.members())) {}
 
@@ -26,7 +26,12 @@ class State {
   const Buffer<CaseState>& cases() const { return cases_; }
 
   StageFields<Real> with(const Tendency<Real>& tendency) const {
-    return {cases_.data(), u_.view(), tendency.b, tendency.w, q_.view(), samples_.view()};
+    return {cases_.data(),
+            u_.view(),
+            tendency.b,
+            tendency.w,
+            q_.components > 0 ? q_.view() : tendency.b,
+            samples_.view()};
   }
 
   void clear_new_members() const {

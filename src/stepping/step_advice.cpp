@@ -1,8 +1,10 @@
 #include "src/stepping/step_advice.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "src/case/flow.hpp"
+#include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 
 namespace mzles {
@@ -36,6 +38,28 @@ void StepAdvice::follow(const Case& spec, const CaseState& state, double end) {
         "the step is {:.3g}, so it takes {:.0e} steps to reach time {}; look for an extreme value "
         "in the case, such as that of closure.tau",
         clock.allowed_dt, (end - clock.time) / clock.allowed_dt, end);
+  }
+}
+
+void StepAdvice::check_resolution(const Case& spec, const Statistics& row) {
+  if (!shifts_phase(spec.flow) || has_told_of_aliases_) {
+    return;
+  }
+  const Geometry geometry = geometry_of(spec.flow);
+  double cutoff = INFINITY;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    if (geometry.modes[axis] > 2) {
+      cutoff = std::min(cutoff, geometry.cutoff<double>()[axis]);
+    }
+  }
+  const double nu = spec.flow.viscosity;
+  const double resolution = nu > 0 ? cutoff * std::pow(nu * nu * nu / row.dissipation, 0.25) : 0;
+  if (resolution < 1) {
+    has_told_of_aliases_ = true;
+    log_warning(
+        "at time {:.6g} the flow is not resolved (k_max eta = {:.2f}, below 1), so phase shifting "
+        "leaves aliases in it; raise flow.modes, or remove flow.dealiasing",
+        row.time, resolution);
   }
 }
 

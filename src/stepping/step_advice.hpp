@@ -1,10 +1,11 @@
-// What the clock of a case shows to be wrong with its step.
+// What the clock and the rows of a case show to be wrong with how it is stepped.
 #pragma once
 
 #include <string>
 
 #include "kernels/core/case_state.hpp"
 #include "mzles/case.hpp"
+#include "mzles/statistics.hpp"
 
 namespace mzles {
 
@@ -14,7 +15,11 @@ class StepAdvice {
   /// `end` is the time that the case is to reach.
   void follow(const Case& spec, const CaseState& state, double end);
 
+  /// Phase shifting is only for a flow that is resolved.
+  void check_resolution(const Case& spec, const Statistics& row);
+
  private:
+  bool has_told_of_aliases_ = false;
   bool has_told_of_stiffness_ = false;
   bool has_told_of_splits_ = false;
   bool has_told_of_count_ = false;

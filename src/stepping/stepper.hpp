@@ -57,7 +57,8 @@ class Stepper {
     }
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
-      const Tendency<Real> tendency = evaluate(!splits_closure_);
+      const Tendency<Real> tendency =
+          evaluate(!splits_closure_, stage.start > 0 && stages_[0].carry != 0);
       const bool begins_step = stage.start == 0 && !splits_closure_;
       equation_.with_forces(u(), cases(), [&](const auto& forces) {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
@@ -76,10 +77,11 @@ class Stepper {
   /// rule.
   void finish_split() { apply_closure(false, false); }
 
-  Tendency<Real> evaluate(bool with_closure = true) {
+  Tendency<Real> evaluate(bool with_closure = true, bool adds_to_b = false) {
     domain_.lift();
-    return equation_.with_models(
-        with_closure ? equation_.nonlinear(u(), cases()) : equation_.unclosed(u()), u(), cases());
+    return equation_.with_models(with_closure ? equation_.nonlinear(u(), cases(), adds_to_b)
+                                              : equation_.unclosed(u(), cases()),
+                                 u(), cases());
   }
 
   void measure(ShellSums* shells) {

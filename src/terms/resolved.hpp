@@ -65,6 +65,7 @@ class ResolvedTerm {
   const Buffer<double>& rates() const { return rates_; }
 
   void begin_stage() { is_formed_ = false; }
+  bool is_formed() const { return is_formed_; }
 
   /// For a caller that is about to fill both.
   Places as_by_product() {

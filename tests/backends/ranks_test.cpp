@@ -86,6 +86,10 @@ TEST_P(SharedBox, SoDoTheWaysToSaveTime) {
   spec.closure.update = "step";
   spec.closure.precision = "single";
   expect_like_alone(spec, 2);
+  spec.closure = {};
+  spec.flow.dealiasing = "phase-shift";
+  spec.flow.viscosity = 0.2;
+  expect_like_alone(spec, 3);
 }
 
 TEST(Resume, MayChangeTheSchemeAndHowTheStepIsSet) {

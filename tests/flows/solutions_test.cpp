@@ -117,7 +117,8 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
 
 TEST_P(Solutions, TheEnergyBudgetCloses) {
   for (const Case& spec : samples()) {
-    if (spec.time.scheme != "rk4" || spec.closure.update == "step") {  // these are of lower order
+    // These are of lower order, or keep some aliases.
+    if (spec.time.scheme != "rk4" || spec.closure.update == "step" || shifts_phase(spec.flow)) {
       continue;
     }
     SCOPED_TRACE(to_toml(spec));
