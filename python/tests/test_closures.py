@@ -20,7 +20,7 @@ def tau_model(stage):
 @pytest.mark.parametrize("name", FLOWS)
 def test_the_tau_model_is_the_built_in_one(name, steps):
     own = mzles.Simulation(name, FLOWS[name] | steps, closure=tau_model)
-    built_in = mzles.Simulation(name, FLOWS[name] | steps | TAU_MODEL)
+    built_in = mzles.Simulation(name, FLOWS[name] | steps | TAU_MODEL | {"closure.update": "stage"})
     for simulation in (own, built_in):
         simulation.advance_to(1)
     assert abs(own.velocity - built_in.velocity).max() < 1e-12

@@ -20,7 +20,8 @@ class Mpi : public Program {
 
   static Words box(const std::string& out, const Words& settings = {}) {
     return with(with({"run", forced, "--out", out, "--resume"},
-                     {"flow.modes=10,12,9", "time.end=0.2", "output.every=0.1"}),
+                     {"flow.modes=10,12,9", "time.end=0.2", "output.every=0.1",
+                      "closure.precision=double"}),
                 settings);
   }
 

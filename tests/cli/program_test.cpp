@@ -149,7 +149,7 @@ TEST_F(Emulated, TheSelfTestTakesACaseAndNamesTheKindOfTransformThatFails) {
   const Words words = with({"selftest", taylor_green}, {"flow.modes=12"});
   const Outcome sound = emulated(words);
   EXPECT_EQ(sound.status, 0) << sound.out;
-  EXPECT_THAT(sound.out, HasSubstr("dynamic-tau, 12 x 12 x 12"));
+  EXPECT_THAT(sound.out, HasSubstr("dynamic-tau, tolerance, once a step, 12 x 12 x 12"));
   for (const auto& [fault, kind, other] :
        {std::tuple{"FFT_ERROR=1e-7", "cufft", "fused"}, {"LOST_BARRIER=5", "fused", "cufft"}}) {
     const Outcome faulty = emulated(words, std::string("MZLES_EMULATED_") + fault);

@@ -230,8 +230,8 @@ TEST_F(Sweeps, TwoRanksShareTheCasesAndTheGpus) {
   expect(on_gpus, 0, "device 1");
 
   // A rank's 20 cases need 37 MB.
-  Words plan =
-      with({"sweep", taylor_green, "--vary", "time.end=1..40", "--dry-run"}, {"flow.modes=16"});
+  Words plan = with({"sweep", taylor_green, "--vary", "time.end=1..40", "--dry-run"},
+                    {"flow.modes=16", "time.cfl=0.8", "closure.update=stage"});
   EXPECT_THAT(launched(MZLES_PROGRAM "-emulated", plan).out, HasSubstr("batch 1: 20 cases"));
   plan.insert(plan.end(), {"--device", "1"});
   EXPECT_THAT(launched(MZLES_PROGRAM "-emulated", plan).out, HasSubstr("batch 1: 11 cases"));

@@ -84,6 +84,7 @@ def dns_at(study: Study, re_tau: int) -> list[Reference]:
 def at_a_constant_flow_rate(study: Study) -> dict[str, Results]:
     variants = VARIANTS | {"as printed": {"closure.mean_flow": "true"}}
     span: Settings = {"time.end": 240, "output.statistics_from": 80, "compute.precision": "single"}
+    span |= {"time.scheme": "ab2", "time.dt": 0.02}
     runs = {
         name: study.run(f"flow-rate-{name.split()[-1]}", "channel-flow-rate", settings | span)
         for name, settings in variants.items()
@@ -111,6 +112,7 @@ def the_papers_rows(study: Study) -> None:
 def a_priori(study: Study, les: Results) -> None:
     resolved: Settings = {
         "flow.modes": "96,64,96",
+        "time.scheme": "ab2",
         "time.dt": 0.01,
         "time.end": 40,
         "output.statistics_from": 20,

@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +15,12 @@ from mzles.scene import Scene
 Settings = dict[str, object]
 
 
-def in_every_stage(case: str) -> Settings:
-    """The studies judge closures, so they keep the error of splitting out of the shipped LES."""
-    is_split = case in ("forced", "comte-bellot-corrsin", "hit-low-les")
-    return {"closure.update": "stage", "time.cfl": 0.8} if is_split else {}
+def without_shortcuts(file: Path, settings: Settings) -> Settings:
+    """The studies judge closures, so they keep out the errors that shipped cases trade for time."""
+    if "tolerance" not in tomllib.loads(file.read_text())["time"]:
+        return settings
+    step: Settings = {} if "time.dt" in settings else {"time.cfl": 0.8}
+    return {"closure.update": "stage", "closure.precision": ""} | step | settings
 
 
 def starting_from(run: Results) -> Settings:
@@ -49,20 +52,16 @@ class Study:
         return load(self.folder / name)
 
     def run(self, name: str, case: str, settings: Settings, command: str = "run") -> Results:
-        return self.call(
-            name,
-            [command, self.cases / f"{case}.toml", "--resume"],
-            in_every_stage(case) | settings,
-        )
+        file = self.cases / f"{case}.toml"
+        return self.call(name, [command, file, "--resume"], without_shortcuts(file, settings))
 
     def sweep(
         self, name: str, case: str, settings: Settings, key: str, values: Sequence[str]
     ) -> Results:
         """On one thread, so that its cases' times compare."""
-        words = ["sweep", self.cases / f"{case}.toml", "--resume", "--threads", 1]
-        return self.call(
-            name, [*words, "--vary", f"{key}={','.join(values)}"], in_every_stage(case) | settings
-        )
+        file = self.cases / f"{case}.toml"
+        words = ["sweep", file, "--resume", "--threads", 1, "--vary", f"{key}={','.join(values)}"]
+        return self.call(name, words, without_shortcuts(file, settings))
 
     def apriori(self, name: str, fields: Sequence[Path], sizes: str) -> Results:
         return self.call(name, ["apriori", *fields, "--modes", sizes, "--overwrite"], {})
