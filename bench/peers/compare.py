@@ -20,7 +20,6 @@ import numpy as np
 
 CASES = Path(__file__).parents[2] / "cases"
 ROUNDS = 5
-FLUIDSIM_CFL = 4 / 3  # on its 3/2 grid; 0.99 of the 2 sqrt 2 that its scheme bears
 
 
 @dataclass
@@ -60,31 +59,25 @@ def mzles(
     return Solver("mzles", 5, run)
 
 
-def fluidsim_vortex(modes: int, fft: str, closure: str = "none") -> Any:
-    """Taylor-Green at Re = 1600, ready to step."""
-    from fluidsim.base.turb_model import SmagorinskyModel, extend_simul_class
+def fluidsim_box(
+    modes: int, fft: str, viscosity: float, scheme: str = "RK4", nu_8: float = 0
+) -> Any:
+    """A scheme that shifts its grid has no padding."""
     from fluidsim.solvers.ns3d.solver import Simul
 
-    kind = extend_simul_class(Simul, SmagorinskyModel) if closure == "smagorinsky" else Simul
-    params = kind.create_default_params()
-    params.oper.nx = params.oper.ny = params.oper.nz = 3 * modes // 2
+    points = modes if "phaseshift" in scheme else 3 * modes // 2
+    params = Simul.create_default_params()
+    params.oper.nx = params.oper.ny = params.oper.nz = points
     params.oper.Lx = params.oper.Ly = params.oper.Lz = 2 * np.pi
-    params.oper.coef_dealiasing = 2 / 3 - 1e-9  # keeps |n| < modes / 2
+    params.oper.coef_dealiasing = modes / points - 1e-9  # keeps |n| < modes / 2
     params.oper.type_fft = f"fft3d.with_{fft}"
-    params.nu_2 = 1 / 1600
+    params.nu_2, params.nu_8 = viscosity, nu_8
     params.init_fields.type = "in_script"
-    params.time_stepping.cfl_coef = FLUIDSIM_CFL
+    params.time_stepping.type_time_scheme = scheme
     params.output.HAS_TO_SAVE = False
-    if closure == "smagorinsky":
-        params.turb_model.enable = True
-        params.turb_model.type = closure
-        params.turb_model.smagorinsky.C = (0.17 * 3 / 2) ** 2  # its width is that of the 3/2 grid
-    elif closure == "hyperviscosity":
-        params.nu_8 = (2 / modes) ** 8  # it damps the cutoff at a rate of 1
     with contextlib.redirect_stdout(io.StringIO()):
-        simulation = kind(params)
+        simulation = Simul(params)
     assert np.count_nonzero(simulation.oper.where_dealiased == 0) == (modes - 1) ** 2 * modes // 2
-    restart(simulation)
     return simulation
 
 
@@ -97,7 +90,7 @@ def restart(simulation: Any) -> None:
 
 
 def fluidsim(modes: int, steps: int, dt: float, fft: str) -> Solver:
-    simulation = fluidsim_vortex(modes, fft)
+    simulation = fluidsim_box(modes, fft, 1 / 1600)
     simulation.time_stepping.deltat = dt
     simulation.time_stepping.exact_linear_coefs.compute(dt)
 
@@ -109,17 +102,6 @@ def fluidsim(modes: int, steps: int, dt: float, fft: str) -> Solver:
         return time.perf_counter() - started, simulation.output.compute_energy()
 
     return Solver(f"fluidsim {importlib.metadata.version('fluidsim')} ({fft})", 4, run)
-
-
-def fluidsim_les(modes: int, end: float, fft: str, closure: str) -> tuple[float, float]:
-    simulation = fluidsim_vortex(modes, fft, closure)
-    stepping = simulation.time_stepping
-    started = time.perf_counter()
-    while stepping.t < end:
-        stepping.compute_time_increment_CLF()
-        stepping.one_time_step_computation()
-        stepping.t += stepping.deltat
-    return time.perf_counter() - started, simulation.output.compute_energy()
 
 
 def exponax(modes: int, steps: int, dt: float, cases: int) -> Solver:
@@ -144,8 +126,8 @@ def exponax(modes: int, steps: int, dt: float, cases: int) -> Solver:
     return Solver(f"exponax {importlib.metadata.version('exponax')}", 4, run)
 
 
-def compare(title: str, solvers: list[Solver], steps: int) -> list[float]:
-    """The solvers take turns, so that a busy spell slows them all alike. Gives their seconds."""
+def compare(title: str, solvers: list[Solver], steps: int) -> None:
+    """The solvers take turns, so that a busy spell slows them all alike."""
     rounds = [[solver.run() for solver in solvers] for _ in range(ROUNDS)]
     seconds = [statistics.median(results[i][0] for results in rounds) for i in range(len(solvers))]
     print(f"\n{title}, {steps} steps\n{'':30} seconds  ratio  ms a RHS  ratio  energy")
@@ -159,19 +141,6 @@ def compare(title: str, solvers: list[Solver], steps: int) -> list[float]:
         )
         if abs(energy / rounds[0][0][1] - 1) > 1e-8:
             sys.exit(f"{solver.name} and mzles do not agree on the energy")
-    return seconds
-
-
-def compare_les(program: str, modes: int, fft: str) -> None:
-    """Each code has its own closures, and the longest step that its scheme bears."""
-    end = 10
-    print(f"\nTaylor-Green LES, {modes}^3 modes, to t = {end}\n{'':36} seconds  energy")
-    settings = [f"flow.modes={modes}", f"time.end={end}", "time.cfl=0.95", "closure.update=step"]
-    for own, theirs in (("dynamic-tau", "hyperviscosity"), ("smagorinsky", "smagorinsky")):
-        seconds, energy = sweep(program, "taylor-green.toml", [*settings, f"closure.type={own}"])
-        print(f"{'mzles, ' + own:36} {seconds:7.1f}  {energy:.4f}", flush=True)
-        seconds, energy = fluidsim_les(modes, end, fft, theirs)
-        print(f"{f'fluidsim ({fft}), {theirs}':36} {seconds:7.1f}  {energy:.4f}", flush=True)
 
 
 def main() -> None:
@@ -183,9 +152,7 @@ def main() -> None:
             own = mzles(program, "taylor-green.toml", [f"flow.modes={modes}"], steps, dt)
             ffts = ("pyfftw", "fftw3d")
             peers = [fluidsim(modes, steps, dt, fft) for fft in ffts]
-            seconds = compare(f"Taylor-Green DNS, {modes}^3 modes", [own, *peers], steps)
-            if modes <= 64:
-                compare_les(program, modes, ffts[int(np.argmin(seconds[1:]))])
+            compare(f"Taylor-Green DNS, {modes}^3 modes", [own, *peers], steps)
     if importlib.util.find_spec("exponax"):
         steps, dt = 20000, 1e-4
         own = mzles(
