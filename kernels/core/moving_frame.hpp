@@ -34,6 +34,12 @@ struct FrameTerms {
   }
 };
 
+/// k.U
+template <class Real, class Value>
+MZLES_KERNEL Value frequency_in(const Frame& frame, const Wavevector<Value>& k) {
+  return Real(frame[0]) * k[0] + Real(frame[1]) * k[1] + Real(frame[2]) * k[2];
+}
+
 /// What the frame does to one mode in a stage.
 template <class Value>
 struct Sweep {
@@ -42,7 +48,7 @@ struct Sweep {
 
   template <class Real>
   MZLES_KERNEL static Sweep over(double span, const Wavevector<Value>& k, const Frame& frame) {
-    const Value along = Real(frame[0]) * k[0] + Real(frame[1]) * k[1] + Real(frame[2]) * k[2];
+    const Value along = frequency_in<Real>(frame, k);
     return {along, turn_minus_one<Real>(Real(-span) * along)};
   }
 

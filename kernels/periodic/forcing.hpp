@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/core/case_state.hpp"
-#include "kernels/core/convolve.hpp"
+#include "kernels/periodic/stray_parts.hpp"
 
 namespace mzles {
 
@@ -13,8 +13,7 @@ MZLES_KERNEL double forced_limit(double wavenumber) {
   return wavenumber * wavenumber * (1 + 1e-6);
 }
 
-/// u_f. Forcing would make round-off grow without bound wherever the flow cannot pass it on: in a
-/// divergent part, or one that is not real on the grid. So it sees neither.
+/// u_f, without the stray parts, which the forcing would make grow without bound.
 template <class Flow, class Real>
 struct ForcedVelocity {
   FieldView<Real> u;
@@ -24,12 +23,8 @@ struct ForcedVelocity {
   MZLES_KERNEL auto operator()(const Mode& mode) const {
     using Value = typename Mode::Value;
     const Value k2 = squared(mode.k);
-    const Value half = (k2 > 0 ? k2 : Value{} + 2 * limit) <= limit ? Value{} + Real(0.5) : Value{};
-    Coefficients<Value, Flow::components> twice{};
-    for (int i = 0; i < Flow::components; ++i) {
-      twice[static_cast<std::size_t>(i)] = mode.read(u, i) + mode.read_mirrored(u, i);
-    }
-    return Flow::project(mode.k, scaled(half, twice));
+    const Value inside = (k2 > 0 ? k2 : Value{} + 2 * limit) <= limit ? Value{} + 1 : Value{};
+    return scaled(inside, read_proper<Flow>(mode, u));
   }
 };
 

@@ -7,6 +7,7 @@
 #include "kernels/core/splitting.hpp"
 #include "kernels/core/step_error.hpp"
 #include "kernels/periodic/stage_update.hpp"
+#include "kernels/periodic/stray_parts.hpp"
 #include "src/closures/exact_subgrid.hpp"
 #include "src/stepping/backup.hpp"
 #include "src/stepping/state.hpp"
@@ -60,6 +61,10 @@ class PeriodicDomain {
     if (stage.is_multistep) {
       apply(AdamsBashforthUpdate<Flow::components, Real>{fields});
     } else if (estimate.frames != nullptr) {
+      if constexpr (!Flow::is_line) {
+        device_->for_each_mode(fields.u.band,
+                               AdvectStrayParts<Flow, Real>{estimate.frames, fields.u, fields.b});
+      }
       apply(Estimating<Flow::components, Real, RungeKutta>{{fields, stage}, estimate});
     } else {
       apply(RungeKutta{fields, stage});
