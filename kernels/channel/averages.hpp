@@ -1,5 +1,5 @@
 // The running sums of a channel's statistics. Each step adds its starting field, times its length.
-// Where the closure acts between steps, the moments take half from either side of it.
+// Where the closure acts between steps, that is the field halfway through its impulse.
 #pragma once
 
 #include "kernels/channel/planes.hpp"
@@ -82,14 +82,18 @@ struct AddToMeans {
     const bool has_closure = w.components > 0;
     const double c = state.velocity().coefficient;
     const double impulse = dt * (is_split ? c / state.attempt.split_span : c);
+    const auto mean = [&](int component, Index n) {
+      return mode.mean(u, component, n) + (is_split ? c / 2 * mode.mean(w, component, n) : 0);
+    };
     team.for_each(u.layers, [&](Index n) {
-      sums.profile(0)[n] += dt * mode.mean(u, 0, n);
-      sums.profile(1)[n] += dt * mode.mean(u, 2, n);
+      sums.profile(0)[n] += dt * mean(0, n);
+      sums.profile(1)[n] += dt * mean(2, n);
       sums.profile(2)[n] += has_closure ? impulse * mode.mean(w, 0, n) : 0;
     });
-    const double slope = wall_slope(mode, team, u);
-    const double velocity = bulk_velocity(mode, team, u);
     const double force = has_closure ? bulk_velocity(mode, team, w) : 0;
+    const double slope =
+        wall_slope(mode, team, u) + (is_split ? c / 2 * wall_slope(mode, team, w) : 0);
+    const double velocity = bulk_velocity(mode, team, u) + (is_split ? c / 2 * force : 0);
     once(team, [&] {
       double* batch = sums.current(state);
       batch[bulk::time] += dt;
@@ -112,7 +116,7 @@ struct AddToMoments {
   const CaseState* states;
   FieldView<Real> velocity;
   FieldView<Real> moments;
-  double share;  // of the step
+  double share;  // of the step: a half on either side of an impulse
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {

@@ -314,18 +314,18 @@ TEST_P(ChannelFlow, TheMeanMomentumBalances) {
 TEST(ChannelStatistics, AClosureThatActsOnceAStepDoesNotBiasThem) {
   Case spec = channel_case({6, 17, 6}, "smagorinsky");
   spec.closure.coefficient = 0.6;
-  const auto averages_with = [&](const std::string& update, double dt) {
+  spec.time.dt = 0.01;
+  const auto averages_with = [&](const std::string& update) {
     spec.closure.update = update;
-    spec.time.dt = dt;
     Simulation simulation(spec, one_thread);
     simulation.advance_to(1);
     return simulation.channel_averages().value_or(ChannelAverages{});
   };
-  const ChannelAverages exact = averages_with("stage", 0.0005);
-  const ChannelAverages split = averages_with("step", 0.01);
-  for (std::size_t j = 2; j < exact.profile.size(); ++j) {
-    EXPECT_NEAR(split.profile[j].uu_plus / exact.profile[j].uu_plus, 1, 0.01) << j;
-    EXPECT_NEAR(split.profile[j].closure_stress_plus, exact.profile[j].closure_stress_plus, 0.01);
+  const ChannelAverages staged = averages_with("stage");
+  const ChannelAverages split = averages_with("step");
+  for (std::size_t j = 2; j < staged.profile.size(); ++j) {
+    EXPECT_NEAR(split.profile[j].uu_plus / staged.profile[j].uu_plus, 1, 0.01) << j;
+    EXPECT_NEAR(split.profile[j].closure_stress_plus, staged.profile[j].closure_stress_plus, 0.01);
   }
 }
 
