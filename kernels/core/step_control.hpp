@@ -22,6 +22,7 @@ struct StageControl {
   double end;                     // of the stage, as a fraction of the step
   const double* gains = nullptr;  // the rate at which forcing makes its modes grow
   const Frame* frames = nullptr;  // under a tolerance
+  bool pairs_steps = false;       // under phase shifting
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -70,8 +71,8 @@ struct StageControl {
     clock.allowed_dt = is_cut     ? most_growth / gain
                        : is_fixed ? state.fixed_dt
                                   : adaptive_dt(member, split_rate);
-    const double steps = is_fixed && !is_cut ? static_cast<double>(state.steps_left)
-                                             : steps_within(span, clock.allowed_dt);
+    const double steps =
+        is_fixed && !is_cut ? static_cast<double>(state.steps_left) : steps_over(span, clock);
     const double dt = span / steps;
     // However weak the forced modes are, they soon grow out of their short steps.
     const bool is_growing =
@@ -101,6 +102,15 @@ struct StageControl {
     ++clock.step;
     state.attempt.is_open = true;
     return true;
+  }
+
+  /// The aliases of one step cancel in the next, so an output should follow a whole pair. A short
+  /// step leaves too few of them to be worth a second.
+  MZLES_KERNEL double steps_over(double span, const Clock& clock) const {
+    const double steps = steps_within(span, clock.allowed_dt);
+    const bool breaks_pair = pairs_steps && 2 * span > clock.allowed_dt &&
+                             (clock.step + static_cast<Index>(smaller(steps, most_steps))) % 2 == 1;
+    return breaks_pair ? steps + 1 : steps;
   }
 
   MZLES_KERNEL double adaptive_dt(Index member, double split_rate) const {

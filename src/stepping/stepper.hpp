@@ -24,6 +24,7 @@ class Stepper {
       : scheme_(spec.scheme),
         stages_(spec.stages),
         splits_closure_(spec.splits_closure),
+        pairs_steps_(spec.shifts_phase),
         equation_(device, spec),
         state_(device, spec),
         domain_(device, state_, spec),
@@ -101,7 +102,8 @@ class Stepper {
             tendency.fits,  {scheme_.advection_reach, scheme_.diffusion_reach},
             scheme_.depth,  is_multistep,
             begins_step,    end,
-            tendency.gains, error_control_.estimate().frames};
+            tendency.gains, error_control_.estimate().frames,
+            pairs_steps_};
   }
 
   void apply_closure(bool begins_step, bool is_formed) {
@@ -118,6 +120,7 @@ class Stepper {
   Scheme scheme_;
   std::vector<SchemeStage> stages_;
   bool splits_closure_;
+  bool pairs_steps_;
   Equation<Device, Flow> equation_;
   State<Device> state_;
   Domain domain_;

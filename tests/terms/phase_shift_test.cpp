@@ -83,6 +83,19 @@ TEST(PhaseShiftedRun, FollowsTheOneWithPaddingInLessMemory) {
   EXPECT_LT(memory_need(shifted(spec), choose_backend(one_thread)).host, padded);
 }
 
+TEST_P(PhaseShift, AnOutputFollowsAWholePairOfSteps) {
+  Case spec = random_case({8, 8, 8}, "none");
+  spec.flow.viscosity = 0.2;
+  for (const Case::Time& time : {Case::Time{.cfl = 0.5}, {.tolerance = 1e-4}}) {
+    spec.time = time;
+    Simulation simulation(shifted(spec), hardware());
+    for (const double end : {0.15, 0.4, 0.8, 1.4, 2.2}) {
+      simulation.advance_to(end);
+      EXPECT_EQ(simulation.statistics().step % 2, 0) << end;
+    }
+  }
+}
+
 TEST(PhaseShiftedRun, IsRefusedWhereProductsMustBeExact) {
   EXPECT_THAT([] { shifted(random_case({8, 8, 8}, "dynamic-tau")); },
               ThrowsMessage<InputError>(HasSubstr("needs exact products")));
