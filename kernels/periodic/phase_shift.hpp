@@ -7,6 +7,7 @@
 // one step to the next, and what is left changes its phase from pair to pair.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "kernels/core/case_state.hpp"
@@ -52,11 +53,13 @@ struct ShiftTable {
 };
 
 /// s depends on the seed and the step's number alone, and runs evenly through a cell. It stays
-/// through the stages, as the estimate of a step's error needs.
+/// through the stages, as the estimate of a step's error needs. But the grid drifts with a mean
+/// flow, or its aliases would swing within a step.
 template <class Real>
 struct DrawShift {
   const CaseState* states;
   Extents points;
+  Wavevector<double> drift;  // in periods, for each unit of distance that the mean flow covers
   ShiftTable<Real> table;
 
   template <class Team>
@@ -70,8 +73,10 @@ struct DrawShift {
                             : axis == 1 ? Stride::root_of_two
                                         : Stride::root_of_three;
       const std::uint32_t place = pair * static_cast<std::uint32_t>(stride) + (step << 31U);
+      const double periods = drift[axis] * state.mean_velocity[axis] * state.clock.time;
       const double angle =
-          2 * std::numbers::pi * place * 0x1p-32 / static_cast<double>(points[axis]);
+          2 * std::numbers::pi *
+          (place * 0x1p-32 / static_cast<double>(points[axis]) + (periods - std::floor(periods)));
       team.for_each(table.row_size(), [&](Index i) {
         const auto turn =
             turn_minus_one<double>(angle * static_cast<double>(i + table.lowest(axis)));

@@ -30,7 +30,7 @@ class Equation {
         forces_(spec.terms) {
     if (spec.shifts_phase) {
       if constexpr (can_shift) {
-        shifted_.emplace(device, b().band);
+        shifted_.emplace(device, b().band, spec.closure.host == nullptr);
       }
     } else if (spec.splits_closure || !closure_->always_yields_b()) {
       resolved_.plan_own_route();

@@ -108,7 +108,10 @@ TEST(ErrorAgainstTolerance, TakesAtMostHalfTheStepsOfTheDefaultRule) {
 TEST_P(Tolerance, AMeanVelocityCostsNoStepsAndNoAccuracy) {
   Case remembering = random_case({24}, "none");
   remembering.closure = {.type = "finite-memory", .tau = 0.05};
-  for (Case spec : {remembering, random_case({8, 7, 10}, "none", {5, 7, 6})}) {
+  const Case box = random_case({8, 7, 10}, "none", {5, 7, 6});
+  Case shifted = box;
+  shifted.flow.dealiasing = "phase-shift";
+  for (Case spec : {remembering, box, shifted}) {
     const Spectrum start = developed(spec);
     const auto carried = [&](Spectrum u, double time) {
       const Wavevector<double> speed{30, -20, 40};
@@ -126,6 +129,9 @@ TEST_P(Tolerance, AMeanVelocityCostsNoStepsAndNoAccuracy) {
     };
     const End resting = end_of(with_tolerance(spec, 1e-4), start, 1, one_thread);
     for (const std::string precision : {"double", "single"}) {
+      if (precision == "single" && shifts_phase(spec.flow)) {
+        continue;  // round-off moves the steps, and on so coarse a grid the aliases follow them
+      }
       spec.compute.precision = precision;
       const End moving = end_of(with_tolerance(spec, 1e-4), carried(start, 0), 1, hardware());
       EXPECT_LE(moving.clock.step, resting.clock.step + 2) << precision;
