@@ -106,6 +106,13 @@ struct Case {
 
   /// The keys of terms that have no member above, by their full names.
   std::map<std::string, std::vector<double>> terms = {};
+
+  /// What the case's file chose. While it stands, it gives way to a key that a program then sets
+  /// and that rules it out, such as time.dt.
+  struct Loaded {
+    std::optional<double> tolerance = {};
+    std::optional<std::string> update = {};
+  } loaded = {};
 };
 
 /// Reads a case file or a run's folder, applies overrides such as "flow.viscosity=0.01", and

@@ -220,6 +220,7 @@ class CaseReader {
     if (!faults_.empty()) {
       throw InputError(fmt::format("{}", fmt::join(faults_, "\n")));
     }
+    spec.loaded = {spec.time.tolerance, spec.closure.update};
     return spec;
   }
 

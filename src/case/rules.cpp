@@ -27,9 +27,25 @@ constexpr std::size_t most_coarse_sizes = 64;
 constexpr double most_steps = 1e12;
 constexpr double most_outputs = 1e8;
 
+/// A program may have changed the case since its file was read.
+void drop_outdated(Case& spec) {
+  Case::Time& time = spec.time;
+  if (time.tolerance == spec.loaded.tolerance &&
+      (time.dt || time.cfl || !estimates_error(lower_case(time.scheme)))) {
+    time.tolerance.reset();
+  }
+  const auto closure = std::ranges::find(declared_closures(), lower_case(spec.closure.type),
+                                         &ClosureDeclaration::name);
+  if (spec.closure.update == spec.loaded.update && closure != declared_closures().end() &&
+      closure->has_memory) {
+    spec.closure.update.reset();
+  }
+}
+
 class CaseRules : public KeyChecks {
  public:
   CaseRules(Case& spec, const Names& unread) : KeyChecks(unread), spec_(spec) {
+    drop_outdated(spec);
     choice("flow.type", spec.flow.type, flow_names());
     if (is_sound("flow.type")) {
       choice("initial.type", spec.initial.type, declaration_of(spec.flow).starts);

@@ -248,5 +248,21 @@ TEST(ToleranceKey, AndTheOtherRulesReplaceOneAnother) {
               ThrowsMessage<InputError>(HasSubstr("which ab3 lacks")));
 }
 
+TEST(ToleranceKey, OfAFileGivesWayToWhatAProgramSets) {
+  const Case loaded = load_case(MZLES_CASES "/taylor-green.toml");
+  EXPECT_EQ(completed(loaded).time.tolerance, 3e-3);
+  Case spec = loaded;
+  spec.time.dt = 0.01;
+  spec.closure.type = "finite-memory";
+  spec.closure.tau = 0.1;
+  EXPECT_FALSE(completed(spec).time.tolerance);
+  EXPECT_FALSE(completed(spec).closure.update);
+  spec.time.tolerance = 1e-5;
+  EXPECT_THROW(completed(spec), InputError);
+  spec = loaded;
+  spec.time.scheme = "ab3";
+  EXPECT_EQ(completed(spec).time.cfl, 0.5);
+}
+
 }  // namespace
 }  // namespace mzles
