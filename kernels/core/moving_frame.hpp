@@ -42,13 +42,13 @@ MZLES_KERNEL Value frequency_in(const Frame& frame, const Wavevector<Value>& k) 
 
 /// What the frame does to one mode in a stage.
 template <class Value>
-struct Sweep {
-  Value frequency{};      // k.U
-  Complex<Value> turn{};  // exp(-i k.U span) - 1
+struct FrameTurn {
+  Value frequency{};        // k.U
+  Complex<Value> change{};  // exp(-i k.U span) - 1
 
   template <class Real>
-  MZLES_KERNEL static Sweep over(double span, const Wavevector<Value>& k, const Frame& frame) {
-    const Value along = frequency_in<Real>(frame, k);
+  MZLES_KERNEL static FrameTurn over(double span, const Wavevector<Value>& k, const Frame& frame) {
+    const auto along = frequency_in<Real>(frame, k);
     return {along, turn_minus_one<Real>(Real(-span) * along)};
   }
 
@@ -66,7 +66,7 @@ struct Sweep {
   MZLES_KERNEL void move(const Mode& mode, const FieldView<Real>& field) const {
     for (int i = 0; i < field.components; ++i) {
       auto& entry = mode.column(field, i)[mode.layer];
-      put(entry, turned(get(entry), turn));
+      put(entry, turned(get(entry), change));
     }
   }
 };

@@ -79,7 +79,7 @@ struct SplitControl : StageControl {
   /// That error is (h split_rate)^2, in the norm of a step's error.
   MZLES_KERNEL double split_rate(const DrainSums& sums, const ClosureFit& fit) const {
     const auto& [work, square, gradient, own_gradient] = sums;
-    if (frames == nullptr || fit.is_any_force || !(work < 0 && own_gradient > 0)) {
+    if (frames == nullptr || fit.is_any_force || !(work < 0) || !(own_gradient > 0)) {
       return 0;
     }
     return fit.coefficient *

@@ -42,21 +42,20 @@ struct Estimating {
     const Attempt& attempt = fields.states[mode.member].attempt;
     const Frame& frame = estimate.frames[mode.member];
     const bool moves = attempt.is_active && frame[frame_rate] != 0;
-    Sweep<typename Mode::Value> sweep;
+    FrameTurn<typename Mode::Value> turn;
     if (moves) {
-      sweep =
-          decltype(sweep)::template over<Real>(attempt.dt * update.stage.length(), mode.k, frame);
-      sweep.leave_out(mode, fields.u, fields.b);
+      turn = decltype(turn)::template over<Real>(attempt.dt * update.stage.length(), mode.k, frame);
+      turn.leave_out(mode, fields.u, fields.b);
     }
     fields.template advance_each<Velocities>(*this, mode);
     if (!moves) {
       return;
     }
-    sweep.move(mode, estimate.error);
-    sweep.move(mode, fields.u);
-    sweep.move(mode, fields.b);  // a solve or the next stage may need it
+    turn.move(mode, estimate.error);
+    turn.move(mode, fields.u);
+    turn.move(mode, fields.b);  // a solve or the next stage may need it
     if (fields.q.data != fields.b.data) {
-      sweep.move(mode, fields.q);
+      turn.move(mode, fields.q);
     }
   }
 

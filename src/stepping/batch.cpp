@@ -363,10 +363,11 @@ void warn_of_unbearable_step(const Case& spec) {
         "lower it to {:.2g}",
         cfl, spec.time.scheme, most, std::floor(100 * most) / 100);
   }
-  if (spec.time.tolerance > largest_tolerance && warned.insert("tolerance").second) {
+  const double tolerance = spec.time.tolerance.value_or(0);
+  if (tolerance > largest_tolerance && warned.insert("tolerance").second) {
     log_warning(
         "time.tolerance = {} could let an unstable step pass, so it is held to {}; lower it",
-        *spec.time.tolerance, largest_tolerance);
+        tolerance, largest_tolerance);
   }
 }
 
