@@ -161,4 +161,13 @@ MZLES_KERNEL double steps_within(double span, double dt) {
   return larger(1.0, std::ceil(span / dt - 1e-9));
 }
 
+/// Under phase shifting the aliases of one step cancel in the next, so an output should follow a
+/// whole pair. A short step leaves too few of them to be worth a second.
+MZLES_KERNEL double adaptive_steps(double span, const Clock& clock, bool pairs_steps) {
+  const double steps = steps_within(span, clock.allowed_dt);
+  const bool breaks_pair = pairs_steps && 2 * span > clock.allowed_dt &&
+                           (clock.step + static_cast<Index>(smaller(steps, 1e15))) % 2 == 1;
+  return breaks_pair ? steps + 1 : steps;
+}
+
 }  // namespace mzles

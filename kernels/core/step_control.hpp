@@ -71,8 +71,8 @@ struct StageControl {
     clock.allowed_dt = is_cut     ? most_growth / gain
                        : is_fixed ? state.fixed_dt
                                   : adaptive_dt(member, split_rate);
-    const double steps =
-        is_fixed && !is_cut ? static_cast<double>(state.steps_left) : steps_over(span, clock);
+    const double steps = is_fixed && !is_cut ? static_cast<double>(state.steps_left)
+                                             : adaptive_steps(span, clock, pairs_steps);
     const double dt = span / steps;
     // However weak the forced modes are, they soon grow out of their short steps.
     const bool is_growing =
@@ -102,15 +102,6 @@ struct StageControl {
     ++clock.step;
     state.attempt.is_open = true;
     return true;
-  }
-
-  /// The aliases of one step cancel in the next, so an output should follow a whole pair. A short
-  /// step leaves too few of them to be worth a second.
-  MZLES_KERNEL double steps_over(double span, const Clock& clock) const {
-    const double steps = steps_within(span, clock.allowed_dt);
-    const bool breaks_pair = pairs_steps && 2 * span > clock.allowed_dt &&
-                             (clock.step + static_cast<Index>(smaller(steps, most_steps))) % 2 == 1;
-    return breaks_pair ? steps + 1 : steps;
   }
 
   MZLES_KERNEL double adaptive_dt(Index member, double split_rate) const {

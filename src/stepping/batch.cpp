@@ -24,12 +24,12 @@ namespace {
 constexpr double largest_tolerance = 0.01;
 
 /// Exact for a fixed step, and otherwise a guess from the last one.
-double expected_steps(const CaseState& state) {
+double expected_steps(const CaseState& state, bool pairs_steps) {
   if (state.fixed_dt > 0) {
     return static_cast<double>(state.steps_left);
   }
   const Clock& clock = state.clock;
-  return clock.allowed_dt > 0 ? steps_within(state.target - clock.time, clock.allowed_dt) : 1;
+  return clock.allowed_dt > 0 ? adaptive_steps(state.target - clock.time, clock, pairs_steps) : 1;
 }
 
 std::array<FieldState, most_fields> field_states(const Case& spec) {
@@ -123,6 +123,7 @@ Batch::Batch(Index members, std::unique_ptr<Engine> engine)
 void Batch::assign(Index member, const Case& spec) {
   warn_of_unbearable_step(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
+  pairs_steps_ = shifts_phase(spec.flow);
   velocities_ = components_of(spec.flow);
   components_ = stepped_components(spec);
   length_ = 1 / geometry_of(spec.flow).shell_width();
@@ -298,7 +299,7 @@ void Batch::launch(Index most_steps) {
   Index missing_samples = 0;
   for (const CaseState& state : states_) {
     if (state.is_due()) {
-      steps = std::max(steps, expected_steps(state));
+      steps = std::max(steps, expected_steps(state, pairs_steps_));
       missing_samples = std::max(missing_samples, depth_ - state.clock.samples);
     }
   }

@@ -104,6 +104,7 @@ class Batch {
   bool is_used_ = false;  // some case has left its traces
   std::vector<CaseState> states_;
   std::vector<bool> keeps_mean_flow_;
+  bool pairs_steps_ = false;
   bool states_changed_ = true;
 };
 
