@@ -4,6 +4,7 @@
 #include "mzles/error.hpp"
 #include "mzles/run.hpp"
 #include "src/analysis/make_engines.hpp"
+#include "src/case/flow.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 #include "src/sweep/run_sweep.hpp"
@@ -32,12 +33,12 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       const Index steps = batch.state(0).clock.step - first;
       ASSERT_GT(steps, 16);
       EXPECT_EQ(counts().graph_launches, steps);
-      // The channel's adaptive step shrinks, which can cost one more poll before the target. A
-      // closure that acts between steps does so once more there.
+      // An adaptive step that shrinks can cost one more poll before the target. A channel's does,
+      // and so does one whose shifted grid finds lambda at other points each time. A closure that
+      // acts between steps polls once more there.
+      const bool shrinks = !is_fixed && (spec.flow.type == "channel" || shifts_phase(spec.flow));
       const bool splits = spec.closure.update == "step";
-      EXPECT_LE(counts().waits, divide_up(steps, 16) +
-                                    (spec.flow.type == "channel" && !is_fixed ? 1 : 0) +
-                                    (splits ? 1 : 0));
+      EXPECT_LE(counts().waits, divide_up(steps, 16) + (shrinks ? 1 : 0) + (splits ? 1 : 0));
       EXPECT_EQ(counts().copies_to_host, counts().waits);
       EXPECT_EQ(counts().allocations, 0);
       EXPECT_LE(counts().plain_launches, !splits ? 0 : spec.flow.type == "channel" ? 35 : 25);
