@@ -57,8 +57,9 @@ struct ClosureDeclaration {
   std::vector<ClosureColumn> columns = {};
   /// It has a field of its own, which is stepped as further components of u, without viscosity.
   bool has_memory = false;
-  /// Of a closure that is for the periodic flows alone: its static member of this name.
+  /// Of a closure that some flows do not take: its static members of these names.
   std::string_view why_not_in_channel = {};
+  std::string_view why_not_on_a_line = {};
   /// Its force comes from the case's function, so a step waits for the host at every stage.
   bool calls_host = false;
   /// It shares its products with the resolved term, and an alias in them would pass for a leak.

@@ -32,12 +32,17 @@ std::vector<std::string> closure_names() {
   return names;
 }
 
-std::vector<std::string> channel_closure_names() {
+std::vector<std::string> closure_names(const Case::Flow& flow) {
   std::vector<std::string> names = closure_names();
-  std::erase_if(names, [](const std::string& name) {
-    return !closure_named(name).why_not_in_channel.empty();
-  });
+  std::erase_if(names, [&](const std::string& name) { return !objection_to(name, flow).empty(); });
   return names;
+}
+
+std::string_view objection_to(std::string_view closure, const Case::Flow& flow) {
+  const ClosureDeclaration& declared = closure_named(closure);
+  return has_walls(flow)                  ? declared.why_not_in_channel
+         : declaration_of(flow).axes == 1 ? declared.why_not_on_a_line
+                                          : "";
 }
 
 const ClosureDeclaration& closure_named(std::string_view name) {

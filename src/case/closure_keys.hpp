@@ -9,7 +9,10 @@ namespace mzles {
 
 /// Of those that need no function from the caller.
 std::vector<std::string> closure_names();
-std::vector<std::string> channel_closure_names();
+std::vector<std::string> closure_names(const Case::Flow& flow);
+
+/// Why the flow does not take the closure, or "".
+std::string_view objection_to(std::string_view closure, const Case::Flow& flow);
 
 /// Throws std::invalid_argument if there is none of that name.
 const ClosureDeclaration& closure_named(std::string_view name);

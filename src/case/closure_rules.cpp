@@ -79,11 +79,12 @@ void complete_update(Case::Closure& closure, KeyChecks& checks) {
 void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks& checks) {
   complete_type(closure, checks);
   const bool is_channel = has_walls(flow);
-  if (is_channel && checks.is_sound("closure.type")) {
-    const std::string_view reason = closure_named(closure.type).why_not_in_channel;
+  if (checks.is_sound("flow.type") && checks.is_sound("closure.type")) {
+    const std::string_view reason = objection_to(closure.type, flow);
     checks.require(reason.empty(), "closure.type",
-                   fmt::format("cannot be \"{}\" in a channel: {}; choose from {}", closure.type,
-                               reason, fmt::join(channel_closure_names(), ", ")));
+                   fmt::format("cannot be \"{}\" {}: {}; choose from {}", closure.type,
+                               is_channel ? "in a channel" : "in one dimension", reason,
+                               fmt::join(closure_names(flow), ", ")));
   }
   KeyValues given = values_of(closure);
   KeyValues settled;

@@ -9,8 +9,9 @@
 
 namespace mzles {
 
-template <class Closure>
-inline constexpr bool refuses_channel = requires { Closure::why_not_in_channel; };
+template <class Closure, class Flow>
+inline constexpr bool refuses = (is_walled<Flow> && requires { Closure::why_not_in_channel; }) ||
+                                (Flow::is_line && requires { Closure::why_not_on_a_line; });
 
 template <class Flow, class Device>
 struct ModelMaker {
@@ -19,7 +20,7 @@ struct ModelMaker {
 
   template <class Closure>
   void choose() {
-    if constexpr (!(is_walled<Flow> && refuses_channel<Closure>)) {
+    if constexpr (!refuses<Closure, Flow>) {
       make = [](Device& device, ResolvedTerm<Device, Flow>& resolved,
                 const ClosureSettings& settings) -> std::unique_ptr<ClosureModel<Device, Flow>> {
         return std::make_unique<typename Closure::template Model<Device, Flow>>(device, resolved,

@@ -64,7 +64,7 @@ std::vector<Case> sample_cases() {
       cases.push_back(sample_of(flow, "finite-memory", "ab3"));
       continue;
     }
-    for (const std::string& closure : closure_names()) {
+    for (const std::string& closure : closure_names({flow})) {
       cases.push_back(sample_of(flow, closure, "rk4"));
       cases.push_back(sample_of(flow, closure, "ab3"));
     }
@@ -88,7 +88,7 @@ std::vector<Case> sample_cases() {
   cases.push_back(with_tolerance(sample_of("box", "none", "rk4")));
   cases.back().flow.dealiasing = "phase-shift";
   cases.back().flow.viscosity = 0.2;
-  for (const std::string& closure : channel_closure_names()) {
+  for (const std::string& closure : closure_names({"channel"})) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
   cases.push_back(channel_sample_of("finite-memory", "ab2"));

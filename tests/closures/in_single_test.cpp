@@ -38,8 +38,7 @@ TEST_P(InSingle, EveryClosureInEveryFlowGivesItsRunInDouble) {
     spec.time.cfl.reset();
     spec.time.dt = 0.01;
     const std::vector<double> plain = velocity_at(0.03, spec, one_thread);
-    for (const std::string& name :
-         has_walls(spec.flow) ? channel_closure_names() : closure_names()) {
+    for (const std::string& name : closure_names(spec.flow)) {
       spec.closure = {name};
       set_required_keys(spec.closure, 0.05);
       const std::vector<double> expected = velocity_at(0.03, spec, one_thread);

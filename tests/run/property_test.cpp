@@ -20,7 +20,7 @@ Case drawn_case(std::mt19937& random) {
   };
   const auto length = [&] { return static_cast<double>(size(20, 90)) / 10; };
   const std::string flow = flow_names().at(random() % flow_names().size());
-  const auto closures = flow == "channel" ? channel_closure_names() : closure_names();
+  const auto closures = closure_names({flow});
   const std::string& closure = closures.at(random() % closures.size());
   Case spec = flow == "channel" ? channel_case({size(3, 8), size(6, 15), size(1, 8)}, "none")
               : flow == "box"   ? random_case({size(1, 9), size(1, 9), size(3, 13)}, "none",

@@ -61,7 +61,7 @@ TEST_P(Precision, ShortStepsKeepAChannelsPressureGradientAndTheDecayOfAStreak) {
 /// Each built-in closure that the flow takes, and each route to PLQL.
 std::vector<Case> with_each_closure(Case spec) {
   std::vector<Case> cases;
-  for (const std::string& name : has_walls(spec.flow) ? channel_closure_names() : closure_names()) {
+  for (const std::string& name : closure_names(spec.flow)) {
     spec.closure = {.type = name};
     set_required_keys(spec.closure, 0.1);
     cases.push_back(completed(spec));

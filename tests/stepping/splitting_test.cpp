@@ -52,7 +52,7 @@ TEST_P(Splitting, TwoStepsAreThoseOfTheFormulaOnDirectSums) {
 }
 
 TEST_P(Splitting, EachClosureConvergesToItsSolutionInEveryStage) {
-  for (const std::string& closure : closure_names()) {
+  for (const std::string& closure : closure_names({"burgers"})) {
     if (closure == "none" || closure_named(closure).has_memory) {
       continue;
     }
