@@ -35,6 +35,8 @@ struct ClosureKey {
   bool is_constant = false;
   /// What the releases without this key did, if that is not its default.
   std::optional<KeyValue> formerly = {};
+  /// What a channel may give in the place of a number.
+  std::string_view channel_word = {};
 };
 
 /// A column of history.csv, after those that every run has.
@@ -78,6 +80,10 @@ struct ClosureSettings {
 
   double number(const std::string& key) const { return std::get<double>(values.at(key)); }
   bool flag(const std::string& key) const { return std::get<bool>(values.at(key)); }
+  /// Whether the key has its channel_word.
+  bool is_word(const std::string& key) const {
+    return std::holds_alternative<std::string>(values.at(key));
+  }
   const std::string& text(const std::string& key) const {
     return std::get<std::string>(values.at(key));
   }

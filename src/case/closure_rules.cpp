@@ -15,11 +15,20 @@ std::string full_name(std::string_view name) {
   return "closure." + std::string(name);
 }
 
-void check_value(const ClosureKey& key, KeyValue& value, KeyChecks& checks) {
+void check_value(const ClosureKey& key, KeyValue& value, bool is_channel, KeyChecks& checks) {
   constexpr std::array types{"a number", "true or false", "text"};
   const std::size_t type = key.fallback.value_or(0.0).index();
-  if (value.index() != type) {
-    checks.require(false, full_name(key.name), fmt::format("must be {}", types.at(type)));
+  const std::string* word = std::get_if<std::string>(&value);
+  if (word != nullptr && !word->empty() && lower_case(*word) == key.channel_word) {
+    checks.require(is_channel || !checks.is_sound("flow.type"), full_name(key.name),
+                   fmt::format(R"(can be "{}" only in a channel; give {}, or remove it)",
+                               key.channel_word, types.at(type)));
+    value = std::string(key.channel_word);
+  } else if (value.index() != type) {
+    checks.require(false, full_name(key.name),
+                   key.channel_word.empty() ? fmt::format("must be {}", types.at(type))
+                                            : fmt::format(R"(must be {}, or "{}" in a channel)",
+                                                          types.at(type), key.channel_word));
   } else if (const double* number = std::get_if<double>(&value)) {
     checks.within(full_name(key.name), *number, key.limit);
   } else if (std::string* text = std::get_if<std::string>(&value)) {
@@ -108,7 +117,7 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
                              own != nullptr, fallback_of(own, is_channel));
     }
     if (value) {
-      check_value(own != nullptr ? *own : any, *value, checks);
+      check_value(own != nullptr ? *own : any, *value, is_channel, checks);
       settled.emplace(any.name, *value);
     }
   }

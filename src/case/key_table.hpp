@@ -17,6 +17,13 @@ namespace mzles {
 
 inline constexpr double default_cfl = 0.5;
 
+/// The value of a closure's key that takes a word as well as its own type.
+struct ValueOrWord {
+  KeyValue value;
+
+  bool operator==(const ValueOrWord&) const = default;
+};
+
 /// Each value is an optional of the type that its key is declared with.
 template <class Closure, class Visit>
 void for_each_closure_key(Closure& closure, const Visit& visit) {
@@ -35,7 +42,18 @@ void for_each_closure_key(Closure& closure, const Visit& visit) {
         }
       }
     };
-    std::visit(visit_as, key.fallback.value_or(0.0));
+    if (key.channel_word.empty()) {
+      std::visit(visit_as, key.fallback.value_or(0.0));
+      continue;
+    }
+    std::optional<ValueOrWord> either;
+    if (values.contains(name)) {
+      either = {values[name]};
+    }
+    visit(either, as_key_of(closure, key));
+    if (either) {
+      values[name] = either->value;
+    }
   }
   if constexpr (!std::is_const_v<Closure>) {
     set_values(closure, std::move(values));

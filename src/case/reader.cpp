@@ -62,6 +62,19 @@ void read_value(std::string_view key, const toml::node& node, double& value) {
   value = *number;
 }
 
+/// The closure's rules say which type and which word it may be.
+void read_value(std::string_view key, const toml::node& node, ValueOrWord& either) {
+  if (node.is_string() && !parse_quantity(node.as_string()->get())) {
+    either.value = node.as_string()->get();
+  } else if (node.is_boolean()) {
+    either.value = node.as_boolean()->get();
+  } else if (node.is_string() || node.is_number()) {
+    read_value(key, node, either.value.emplace<double>());
+  } else {
+    refuse(key, node, "a single value");
+  }
+}
+
 void read_value(std::string_view key, const toml::node& node, std::int64_t& value) {
   const auto number = node.is_number() ? node.value<std::int64_t>() : std::nullopt;
   if (!number) {

@@ -35,6 +35,10 @@ std::string in_toml(const std::filesystem::path& value) {
   return in_toml(value.string());
 }
 
+std::string in_toml(const ValueOrWord& either) {
+  return std::visit([](const auto& value) { return in_toml(value); }, either.value);
+}
+
 template <class T>
 std::string in_toml(const std::vector<T>& values) {
   std::string text;
