@@ -156,6 +156,9 @@ struct alignas(32) CaseState {
   MZLES_KERNEL bool is_due() const { return fault == Fault::none && clock.time < target; }
 };
 
+/// A count of steps is exact as a double up to about this.
+inline constexpr double most_counted_steps = 1e15;
+
 /// Into how many equal steps of at most `dt` a span is cut.
 MZLES_KERNEL double steps_within(double span, double dt) {
   return larger(1.0, std::ceil(span / dt - 1e-9));
@@ -165,8 +168,9 @@ MZLES_KERNEL double steps_within(double span, double dt) {
 /// whole pair. A short step leaves too few of them to be worth a second.
 MZLES_KERNEL double adaptive_steps(double span, const Clock& clock, bool pairs_steps) {
   const double steps = steps_within(span, clock.allowed_dt);
-  const bool breaks_pair = pairs_steps && 2 * span > clock.allowed_dt &&
-                           (clock.step + static_cast<Index>(smaller(steps, 1e15))) % 2 == 1;
+  const bool breaks_pair =
+      pairs_steps && 2 * span > clock.allowed_dt &&
+      (clock.step + static_cast<Index>(smaller(steps, most_counted_steps))) % 2 == 1;
   return breaks_pair ? steps + 1 : steps;
 }
 

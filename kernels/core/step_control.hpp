@@ -46,7 +46,6 @@ struct StageControl {
   }
 
  protected:
-  static constexpr double most_steps = 1e15;
   /// An adaptive step this much shorter than the longest one is chasing a blow-up.
   static constexpr double deepest_fall = 1e-6;
   /// Of the forced modes in a step. A longer one would put in far more than the forcing's power.
@@ -78,7 +77,8 @@ struct StageControl {
     const bool is_growing =
         gain * clock.allowed_dt > most_growth / 100 && (clock.rate == 0 || rate < clock.rate);
     const bool has_collapsed = !is_fixed && clock.allowed_dt < deepest_fall * clock.largest_dt;
-    if (has_collapsed || (!is_growing && (steps > most_steps || clock.time + dt == clock.time))) {
+    if (has_collapsed ||
+        (!is_growing && (steps > most_counted_steps || clock.time + dt == clock.time))) {
       state.fault = Fault::stalled;
       return false;
     }
@@ -89,7 +89,7 @@ struct StageControl {
     state.attempt.push = 0;
     state.steps_left =
         static_cast<Index>(is_cut && steps > 1 ? steps_within(span - dt, state.fixed_dt)
-                                               : smaller(steps, most_steps) - 1);
+                                               : smaller(steps, most_counted_steps) - 1);
     clock.earlier_dt = clock.dt;
     clock.dt = state.attempt.dt = dt;
     clock.largest_dt = larger(clock.largest_dt, dt);
