@@ -69,6 +69,9 @@ MZLES_KERNEL ClosureFit dynamic_fit(double numerator, double denominator, double
   return fit;
 }
 
+/// What a closure remembers of the steps so far. It starts from zeros.
+using ClosureMeans = std::array<double, 8>;
+
 /// How far a case has come. With its fields, this is all that a checkpoint needs.
 struct Clock {
   double time = 0;
@@ -89,6 +92,7 @@ struct Clock {
   double next_dt = 0;     // under a tolerance, what the errors so far propose; 0 before the first
   double last_error = 0;  // over the tolerance
   Index rejected_steps = 0;
+  ClosureMeans closure_means{};
 };
 
 enum class Fault : std::uint8_t { none, not_finite, stalled };

@@ -51,6 +51,7 @@ struct ClosureDimensions {
   Dimension constant = {};
   Dimension numerator = {};
   std::array<Dimension, 2> own = {};
+  std::array<Dimension, 8> means = {};  // of Clock::closure_means
 };
 
 struct ClosureDeclaration {

@@ -26,6 +26,10 @@ class ClosureModel {
   /// Fills w and the fits, for every member. In a channel, the device has just lifted u.
   virtual void evaluate(const FieldView<Real>& u, const CaseState* states) = 0;
 
+  /// Once a step has begun from the field of the last evaluation. Only this may change the clocks'
+  /// closure_means, so that measuring a field changes nothing.
+  virtual void remember(CaseState* /*states*/) {}
+
   /// Whether each evaluation has the resolved term as a by-product.
   virtual bool always_yields_b() const { return false; }
 

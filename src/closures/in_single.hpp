@@ -72,6 +72,8 @@ class InSingle final : public ClosureModel<DeviceFor<Flow, Device<double>>, Flow
                                                    this->w().view(), this->resolved().b().view()});
   }
 
+  void remember(CaseState* states) override { model_->remember(states); }
+
   double* own_rates() const override {
     return model_->always_yields_b() ? single_resolved_.rates().data() : nullptr;
   }

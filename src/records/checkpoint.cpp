@@ -11,6 +11,8 @@
 namespace mzles {
 namespace {
 
+constexpr auto closure_mean = "closure_mean_";
+
 template <class AnyClock, class Visit>
 void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("time", clock.time);
@@ -31,13 +33,19 @@ void for_each_entry(AnyClock& clock, const Visit& visit) {
   visit("negative_stages", clock.negative_stages);
   visit("stiff_stages", clock.stiff_stages);
   visit("floored_stages", clock.floored_stages);
+  if (std::is_const_v<AnyClock> && clock.closure_means == ClosureMeans{}) {
+    return;  // few closures keep any, and the others' files do without
+  }
+  for (std::size_t i = 0; i < clock.closure_means.size(); ++i) {
+    visit((closure_mean + std::to_string(i)).c_str(), clock.closure_means[i]);
+  }
 }
 
 /// Earlier releases may lack it, and it is then 0.
 bool is_optional(std::string_view name) {
   return name == "largest_dt" || name == "floored_stages" || name == "owed_time" ||
          name == "advective_rate" || name == "top_speed" || name == "next_dt" ||
-         name == "last_error" || name == "rejected_steps";
+         name == "last_error" || name == "rejected_steps" || name.starts_with(closure_mean);
 }
 
 /// Of the whole, if ranks share it.

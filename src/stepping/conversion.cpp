@@ -13,6 +13,9 @@ void Conversion::convert(Clock& clock) const {
   clock.unmet_rate /= time;
   clock.rate /= time;
   clock.top_speed *= units.speed;
+  for (std::size_t i = 0; i < clock.closure_means.size(); ++i) {
+    clock.closure_means[i] *= units.of(closure.means.at(i));
+  }
 }
 
 CaseState Conversion::operator()(CaseState state) const {

@@ -75,6 +75,8 @@ class Equation {
             own != nullptr ? own : resolved_.rates().data()};
   }
 
+  void begin_step(CaseState* states) { closure_->remember(states); }
+
   /// The resolved term alone, for the stages of a step whose closure acts between steps.
   Tendency<Real> unclosed(const FieldView<Real>& u, const CaseState* states) {
     resolved_.begin_stage();

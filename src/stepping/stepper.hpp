@@ -55,6 +55,7 @@ class Stepper {
     }
     if (splits_closure_) {
       apply_closure(true, is_measured);
+      equation_.begin_step(cases());
     }
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
@@ -65,6 +66,9 @@ class Stepper {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
                        forces, error_control_.estimate());
       });
+      if (begins_step) {
+        equation_.begin_step(cases());
+      }
     }
     if (error_control_.is_on()) {
       error_control_.judge(equation_.closure().fits().data());
