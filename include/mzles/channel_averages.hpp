@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <string>
+#include <utility>
 #include <vector>
 
 namespace mzles {
@@ -46,6 +48,8 @@ struct ChannelAverages {
   std::vector<ProfilePoint> profile;  // from the wall to the centre, or else to the other wall
   LineSpectra streamwise;
   LineSpectra spanwise;
+  /// The closure's columns of the history that are averaged, such as a dynamic exponent.
+  std::vector<std::pair<std::string, Estimate>> closure_columns = {};
 };
 
 }  // namespace mzles

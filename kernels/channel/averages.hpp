@@ -21,11 +21,14 @@ inline constexpr Index count = 8;
 }  // namespace bulk
 
 /// One member's sums of the mean flow, laid out in doubles: the length of a batch, the batches,
-/// and the Chebyshev series of U, W and the closure's streamwise force.
+/// and the Chebyshev series of U, W and the closure's streamwise force. On the device, each batch's
+/// sums of ClosureFit::own follow.
 template <class Double>
 struct MeanSums {
   static constexpr Index batches = 32;
   static constexpr int profiles = 3;
+  static constexpr Index own_count = std::tuple_size_v<decltype(ClosureFit::own)>;
+  static constexpr Index own_size = batches * own_count;
 
   Double* values;
   Index modes;
@@ -34,26 +37,35 @@ struct MeanSums {
     return 1 + batches * bulk::count + profiles * modes;
   }
 
-  MZLES_KERNEL MeanSums of(Index member) const { return {values + member * size(modes), modes}; }
+  MZLES_KERNEL MeanSums of(Index member) const {
+    return {values + member * (size(modes) + own_size), modes};
+  }
   MZLES_KERNEL Double& span() const { return values[0]; }
   MZLES_KERNEL Double* batch(Index number) const { return values + 1 + number * bulk::count; }
   MZLES_KERNEL Double* profile(int number) const { return batch(batches) + number * modes; }
+  MZLES_KERNEL Double* own(Index number) const { return profile(profiles) + number * own_count; }
 
   /// The batch of the step under way. When all are full, neighbours are merged.
-  MZLES_KERNEL Double* current(const CaseState& state) const {
+  MZLES_KERNEL Index current(const CaseState& state) const {
     if (span() == 0) {
       span() = state.attempt.dt;
     }
     const double age = state.attempt.start + state.attempt.dt / 2 - state.statistics_from;
     for (; age >= batches * span(); span() *= 2) {
-      for (Index number = 0; number < batches; ++number) {
-        for (Index i = 0; i < bulk::count; ++i) {
-          batch(number)[i] =
-              2 * number < batches ? batch(2 * number)[i] + batch(2 * number + 1)[i] : 0;
-        }
+      merge(batch(0), bulk::count);
+      merge(own(0), own_count);
+    }
+    return smaller(static_cast<Index>(age / span()), batches - 1);
+  }
+
+ private:
+  MZLES_KERNEL static void merge(Double* sums, Index count) {
+    for (Index number = 0; number < batches; ++number) {
+      for (Index i = 0; i < count; ++i) {
+        const Index first = 2 * number * count + i;
+        sums[number * count + i] = 2 * number < batches ? sums[first] + sums[first + count] : 0;
       }
     }
-    return batch(smaller(static_cast<Index>(age / span()), batches - 1));
   }
 };
 
@@ -95,7 +107,8 @@ struct AddToMeans {
         wall_slope(mode, team, u) + (is_split ? c / 2 * wall_slope(mode, team, w) : 0);
     const double velocity = bulk_velocity(mode, team, u) + (is_split ? c / 2 * force : 0);
     once(team, [&] {
-      double* batch = sums.current(state);
+      const Index number = sums.current(state);
+      double* batch = sums.batch(number);
       batch[bulk::time] += dt;
       batch[bulk::steps] += 1;
       batch[bulk::wall_slope] += dt * slope;
@@ -103,6 +116,9 @@ struct AddToMeans {
       batch[bulk::coefficient] += dt * (is_split ? fits[mode.member].coefficient : c);
       batch[bulk::tau] += dt * fits[mode.member].tau;
       batch[bulk::closure_force] += impulse * force;
+      for (Index i = 0; i < sums.own_count; ++i) {
+        sums.own(number)[i] += dt * fits[mode.member].own[i];
+      }
     });
   }
 };

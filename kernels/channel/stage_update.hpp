@@ -132,7 +132,8 @@ struct Drive {
     once(team, [&] {
       states[mode.member].pushed += std::abs(impulse);
       if (is_sampled(state)) {
-        sums.of(mode.member).current(state)[bulk::pressure_gradient] += impulse;
+        const MeanSums<double> own = sums.of(mode.member);
+        own.batch(own.current(state))[bulk::pressure_gradient] += impulse;
       }
     });
   }

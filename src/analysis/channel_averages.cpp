@@ -8,6 +8,7 @@
 
 #include <span>
 #include "kernels/channel/averages.hpp"
+#include "src/case/closure_keys.hpp"
 #include "src/case/term_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/outputs/channel_sums.hpp"
@@ -16,6 +17,11 @@ namespace mzles {
 namespace {
 
 using Means = MeanSums<const double>;
+
+double weighted_mean(const std::vector<double>& values, const std::vector<double>& weights) {
+  return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) /
+         std::accumulate(weights.begin(), weights.end(), 0.0);
+}
 
 /// The bulk sums over some span of time.
 struct Span {
@@ -67,6 +73,19 @@ Span add_bulk_figures(ChannelAverages& averages, const Means& means, double visc
   averages.c_over_dt = estimate(
       [](const Span& span) { return span.mean(bulk::coefficient) * span.mean(bulk::steps); });
   return whole;
+}
+
+/// Of one of the closure's own numbers, from each batch's sums of them all.
+Estimate mean_of_own(std::size_t entry, const std::vector<double>& sums, const Means& means) {
+  std::vector<double> values;
+  std::vector<double> weights;
+  for (Index number = 0; number < Means::batches; ++number) {
+    if (const double time = means.batch(number)[bulk::time]; time > 0) {
+      values.push_back(sums.at(number * Means::own_count + entry) / time);
+      weights.push_back(time);
+    }
+  }
+  return {weighted_mean(values, weights), standard_error(values, weights)};
 }
 
 /// A Chebyshev series at one point.
@@ -123,7 +142,7 @@ double standard_error(const std::vector<double>& means, const std::vector<double
     return std::numeric_limits<double>::quiet_NaN();
   }
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-  const double mean = std::inner_product(means.begin(), means.end(), weights.begin(), 0.0) / total;
+  const double mean = weighted_mean(means, weights);
   double variance = 0;
   double lagged = 0;
   for (std::size_t i = 0; i < means.size(); ++i) {
@@ -151,6 +170,13 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
   }
   ChannelAverages averages;
   const Span whole = add_bulk_figures(averages, means, flow.viscosity);
+  for (const ClosureColumn& column : columns_of(spec.closure)) {
+    if (column.averaged) {
+      averages.closure_columns.emplace_back(
+          column.name, mean_of_own(*column.averaged,
+                                   sums.numbers.at(outputs::ChannelSums::closure_sums), means));
+    }
+  }
   const std::vector<Plane> planes = planes_of(geometry.layers, moments.layers());
   const bool is_folded = !effect_of_terms(spec).breaks_mirror;
   const std::size_t points = planes.size() / (is_folded ? 2 : 1);

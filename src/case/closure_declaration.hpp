@@ -1,10 +1,12 @@
 // What a closure tells the rest of the program: its name, its keys and its history columns.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -18,6 +20,7 @@ namespace mzles {
 class HostClosure;
 struct Clock;
 struct ClosureFit;
+struct ClosureSettings;
 
 using KeyValue = std::variant<double, bool, std::string>;
 using KeyValues = std::map<std::string, KeyValue>;
@@ -35,7 +38,7 @@ struct ClosureKey {
   bool is_constant = false;
   /// What the releases without this key did, if that is not its default.
   std::optional<KeyValue> formerly = {};
-  /// What a channel may give in the place of a number.
+  /// What a channel may give in the place of a number, or of true or false.
   std::string_view channel_word = {};
 };
 
@@ -43,7 +46,16 @@ struct ClosureKey {
 struct ClosureColumn {
   std::string_view name;
   double (*value)(const ClosureFit&, const Clock&);
+  /// If only some cases have it.
+  bool (*is_for)(const ClosureSettings&) = nullptr;
+  /// If it is this entry of ClosureFit::own, a channel's averages have it too.
+  std::optional<std::size_t> averaged = {};
 };
+
+inline bool has_averaged(std::span<const ClosureColumn> columns) {
+  return std::ranges::any_of(
+      columns, [](const ClosureColumn& column) { return column.averaged.has_value(); });
+}
 
 /// Of a closure's numbers, for a device that works in other units than the case.
 struct ClosureDimensions {

@@ -137,6 +137,14 @@ ClosureSettings settings_of_model(const Case::Closure& closure) {
   return settings;
 }
 
+std::vector<ClosureColumn> columns_of(const Case::Closure& closure) {
+  std::vector<ClosureColumn> columns = closure_named(closure.type).columns;
+  std::erase_if(columns, [&](const ClosureColumn& column) {
+    return column.is_for != nullptr && !column.is_for(settings_of_model(closure));
+  });
+  return columns;
+}
+
 double constant_of(const Case::Closure& closure) {
   for (const ClosureKey& key : closure_named(closure.type).keys) {
     if (key.is_constant) {

@@ -32,6 +32,7 @@ void set_required_keys(Case::Closure& closure, double value);
 
 /// These three take a complete case.
 ClosureSettings settings_of_model(const Case::Closure& closure);
+std::vector<ClosureColumn> columns_of(const Case::Closure& closure);
 double constant_of(const Case::Closure& closure);
 
 /// The state that is stepped: the flow's fields, and then any memory of the closure.

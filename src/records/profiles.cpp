@@ -38,6 +38,9 @@ CsvRow averages_row(const ChannelAverages& averages) {
   add("tau_plus", averages.tau_plus);
   add("c_plus", averages.c_plus);
   add("c_over_dt", averages.c_over_dt);
+  for (const auto& [name, estimate] : averages.closure_columns) {
+    add(name, estimate);
+  }
   return row;
 }
 

@@ -90,6 +90,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
   engine.has_single_closure = spec.closure.precision == "single";
   engine.shifts_phase = shifts_phase(spec.flow);
+  engine.averages_closure = has_averaged(columns_of(spec.closure));
   const auto reuses_all = [](const SchemeStage& stage) { return stage.reuse == stage.keep; };
   if (engine.shifts_phase && spec.closure.type == "none" &&
       std::ranges::all_of(engine.stages, reuses_all)) {
@@ -241,6 +242,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
   Spectrum whole = engine_->finish_download(FieldName::state, member);
   if (state.fault != Fault::none || !whole.is_finite()) {
     state.is_new = true;
+    state.clock.closure_means = {};
     states_changed_ = true;
     clear_new_members();
     std::ranges::fill(whole.values(), Complex<double>{});

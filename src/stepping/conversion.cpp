@@ -120,6 +120,12 @@ RunningSums Conversion::operator()(RunningSums sums) const {
   for (Index n = 0; n < means.modes; ++n) {
     means.profile(2)[n] *= units.speed;
   }
+  if (const auto own = sums.numbers.find(outputs::ChannelSums::closure_sums);
+      own != sums.numbers.end()) {
+    for (std::size_t i = 0; i < own->second.size(); ++i) {
+      own->second[i] *= time * units.of(closure.own[i % closure.own.size()]);
+    }
+  }
   return sums;
 }
 

@@ -45,7 +45,8 @@ struct EngineSpec {
   bool can_reject_steps = false;
   bool has_tolerance = false;  // which needs that
   bool has_single_closure = false;
-  bool shifts_phase = false;  // in the place of padding the products of the resolved term
+  bool shifts_phase = false;      // in the place of padding the products of the resolved term
+  bool averages_closure = false;  // its own numbers, in a channel
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of

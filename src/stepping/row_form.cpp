@@ -62,8 +62,7 @@ std::vector<double> shell_wavenumbers(const Geometry& geometry) {
 }
 
 RowForm::RowForm(const Case& spec)
-    : geometries_{geometry_of(spec.flow)},
-      closure_columns_(closure_named(spec.closure.type).columns) {
+    : geometries_{geometry_of(spec.flow)}, closure_columns_(columns_of(spec.closure)) {
   for (const Index modes : spec.output.filtered_modes) {
     geometries_.push_back(geometries_[0].coarsened(modes));
   }
@@ -144,7 +143,7 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
       place_for(spectrum.name, row.spectra) = spectrum.values(sample);
     }
   }
-  fill_members(row, closure_columns_.first(level == 0 ? closure_columns_.size() : 0));
+  fill_members(row, std::span(closure_columns_).first(level == 0 ? closure_columns_.size() : 0));
   return row;
 }
 

@@ -58,7 +58,7 @@ class RowForm {
   Statistics row_at(std::size_t level, Sample sample, const Measurement& measurement) const;
 
   std::vector<Geometry> geometries_;  // of the levels
-  std::span<const ClosureColumn> closure_columns_;
+  std::vector<ClosureColumn> closure_columns_;
   std::vector<Output> outputs_;
   std::vector<Output> filtered_outputs_;
 };

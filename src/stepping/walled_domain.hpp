@@ -24,8 +24,9 @@ class WalledDomain {
       : device_(&device),
         state_(&state),
         splits_closure_(spec.splits_closure),
+        averages_closure_(spec.averages_closure),
         band_(state.u().band),
-        mean_size_(MeanSums<double>::size(device.geometry().layers)),
+        mean_size_(MeanSums<double>::size(device.geometry().layers) + own_size),
         stokes_(device),
         b_planes_(device.plane_field(3, band_)),
         moments_(device.plane_field(moment_count, band_)),
@@ -117,7 +118,11 @@ class WalledDomain {
   void upload_sums(Index member, const RunningSums& sums) {
     moment_transfer_.upload(member, sums.fields.at(outputs::ChannelSums::moments));
     mean_transfer_.upload_part(member * mean_size_, mean_size_, [&](double* to) {
-      std::copy_n(sums.numbers.at(outputs::ChannelSums::means).data(), mean_size_, to);
+      double* own = std::ranges::copy(sums.numbers.at(outputs::ChannelSums::means), to).out;
+      std::fill_n(own, own_size, 0.0);
+      if (averages_closure_) {
+        std::ranges::copy(sums.numbers.at(outputs::ChannelSums::closure_sums), own);
+      }
     });
   }
 
@@ -130,11 +135,17 @@ class WalledDomain {
     const double* means = mean_transfer_.finish_download() + member * mean_size_;
     RunningSums sums;
     sums.fields[outputs::ChannelSums::moments] = moment_transfer_.finish_download(member);
-    sums.numbers[outputs::ChannelSums::means].assign(means, means + mean_size_);
+    const double* own = means + mean_size_ - own_size;
+    sums.numbers[outputs::ChannelSums::means].assign(means, own);
+    if (averages_closure_) {
+      sums.numbers[outputs::ChannelSums::closure_sums].assign(own, own + own_size);
+    }
     return sums;
   }
 
  private:
+  static constexpr Index own_size = MeanSums<double>::own_size;
+
   void add_to_means(const Tendency<Real>& tendency) {
     const FieldView<Real> u = state_->u().view();
     device_->team_for_each_mean(AddToMeans<Real>{state_->cases().data(),
@@ -154,6 +165,7 @@ class WalledDomain {
   Device* device_;
   const State<Device>* state_;
   bool splits_closure_;
+  bool averages_closure_;
   Band band_;
   Index mean_size_;
   Stokes<Device> stokes_;
