@@ -21,6 +21,7 @@ class HostClosure;
 struct Clock;
 struct ClosureFit;
 struct ClosureSettings;
+struct Geometry;
 
 using KeyValue = std::variant<double, bool, std::string>;
 using KeyValues = std::map<std::string, KeyValue>;
@@ -80,6 +81,8 @@ struct ClosureDeclaration {
   /// It shares its products with the resolved term, and an alias in them would pass for a leak.
   bool needs_exact_products = true;
   ClosureDimensions dimensions = {};
+  /// A warning of what it cannot do on this grid, or "".
+  std::string (*caveat)(const ClosureSettings&, const Geometry&) = nullptr;
 };
 
 /// In the order of their list in src/closures.

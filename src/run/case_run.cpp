@@ -31,6 +31,7 @@ Index stages_in(Index steps, const Case& spec) {
 }  // namespace
 
 void CaseRun::start() {
+  tell_of_caveat(*spec_);
   if (std::optional<Checkpoint> checkpoint = record_->load_checkpoint()) {
     const Clock& clock = checkpoint->clock;
     batch_->restore(member_, *checkpoint);

@@ -129,6 +129,7 @@ Simulation::Simulation(Unstarted /*tag*/, const Case& spec, const Hardware& hard
 
 Simulation::Simulation(const Case& spec, const Hardware& hardware)
     : Simulation(Unstarted{}, spec, hardware) {
+  tell_of_caveat(spec_);
   Spectrum start = starting_field(spec_);
   const double energy = start.energy();
   batch_->start_from(0, std::move(start));

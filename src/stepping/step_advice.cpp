@@ -4,10 +4,20 @@
 #include <cmath>
 #include <utility>
 
+#include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 
 namespace mzles {
+
+void tell_of_caveat(const Case& spec) {
+  if (const auto caveat_of = closure_named(spec.closure.type).caveat) {
+    const std::string caveat = caveat_of(settings_of_model(spec.closure), geometry_of(spec.flow));
+    if (!caveat.empty()) {
+      log_warning("{}", caveat);
+    }
+  }
+}
 
 void StepAdvice::follow(const Case& spec, const CaseState& state, double end) {
   const Clock& clock = state.clock;

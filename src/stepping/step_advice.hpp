@@ -9,6 +9,9 @@
 
 namespace mzles {
 
+/// Warns of what the closure cannot do in this case.
+void tell_of_caveat(const Case& spec);
+
 /// Gives each warning once.
 class StepAdvice {
  public:
