@@ -201,6 +201,19 @@ class Device : public Context {
                  [&] { each_strip(band, sum); });
   }
 
+  /// The same for each layer of each member.
+  template <class Terms, std::size_t Count>
+  void reduce_layers(const Band& band, Index layers, const Terms& terms, Sums<Count>* sums) {
+    const Index per_slab = Strip<Real>::per_slab(band);
+    const Index strips = members() * layers * per_slab;
+    const auto sum = [&](Index index, int /*thread*/) __attribute__((flatten)) {
+      sum_strip<Count>(*this, partials(), band, Strip<Real>(band, {}, index, 0, layers),
+                       Terms(terms));
+    };
+    add_partials(partials(), members() * layers, per_slab, sums,
+                 [&] { share_out(working_threads(), strips, Strip<Real>::length(band), sum); });
+  }
+
   /// Sums terms(mode) over each shell of the resolved band, into sums[member][shell].
   template <class Terms, std::size_t Count>
   void reduce_shells(const Terms& terms, Sums<Count>* sums) {
@@ -238,7 +251,7 @@ class Device : public Context {
   Field<Real> field_for(Index count, int components, const Band& band, Index layers) {
     const Index strips = count * Strip<Real>::per_slab(band, share());
     const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
-    reserve_partials(count * Strip<Real>::per_slab(band));
+    reserve_partials(count * layers * Strip<Real>::per_slab(band));
     return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers, share().rows(band.y)};
   }
 

@@ -59,7 +59,7 @@ class Device : public Context {
   explicit Device(const Context& other) : Context(other) {}
 
   Field<Real> field(int components, const Band& band, Index layers = 1) {
-    reserve_totals(members(), Blocks::for_items(band.count()));
+    reserve_totals(members() * layers, Blocks::for_items(band.count()));
     const Index rows = share().rows(band.y);
     return {buffer<Real>(2 * members() * components * layers * count_in(band, rows)), band,
             components, layers, rows};
@@ -138,6 +138,11 @@ class Device : public Context {
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
     total_items(members(), over_modes<Real>(band, geometry(), terms), sums);
     add_over_ranks(sums);
+  }
+
+  template <class Terms, std::size_t Count>
+  void reduce_layers(const Band& band, Index layers, const Terms& terms, Sums<Count>* sums) {
+    total_items(members() * layers, over_modes<Real>(band, geometry(), terms, layers), sums);
   }
 
   template <class Terms, std::size_t Count>
