@@ -23,6 +23,8 @@ set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 add_library(mzles_emulated_module OBJECT ${cuda_sources})
 target_compile_definitions(mzles_emulated_module PRIVATE MZLES_CUDA_MODULE)
 target_compile_options(mzles_emulated_module PRIVATE ${watched})
+# The library's threads must not call a watched copy of an inline function while a kernel runs.
+set_target_properties(mzles_emulated_module PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(mzles_emulated_module PRIVATE include)
 target_link_libraries(mzles_emulated_module PRIVATE mzles_settings)
 target_precompile_headers(mzles_emulated_module PRIVATE ${PROJECT_SOURCE_DIR}/kernels/device.hpp)
