@@ -116,6 +116,17 @@ inline constexpr std::size_t v_square = 6;
 
 using PlaneSums = Sums<7>;
 
+/// A mode's part of <u,b> on a plane, without what the mean flow does unless the filter sees that.
+template <class Mode, class Real>
+MZLES_KERNEL auto resolved_work(const Mode& mode, const FieldView<Real>& velocity,
+                                const FieldView<Real>& b, const TestFilter& test) {
+  auto resolved = read<3>(mode, b);
+  if (!test.sees_mean_flow) {
+    resolved = resolved - mean_flow_terms(mode, velocity);
+  }
+  return inner(read<3>(mode, velocity), resolved);
+}
+
 /// Stores w on the planes, and gives the terms of PlaneSums.
 template <class Real>
 struct StorePlanePlql {
@@ -138,14 +149,10 @@ struct StorePlanePlql {
     write(mode, w, term);
     const auto whole = read<plane_components>(mode, velocity);
     const auto u = slice<0, 3>(whole);
-    auto resolved = read<3>(mode, b);
-    if (!test.sees_mean_flow) {
-      resolved = resolved - mean_flow_terms(mode, velocity);
-    }
     const auto filter = mode.inside(test.band);
     const auto is_mean = mode.inside(Band{});
     const std::array swept{cutoff[0] * u[0], cutoff[2] * u[2]};
-    return std::array{(filter - 1) * inner(u, resolved),
+    return std::array{(filter - 1) * resolved_work(mode, velocity, b, test),
                       filter * work_of(whole, term),
                       (1 - is_mean) * inner(u, u),
                       typename Mode::Value{},

@@ -3,11 +3,12 @@
 //   du/dt = P B(u,u) - nu k^2 u + c w      w = PLQL u      c = tau / 2 = Pi / D
 //
 // Pi and D are the two sides of Germano's identity. In a channel it is that of the fluctuations
-// alone, unless mean_flow asks for the formula as printed.
+// alone, unless mean_flow asks for the formula as printed. A channel may also measure the exponent.
 #pragma once
 
 #include <string_view>
 
+#include "src/closures/channel/second_level.hpp"
 #include "src/closures/germano.hpp"
 #include "src/closures/test_level.hpp"
 
@@ -27,16 +28,38 @@ struct DynamicTauFit {
   }
 };
 
+/// The same, with each member's measured exponent.
+struct MeasuredTauFit {
+  DynamicTauFit<ChannelPlqlStiffness> fit;
+  const CaseState* states;
+  double test_ratio;
+
+  MZLES_KERNEL void operator()(Index member) const {
+    const double exponent = measured_exponent(states[member].clock.closure_means, test_ratio);
+    auto own = fit;
+    own.germano.scale_factor = std::pow(test_ratio, exponent);
+    own(member);
+    fit.fits[member].own = {exponent};
+  }
+};
+
 struct DynamicTau {
   static constexpr std::string_view name = "dynamic-tau";
 
   static ClosureDeclaration declaration() {
+    ClosureDimensions dimensions = germano_dimensions();
+    dimensions.means = second_level_dimensions();
     return {.name = name,
-            .keys = with_germano_keys({.name = "mean_flow",
-                                       .fallback = false,
-                                       .is_for_channel_alone = true,
-                                       .formerly = true}),
-            .dimensions = germano_dimensions()};
+            .keys = with_germano_keys({{.name = "mean_flow",
+                                        .fallback = false,
+                                        .is_for_channel_alone = true,
+                                        .formerly = true}}),
+            .columns = {{.name = "exponent",
+                         .value = [](const ClosureFit& fit, const Clock&) { return fit.own[0]; },
+                         .is_for = measures_exponent,
+                         .averaged = 0}},
+            .dimensions = dimensions,
+            .caveat = second_level_caveat};
   }
 
   template <class Device, class Flow>
@@ -47,8 +70,7 @@ struct DynamicTau {
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
         : PlqlClosure<Device, Flow>(device, resolved, settings),
           germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
-          test_{test_band_of(device.geometry(), settings),
-                device.geometry().has_walls() && settings.flag("mean_flow")},
+          test_{test_band_of(device.geometry(), settings)},
           test_level_(device, settings, test_.band),
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
 
@@ -56,10 +78,10 @@ struct DynamicTau {
       // |r'|^2
       test_level_.sum_leak(u, leaks_.data());
       // b and w come last, so that they are still in cache for the update
-      auto stiffness = this->form_plql(u, test_);
+      const PlqlStiffness stiffness = this->form_plql(u, test_);
       // c = Pi / D
-      this->device().for_each_member(DynamicTauFit<decltype(stiffness)>{
-          germano_, stiffness, leaks_.data(), this->fits().data()});
+      this->device().for_each_member(
+          DynamicTauFit<PlqlStiffness>{germano_, stiffness, leaks_.data(), this->fits().data()});
     }
 
    private:
@@ -68,6 +90,59 @@ struct DynamicTau {
     TestLevel<Device, Flow> test_level_;
     Buffer<Sums<1>> leaks_;
   };
+};
+
+template <class Device>
+class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
+  using Real = typename Device::Real;
+
+ public:
+  Model(Device& device, ResolvedTerm<Device, Channel>& resolved, const ClosureSettings& settings)
+      : PlqlClosure<Device, Channel>(device, resolved, settings),
+        germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
+        test_ratio_(settings.number("test_ratio")),
+        measures_exponent_(measures_exponent(settings)),
+        test_{test_band_of(device.geometry(), settings), settings.flag("mean_flow")},
+        test_level_(device, settings, test_.band),
+        leaks_(device.template buffer<Sums<1>>(device.members())) {
+    if (const std::optional<Band> second = second_band_of(device.geometry(), settings)) {
+      second_level_.emplace(device, settings, *second);
+    }
+  }
+
+  void evaluate(const FieldView<Real>& u, const CaseState* states) override {
+    Device& device = this->device();
+    // |r'|^2
+    test_level_.sum_leak(u, leaks_.data());
+    // b, and w on the planes
+    const DynamicTauFit<ChannelPlqlStiffness> fit{germano_, this->form_on_planes(test_),
+                                                  leaks_.data(), this->fits().data()};
+    if (second_level_) {
+      second_level_->sum_terms(this->on_planes(test_));
+    }
+    // c = Pi / D
+    if (measures_exponent_) {
+      device.for_each_member(MeasuredTauFit{fit, states, test_ratio_});
+    } else {
+      device.for_each_member(fit);
+    }
+    device.lower(this->w().view());
+  }
+
+  void remember(CaseState* states) override {
+    if (second_level_) {
+      second_level_->remember(states, this->fits().data(), this->plql_sums(), leaks_.data());
+    }
+  }
+
+ private:
+  Germano germano_;
+  double test_ratio_;
+  bool measures_exponent_;
+  TestFilter test_;
+  TestLevel<Device, Channel> test_level_;
+  Buffer<Sums<1>> leaks_;
+  std::optional<SecondLevel<Device>> second_level_;
 };
 
 }  // namespace mzles

@@ -13,18 +13,22 @@
 
 namespace mzles {
 
-/// The keys of the test filter and of PLQL, with one of a closure's own.
-inline std::vector<ClosureKey> with_germano_keys(const ClosureKey& own) {
-  return with_plql_keys({{.name = "test_ratio",
-                          .fallback = 2.0,
-                          .limit = above(1, "it is the cutoff over the test filter's")},
-                         {.name = "exponent", .fallback = 1.5},
-                         own});
+/// The keys of the test filter and of PLQL, with a closure's own.
+inline std::vector<ClosureKey> with_germano_keys(std::vector<ClosureKey> keys) {
+  keys.insert(keys.begin(), {{.name = "test_ratio",
+                              .fallback = 2.0,
+                              .limit = above(1, "it is the cutoff over the test filter's")},
+                             {.name = "exponent", .fallback = 1.5, .channel_word = "dynamic"}});
+  return with_plql_keys(std::move(keys));
 }
 
 /// c is a time, and Pi a power.
 constexpr ClosureDimensions germano_dimensions(const std::array<Dimension, 2>& own = {}) {
   return {.coefficient = {.time = 1}, .numerator = {.speed = 2, .time = -1}, .own = own};
+}
+
+inline bool measures_exponent(const ClosureSettings& settings) {
+  return settings.is_word("exponent");
 }
 
 inline Band test_band_of(const Geometry& geometry, const ClosureSettings& settings) {
@@ -36,9 +40,11 @@ struct Germano {
   double round_off;     // epsilon max k^2
   double plql_noise;
 
+  /// A measured exponent leaves the factor to each evaluation.
   template <class Real>
   static Germano of(const Geometry& geometry, const ClosureSettings& settings, double plql_noise) {
-    return {std::pow(settings.number("test_ratio"), settings.number("exponent")),
+    const double exponent = measures_exponent(settings) ? NAN : settings.number("exponent");
+    return {std::pow(settings.number("test_ratio"), exponent),
             std::numeric_limits<Real>::epsilon() * squared(geometry.corner()), plql_noise};
   }
 

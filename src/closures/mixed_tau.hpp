@@ -138,7 +138,7 @@ struct MixedTau {
   static ClosureDeclaration declaration() {
     return {
         .name = name,
-        .keys = with_germano_keys({.name = "viscous_power", .fallback = 2.0, .limit = above(0)}),
+        .keys = with_germano_keys({{.name = "viscous_power", .fallback = 2.0, .limit = above(0)}}),
         .columns = {{"floored_stages",
                      [](const ClosureFit&, const Clock& clock) {
                        return static_cast<double>(clock.floored_stages);

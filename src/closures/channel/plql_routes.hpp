@@ -114,17 +114,13 @@ PlqlClosure<Device, Channel>::PlqlClosure(Device& device, ResolvedTerm<Device, C
 }
 
 template <class Device>
-ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_plql(const FieldView<Real>& /*u*/,
-                                                             const TestFilter& test) {
+ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_on_planes(const TestFilter& test) {
   Device& device = this->device();
   const auto [b, rates] = this->resolved().as_by_product();
-  route_->evaluate({device.velocity(), b_planes_.view(), device.force(), test,
-                    device.geometry().template cutoff<Real>()},
-                   peaks_.data(), plane_sums_.data());
+  route_->evaluate(on_planes(test), peaks_.data(), plane_sums_.data());
   device.team_for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
                                             sums_.data(), rates, stiffness_.data()});
   device.vectors().to_series(b_planes_.view(), b);
-  device.lower(this->w().view());
   return {sums_.data(), stiffness_.data()};
 }
 

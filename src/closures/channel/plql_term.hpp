@@ -24,8 +24,23 @@ class PlqlClosure<Device, Channel> : public ClosureModel<Device, Channel> {
   bool always_yields_b() const override { return true; }
 
  protected:
-  ChannelPlqlStiffness form_plql(const FieldView<Real>& u, const TestFilter& test = {});
+  ChannelPlqlStiffness form_plql(const FieldView<Real>& /*u*/) {
+    const ChannelPlqlStiffness stiffness = form_on_planes({});
+    this->device().lower(this->w().view());
+    return stiffness;
+  }
 
+  /// Fills the resolved term and the sums for this test filter, and leaves w as the device's force.
+  ChannelPlqlStiffness form_on_planes(const TestFilter& test);
+
+  /// The fields on the planes that this reads and writes.
+  StorePlanePlql<Real> on_planes(const TestFilter& test) const {
+    const Device& device = this->device();
+    return {device.velocity(), b_planes_.view(), device.force(), test,
+            device.geometry().template cutoff<Real>()};
+  }
+
+  const PlqlSums* plql_sums() const { return sums_.data(); }
   double plql_noise() const { return route_->noise(); }
 
  private:
