@@ -3,11 +3,13 @@
 //   du/dt = P B(u,u) - nu k^2 u + c w      w = PLQL u      c = tau / 2 = Pi / D
 //
 // Pi and D are the two sides of Germano's identity. In a channel it is that of the fluctuations
-// alone, unless mean_flow asks for the formula as printed. A channel may also measure the exponent.
+// alone, unless mean_flow asks for the formula as printed. A channel may also measure the exponent,
+// and add a mean stress.
 #pragma once
 
 #include <string_view>
 
+#include "src/closures/channel/mean_stress.hpp"
 #include "src/closures/channel/second_level.hpp"
 #include "src/closures/germano.hpp"
 #include "src/closures/test_level.hpp"
@@ -53,7 +55,11 @@ struct DynamicTau {
             .keys = with_germano_keys({{.name = "mean_flow",
                                         .fallback = false,
                                         .is_for_channel_alone = true,
-                                        .formerly = true}}),
+                                        .formerly = true},
+                                       {.name = "mean_stress",
+                                        .fallback = false,
+                                        .is_for_channel_alone = true,
+                                        .channel_word = "attached"}}),
             .columns = {{.name = "exponent",
                          .value = [](const ClosureFit& fit, const Clock&) { return fit.own[0]; },
                          .is_for = measures_exponent,
@@ -108,6 +114,9 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
     if (const std::optional<Band> second = second_band_of(device.geometry(), settings)) {
       second_level_.emplace(device, settings, *second);
     }
+    if (has_mean_stress(settings)) {
+      mean_stress_.emplace(device, settings, test_.band);
+    }
   }
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
@@ -126,6 +135,9 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
     } else {
       device.for_each_member(fit);
     }
+    if (mean_stress_) {
+      mean_stress_->add(this->fits().data());
+    }
     device.lower(this->w().view());
   }
 
@@ -143,6 +155,7 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
   TestLevel<Device, Channel> test_level_;
   Buffer<Sums<1>> leaks_;
   std::optional<SecondLevel<Device>> second_level_;
+  std::optional<MeanStress<Device>> mean_stress_;
 };
 
 }  // namespace mzles

@@ -21,6 +21,14 @@ Case with_tolerance(Case spec) {
   return spec;
 }
 
+/// Of a channel's dynamic tau.
+Case with_own_keys(Case spec, const KeyValue& mean_stress) {
+  spec.closure.exponent.reset();
+  spec.closure.others["exponent"] = "dynamic";
+  spec.closure.others["mean_stress"] = mean_stress;
+  return spec;
+}
+
 Case sample_of(const std::string& flow, const std::string& closure, std::string_view scheme) {
   Case spec;
   spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
@@ -97,6 +105,8 @@ std::vector<Case> sample_cases() {
   cases.back().closure.update = "step";
   cases.push_back(cases.back());
   cases.back().closure.precision = "single";
+  cases.push_back(with_own_keys(cases.back(), "attached"));
+  cases.push_back(with_own_keys(channel_sample_of("dynamic-tau", "ab2"), true));
   for (const std::string derivative : {"exact", "finite-difference"}) {
     for (const bool pressure : {false, true}) {
       cases.push_back(channel_sample_of("dynamic-tau", "ab2"));

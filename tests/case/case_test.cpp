@@ -59,7 +59,7 @@ TEST(CaseFile, WhatAReleaseWroteIsWrittenAgainWithTheKeysThatItLacked) {
     const std::string file = MZLES_CASES "/../tests/stored/format-1/" + flow + "/case.toml";
     std::string text = read_case_text(file);
     if (flow == "channel") {
-      text.insert(text.find("\n[time]"), "mean_flow = true\n");
+      text.insert(text.find("\n[time]"), "mean_flow = true\nmean_stress = false\n");
     }
     if (load_case(file).closure.update) {
       text.insert(text.find("\n[", text.find("[closure]")), "update = \"stage\"\n");

@@ -30,7 +30,10 @@ inline std::string second_level_caveat(const ClosureSettings& settings, const Ge
     return "";
   }
   if (second_band_of(geometry, settings)) {
-    return "";
+    return settings.is_word("mean_stress")
+               ? "on coarse grids a dynamic closure.exponent and an attached closure.mean_stress "
+                 "each lower the mean velocity, and together they overdo it; keep one"
+               : "";
   }
   return "the grid has no room for the second test filter that measures closure.exponent, so that "
          "stays at 2; at a closure.test_ratio of 2, flow.modes must be 9 or more in x and z";
