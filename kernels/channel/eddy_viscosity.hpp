@@ -1,4 +1,4 @@
-// The functors of Smagorinsky's closures between walls, where each plane has its own mixing length.
+// The functors of the eddy viscosities between walls, where each plane has its own mixing length.
 #pragma once
 
 #include <cmath>
@@ -6,6 +6,7 @@
 #include "kernels/channel/planes.hpp"
 #include "kernels/core/case_state.hpp"
 #include "kernels/terms/eddy_viscosity.hpp"
+#include "kernels/terms/gradient_viscosity.hpp"
 
 namespace mzles {
 
@@ -20,6 +21,24 @@ struct LoadPlaneStrain {
 };
 
 template <class Real>
+struct LoadPlaneGradient {
+  FieldView<Real> velocity;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    return without_dv_dy(gradient_of(mode.k, read<plane_components>(mode, velocity)));
+  }
+};
+
+/// With each plane's own cell.
+template <class Rule, class Flow, class Real>
+struct GradientFluxOnPlanes : GradientFlux<Rule, Flow, Real> {
+  const Cell<Real>* cells;
+
+  MZLES_KERNEL GradientFluxOnPlanes on_layer(Index layer) const { return {{cells[layer]}, cells}; }
+};
+
+template <class Real>
 struct ScalePlanes {
   const double* scales;
   FieldView<Real> force;
@@ -30,6 +49,18 @@ struct ScalePlanes {
     write(mode, force, scaled(scale, read<plane_components>(mode, force)));
   }
 };
+
+/// The fit of an eddy viscosity whose largest value on plane j is viscosity(j), with kx^2 + kz^2 up
+/// to `corner`. Arnoldi iterations put Smagorinsky's true rho at 0.23 to 0.42 of this bound.
+template <class Team, class Viscosity>
+MZLES_KERNEL ClosureFit fit_over_planes(const PlaneMeans& planes, double corner, double coefficient,
+                                        const Team& team, const Viscosity& viscosity) {
+  const double largest = largest_of(team, planes.count, [&](Index j) {
+    const double across = std::numbers::pi / planes.planes[j].spacing;
+    return eddy_stiffness(viscosity(j), corner + across * across);
+  });
+  return {.coefficient = coefficient, .stiffness = largest, .likely_stiffness = 0.4 * largest};
+}
 
 /// The mixing lengths of a member's planes.
 struct PlaneLengths {
@@ -44,15 +75,11 @@ struct PlaneLengths {
     return std::pow(cell * planes[j].spacing, 2.0 / 3);
   }
 
-  /// Arnoldi iterations put the true rho at 0.23 to 0.42 of its bound.
   template <class Team>
   MZLES_KERNEL ClosureFit fit(Index member, double coefficient, const Team& team) const {
-    const double largest = largest_of(team, count, [&](Index j) {
-      const double across = std::numbers::pi / planes[j].spacing;
-      const Index slab = member * count + j;
-      return EddyStiffness{peaks, scales[slab] * (corner + across * across)}(slab);
+    return fit_over_planes({planes, count}, corner, coefficient, team, [&](Index j) {
+      return scales[member * count + j] * std::sqrt(peaks[member * count + j]);
     });
-    return {.coefficient = coefficient, .stiffness = largest, .likely_stiffness = 0.4 * largest};
   }
 };
 

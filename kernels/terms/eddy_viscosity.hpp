@@ -61,13 +61,18 @@ struct StoreForceAndFlux {
   }
 };
 
-/// The stiffness of w: linearised, the eddy viscosity doubles along the strain.
+/// Linearised, an eddy viscosity doubles along the strain.
+MZLES_KERNEL double eddy_stiffness(double viscosity, double k_squared) {
+  return 2 * k_squared * viscosity;
+}
+
+/// That of Smagorinsky's w.
 struct EddyStiffness {
   const double* peaks;  // of |S|^2
   double reach;         // Delta^2 max k^2
 
   MZLES_KERNEL double operator()(Index member) const {
-    return 2 * reach * std::sqrt(peaks[member]);
+    return eddy_stiffness(std::sqrt(peaks[member]), reach);
   }
 };
 

@@ -9,4 +9,5 @@ set(closures
   smagorinsky
   dynamic_smagorinsky
   mixed_tau
+  vreman
   custom)

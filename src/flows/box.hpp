@@ -72,6 +72,15 @@ struct Box {
             times_i(k[1] * u[2] + k[2] * u[1])};
   }
 
+  /// The same from du_i/dx_j at [3 i + j], at a point or at a mode.
+  template <class Entry>
+  MZLES_KERNEL static std::array<Entry, fluxes> strain(const std::array<Entry, 9>& gradient) {
+    const auto& [u_x, u_y, u_z, v_x, v_y, v_z, w_x, w_y, w_z] = gradient;
+    const Entry xx = u_x - w_z;
+    const Entry yy = v_y - w_z;
+    return {xx + xx, yy + yy, u_y + v_x, u_z + w_x, v_z + w_y};
+  }
+
   /// a:b for the traceless parts of two fluxes, at a point or at a mode.
   template <class Entry>
   MZLES_KERNEL static auto contract(const std::array<Entry, fluxes>& a,

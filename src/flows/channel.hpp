@@ -49,11 +49,10 @@ struct Channel {
   }
 
   /// Twice the rate of strain, with its entries laid out like a flux.
-  template <class Value>
-  MZLES_KERNEL static Coefficients<Value, fluxes> strain(const Coefficients<Value, 9>& gradient) {
+  template <class Entry>
+  MZLES_KERNEL static std::array<Entry, fluxes> strain(const std::array<Entry, 9>& gradient) {
     const auto& [u_x, u_y, u_z, v_x, v_y, v_z, w_x, w_y, w_z] = gradient;
-    const Value two = Value{} + 2;
-    return {two * (u_x - v_y), two * (w_z - v_y), u_z + w_x, u_y + v_x, w_y + v_z};
+    return Box::strain(std::array{u_x, u_z, u_y, w_x, w_z, w_y, v_x, v_z, v_y});
   }
 };
 

@@ -58,7 +58,7 @@ TEST_P(Precision, ShortStepsKeepAChannelsPressureGradientAndTheDecayOfAStreak) {
   }
 }
 
-/// Each built-in closure that the flow takes, and each route to PLQL.
+/// Each built-in closure that the flow takes, each route to PLQL, and a channel's own keys.
 std::vector<Case> with_each_closure(Case spec) {
   std::vector<Case> cases;
   for (const std::string& name : closure_names(spec.flow)) {
@@ -68,6 +68,11 @@ std::vector<Case> with_each_closure(Case spec) {
   }
   spec.closure = {.type = "dynamic-tau", .derivative = "finite-difference"};
   cases.push_back(completed(spec));
+  if (has_walls(spec.flow)) {
+    spec.closure = {.type = "dynamic-tau",
+                    .others = {{"exponent", "dynamic"}, {"mean_stress", true}}};
+    cases.push_back(completed(spec));
+  }
   return cases;
 }
 
@@ -103,8 +108,10 @@ TEST_P(Precision, AUniformFlowOnlyCarriesTheEddiesAlong) {
       const auto [drain, end] = drain_and_end(start, one_thread);
       // A finite difference has half the digits.
       const double route = spec.closure.derivative == "finite-difference" ? 100 : 1;
-      // Smagorinsky's stress aliases, and so depends on where the eddies lie on the grid.
-      const bool aliases = spec.closure.type.ends_with("smagorinsky");
+      // An eddy viscosity's stress aliases, and so depends on where the eddies lie on the grid.
+      const std::string& type = spec.closure.type;
+      const bool aliases =
+          type.ends_with("smagorinsky") || type == "vreman" || type == "wale" || type == "amd";
       for (const auto& [precision, tolerance] : {std::pair{"double", 1e-6}, {"single", 2e-4}}) {
         spec.compute.precision = precision;
         SCOPED_TRACE(to_toml(spec));
@@ -161,6 +168,9 @@ std::vector<double> figures_of(const Case& first, double speed, double length,
   const double power = speed * speed / time;
   const bool is_memory =
       row.tau > 0 ? !closure_named(spec.closure.type).has_memory : spec.closure.type == "t-model";
+  const double unit_of_c = is_memory                                   ? time
+                           : spec.closure.type == "spectral-viscosity" ? speed * length
+                                                                       : 1;
   std::vector figures{row.energy / (speed * speed),
                       row.dissipation / power,
                       row.sgs_dissipation / power,
@@ -168,7 +178,7 @@ std::vector<double> figures_of(const Case& first, double speed, double length,
                       row.spectra.transfer.at(1) / (power * length),
                       row.dt / time,
                       row.tau / time,
-                      row.closure_coefficient / (is_memory ? time : 1),
+                      row.closure_coefficient / unit_of_c,
                       row.re_tau};
   for (const auto& [name, value] : row.closure_columns) {
     figures.push_back(name == "eddy_viscosity" ? value / (speed * length) : value);
@@ -192,7 +202,9 @@ TEST_P(Precision, AChangeOfUnitsChangesNoResult) {
   stirred.forcing = {0.1, 2.0};
   stirred.output.filtered_modes = {6};
   for (Case flow : {random_case({24}, "none"), stirred, channel_case({6, 9, 6}, "none")}) {
-    flow.time = {.start = 1, .end = is_emulated() ? 1.01 : 1.2, .cfl = 0.2, .scheme = "ab2"};
+    // A channel's mean pressure gradient must outgrow the rounding of its flow rate.
+    const double shortest = has_walls(flow.flow) ? 1.1 : 1.01;
+    flow.time = {.start = 1, .end = is_emulated() ? shortest : 1.2, .cfl = 0.2, .scheme = "ab2"};
     std::vector<Case> cases = with_each_closure(flow);
     cases.push_back(cases[0]);
     cases.back().closure = {.type = "custom"};
