@@ -10,4 +10,5 @@ set(closures
   dynamic_smagorinsky
   mixed_tau
   vreman
+  wale
   custom)
