@@ -11,4 +11,5 @@ set(closures
   mixed_tau
   vreman
   wale
+  amd
   custom)
