@@ -12,4 +12,5 @@ set(closures
   vreman
   wale
   amd
+  spectral_viscosity
   custom)
