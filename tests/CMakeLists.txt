@@ -60,6 +60,7 @@ add_executable(mzles-tests
   cli/cluster_test.cpp
   cli/mpi_test.cpp
   cli/program_test.cpp
+  closures/gradient_viscosity_test.cpp
   import/input_test.cpp
   import/spectrum_table_test.cpp
   records/keeping_test.cpp
