@@ -32,7 +32,7 @@ CHANNEL: dict[str, Line] = {
     "rk3, cfl": ({"time.scheme": "rk3"}, "time.cfl", [0.49, 0.25, 0.12]),
     "rk3, tolerance": ({"time.scheme": "rk3"}, "time.tolerance", TOLERANCES[:-1]),
 }
-PLAIN = {"closure.update": "stage", "closure.precision": None}
+PLAIN = {"closure.update": "stage", "closure.precision": None, "closure.mean_stress": None}
 
 
 def draw(

@@ -22,6 +22,8 @@ Keys = dict[str, object]
 ONCE_A_STEP: Keys = {"closure.update": "step"}
 QUICK: Keys = ONCE_A_STEP | {"closure.precision": "single", "time.tolerance": 3e-3}
 EXACT: Keys = {"closure.update": "stage", "closure.precision": "", "time.cfl": 0.5}
+PAPERS_MODEL: Keys = {"closure.mean_stress": ""}  # the other checkout has no other
+PAPERS_STEP: Keys = {"closure.update": "stage", "time.scheme": "ab2", "compute.precision": "single"}
 DECAY: Keys = {"flow.modes": 128, "flow.viscosity": 0.0024, "closure.type": "none", "time.end": 2}
 DECAY |= {"initial.type": "rogallo", "initial.energy": 0.5, "initial.peak_wavenumber": 3}
 
@@ -36,6 +38,7 @@ class Trial:
     present: Keys
     shells: int = 32  # of the spectrum that is compared
     steady: Keys | None = None
+    dt: float = 0  # the paper's
 
 
 def at_flow_rate(bulk_velocity: float, start: float, end: float) -> Keys:
@@ -54,10 +57,20 @@ TRIALS = {
         shells=49,
     ),
     "channel-180": Trial(
-        "channel-180", {"time.end": 20}, {}, QUICK, steady=at_flow_rate(1.04, 80, 400)
+        "channel-180",
+        {"time.end": 20},
+        {},
+        QUICK | PAPERS_MODEL,
+        steady=at_flow_rate(1.04, 80, 400),
+        dt=0.02,
     ),
     "channel-395": Trial(
-        "channel-395", {"time.end": 3}, {}, QUICK, steady=at_flow_rate(2.65, 25, 85)
+        "channel-395",
+        {"time.end": 3},
+        {},
+        QUICK | PAPERS_MODEL,
+        steady=at_flow_rate(2.65, 25, 85),
+        dt=0.005,
     ),
 }
 
@@ -106,7 +119,8 @@ def compare(name: str, trial: Trial, earlier: Path, turns: int) -> None:
     keys, prepared = trial.keys, RUNS / name / "prepared"
     if trial.steady:
         exact = RUNS / name / "exact"
-        run(ROOT, trial.case, trial.steady | {"compute.precision": "single"}, exact, "--resume")
+        papers = PAPERS_MODEL | PAPERS_STEP | {"time.dt": trial.dt}
+        run(ROOT, trial.case, trial.steady | papers, exact, "--resume")
         run(ROOT, trial.case, trial.steady | trial.present, prepared, "--resume")
         print(f"{name}: {statistics_of(prepared)}; at the paper's step {statistics_of(exact)}")
         keys |= {"initial.type": "file", "initial.path": exact / "checkpoint.h5"}

@@ -259,7 +259,8 @@ class CaseReader {
   }
 
   /// The file made these choices for its own closure. An override may bring one that has no choice
-  /// of update, or a force that need not bear being split off or rounded.
+  /// of update, a force that need not bear being split off or rounded, or one that lacks the file's
+  /// additions for a channel.
   void drop_outdated_choices(Case::Closure& closure) const {
     const auto chosen =
         std::ranges::find(declared_closures(), lower_case(closure.type), &ClosureDeclaration::name);
@@ -271,6 +272,13 @@ class CaseReader {
     }
     if (chosen->calls_host && !is_override("closure.precision")) {
       closure.precision.reset();
+    }
+    for (const ClosureKey& key : all_closure_keys()) {
+      const std::string name(key.name);
+      if (key.is_for_channel_alone && !is_override("closure." + name) &&
+          std::ranges::count(chosen->keys, key.name, &ClosureKey::name) == 0) {
+        closure.others.erase(name);
+      }
     }
   }
 

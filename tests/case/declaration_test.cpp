@@ -38,9 +38,12 @@ constexpr auto burgers = MZLES_CASES "/burgers-les.toml";
 
 TEST(DeclaredKeys, TheyGetTheirDefaultsWhereTheyApply) {
   EXPECT_EQ(load_case(burgers).closure.others, (KeyValues{{"power", 2.0}, {"shape", "flat"}}));
-  EXPECT_EQ(
-      load_case(MZLES_CASES "/channel-180.toml").closure.others,
-      (KeyValues{{"power", 3.0}, {"shape", "flat"}, {"near_walls", true}, {"mean_flow", false}}));
+  EXPECT_EQ(load_case(MZLES_CASES "/channel-180.toml").closure.others,
+            (KeyValues{{"power", 3.0},
+                       {"shape", "flat"},
+                       {"near_walls", true},
+                       {"mean_flow", false},
+                       {"mean_stress", "attached"}}));
   EXPECT_EQ(load_case(burgers, {"closure.type=none", "closure.power=4"}).closure.others,
             KeyValues{});
 }

@@ -8,11 +8,20 @@ from mzles.results import Results
 
 DURATION = "about 15 minutes on two cores for Re_tau = 180; --full adds 395 and 590, and an hour"
 
+PAPERS: Settings = {"closure.mean_stress": ""}  # the cases have this project's attached stress
 VARIANTS: dict[str, Settings] = {
-    "dynamic-tau": {},
-    "with pressure": {"closure.pressure": "true"},
-    "dynamic-smagorinsky": {"closure.type": "dynamic-smagorinsky"},
-    "none": {"closure.type": "none"},
+    "the paper's dynamic-tau": PAPERS,
+    "with attached stress": {},
+    "the same under a tolerance": {},
+    "with pressure": PAPERS | {"closure.pressure": "true"},
+    "dynamic-smagorinsky": PAPERS | {"closure.type": "dynamic-smagorinsky"},
+    "none": PAPERS | {"closure.type": "none"},
+}
+QUICK: Settings = {
+    "time.dt": "",
+    "time.scheme": "",
+    "time.tolerance": 3e-3,
+    "closure.update": "step",
 }
 LEAST_TURNOVERS = 8
 LARGEST_ERROR = 0.005  # the standard error of the bulk velocity in wall units, as a share of it
@@ -42,7 +51,16 @@ class Row:
 ROWS = (
     Row(180, 0.02, 64, {}),
     Row(395, 0.005, 64, {"with pressure": 0.003}),
-    Row(590, 0.0025, 96, {"dynamic-tau": 0.0015, "with pressure": 0.00125}),
+    Row(
+        590,
+        0.0025,
+        96,
+        {
+            "the paper's dynamic-tau": 0.0015,
+            "with attached stress": 0.0015,
+            "with pressure": 0.00125,
+        },
+    ),
 )
 
 
@@ -58,7 +76,7 @@ def run_row(study: Study, row: Row, variant: str) -> Results:
     case, name = f"channel-{row.re_tau}", f"{row.re_tau}-{variant.split()[-1]}"
     closure = VARIANTS[variant]
     coarse: Settings = {"flow.modes": f"32,{row.spin_up_modes},32"}
-    run = study.run(f"{row.re_tau}-start", case, row.settings(2, 3) | coarse)
+    run = study.run(f"{row.re_tau}-start", case, row.settings(2, 3) | coarse | PAPERS)
     held = closure | at_the_rows_friction(run, row)
     run = study.run(f"{name}-coarse", case, row.settings(1.5, 4) | coarse | held)
     # The closure is at its stiffest while the new modes in y fill.
@@ -66,7 +84,7 @@ def run_row(study: Study, row: Row, variant: str) -> Results:
     held = closure | at_the_rows_friction(run, row) | {"time.dt": min(dt, row.dt / 2)}
     run = study.run(f"{name}-refined", case, row.settings(0, 0.5) | held)
 
-    final = closure | starting_from(run) | {"time.dt": dt}
+    final = closure | starting_from(run) | (QUICK if "tolerance" in variant else {"time.dt": dt})
     reached = Results(study.folder / name).case.get("time.end", 0)
     last = 0.5 + LEAST_TURNOVERS
     while True:
@@ -82,7 +100,9 @@ def dns_at(study: Study, re_tau: int) -> list[Reference]:
 
 
 def at_a_constant_flow_rate(study: Study) -> dict[str, Results]:
-    variants = VARIANTS | {"as printed": {"closure.mean_flow": "true"}}
+    variants = {name: keys for name, keys in VARIANTS.items() if "tolerance" not in name} | {
+        "as printed": PAPERS | {"closure.mean_flow": "true"},
+    }
     span: Settings = {"time.end": 240, "output.statistics_from": 80, "compute.precision": "single"}
     span |= {"time.scheme": "ab2", "time.dt": 0.02}
     runs = {
