@@ -22,6 +22,7 @@ add_library(mzles_solver_tests OBJECT
   support/thread_ranks.cpp
   analysis/kernel_test.cpp
   backends/ranks_test.cpp
+  closures/channel_tau_test.cpp
   closures/closures_test.cpp
   closures/custom_closure_test.cpp
   closures/in_single_test.cpp
