@@ -23,14 +23,26 @@ CLOSURE_COLOURS = {
     "dynamic-smagorinsky": COLOURS[2],
     "mixed-tau": COLOURS[1],
 }
+# These have dashed lines.
+CONSTANT_COLOURS = {
+    "smagorinsky": COLOURS[2],
+    "vreman": COLOURS[4],
+    "wale": COLOURS[5],
+    "amd": COLOURS[3],
+    "spectral-viscosity": "black",
+}
 
 
 def ratios(axes: Axes, trial: Trial, scores: dict[str, Score]) -> None:
     """A band spans the seeds."""
     for name, score in scores.items():
         ratio = score.spectra[:, -1] / score.references[:, -1]
-        colour = CLOSURE_COLOURS[name]
         shells = trial.window.shells
+        if name in CONSTANT_COLOURS:
+            colour = CONSTANT_COLOURS[name]
+            axes.plot(shells, ratio.mean(axis=0), "--", color=colour, linewidth=0.8, label=name)
+            continue
+        colour = CLOSURE_COLOURS[name]
         axes.plot(shells, ratio.mean(axis=0), color=colour, label=name)
         axes.fill_between(shells, ratio.min(0), ratio.max(0), color=colour, alpha=0.2, linewidth=0)
     axes.axhline(1, color="black", linewidth=0.5)
@@ -44,7 +56,7 @@ def ratios(axes: Axes, trial: Trial, scores: dict[str, Score]) -> None:
 def spectra(axes: Axes, trial: Trial, scores: dict[str, Score]) -> None:
     shells = trial.window.shells
     for name, score in scores.items():
-        if name != "t-model":
+        if name in CLOSURE_COLOURS and name != "t-model":
             axes.plot(shells, score.spectra[:, -1].mean(0), color=CLOSURE_COLOURS[name], label=name)
     reference = scores["none"].references[:, -1].mean(axis=0)
     axes.plot(shells, reference, "o", color="black", markersize=2.5, label="reference")
@@ -68,8 +80,8 @@ def draw_page(
             title = f"{trial.title}\nagainst {trial.reference.split(',')[0]}"
             axes.set(title=title.replace("Re_λ", "Re$_λ$"), xlabel="shell")
         handles, labels = figure.axes[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="upper center", ncol=len(labels), fontsize=9)
-        figure.tight_layout(rect=(0, 0, 1, 1 - 0.3 / figure.get_figheight()))
+        figure.legend(handles, labels, loc="upper center", ncol=5, fontsize=9)
+        figure.tight_layout(rect=(0, 0, 1, 1 - (0.1 + len(labels) / 25) / figure.get_figheight()))
         figure.savefig(path, dpi=130)
 
 

@@ -1,4 +1,4 @@
-"""All the closures that need no parameter, on flows from fine grids to coarse ones."""
+"""All the closures, with any constants as published, on flows from fine grids to coarse ones."""
 
 import csv
 from pathlib import Path
@@ -11,14 +11,15 @@ from mzles.reproduce.study import Study
 from mzles.reproduce.trials import Trial, trials_of
 from mzles.results import load
 
-DURATION = "about an hour on two cores, most of it for the references"
+DURATION = "about 20 minutes on one fast core, most of it for the references"
 
-CLOSURES = ("none", "t-model", "dynamic-tau", "dynamic-smagorinsky", "mixed-tau")
+WITHOUT_CONSTANTS = ("none", "t-model", "dynamic-tau", "dynamic-smagorinsky", "mixed-tau")
+WITH_CONSTANTS = ("smagorinsky", "vreman", "wale", "amd", "spectral-viscosity")
 
 
 def scores_of(study: Study, trial: Trial) -> dict[str, Score]:
     """A sweep for each start, since a sweep keeps the time that its cases took."""
-    closures = [name for name in CLOSURES if name not in trial.left_out]
+    closures = [name for name in WITHOUT_CONSTANTS + WITH_CONSTANTS if name not in trial.left_out]
     sweeps = [
         study.sweep(f"{trial.name}-{number}", trial.case, start.settings, "closure.type", closures)
         for number, start in enumerate(trial.starts, 1)
@@ -49,18 +50,16 @@ def cost_of(name: str, flows: list[dict[str, Score]]) -> float:
     return float(np.median(np.concatenate(ratios)))
 
 
-def as_markdown(results: list[tuple[Trial, dict[str, Score]]]) -> str:
-    rows = [["flow, and its reference", "", *(f"`{name}`" for name in CLOSURES)]]
+def as_markdown(results: list[tuple[Trial, dict[str, Score]]], names: tuple[str, ...]) -> str:
+    rows = [["flow, and its reference", "", *(f"`{name}`" for name in names)]]
     rows.append(["---"] * len(rows[0]))
     for trial, scores in results:
         energies = {name: shown(score.energy_error, "+.1f") for name, score in scores.items()}
         spectra = {name: shown(score.spectrum_error, ".2f") for name, score in scores.items()}
-        rows += [
-            [f"**{trial.title}**", "energy, %", *(energies.get(name, "") for name in CLOSURES)]
-        ]
-        rows += [[trial.reference, "spectrum", *(spectra.get(name, "") for name in CLOSURES)]]
+        rows += [[f"**{trial.title}**", "energy, %", *(energies.get(name, "") for name in names)]]
+        rows += [[trial.reference, "spectrum", *(spectra.get(name, "") for name in names)]]
     boxes = [scores for trial, scores in results if not trial.name.startswith("burgers")]
-    costs = [cost_of(name, boxes) for name in CLOSURES]
+    costs = [cost_of(name, boxes) for name in names]
     rows.append(["**a run of the box**", "cost", *(f"{cost:.1f}" for cost in costs)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
@@ -80,9 +79,9 @@ def write_csv(results: list[tuple[Trial, dict[str, Score]]], path: Path) -> None
 
 def carry_out(study: Study) -> None:
     results = [(trial, scores_of(study, trial)) for trial in trials_of(study)]
-    table = as_markdown(results)
+    table = "\n".join(as_markdown(results, names) for names in (WITHOUT_CONSTANTS, WITH_CONSTANTS))
     (study.folder / "closures.md").write_text(table, encoding="utf-8")
     write_csv(results, study.folder / "closures.csv")
     draw_all(results, study.folder / "closures.png")
     draw_regimes(results, study.folder / "regimes.png")
-    print(f"{table}  the table and the pictures are in {study.folder}", flush=True)
+    print(f"{table}  the tables and the pictures are in {study.folder}", flush=True)

@@ -19,7 +19,8 @@ def without_shortcuts(file: Path, settings: Settings) -> Settings:
     """The studies judge closures, so they keep out the errors that shipped cases trade for time."""
     if "tolerance" not in tomllib.loads(file.read_text())["time"]:
         return settings
-    step: Settings = {} if "time.dt" in settings else {"time.cfl": 0.8}
+    has_step = "time.dt" in settings or "time.tolerance" in settings
+    step: Settings = {} if has_step else {"time.cfl": 0.8}
     return {"closure.update": "stage", "closure.precision": ""} | step | settings
 
 

@@ -14,7 +14,8 @@ from mzles.results import Results
 SEEDS = (1, 2, 3)
 MODES = 32
 BURGERS_MODES = 16
-FINE: Settings = {"compute.precision": "single", "time.cfl": 0.95}
+FINE: Settings = {"compute.precision": "single", "time.tolerance": 1e-3}
+DNS = FINE | {"flow.dealiasing": "phase-shift"}
 STATION_98, STATION_171 = 0.284, 0.655
 KOLMOGOROV_CONSTANT = 1.62  # measured values scatter about this by some 10%
 
@@ -62,7 +63,7 @@ def resolution_of(runs: list[Results]) -> str:
 def decay(study: Study, level: str, viscosity: float, dns_modes: int) -> Trial:
     """From Rogallo's field, once a DNS has taken it past its peak of dissipation."""
     flow: Settings = {"flow.viscosity": viscosity}
-    fine = flow | FINE | {"flow.modes": dns_modes, "output.checkpoint_every": ""}
+    fine = flow | DNS | {"flow.modes": dns_modes, "output.checkpoint_every": ""}
     past_peak: Settings = {"time.until_re_lambda": "", "time.end": 1.25, "output.every": 0.25}
     window = Window((0.5, 1, 1.5, 2), range(1, MODES // 2))
     runs, starts = [], []
@@ -131,7 +132,7 @@ def inviscid() -> Trial:
 def taylor_green(study: Study) -> Trial:
     """Its symmetry leaves the first shell empty."""
     fine: Settings = {"flow.modes": 180, "closure.type": "none", "output.filtered_modes": MODES}
-    dns = study.run("taylor-green-dns", "taylor-green", FINE | fine)
+    dns = study.run("taylor-green-dns", "taylor-green", DNS | fine)
     window = Window((4, 5, 6, 7, 8, 9, 10), range(2, MODES // 2))
     starts = [Start({"flow.modes": MODES}, window.spectra_of(dns.filtered[MODES]))]
     title = "Taylor-Green, Re = 1600"
@@ -146,7 +147,9 @@ def burgers(study: Study, kind: str, initials: list[Settings]) -> Trial:
         runs.append(study.run(f"burgers-{kind}-{number}-dns", "burgers-dns", settings))
         starts.append(Start(settings, window.spectra_of(runs[-1].filtered[BURGERS_MODES])))
     title = f"Burgers, {kind}"
-    return Trial(f"burgers-{kind}", title, resolution_of(runs), "burgers-les", window, starts)
+    left_out = ("vreman", "wale", "amd", "spectral-viscosity")  # they need three dimensions
+    reference = resolution_of(runs)
+    return Trial(f"burgers-{kind}", title, reference, "burgers-les", window, starts, left_out)
 
 
 def trials_of(study: Study) -> Iterator[Trial]:
