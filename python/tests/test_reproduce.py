@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mzles
-from mzles.reproduce import closures, trials
+from mzles.reproduce import channel_closures, closures, trials
 from mzles.reproduce.scores import Score
 from mzles.reproduce.study import Study
 
@@ -49,6 +49,7 @@ def test_the_comparison_of_closures_writes_its_table_and_pictures(tmp_path, monk
         monkeypatch.setattr(trials, "SEEDS", (1, 2))
         yield trials.inviscid()
         monkeypatch.setattr(trials, "SEEDS", (1,))
+        monkeypatch.setattr(trials, "DNS", trials.FINE)  # so few modes need padding
         yield trials.decay(study, "high", 0.002, 12)
 
     monkeypatch.setattr(closures, "trials_of", tiny_trials)
@@ -64,3 +65,28 @@ def test_the_comparison_of_closures_writes_its_table_and_pictures(tmp_path, monk
     assert ("forced, inviscid", "t-model") not in rows
     assert "| +9.4 |" in (tmp_path / "closures.md").read_text(encoding="utf-8")
     assert (tmp_path / "regimes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_comparison_in_a_channel_scores_against_the_dns_profiles(tmp_path, monkeypatch):
+    """The stand-in for the DNS has U+ = y+ / 2, and a peak u'+ of 2."""
+    (tmp_path / "chan180.means").write_text("# y+ U+\n0 0\n500 250\n1000 500\n")
+    (tmp_path / "chan180.reystress").write_text("# y+ uu\n0 0\n15 4\n180 1\n")
+    grid = channel_closures.Grid(180, 6, 16, channel_closures.MAIN)
+    short = {"PAPERS": (grid,), "SETTLED": 1, "SHORTEST": 4, "LONGEST": 4}
+    for name, value in short.items():
+        monkeypatch.setattr(channel_closures, name, value)
+    out = tmp_path / "out"
+    channel_closures.carry_out(Study(ROOT / "build/mzles", ROOT / "cases", out, False, tmp_path))
+    with (out / "channel-closures.csv").open(encoding="utf-8") as file:
+        rows = {row["closure"]: row for row in csv.DictReader(file)}
+    row, run = rows["attached stress"], mzles.load(out / "180-6-attached-stress")
+    assert run.case["closure.mean_stress"] == "attached"
+    assert mzles.load(out / "180-6-the-papers").case["closure.mean_stress"] is False
+    assert float(row["worst_velocity_error_percent"]) == pytest.approx(100, abs=1)
+    peak = np.sqrt(run.profiles["uu_plus"].values.max())
+    assert float(row["peak_error_percent"]) == pytest.approx(50 * peak - 100)
+    assert float(row["bulk_error_percent"]) == pytest.approx(
+        run.averages["bulk_plus"] / 0.1568 - 100
+    )
+    assert float(rows["dynamic-smagorinsky"]["cost"]) == 1
+    assert (out / "channel-closures.png").read_bytes().startswith(b"\x89PNG")

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from mzles.errors import InputError
-from mzles.reproduce import box, burgers, channel, closures, kernel
+from mzles.reproduce import box, burgers, channel, channel_closures, closures, kernel
 from mzles.reproduce.study import Study
 
 STUDIES = {
@@ -15,6 +15,7 @@ STUDIES = {
     "box": box,
     "channel": channel,
     "closures": closures,
+    "channel-closures": channel_closures,
 }
 
 
