@@ -44,7 +44,7 @@ add_library(mzles_host OBJECT
   src/analysis/make_engines.cpp
   src/analysis/memory_closure.cpp
   src/analysis/memory_integral.cpp
-  src/analysis/split_system.cpp
+  src/analysis/memory_reconstruction.cpp
   src/analysis/statistics.cpp
   src/backends/choice.cpp
   src/backends/cpu_choice.cpp
