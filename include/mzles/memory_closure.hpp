@@ -41,6 +41,11 @@ class MemoryClosure {
   };
   Dynamic dynamic_tau(const State& u, double test_ratio = 2, double exponent = 1.5) const;
 
+  /// P, R and the weighted inner product.
+  State resolved_part(const State& state) const { return filtered(state, cutoff_); }
+  State residual(const State& state) const;
+  double inner(const State& a, const State& b) const;
+
  private:
   /// The model whose cutoff is `cutoff`.
   struct Level {
@@ -52,8 +57,6 @@ class MemoryClosure {
   State orthogonal_tendency(const State& phi, double cutoff) const;
   Level level(const State& u, double cutoff) const;
   State filtered(State state, double cutoff) const;
-  State residual(const State& state) const;
-  double inner(const State& a, const State& b) const;
 
   Residual residual_;
   std::vector<double> wavenumbers_;

@@ -9,23 +9,10 @@
 #include "kernels/core/case_state.hpp"
 #include "kernels/terms/finite_difference.hpp"
 #include "mzles/error.hpp"
+#include "src/analysis/host_state.hpp"
 
 namespace mzles {
 namespace {
-
-/// a + factor b
-template <class State>
-State shifted(State a, double factor, const State& b) {
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    a[i] += factor * b[i];
-  }
-  return a;
-}
-
-template <class State>
-State times(double factor, const State& a) {
-  return shifted(State(a.size()), factor, a);
-}
 
 void require_size(const char* what, std::size_t size, std::size_t modes) {
   if (size != modes) {
@@ -97,7 +84,7 @@ auto MemoryClosure<Scalar>::level(const State& u, double cutoff) const -> Level 
   // At u = 0 only a forcing drives the flow, and the state has no size to go by.
   const double step = difference_step<double>(square > 0 ? square : 1, inner(whole, whole));
   const State change = orthogonal_tendency(shifted(kept, step, whole), cutoff);
-  return {kept, whole, times(1 / step, filtered(change, cutoff))};
+  return {kept, whole, scaled_state(1 / step, filtered(change, cutoff))};
 }
 
 template <class Scalar>
@@ -113,12 +100,12 @@ auto MemoryClosure<Scalar>::plql(const State& u) const -> State {
 template <class Scalar>
 auto MemoryClosure<Scalar>::t_model(const State& u, double time, double coefficient) const
     -> State {
-  return times(coefficient * time, plql(u));
+  return scaled_state(coefficient * time, plql(u));
 }
 
 template <class Scalar>
 auto MemoryClosure<Scalar>::tau_model(const State& u, double tau) const -> State {
-  return times(tau / 2, plql(u));
+  return scaled_state(tau / 2, plql(u));
 }
 
 // Germano's identity for the energy of u', with the test level's term formed in full, since a
@@ -136,7 +123,7 @@ auto MemoryClosure<Scalar>::dynamic_tau(const State& u, double test_ratio, doubl
                   inner(test.u, shifted(grid.plql, -std::pow(test_ratio, exponent), test.plql)),
                   difference_noise<double>() * inner(grid.residual, grid.residual))
           .coefficient;
-  return {times(c, grid.plql), 2 * c};
+  return {scaled_state(c, grid.plql), 2 * c};
 }
 
 template class MemoryClosure<double>;

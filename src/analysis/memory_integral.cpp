@@ -69,7 +69,7 @@ bool MemoryIntegral::add_chunk(const OrthogonalChunk& chunk,
 }
 
 void MemoryIntegral::add(Index output, Index lag, const Modes& kernel) {
-  const double weight = spacing_ * ((lag > 0 ? 0.5 : 0) + (lag < last_lag(output) ? 0.5 : 0));
+  const double weight = spacing_ * trapezoid_weight(lag, last_lag(output));
   double* memory = &sums_.memory[output * std::ssize(kernel)];
   double* bins = &sums_.integrand[(output * lags() + lag) * binning_.count];
   std::fill_n(bins, binning_.count, 0);
@@ -93,16 +93,16 @@ std::vector<double> MemoryIntegral::integrand(Index output) const {
   return values;
 }
 
-double MemoryIntegral::lag_holding(Index output, double share) const {
-  const std::vector<double> values = integrand(output);
+double memory_length_of(const std::vector<double>& integrand, double spacing) {
+  constexpr double share = 0.95;
   std::vector<double> gathered{0};
-  for (std::size_t lag = 1; lag < values.size(); ++lag) {
-    gathered.push_back(gathered.back() + values[lag - 1] + values[lag]);
+  for (std::size_t lag = 1; lag < integrand.size(); ++lag) {
+    gathered.push_back(gathered.back() + integrand[lag - 1] + integrand[lag]);
   }
   const double whole = gathered.back();
   const auto reached = std::ranges::find_if(
       gathered, [&](double part) { return whole == 0 || part / whole >= share; });
-  return spacing_ * static_cast<double>(reached - gathered.begin());
+  return spacing * static_cast<double>(reached - gathered.begin());
 }
 
 }  // namespace mzles

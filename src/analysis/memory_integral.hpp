@@ -35,6 +35,14 @@ struct Binning {
   double inner(const Modes& a, const Modes& b) const;
 };
 
+/// The weight of a lag in the trapezoids from 0 to the last, in spacings.
+inline double trapezoid_weight(Index lag, Index last) {
+  return (lag > 0 ? 0.5 : 0) + (lag < last ? 0.5 : 0);
+}
+
+/// The first lag by which 95% of the integral has been gathered.
+double memory_length_of(const std::vector<double>& integrand, double spacing);
+
 class MemoryIntegral {
  public:
   /// All that a reconstruction needs to go on.
@@ -67,8 +75,7 @@ class MemoryIntegral {
   /// <u, K> at each lag of an output, summed over the bins.
   std::vector<double> integrand(Index output) const;
 
-  /// The first lag by which this share of <u, memory> has been gathered.
-  double lag_holding(Index output, double share) const;
+  double memory_length(Index output) const { return memory_length_of(integrand(output), spacing_); }
 
  private:
   struct Member {

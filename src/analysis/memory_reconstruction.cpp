@@ -5,55 +5,124 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/terms/finite_difference.hpp"
 #include "mzles/error.hpp"
-#include "mzles/memory_closure.hpp"
 #include "mzles/memory_kernel.hpp"
+#include "src/analysis/host_state.hpp"
 #include "src/analysis/memory_integral.hpp"
 #include "src/schemes/rk4.hpp"
 
 namespace mzles {
 namespace {
 
-using State = std::vector<double>;
+/// d(phi)/ds = R(phi) - R(P phi), from phi = u + epsilon R(u).
+template <class Scalar>
+class OrthogonalOde {
+  using State = std::vector<Scalar>;
 
-/// a + factor b
-State plus(State a, double factor, const State& b) {
-  if (a.size() != b.size()) {
-    throw InputError("the residual must give as many entries as a state has");
+ public:
+  OrthogonalOde(const MemoryClosure<Scalar>& closure, const State& u, double spacing,
+                const ReconstructionOptions& options)
+      : closure_(&closure),
+        substeps_(options.substeps),
+        dt_(spacing / static_cast<double>(options.substeps)),
+        epsilon_(options.epsilon) {
+    const State whole = closure.residual(u);
+    if (epsilon_ == 0) {
+      const double square = closure.inner(u, u);
+      epsilon_ = difference_step<double>(square > 0 ? square : 1, closure.inner(whole, whole));
+    }
+    phi_ = shifted(u, epsilon_, whole);
+    rate_ = closure.orthogonal_tendency(phi_);
+    first_size_ = size_of(rate_);
+    require_stable();
   }
-  std::ranges::transform(a, b, a.begin(), [factor](double x, double y) { return x + factor * y; });
-  return a;
-}
 
-/// The first `kept` entries, and zeros up to `size`.
-State filtered(State state, std::size_t kept, std::size_t size) {
-  state.resize(kept);
-  state.resize(size);
-  return state;
-}
+  State kernel() const { return closure_->resolved_part(scaled_state(1 / epsilon_, rate_)); }
 
-double norm_of(const State& state) {
-  return std::sqrt(std::inner_product(state.begin(), state.end(), state.begin(), 0.0));
-}
-
-/// The steps are unstable if the tendency has grown beyond its start, and answers to a change of
-/// phi faster than they can follow.
-template <class Tendency>
-bool is_unstable(const State& phi, const Tendency& tendency, double dt, double first_size) {
-  const State rate = tendency(phi);
-  const double size = norm_of(rate);
-  if (size <= 2 * first_size || dt * size < 1e-11 * norm_of(phi)) {
-    return false;
+  /// By one spacing.
+  void advance() {
+    State change(phi_.size());
+    for (Index step = 0; step < substeps_; ++step) {
+      for (const SchemeStage& stage : Rk4::table) {
+        change = shifted(rate_, stage.keep, change);
+        phi_ = shifted(phi_, stage.weight * dt_, change);
+        rate_ = closure_->orthogonal_tendency(phi_);
+      }
+    }
+    require_stable();
   }
-  constexpr double part = 0.1;
-  const double answer = norm_of(plus(tendency(plus(phi, part * dt, rate)), -1, rate)) / part;
-  return !(answer < scheme_named("rk4").advection_reach * size);
-}
+
+ private:
+  double size_of(const State& state) const { return std::sqrt(closure_->inner(state, state)); }
+
+  /// The steps are unstable if the tendency has grown beyond its start, and answers to a change of
+  /// phi faster than they can follow.
+  void require_stable() const {
+    const double size = size_of(rate_);
+    if (std::isfinite(size) && (size <= 2 * first_size_ || dt_ * size < 1e-11 * size_of(phi_))) {
+      return;
+    }
+    constexpr double part = 0.1;
+    const State nearby = closure_->orthogonal_tendency(shifted(phi_, part * dt_, rate_));
+    const double answer = size_of(shifted(nearby, -1, rate_)) / part;
+    if (!(answer < scheme_named("rk4").advection_reach * size)) {
+      throw RunError(
+          fmt::format("the orthogonal ODE blew up with substeps = {}; raise substeps, unless the "
+                      "residual itself is not finite",
+                      substeps_));
+    }
+  }
+
+  const MemoryClosure<Scalar>* closure_;
+  Index substeps_;
+  double dt_;
+  double epsilon_;
+  double first_size_ = 0;
+  State phi_;
+  State rate_;
+};
 
 }  // namespace
 
-State reconstruct_memory(const SplitSystem& system, const std::vector<State>& trajectory,
-                         double spacing) {
+template <class Scalar>
+Reconstruction<Scalar> reconstruct_memory(const MemoryClosure<Scalar>& closure,
+                                          const std::vector<std::vector<Scalar>>& trajectory,
+                                          double spacing, const ReconstructionOptions& options) {
+  if (trajectory.empty() || !(spacing > 0) || !std::isfinite(spacing) || options.substeps < 1 ||
+      !(options.max_lag >= spacing) || !(options.epsilon >= 0)) {
+    throw InputError(
+        "a reconstruction needs some states, a spacing and substeps above 0, a max_lag of at least "
+        "one spacing, and an epsilon of 0 or above");
+  }
+  const Index now = std::ssize(trajectory) - 1;
+  const auto last =
+      static_cast<Index>(std::min(static_cast<double>(now), options.max_lag / spacing + 1e-9));
+  const std::vector<Scalar> u = closure.resolved_part(trajectory.back());
+  Reconstruction<Scalar> found{std::vector<Scalar>(u.size()), {}, {}};
+  for (Index lag = 0; lag <= last; ++lag) {
+    OrthogonalOde ode(closure, closure.resolved_part(trajectory[now - lag]), spacing, options);
+    for (Index step = 0; step < lag; ++step) {
+      ode.advance();
+    }
+    const std::vector<Scalar>& kernel = found.kernel.emplace_back(ode.kernel());
+    found.memory = shifted(found.memory, spacing * trapezoid_weight(lag, last), kernel);
+    found.integrand.push_back(closure.inner(u, kernel));
+  }
+  found.memory_length = memory_length_of(found.integrand, spacing);
+  return found;
+}
+
+template Reconstruction<double> reconstruct_memory(const MemoryClosure<double>&,
+                                                   const std::vector<std::vector<double>>&, double,
+                                                   const ReconstructionOptions&);
+template Reconstruction<std::complex<double>> reconstruct_memory(
+    const MemoryClosure<std::complex<double>>&,
+    const std::vector<std::vector<std::complex<double>>>&, double, const ReconstructionOptions&);
+
+std::vector<double> reconstruct_memory(const SplitSystem& system,
+                                       const std::vector<std::vector<double>>& trajectory,
+                                       double spacing) {
   const std::size_t kept = system.resolved;
   if (trajectory.empty() || kept == 0 || kept > trajectory[0].size() || !(spacing > 0) ||
       !(system.epsilon > 0) || system.substeps < 1) {
@@ -61,50 +130,21 @@ State reconstruct_memory(const SplitSystem& system, const std::vector<State>& tr
         "a reconstruction needs states with some resolved entries, and a spacing, epsilon and "
         "substeps above 0");
   }
-  const std::size_t size = trajectory[0].size();
-  if (kept == size) {
-    return State(kept);  // nothing is left out, so nothing is remembered
+  std::vector<double> places(trajectory[0].size());
+  if (kept == places.size()) {
+    return places;  // nothing is left out, so nothing is remembered
   }
-  State places(size);
   std::iota(places.begin(), places.end(), 0.0);
-  const MemoryClosure<double> model(system.residual, places, static_cast<double>(kept));
-  const auto tendency = [&](const State& phi) { return model.orthogonal_tendency(phi); };
-  const double dt = spacing / static_cast<double>(system.substeps);
-  double first_size = 0;
-  State phi;
-  State kernel;
-  const auto start = [&](const std::vector<const Modes*>& starts) {
-    const State u = filtered(*starts[0], kept, size);
-    phi = plus(u, system.epsilon, system.residual(u));
-    first_size = norm_of(tendency(phi));
-  };
-  const auto advance = [&](Index /*live*/) {
-    if (is_unstable(phi, tendency, dt, first_size)) {
-      throw RunError(
-          fmt::format("the orthogonal ODE blew up with substeps = {}; raise substeps, unless the "
-                      "residual itself is not finite",
-                      system.substeps));
-    }
-    kernel = filtered(plus(State(size), 1 / system.epsilon, tendency(phi)), kept, kept);
-    State change(size);
-    for (Index step = 0; step < system.substeps; ++step) {
-      for (const SchemeStage& stage : Rk4::table) {
-        change = plus(tendency(phi), stage.keep, change);
-        phi = plus(phi, stage.weight * dt, change);
-      }
-    }
-  };
-  std::vector<Modes> resolved(trajectory.size());
-  std::ranges::transform(trajectory, resolved.begin(),
-                         [&](const State& state) { return filtered(state, kept, kept); });
-  const Index last = std::ssize(trajectory) - 1;
-  MemoryIntegral integral(resolved, {last}, {std::vector<Index>(kept), State(kept, 1), 1}, spacing,
-                          last);
-  while (integral.members_left() > 0) {
-    integral.add_chunk({1, start, advance, [&](Index) { return kernel; }},
-                       [](double) { return true; });
+  std::vector<std::vector<double>> states = trajectory;
+  for (std::vector<double>& state : states) {
+    state.resize(places.size());  // the later ones need only their resolved entries
   }
-  return integral.memory(0);
+  std::vector<double> memory =
+      reconstruct_memory(MemoryClosure<double>(system.residual, places, static_cast<double>(kept)),
+                         states, spacing, {.substeps = system.substeps, .epsilon = system.epsilon})
+          .memory;
+  memory.resize(kept);
+  return memory;
 }
 
 }  // namespace mzles

@@ -33,7 +33,7 @@ CsvRow row_of(const CoarseStudy& study, Index output, double time, double start)
       {"transfer_exact", figures.transfer_exact},
       {"transfer_reconstructed", transfer},
       {"transfer_markov", markov},
-      {"memory_length", integral.lag_holding(output, 0.95)},
+      {"memory_length", integral.memory_length(output)},
       {"error", unless_noise(std::sqrt(binning.inner(miss, miss) / binning.inner(exact, exact)))},
       {"stinis_coefficient", unless_noise(transfer / ((time - start) * markov))},
       {"tau_r", 2 * figures.transfer_ratio},

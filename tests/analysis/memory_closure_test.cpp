@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "mzles/error.hpp"
+#include "mzles/memory_kernel.hpp"
 
 namespace mzles {
 namespace {
@@ -63,6 +64,27 @@ TEST(MemoryClosure, BurgersResidualGivesTheReferenceCoefficient) {
   std::ranges::transform(u, u.begin(), std::negate{});
   EXPECT_EQ(closure.dynamic_tau(u).tau, 0);
   EXPECT_EQ(closure.dynamic_tau(State(16)).tau, 0);
+}
+
+TEST(MemoryClosure, AComplexLinearSystemGivesItsKernelAtEachLagAndItsMemoryLength) {
+  // dy/dt = 3x + a y and dx/dt = 2y give K(x, s) = 6 exp(a s) x. The resolved x comes last.
+  const Number a(-4, 1);
+  const MemoryClosure<Number> closure(
+      [a](const State& s) { return State{3.0 * s[1] + a * s[0], 2.0 * s[0]}; }, {-7, 0}, 1, {1, 2});
+  const Number x(0.6, 0.8);
+  const std::vector trajectory(61, State{9, x});
+  const auto found = reconstruct_memory(closure, trajectory, 0.05, {.substeps = 4, .max_lag = 2.5});
+  ASSERT_EQ(found.kernel.size(), 51);
+  for (std::size_t lag = 0; lag < found.kernel.size(); ++lag) {
+    const Number factor = 6.0 * std::exp(a * (0.05 * static_cast<double>(lag)));
+    EXPECT_LT(std::abs(found.kernel[lag][1] - factor * x), 1e-6);
+    EXPECT_EQ(found.kernel[lag][0], 0.0);
+    EXPECT_NEAR(found.integrand[lag], 2 * factor.real(), 1e-6);
+  }
+  EXPECT_LT(std::abs(found.memory[1] / (-6.0 / a * x) - 1.0), 0.004);
+  // Of the integral of exp(-4 s) cos s, exp(-4 s) (cos s - sin s / 4) is left: 5% at s = 0.64.
+  EXPECT_DOUBLE_EQ(found.memory_length, 0.65);
+  EXPECT_THROW(reconstruct_memory(closure, trajectory, 0.05, {.max_lag = 0.01}), InputError);
 }
 
 TEST(MemoryClosure, MisuseIsRefused) {
