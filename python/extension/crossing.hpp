@@ -65,5 +65,6 @@ class Watcher {
 void define_stage(nb::module_& module);
 void define_simulation(nb::module_& module);
 void define_runs(nb::module_& module);
+void define_own_equation(nb::module_& module);
 
 }  // namespace mzles::python

@@ -2,7 +2,7 @@
 
 `Simulation` steps a case in memory, with a closure of your own if you like. `run` and `sweep` write
 folders of results, which `load` reads. `plql`, `nonlinear_term`, `cut` and `subgrid_term` give the
-terms of a field.
+terms of a field. `MemoryClosure` and `reconstruct_memory` are for an equation of your own.
 """
 
 import pkgutil
@@ -13,6 +13,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from mzles.arrays import Array
 from mzles.cases import shipped_case
 from mzles.errors import InputError, RunError
+from mzles.own_equation import MemoryClosure, Reconstruction, reconstruct_memory
 from mzles.results import Results, load
 from mzles.runs import run, sweep
 from mzles.simulation import Simulation
@@ -24,6 +25,8 @@ __all__ = [
     "Array",
     "ChannelAverages",
     "InputError",
+    "MemoryClosure",
+    "Reconstruction",
     "Results",
     "RunError",
     "Simulation",
@@ -35,6 +38,7 @@ __all__ = [
     "load",
     "nonlinear_term",
     "plql",
+    "reconstruct_memory",
     "run",
     "shipped_case",
     "subgrid_term",

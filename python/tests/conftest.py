@@ -15,9 +15,9 @@ FLOWS = {
 }
 
 
-def run_case(case, out, settings):
+def run_case(case, out, settings, command="run"):
     sets = [word for setting in settings.split() for word in ("--set", setting)]
-    call = [ROOT / "build/mzles", "run", ROOT / f"cases/{case}.toml", "--out", out, *sets]
+    call = [ROOT / "build/mzles", command, ROOT / f"cases/{case}.toml", "--out", out, *sets]
     subprocess.run([*call, "--quiet"], check=True, capture_output=True)
     return mzles.load(out)
 
