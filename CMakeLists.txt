@@ -61,6 +61,7 @@ add_library(mzles_host OBJECT
   src/case/reader.cpp
   src/case/rules.cpp
   src/case/term_keys.cpp
+  src/case/term_rules.cpp
   src/case/toml_text.cpp
   src/case/writer.cpp
   src/fields/given_field.cpp

@@ -103,7 +103,8 @@ enum class Fault : std::uint8_t { none, not_finite, stalled };
 struct FieldState {
   std::int16_t first = 0;
   std::int16_t end = 0;
-  bool has_walls = false;  // it then goes through the solve between them
+  bool has_walls = false;     // it then goes through the solve between them
+  bool has_friction = false;  // that of its case
   LinearOperator linear = {};
   double coefficient = 0;  // the closure's, in this stage
 };
@@ -142,7 +143,8 @@ struct alignas(32) CaseState {
   double unseen_rate = 0;   // the inverse of the longest step whose error the estimate can tell
   double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
   double viscous_rate = 0;  // -L at the largest k, in a periodic flow
-  std::array<double, 4> term_numbers{};  // the values of the listed terms' keys
+  Friction friction = {};
+  std::array<double, 6> term_numbers{};  // the values of the listed terms' keys
   double forcing_power = 0;              // the most that those terms put in
   double term_frequency = 0;             // of their fastest wave
   double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that

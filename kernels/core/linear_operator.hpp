@@ -32,6 +32,25 @@ struct LinearOperator {
   }
 };
 
+/// Drag and hyperviscosity, which a case may add to -L of the velocity: alpha + nu_h k^2n. k is
+/// taken over the largest wavenumber, so that its power stays within single precision.
+struct Friction {
+  double drag = 0;
+  double top_rate = 0;  // nu_h k^2n at the largest wavenumber
+  double area = 0;      // 1 / k^2 there
+  int order = 0;
+
+  template <class Real, class Value>
+  MZLES_KERNEL Value damping(Value k2) const {
+    const Value ratio = smaller(Real(area) * k2, Value{} + 1);
+    Value rate = Value{} + Real(top_rate);
+    for (int i = 0; i < order; ++i) {
+      rate *= ratio;
+    }
+    return Real(drag) + rate;
+  }
+};
+
 /// -nu k^2
 inline LinearOperator viscous_diffusion(double viscosity) {
   return {.diffusivity = viscosity};

@@ -19,6 +19,7 @@ struct OrthogonalFields {
   FieldView<Real> shift;  // p + q
   FieldView<Real> spare;  // the second register of a step
   LinearOperator linear;
+  Friction friction;
   Real epsilon;
 };
 
@@ -42,7 +43,8 @@ struct StartShift {
   MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
     const auto k2 = squared(mode.k);
     const auto damping =
-        k2 * (Real(fields.linear.diffusivity) + Real(fields.linear.hyperdiffusivity) * k2);
+        k2 * (Real(fields.linear.diffusivity) + Real(fields.linear.hyperdiffusivity) * k2) +
+        fields.friction.template damping<Real>(k2);
     write(mode, fields.shift,
           nonlinear_term<Flow, Real>(mode, flux) -
               scaled(damping, read<Flow::components>(mode, fields.u)));
@@ -90,7 +92,7 @@ struct TabulateLoss {
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
     if (mode.member == 0) {
-      const auto decay = integrating_factor<Real>(mode, fields.linear, span);
+      const auto decay = integrating_factor<Real>(mode, fields.linear, &fields.friction, span);
       mode.write(losses, number,
                  {(1 - mode.inside(fields.u.band)) * decay.loss, typename Mode::Value{}});
     }

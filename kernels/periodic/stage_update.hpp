@@ -24,13 +24,28 @@ struct IntegratingFactor {
   }
 };
 
+/// `friction` may be null.
 template <class Real, class Mode>
-MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& linear, double span) {
+MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& linear,
+                                     const Friction* friction, double span) {
   const auto k2 = squared(mode.k);
   const auto second = Real(linear.diffusivity * span);
   const auto fourth = Real(linear.hyperdiffusivity * span) * k2;
-  return IntegratingFactor<typename Mode::Value>{
-      exp_minus_one(-(second + fourth) * k2, (absolute(second) + fourth) * k2)};
+  auto exponent = -(second + fourth) * k2;
+  auto bound = (absolute(second) + fourth) * k2;
+  if (friction != nullptr) {
+    const auto more = Real(span) * friction->template damping<Real>(k2);
+    exponent -= more;
+    bound += more;
+  }
+  return IntegratingFactor<typename Mode::Value>{exp_minus_one(exponent, bound)};
+}
+
+template <class Real, class Mode>
+MZLES_KERNEL auto integrating_factor(const Mode& mode, const CaseState* states,
+                                     const FieldState& field, double span) {
+  return integrating_factor<Real>(
+      mode, field.linear, field.has_friction ? &states[mode.member].friction : nullptr, span);
 }
 
 /// For one component, whose tendency times dt is `change`. The mode must be in the fields' band.
@@ -80,7 +95,7 @@ struct RungeKuttaUpdate {
     const Rounding<Real> rounding(attempt.offset);
     const auto c = Real(field.coefficient);
     if (stage.start == 0 && fields.samples.components > 0) {
-      const auto whole = integrating_factor<Real>(mode, field.linear, dt);
+      const auto whole = integrating_factor<Real>(mode, fields.states, field, dt);
       for (int i = first; i < end; ++i) {
         fields.remember(mode, i, fields.tendency(mode, i, c), whole);
       }
@@ -96,7 +111,7 @@ struct RungeKuttaUpdate {
   template <class Mode>
   MZLES_KERNEL auto decay_of(const Mode& mode, const Attempt& attempt,
                              const FieldState& field) const {
-    return integrating_factor<Real>(mode, field.linear, attempt.dt * stage.length());
+    return integrating_factor<Real>(mode, fields.states, field, attempt.dt * stage.length());
   }
 };
 
@@ -114,7 +129,7 @@ struct AdamsBashforthUpdate {
                             int first, int end) const {
     const int components = fields.u.components;
     const Rounding<Real> rounding(attempt.offset);
-    const auto decay = integrating_factor<Real>(mode, field.linear, attempt.dt);
+    const auto decay = integrating_factor<Real>(mode, fields.states, field, attempt.dt);
     for (int i = first; i < end; ++i) {
       const auto tendency = fields.tendency(mode, i, Real(field.coefficient));
       auto change = Real(attempt.weights[0]) * tendency +

@@ -18,6 +18,7 @@ struct OrthogonalSpec {
   Index modes = 0;
   bool is_single = false;
   LinearOperator linear;
+  Friction friction;
   double epsilon = 0;  // 0 for the tangent
   Index members = 1;
 };

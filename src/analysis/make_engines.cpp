@@ -52,6 +52,7 @@ std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index
                               modes,
                               spec.compute.precision == "single",
                               units.inverse().convert(linear_operator_of(spec.flow)),
+                              units.inverse().convert(friction_of(spec)),
                               spec.kernel.epsilon.value_or(0) / units.of({.time = 1}),
                               members};
   return std::make_unique<ScaledOrthogonal>(

@@ -22,6 +22,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
         fine_(device_.geometry().resolved()),
         coarse_(device_.geometry().coarsened(spec.modes).resolved()),
         linear_(spec.linear),
+        friction_(spec.friction),
         epsilon_(spec.epsilon),
         u_(device_.field(components, coarse_)),
         kernel_(device_.field(components, coarse_)),
@@ -86,7 +87,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   }
 
   OrthogonalFields<Real> fields() const {
-    return {u_.view(), shift_.view(), spare_.view(), linear_, Real(epsilon_)};
+    return {u_.view(), shift_.view(), spare_.view(), linear_, friction_, Real(epsilon_)};
   }
 
   void step(const FieldView<Real>& kernel) {
@@ -108,6 +109,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   Band fine_;
   Band coarse_;
   LinearOperator linear_;
+  Friction friction_;
   double epsilon_;
   double dt_ = 0;
   Field<Real> u_;

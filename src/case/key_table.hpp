@@ -64,12 +64,13 @@ void for_each_closure_key(Closure& closure, const Visit& visit) {
 template <class Spec, class Visit>
 void for_each_term_key(Spec& spec, bool are_of_flow, const Visit& visit) {
   for (const TermDeclaration& term : declared_terms()) {
-    for (const auto& [key, size, dimension] : term.keys) {
+    for (const TermKey& own : term.keys) {
+      const Key& key = own.key;
       if (key.name.starts_with("flow.") != are_of_flow) {
         continue;
       }
       std::vector<double> values = term_values(spec, key.name);
-      if (size == 1 && values.size() <= 1) {
+      if (own.size == 1 && values.size() <= 1) {
         std::optional<double> value;
         if (!values.empty()) {
           value = values[0];

@@ -185,9 +185,7 @@ class CaseReader {
     }
     entries_.erase(key);
     if (value.empty()) {
-      if (key == "forcing.power") {
-        entries_.erase("forcing.wavenumber");
-      }
+      drop_dependents(key);
       return;
     }
     for (const std::string_view rival : rivals_of(key_named(key))) {
@@ -251,6 +249,17 @@ class CaseReader {
     }
     throw InputError(
         fmt::format("{}: this is not valid TOML: {}", place(error.source()), error.description()));
+  }
+
+  /// Removing a term's key also removes those that the file gave along with it.
+  void drop_dependents(std::string_view removed) {
+    for (const TermDeclaration& term : declared_terms()) {
+      for (const TermKey& own : term.keys) {
+        if (own.needs == removed) {
+          entries_.erase(std::string(own.key.name));
+        }
+      }
+    }
   }
 
   bool is_override(std::string_view key) const {

@@ -11,7 +11,7 @@
 #include "src/case/flow.hpp"
 #include "src/case/key_rules.hpp"
 #include "src/case/scheme_declaration.hpp"
-#include "src/case/term_keys.hpp"
+#include "src/case/term_rules.hpp"
 #include "src/io/text.hpp"
 
 namespace mzles {
@@ -68,8 +68,7 @@ class CaseRules : public KeyChecks {
     complete_closure(spec.closure, spec.flow, *this);
     complete_precision(spec.closure);
     complete_dealiasing(spec.flow);
-    check_terms();
-    complete_forcing(spec.forcing);
+    complete_terms(spec, *this);
     complete_time(spec.time);
     complete_output(spec.output);
     // What only `mzles kernel` needs is checked there, so that the case still serves other
@@ -204,34 +203,6 @@ class CaseRules : public KeyChecks {
           fmt::format(
               R"(cannot be "phase-shift" with "{}", which needs exact products; remove it, or set closure.type = "none" for a DNS)",
               spec_.closure.type));
-    }
-  }
-
-  void check_terms() {
-    auto unknown = spec_.terms;
-    for (const TermDeclaration& term : declared_terms()) {
-      for (const auto& [key, size, dimension] : term.keys) {
-        const std::vector<double> values = term_values(spec_, key.name);
-        const bool are_finite =
-            std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-        if (!values.empty() && (std::ssize(values) != size || !are_finite)) {
-          require(false, key.name,
-                  fmt::format("takes {} finite numbers, not [{}]", size, fmt::join(values, ", ")));
-        }
-        unknown.erase(std::string(key.name));
-      }
-    }
-    for (const auto& [name, values] : unknown) {
-      require(false, name, "is not a key of any term; remove it");
-    }
-  }
-
-  void complete_forcing(Case::Forcing& forcing) {
-    require(!forcing.wavenumber || forcing.power, "forcing.power",
-            "is missing; forcing.wavenumber needs it");
-    if (forcing.power && !forcing.wavenumber && is_sound("flow.")) {
-      const double shell_width = 2 * std::numbers::pi / std::ranges::min(spec_.flow.length);
-      forcing.wavenumber = 2.5 * shell_width;
     }
   }
 

@@ -1,7 +1,9 @@
 // What a term of the right-hand side tells the rest of the program: its keys, its effect on the
-// step and the budget, and its history columns. A case has the term if it gives the first key.
+// step and the budget, and its history columns. A case has the term if it gives a key of it.
 #pragma once
 
+#include <array>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -12,12 +14,18 @@
 namespace mzles {
 
 struct Sample;
+struct TermSettings;
 
 /// The values of the keys that may differ in a batch are the term's "numbers", in their order.
 struct TermKey {
   Key key;
   int size = 1;
   Dimension dimension = {};
+  /// Of each of its values, in a case that has the term.
+  std::optional<double> fallback = {};
+  /// A key of the same term, without which this one makes no sense.
+  std::string_view needs = {};
+  bool is_whole = false;
 };
 
 struct TermEffect {
@@ -29,6 +37,10 @@ struct TermEffect {
   bool changes_mean_flow = false;
   /// The two halves of a channel then differ.
   bool breaks_mirror = false;
+  /// Its part of L, which is exact in the step: -drag - hyperviscosity k^(2 order).
+  double drag = 0;
+  double hyperviscosity = 0;
+  int hyperviscosity_order = 0;
 };
 
 struct TermColumn {
@@ -39,7 +51,7 @@ struct TermColumn {
 struct TermDeclaration {
   std::string_view name;
   std::vector<TermKey> keys;
-  TermEffect (*effect)(std::span<const double> numbers);
+  TermEffect (*effect)(const TermSettings&);
   std::vector<TermColumn> columns = {};
 };
 
@@ -49,6 +61,7 @@ const std::vector<TermDeclaration>& declared_terms();
 struct Quantity {
   double value = 0;
   Dimension dimension;
+  std::string_view key;
 };
 
 /// A term that a case has.
@@ -57,6 +70,23 @@ struct TermSettings {
   int first = 0;  // where its numbers are in CaseState::term_numbers
   std::vector<Quantity> numbers = {};
   std::vector<Quantity> shared = {};  // the values of its other keys, which a batch shares
+
+  /// The first value of a key, or 0 if the case does not give it.
+  double operator[](std::string_view key) const { return values(key)[0]; }
+
+  /// Followed by zeros.
+  std::array<double, 3> values(std::string_view key) const {
+    std::array<double, 3> found{};
+    std::size_t count = 0;
+    for (const std::vector<Quantity>* quantities : {&numbers, &shared}) {
+      for (const Quantity& quantity : *quantities) {
+        if (quantity.key == key) {
+          found.at(count++) = quantity.value;
+        }
+      }
+    }
+    return found;
+  }
 };
 
 }  // namespace mzles

@@ -33,17 +33,24 @@ void set_term_values(Case& spec, std::string_view key, std::vector<double> value
   }
 }
 
+bool has_term(const Case& spec, const TermDeclaration& term) {
+  return std::ranges::any_of(
+      term.keys, [&](const TermKey& own) { return !term_values(spec, own.key.name).empty(); });
+}
+
 std::vector<TermSettings> terms_of(const Case& spec) {
   std::vector<TermSettings> terms;
   int first = 0;
   for (const TermDeclaration& declared : declared_terms()) {
-    if (term_values(spec, declared.keys.front().key.name).empty()) {
+    if (!has_term(spec, declared)) {
       continue;
     }
     TermSettings& term = terms.emplace_back(TermSettings{&declared, first});
-    for (const auto& [key, size, dimension] : declared.keys) {
+    for (const TermKey& own : declared.keys) {
+      const Key& key = own.key;
       for (const double value : term_values(spec, key.name)) {
-        (key.may_differ_in_batch() ? term.numbers : term.shared).push_back({value, dimension});
+        (key.may_differ_in_batch() ? term.numbers : term.shared)
+            .push_back({value, own.dimension, key.name});
       }
     }
     first += static_cast<int>(term.numbers.size());
@@ -54,13 +61,14 @@ std::vector<TermSettings> terms_of(const Case& spec) {
 TermEffect effect_of_terms(const Case& spec) {
   TermEffect all;
   for (const TermSettings& term : terms_of(spec)) {
-    std::vector<double> numbers(term.numbers.size());
-    std::ranges::transform(term.numbers, numbers.begin(), &Quantity::value);
-    const TermEffect effect = term.declared->effect(numbers);
+    const TermEffect effect = term.declared->effect(term);
     all.frequency += effect.frequency;
     all.power += effect.power;
     all.changes_mean_flow |= effect.changes_mean_flow;
     all.breaks_mirror |= effect.breaks_mirror;
+    all.drag += effect.drag;
+    all.hyperviscosity += effect.hyperviscosity;
+    all.hyperviscosity_order += effect.hyperviscosity_order;
   }
   return all;
 }

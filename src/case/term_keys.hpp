@@ -10,6 +10,8 @@ namespace mzles {
 std::vector<double> term_values(const Case& spec, std::string_view key);
 void set_term_values(Case& spec, std::string_view key, std::vector<double> values);
 
+bool has_term(const Case& spec, const TermDeclaration& term);
+
 /// These two take a complete case.
 std::vector<TermSettings> terms_of(const Case& spec);
 TermEffect effect_of_terms(const Case& spec);

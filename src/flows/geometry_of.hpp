@@ -1,6 +1,7 @@
 // The modes, wavenumbers and linear operator of a case's flow.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <numbers>
@@ -10,6 +11,7 @@
 #include "kernels/core/geometry.hpp"
 #include "kernels/core/linear_operator.hpp"
 #include "src/case/flow.hpp"
+#include "src/case/term_keys.hpp"
 
 namespace mzles {
 
@@ -29,6 +31,13 @@ inline Geometry geometry_of(const Case::Flow& flow, const RankShare& share = {})
     geometry.spacing[1] = 0;
   }
   return geometry;
+}
+
+inline Friction friction_of(const Case& spec) {
+  const TermEffect effect = effect_of_terms(spec);
+  const double corner = squared(geometry_of(spec.flow).corner());
+  return {effect.drag, effect.hyperviscosity * std::pow(corner, effect.hyperviscosity_order),
+          1 / corner, effect.hyperviscosity_order};
 }
 
 /// Of the velocity.

@@ -20,7 +20,7 @@ struct Basics {
             .spectra = {{"energy", energy_spectrum},
                         {"transfer", transfer},
                         {"sgs_transfer", sgs_transfer}},
-            .sums = std::vector<Dimension>(setting.has_hyperdiffusion ? 1 : 0, {-2, -4})};
+            .sums = std::vector<Dimension>(setting.damps_beyond_viscosity ? 1 : 0, {2, -1})};
   }
 
   /// A channel's sums leave its mean flow out.
@@ -29,8 +29,8 @@ struct Basics {
   }
 
   static double dissipation(const Sample& at) {
-    return at.state.velocity().linear.dissipation(at.common.total[shell::gradient],
-                                                  at.own.total[0]);
+    return at.state.velocity().linear.dissipation(at.common.total[shell::gradient], 0) +
+           at.own.total[0];
   }
 
   static double sgs_dissipation(const Sample& at) {
@@ -53,15 +53,19 @@ struct Basics {
         [&](const ShellSums& sums) { return at.subgrid_factor * sums[shell::subgrid]; });
   }
 
-  /// k^4 |u|^2
+  /// What L takes, besides viscosity.
   template <class Flow, class Real>
   struct Terms {
     OutputFields<Real> fields;
 
     template <class Mode>
     MZLES_KERNEL auto operator()(const Mode& mode) const {
-      const auto curvature = scaled(squared(mode.k), read<Flow::components>(mode, fields.u));
-      return std::array{inner(curvature, curvature)};
+      const CaseState& state = fields.states[mode.member];
+      const auto k2 = squared(mode.k);
+      const auto u = read<Flow::components>(mode, fields.u);
+      const auto damping = Real(state.velocity().linear.hyperdiffusivity) * k2 * k2 +
+                           state.friction.template damping<Real>(k2);
+      return std::array{damping * inner(u, u)};
     }
   };
 };

@@ -21,7 +21,7 @@ struct OutputSetting {
   int components = 0;
   bool has_walls = false;
   double forced_wavenumber = 0;
-  bool has_hyperdiffusion = false;
+  bool damps_beyond_viscosity = false;
   std::span<const ClosureColumn> closure_columns = {};
   std::span<const TermSettings> terms = {};
   Geometry geometry = {};
@@ -97,6 +97,7 @@ struct OutputDeclaration {
 /// What an output's Terms are made from, in a periodic flow. They give a few numbers for a mode.
 template <class Real>
 struct OutputFields {
+  const CaseState* states;
   FieldView<Real> u;
   double wavenumber;
 };

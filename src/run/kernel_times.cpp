@@ -51,7 +51,7 @@ KernelTimes kernel_times(const Case& spec) {
   checks.require(spec.closure.type == "none", "closure.type",
                  "must be \"none\": the kernel is that of the full-order run");
   if (has_forces(spec)) {
-    checks.require(false, spec.terms.begin()->first,
+    checks.require(false, "flow.rotation",
                    "acts on the unresolved modes, and the orthogonal ODE does not have it; remove "
                    "it for a kernel");
   }

@@ -87,6 +87,7 @@ std::vector<Case> sample_cases() {
     cases.push_back(cases.back());
     cases.back().closure.precision = "single";
     cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
+    cases.back().terms = {{"flow.drag", {0.3}}, {"flow.hyperviscosity", {1e-7}}};
   }
   for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
                     channel_sample_of("dynamic-tau", "rk3")}) {

@@ -38,7 +38,7 @@ std::array<FieldState, most_fields> field_states(const Case& spec) {
   for (std::size_t i = 0; const FieldDeclaration& field : fields_of(spec)) {
     states.at(i++) = {
         static_cast<std::int16_t>(first), static_cast<std::int16_t>(first + field.components),
-        field.boundary == Boundary::no_slip,
+        field.boundary == Boundary::no_slip, false,
         field.linear != nullptr ? field.linear(spec.flow.viscosity) : LinearOperator{}};
     first += field.components;
   }
@@ -133,6 +133,8 @@ void Batch::assign(Index member, const Case& spec) {
   state.is_new = is_used_;
   state.fields = field_states(spec);
   const LinearOperator& linear = state.velocity().linear;
+  state.friction = friction_of(spec);
+  state.velocity().has_friction = state.friction.drag > 0 || state.friction.top_rate > 0;
   state.closure_constant = constant_of(spec.closure);
   for (std::size_t i = 0; const TermSettings& term : terms_of(spec)) {
     for (const Quantity& number : term.numbers) {
@@ -154,7 +156,8 @@ void Batch::assign(Index member, const Case& spec) {
   state.viscous_rate =
       has_walls(spec.flow)
           ? 0
-          : std::max(linear.damping(squared(geometry_of(spec.flow).corner())), 0.0);
+          : std::max(linear.damping(squared(geometry_of(spec.flow).corner())), 0.0) +
+                state.friction.drag + state.friction.top_rate;
   state.unseen_rate = unseen_rate_of(spec, state);
   state.seed = static_cast<std::uint32_t>(spec.initial.seed.value_or(1));
   state.statistics_from = spec.output.statistics_from.value_or(0);

@@ -40,6 +40,7 @@ CaseState Conversion::operator()(CaseState state) const {
   for (FieldState& field : state.fields) {
     field.linear = units.convert(field.linear);
   }
+  state.friction = units.convert(state.friction);
   state.closure_constant *= units.of(closure.constant);
   state.forcing_power *= units.of({2, -1});
   state.drive *= units.of({1, state.holds_flow_rate ? 0 : -1});

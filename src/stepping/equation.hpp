@@ -40,8 +40,6 @@ class Equation {
         if constexpr (has_model<Term, Device, Flow>) {
           models_.push_back(
               std::make_unique<typename Term::template Model<Device, Flow>>(device, term));
-        } else if (!has_force<Term, Flow::components>) {
-          throw std::invalid_argument("this flow has no term called " + std::string(Term::name));
         }
       });
     }

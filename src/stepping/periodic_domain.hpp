@@ -97,7 +97,7 @@ class PeriodicDomain {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
           for (const Band& band : bands_) {
-            sum_next(FilteredTerms<Own>{{{u, summed.wavenumber}}, band});
+            sum_next(FilteredTerms<Own>{{{state_->cases().data(), u, summed.wavenumber}}, band});
           }
         } else {
           throw std::invalid_argument("this flow has no terms for " + std::string(summed.name));

@@ -43,6 +43,12 @@ void fill_members(Statistics& row, std::span<const ClosureColumn> closure_column
   }
 }
 
+/// It is the same for all cases of a batch, in some of which a term may be 0.
+bool damps_beyond_viscosity(const Case& spec) {
+  return linear_operator_of(spec.flow).hyperdiffusivity > 0 || spec.terms.contains("flow.drag") ||
+         spec.terms.contains("flow.hyperviscosity");
+}
+
 std::vector<double>& place_for(std::string_view wanted, Spectra& spectra) {
   std::vector<double>* place = nullptr;
   for_each_spectrum(spectra, [&](std::string_view name, std::vector<double>& values) {
@@ -70,7 +76,7 @@ RowForm::RowForm(const Case& spec)
   const OutputSetting filtered{components_of(spec.flow),
                                has_walls(spec.flow),
                                spec.forcing.wavenumber.value_or(0),
-                               linear_operator_of(spec.flow).hyperdiffusivity > 0,
+                               damps_beyond_viscosity(spec),
                                {},
                                terms,
                                geometries_[0]};

@@ -38,6 +38,12 @@ struct Units {
     return {linear.diffusivity * of({2, 1}), linear.hyperdiffusivity * of({4, 3})};
   }
 
+  Friction convert(const Friction& friction) const {
+    const double rate = of({.time = -1});
+    return {friction.drag * rate, friction.top_rate * rate, friction.area * length * length,
+            friction.order};
+  }
+
   Geometry applied_to(Geometry geometry) const {
     for (double& spacing : geometry.spacing) {
       spacing *= length;

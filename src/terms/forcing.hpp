@@ -50,8 +50,11 @@ struct Forcing {
                      {.key = {.name = "forcing.wavenumber",
                               .limit = above(0),
                               .may_differ = MayDiffer::on_resume},
-                      .dimension = {.speed = -1, .time = -1}}},
-            .effect = [](std::span<const double> power) { return TermEffect{.power = power[0]}; }};
+                      .dimension = {.speed = -1, .time = -1},
+                      .needs = "forcing.power"}},
+            .effect = [](const TermSettings& term) {
+              return TermEffect{.power = term["forcing.power"]};
+            }};
   }
 
   /// It needs a sum over the modes first, and so cannot be part of the update.

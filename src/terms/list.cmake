@@ -2,4 +2,6 @@
 # Forcing in forcing.hpp.
 set(terms
   forcing
-  rotation)
+  rotation
+  drag
+  hyperviscosity)

@@ -26,8 +26,13 @@ struct Rotation {
             .columns = {{"inverse_rossby", inverse_rossby}}};
   }
 
-  static TermEffect effect(std::span<const double> omega) {
-    const double frequency = 2 * std::hypot(omega[0], omega[1], omega[2]);
+  static double frequency_of(std::span<const double> omega) {
+    return 2 * std::hypot(omega[0], omega[1], omega[2]);
+  }
+
+  static TermEffect effect(const TermSettings& term) {
+    const std::array omega = term.values("flow.rotation");
+    const double frequency = frequency_of(omega);
     return {.frequency = frequency,
             .changes_mean_flow = frequency > 0,
             .breaks_mirror = omega[0] != 0 || omega[2] != 0};
@@ -36,7 +41,7 @@ struct Rotation {
   /// 2 |Omega| over the rms of the vorticity.
   static double inverse_rossby(const Sample& at, std::span<const double> omega) {
     const double square = at.common.total[shell::gradient];
-    return square > 0 ? effect(omega).frequency / std::sqrt(square) : 0;
+    return square > 0 ? frequency_of(omega) / std::sqrt(square) : 0;
   }
 
   template <class Value, class Real>

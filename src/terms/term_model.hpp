@@ -1,4 +1,5 @@
-// The two ways in which a listed term acts. Most have a function
+// The ways in which a listed term acts. One that is part of L only declares its effect. Others have
+// a function
 //
 //   static Coefficients force(k, u, numbers)
 //
