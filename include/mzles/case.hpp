@@ -72,6 +72,10 @@ struct Case {
   struct Forcing {
     std::optional<double> power = {};
     std::optional<double> wavenumber = {};
+    std::optional<std::string> type = {};  // none for "power"
+    std::optional<double> amplitude = {};
+    std::optional<double> lowest_wavenumber = {};
+    std::optional<std::int64_t> seed = {};
   } forcing;
 
   struct Time {

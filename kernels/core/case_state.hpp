@@ -144,7 +144,7 @@ struct alignas(32) CaseState {
   double least_rate = 0;    // keeps the adaptive step of a driven flow short while it is at rest
   double viscous_rate = 0;  // -L at the largest k, in a periodic flow
   Friction friction = {};
-  std::array<double, 6> term_numbers{};  // the values of the listed terms' keys
+  std::array<double, 8> term_numbers{};  // the values of the listed terms' keys
   double forcing_power = 0;              // the most that those terms put in
   double term_frequency = 0;             // of their fastest wave
   double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that

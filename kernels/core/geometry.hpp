@@ -79,6 +79,12 @@ MZLES_KERNEL Value squared(const Wavevector<Value>& k) {
   return k[0] * k[0] + k[1] * k[1] + k[2] * k[2];
 }
 
+/// The axis here of a flow's own axis or component. A line lies along z, and a plane along x and z,
+/// as the transforms are fastest so.
+MZLES_KERNEL constexpr int axis_of(int axes, int own) {
+  return axes == 2 ? 2 * own : 3 - axes + own;
+}
+
 struct Geometry {
   Extents modes{1, 1, 1};
   /// 2 pi / L on each axis; 0 on an axis that the flow lacks.

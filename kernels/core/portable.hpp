@@ -63,6 +63,25 @@ MZLES_KERNEL Value square_root(Value x) {
   }
 }
 
+/// For the rare work that differs from lane to lane. A plain number has one lane.
+template <class Value>
+MZLES_KERNEL auto lane_of(const Value& x, [[maybe_unused]] int lane) {
+  if constexpr (std::is_arithmetic_v<Value>) {
+    return x;
+  } else {
+    return x[lane];
+  }
+}
+
+template <class Value, class Real>
+MZLES_KERNEL void set_lane(Value& x, [[maybe_unused]] int lane, Real value) {
+  if constexpr (std::is_arithmetic_v<Value>) {
+    x = value;
+  } else {
+    x[lane] = value;
+  }
+}
+
 inline constexpr auto inverse_factorials = [] {
   std::array<double, 22> inverses{1};
   for (std::size_t n = 1; n < inverses.size(); ++n) {

@@ -24,10 +24,10 @@ struct IntegratingFactor {
   }
 };
 
-/// `friction` may be null.
+/// L span, and a bound on its size that grows with k. `friction` may be null.
 template <class Real, class Mode>
-MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& linear,
-                                     const Friction* friction, double span) {
+MZLES_KERNEL auto decay_exponents(const Mode& mode, const LinearOperator& linear,
+                                  const Friction* friction, double span) {
   const auto k2 = squared(mode.k);
   const auto second = Real(linear.diffusivity * span);
   const auto fourth = Real(linear.hyperdiffusivity * span) * k2;
@@ -38,6 +38,13 @@ MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& lin
     exponent -= more;
     bound += more;
   }
+  return std::array{exponent, bound};
+}
+
+template <class Real, class Mode>
+MZLES_KERNEL auto integrating_factor(const Mode& mode, const LinearOperator& linear,
+                                     const Friction* friction, double span) {
+  const auto [exponent, bound] = decay_exponents<Real>(mode, linear, friction, span);
   return IntegratingFactor<typename Mode::Value>{exp_minus_one(exponent, bound)};
 }
 

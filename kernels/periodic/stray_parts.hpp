@@ -10,8 +10,8 @@ namespace mzles {
 /// u without them.
 template <class Flow, class Mode, class Real>
 MZLES_KERNEL auto read_proper(const Mode& mode, const FieldView<Real>& u) {
-  Coefficients<typename Mode::Value, Flow::components> real{};
-  for (int i = 0; i < Flow::components; ++i) {
+  Coefficients<typename Mode::Value, Flow::velocities> real{};
+  for (int i = 0; i < Flow::velocities; ++i) {
     real[i] = Real(0.5) * (mode.read(u, i) + mode.read_mirrored(u, i));
   }
   return Flow::project(mode.k, real);
@@ -31,9 +31,9 @@ struct AdvectStrayParts {
     if (frame[frame_rate] == 0) {
       return;
     }
-    const auto stray = read<Flow::components>(mode, u) - read_proper<Flow>(mode, u);
+    const auto stray = read<Flow::velocities>(mode, u) - read_proper<Flow>(mode, u);
     const auto frequency = frequency_in<Real>(frame, mode.k);
-    for (int i = 0; i < Flow::components; ++i) {
+    for (int i = 0; i < Flow::velocities; ++i) {
       mode.write(b, i, mode.read(b, i) + times_minus_i(frequency * stray[i]));
     }
   }

@@ -66,10 +66,11 @@ void for_each_term_key(Spec& spec, bool are_of_flow, const Visit& visit) {
   for (const TermDeclaration& term : declared_terms()) {
     for (const TermKey& own : term.keys) {
       const Key& key = own.key;
-      if (key.name.starts_with("flow.") != are_of_flow) {
+      if (key.name.starts_with("flow.") != are_of_flow ||
+          with_term_member(spec, key.name, [&](auto& member) { visit(member, key); })) {
         continue;
       }
-      std::vector<double> values = term_values(spec, key.name);
+      std::vector<double> values = term_values(spec, key);
       if (own.size == 1 && values.size() <= 1) {
         std::optional<double> value;
         if (!values.empty()) {

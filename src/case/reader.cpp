@@ -185,7 +185,7 @@ class CaseReader {
     }
     entries_.erase(key);
     if (value.empty()) {
-      drop_dependents(key);
+      removed_.push_back(key);
       return;
     }
     for (const std::string_view rival : rivals_of(key_named(key))) {
@@ -198,6 +198,7 @@ class CaseReader {
   }
 
   Case read() {
+    drop_dependents();
     Case spec;
     std::vector<std::string> unread;
     for_each_key(spec, [&](auto& value, const Key& declared) {
@@ -251,11 +252,15 @@ class CaseReader {
         fmt::format("{}: this is not valid TOML: {}", place(error.source()), error.description()));
   }
 
-  /// Removing a term's key also removes those that the file gave along with it.
-  void drop_dependents(std::string_view removed) {
+  /// Removing a term's key also removes those that went along with it. A type that an override has
+  /// chosen stays, and then asks for what it needs.
+  void drop_dependents() {
+    const auto is_given = [&](std::string_view key) { return entries_.contains(key); };
     for (const TermDeclaration& term : declared_terms()) {
       for (const TermKey& own : term.keys) {
-        if (own.needs == removed) {
+        if (std::ranges::find_first_of(removed_, own.needs) != removed_.end() &&
+            std::ranges::none_of(own.needs, is_given) &&
+            (own.key.choices[0].empty() || !is_override(own.key.name))) {
           entries_.erase(std::string(own.key.name));
         }
       }
@@ -386,6 +391,7 @@ class CaseReader {
 
   std::filesystem::path file_;
   std::map<std::string, Entry, std::less<>> entries_;
+  std::vector<std::string> removed_;  // by overrides
   std::vector<std::string> faults_;
 };
 

@@ -16,15 +16,16 @@ namespace mzles {
 struct Sample;
 struct TermSettings;
 
-/// The values of the keys that may differ in a batch are the term's "numbers", in their order.
+/// A word counts as its place among the choices. The values of the keys that may differ in a batch
+/// are the term's "numbers", in their order.
 struct TermKey {
   Key key;
   int size = 1;
   Dimension dimension = {};
   /// Of each of its values, in a case that has the term.
   std::optional<double> fallback = {};
-  /// A key of the same term, without which this one makes no sense.
-  std::string_view needs = {};
+  /// Keys of the same term. Without one of them, this one makes no sense.
+  Key::Names needs = {};
   bool is_whole = false;
 };
 
@@ -33,6 +34,15 @@ struct TermEffect {
   double frequency = 0;
   /// The most energy that it puts in, in unit time.
   double power = 0;
+  /// The most that it adds to |u| in unit time: in proportion to |u|, and whatever that is.
+  double growth = 0;
+  double push = 0;
+  /// About how fast it makes a flow, if its power does not tell.
+  double speed = 0;
+  /// The estimate of a step's error cannot see it.
+  bool is_random = false;
+  /// The key to blame if it acts on the unresolved modes of a kernel, and not through L.
+  std::string_view couples_modes = {};
   /// The mean velocity of a periodic flow is then not constant.
   bool changes_mean_flow = false;
   /// The two halves of a channel then differ.
@@ -53,6 +63,8 @@ struct TermDeclaration {
   std::vector<TermKey> keys;
   TermEffect (*effect)(const TermSettings&);
   std::vector<TermColumn> columns = {};
+  /// If the dimension of one key depends on another.
+  void (*amend)(TermSettings&) = nullptr;
 };
 
 /// In the order of their list in src/terms.

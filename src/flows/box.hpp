@@ -16,7 +16,8 @@ namespace mzles {
 struct Box {
   static constexpr std::string_view name = "box";
   static constexpr bool is_line = false;
-  static constexpr int components = 3;
+  static constexpr int velocities = 3;
+  static constexpr int components = velocities;
   static constexpr int fluxes = 5;
   static constexpr int factors = 6;
 

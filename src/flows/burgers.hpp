@@ -16,7 +16,8 @@ namespace mzles {
 struct Burgers {
   static constexpr std::string_view name = "burgers";
   static constexpr bool is_line = true;
-  static constexpr int components = 1;
+  static constexpr int velocities = 1;
+  static constexpr int components = velocities;
   static constexpr int fluxes = 1;
   static constexpr int factors = 1;
 

@@ -18,7 +18,8 @@ namespace mzles {
 struct Channel {
   static constexpr std::string_view name = "channel";
   static constexpr bool is_line = false;
-  static constexpr int components = 3;
+  static constexpr int velocities = 3;
+  static constexpr int components = velocities;
   static constexpr int fluxes = Box::fluxes;
 
   static FlowDeclaration declaration() {

@@ -10,6 +10,7 @@
 
 #include "kernels/channel/measures.hpp"
 #include "kernels/core/case_state.hpp"
+#include "kernels/periodic/forcing.hpp"
 #include "kernels/terms/shell_terms.hpp"
 #include "src/case/closure_declaration.hpp"
 #include "src/case/term_declaration.hpp"
@@ -20,7 +21,6 @@ namespace mzles {
 struct OutputSetting {
   int components = 0;
   bool has_walls = false;
-  double forced_wavenumber = 0;
   bool damps_beyond_viscosity = false;
   std::span<const ClosureColumn> closure_columns = {};
   std::span<const TermSettings> terms = {};
@@ -89,8 +89,6 @@ struct OutputDeclaration {
   std::vector<ShellSpectrum> spectra = {};
   /// The dimension of each sum of the output's Terms. With none, the device leaves those out.
   std::vector<Dimension> sums = {};
-  /// Any that its Terms need.
-  double wavenumber = 0;
   std::vector<KeptArray> kept = {};
 };
 
@@ -99,7 +97,7 @@ template <class Real>
 struct OutputFields {
   const CaseState* states;
   FieldView<Real> u;
-  double wavenumber;
+  Stirring stirring;
 };
 
 template <class Output, class Flow>

@@ -3,8 +3,8 @@
 //   dE/dt = forcing_power - dissipation - sgs_dissipation
 #pragma once
 
-#include "kernels/periodic/forcing.hpp"
 #include "src/outputs/declaration.hpp"
+#include "src/terms/forcing.hpp"
 
 namespace mzles::outputs {
 
@@ -15,10 +15,12 @@ struct Power {
     if (setting.has_walls) {
       return {.columns = {{"forcing_power", of_pressure_gradient}}};
     }
+    const Stirring stirring = Forcing::stirring_in(setting.terms);
     return {.columns = {{"forcing_power",
-                         [](const Sample& at) { return of_growth(at) + of_forcing(at); }}},
-            .sums = std::vector<Dimension>(setting.forced_wavenumber > 0 ? 1 : 0, {.speed = 2}),
-            .wavenumber = setting.forced_wavenumber};
+                         [stirring](const Sample& at) {
+                           return of_growth(at) + factor_of(stirring, at, 0) * at.own.total[0];
+                         }}},
+            .sums = std::vector<Dimension>(stirring.kind != ForcingKind::none ? 1 : 0, {2, -1})};
   }
 
   /// Of a flow whose linear part makes some waves grow.
@@ -26,10 +28,10 @@ struct Power {
     return at.state.velocity().linear.production(at.common.total[shell::gradient]);
   }
 
-  /// Each forced mode gets its share by its energy, and a filter may leave some out.
-  static double of_forcing(const Sample& at) {
-    const double all = at.unfiltered_own.total[0];
-    return all > 0 ? at.state.forcing_power * (at.own.total[0] / all) : 0;
+  /// What turns an output's sums of ForceShape::power into powers. One of them is at `place`.
+  static double factor_of(const Stirring& stirring, const Sample& at, std::size_t place) {
+    const double all = at.unfiltered_own.total[place];
+    return !stirring.has_given_power() ? 1 : all > 0 ? stirring.strength(at.state) / all : 0;
   }
 
   /// At a constant flow rate, the gradient balances the friction and the mean force of the other
@@ -47,8 +49,8 @@ struct Power {
 
     template <class Mode>
     MZLES_KERNEL auto operator()(const Mode& mode) const {
-      return ForcedSquare<ForcedVelocity<Flow, Real>>{
-          {fields.u, Real(forced_limit(fields.wavenumber))}}(mode);
+      return std::array{ForceShape<Flow, Real>{fields.u, fields.stirring}.power(
+          mode, fields.states[mode.member])};
     }
   };
 };

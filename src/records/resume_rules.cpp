@@ -37,8 +37,8 @@ Checkpoint adapted(Checkpoint checkpoint, const Case& stored, const Case& wanted
                    const std::string& name) {
   const double time = checkpoint.clock.time;
   require_end_ahead(time, wanted, name);
-  if (stored.forcing.power != wanted.forcing.power ||
-      stored.forcing.wavenumber != wanted.forcing.wavenumber || stored.terms != wanted.terms) {
+  const auto is_no_force = [](std::string_view key) { return !key.starts_with("forcing."); };
+  if (first_change(stored, wanted, is_no_force) || stored.terms != wanted.terms) {
     checkpoint.clock.samples = 0;                             // they hold the old force
     checkpoint.clock.largest_dt = checkpoint.clock.rate = 0;  // the new one may need short steps
   }

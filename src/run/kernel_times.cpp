@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/periodic/forcing.hpp"
 #include "src/case/key_checks.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/schedule.hpp"
-#include "src/terms/host_force.hpp"
+#include "src/terms/forcing.hpp"
 
 namespace mzles {
 namespace {
@@ -29,8 +28,7 @@ void check_sizes(KeyChecks& checks, const Case& spec) {
         fmt::format(
             "cannot have {}; list each size once, and give flow.modes at least twice as many",
             modes));
-    const Band forced =
-        fine.band_within(std::sqrt(forced_limit(spec.forcing.wavenumber.value_or(0))));
+    const Band forced = Forcing::stirring_in(terms_of(spec)).band(fine);
     checks.require(!spec.forcing.wavenumber ||
                        fine.coarsened(modes).resolved().contains(forced.x, forced.y, forced.z),
                    "forcing.wavenumber",
@@ -50,8 +48,8 @@ KernelTimes kernel_times(const Case& spec) {
                  "must be a periodic flow for a kernel; mzles apriori takes a channel");
   checks.require(spec.closure.type == "none", "closure.type",
                  "must be \"none\": the kernel is that of the full-order run");
-  if (has_forces(spec)) {
-    checks.require(false, "flow.rotation",
+  if (const std::string_view key = effect_of_terms(spec).couples_modes; !key.empty()) {
+    checks.require(false, key,
                    "acts on the unresolved modes, and the orthogonal ODE does not have it; remove "
                    "it for a kernel");
   }

@@ -1,5 +1,6 @@
 #include "src/run/sample_cases.hpp"
 
+#include <algorithm>
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 
@@ -88,6 +89,9 @@ std::vector<Case> sample_cases() {
     cases.back().closure.precision = "single";
     cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
     cases.back().terms = {{"flow.drag", {0.3}}, {"flow.hyperviscosity", {1e-7}}};
+    cases.back().forcing = {.power = 0.5, .type = "random"};
+    cases.push_back(sample_of(flow, "none", "ab2"));
+    cases.back().forcing = {.type = declared.axes > 1 ? "kolmogorov" : "linear", .amplitude = 0.4};
   }
   for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
                     channel_sample_of("dynamic-tau", "rk3")}) {
@@ -115,6 +119,7 @@ std::vector<Case> sample_cases() {
       cases.back().closure.pressure = pressure;
     }
   }
+  std::ranges::transform(cases, cases.begin(), completed);
   return cases;
 }
 

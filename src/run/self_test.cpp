@@ -7,6 +7,7 @@
 
 #include "src/analysis/channel_averages.hpp"
 #include "src/analysis/statistics.hpp"
+#include "src/case/term_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/run/sample_cases.hpp"
@@ -19,12 +20,17 @@ namespace {
 constexpr double blowing_up_energy = 1e30;
 
 std::string label_of(const Case& spec) {
+  std::string terms;
+  for (const TermSettings& term : terms_of(spec)) {
+    terms += fmt::format(", {}", term.declared->name);
+  }
+  terms += spec.forcing.type ? " (" + *spec.forcing.type + ")" : "";
   return fmt::format(
       "{}{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",
       shifts_phase(spec.flow) ? ", phase-shift" : "", spec.time.tolerance ? ", tolerance" : "",
       spec.closure.update == "step" ? ", once a step" : "",
-      spec.closure.derivative == "finite-difference" ? ", finite-difference" : "",
-      spec.forcing.power ? ", forced" : "", spec.closure.pressure == true ? ", pressure" : "");
+      spec.closure.derivative == "finite-difference" ? ", finite-difference" : "", terms,
+      spec.closure.pressure == true ? ", pressure" : "");
 }
 
 /// The member in the middle must not spoil its neighbours.

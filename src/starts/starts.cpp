@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/periodic/forcing.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/import/spectrum_table.hpp"
 #include "src/io/log.hpp"
+#include "src/terms/forcing.hpp"
 
 // A complete case has each key that its type uses.
 // NOLINTBEGIN(bugprone-unchecked-optional-access)
@@ -93,14 +93,12 @@ Spectrum from_table(const Geometry& geometry, int components, const Case::Initia
 }
 
 /// The force is proportional to the forced modes, so it cannot start them from nothing.
-void require_forced_energy(const Spectrum& u, const Case& spec) {
+void require_forced_energy(const Spectrum& u, const Case& spec, const Stirring& stirring) {
   const Geometry geometry = geometry_of(spec.flow);
-  const double wavenumber = spec.forcing.wavenumber.value();
   double forced = 0;
-  for_each_index(geometry.band_within(2 * wavenumber), [&](Index nx, Index ny, Index nz) {
+  for_each_index(stirring.band(geometry), [&](Index nx, Index ny, Index nz) {
     const double k2 = squared(geometry.wavevector(nx, ny, nz));
-    for (int i = 0;
-         i < u.components() && u.share().owns(ny) && k2 > 0 && k2 <= forced_limit(wavenumber);
+    for (int i = 0; i < u.components() && u.share().owns(ny) && stirring.inside<double>(k2) > 0;
          ++i) {
       forced += inner(u.at(i, nx, ny, nz), u.at(i, nx, ny, nz));
     }
@@ -148,8 +146,12 @@ Spectrum field_of_type(const Case& spec, const RankShare& share) {
 }  // namespace
 
 void require_forceable(const Spectrum& u, const Case& spec) {
-  if (spec.forcing.power > 0) {
-    require_forced_energy(u, spec);
+  const Stirring stirring = Forcing::stirring_in(terms_of(spec));
+  if (stirring.kind == ForcingKind::power && spec.forcing.power > 0) {
+    require_forced_energy(u, spec, stirring);
+  }
+  if (stirring.kind == ForcingKind::random && stirring.count(geometry_of(spec.flow)) == 0) {
+    throw KeyError("forcing.wavenumber", "takes in no mode; widen the band");
   }
 }
 

@@ -54,12 +54,15 @@ double least_rate_of(const CaseState& state) {
                    10 * state.term_frequency, 100 * state.velocity().linear.growth()});
 }
 
-/// Between walls, viscosity is implicit and of second order, and has no part in the estimate of the
-/// error. So the step must follow the decay of the shortest waves along the walls, with a few
-/// across.
+/// A random force has no part in the estimate of the error. Between walls, viscosity is implicit
+/// and of second order, and has none either. So the step must follow the decay of the shortest
+/// waves along the walls, with a few across.
 double unseen_rate_of(const Case& spec, const CaseState& state) {
-  if (!has_walls(spec.flow) || state.tolerance == 0) {
+  if (state.tolerance == 0) {
     return 0;
+  }
+  if (!has_walls(spec.flow)) {
+    return effect_of_terms(spec).is_random ? 10 * state.term_frequency : 0;
   }
   constexpr double across = 2 * std::numbers::pi;
   const double k2 = squared(geometry_of(spec.flow).corner()) + across * across;
@@ -117,7 +120,7 @@ Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)
 Batch::Batch(Index members, std::unique_ptr<Engine> engine)
     : engine_(std::move(engine)),
       states_(static_cast<std::size_t>(members)),
-      keeps_mean_flow_(states_.size()) {
+      traits_(states_.size()) {
   engine_->allocate();
 }
 
@@ -144,8 +147,8 @@ void Batch::assign(Index member, const Case& spec) {
   const TermEffect effect = effect_of_terms(spec);
   state.forcing_power = effect.power;
   state.term_frequency = effect.frequency;
-  keeps_mean_flow_[static_cast<std::size_t>(member)] =
-      !has_walls(spec.flow) && !effect.changes_mean_flow;
+  traits_[static_cast<std::size_t>(member)] = {!has_walls(spec.flow) && !effect.changes_mean_flow,
+                                               effect.speed};
   state.fixed_dt = spec.time.dt.value_or(0);
   state.cfl = spec.time.cfl.value_or(1);  // which binds no scheme
   state.tolerance = std::min(spec.time.tolerance.value_or(0), largest_tolerance);
@@ -199,14 +202,15 @@ double Batch::typical_speed(const CaseState& state, const Spectrum& fields) cons
 void Batch::upload_state(Index member, const Spectrum& fields) {
   CaseState& state = states_[static_cast<std::size_t>(member)];
   state.mean_velocity = {};
-  if (keeps_mean_flow_[static_cast<std::size_t>(member)]) {
+  const Traits& traits = traits_[static_cast<std::size_t>(member)];
+  if (traits.keeps_mean_flow) {
     for (int i = 0; i < velocities_ && fields.share().owns(0); ++i) {
       state.mean_velocity[3 - velocities_ + i] = fields.at(i, 0, 0, 0).re;
     }
     fields.share().add(state.mean_velocity);
   }
   states_changed_ = true;
-  engine_->expect_speed(member, typical_speed(state, fields));
+  engine_->expect_speed(member, std::max(typical_speed(state, fields), traits.speed));
   engine_->upload(FieldName::state, member, fields);
 }
 

@@ -91,6 +91,12 @@ class Batch {
   void start_measuring();
 
  private:
+  /// What the host alone needs to know of a member.
+  struct Traits {
+    bool keeps_mean_flow = false;
+    double speed = 0;  // that its terms will give it
+  };
+
   void send_states();
   double typical_speed(const CaseState& state, const Spectrum& fields) const;
   void upload_state(Index member, const Spectrum& fields);
@@ -103,7 +109,7 @@ class Batch {
   Index burst_ = 0;
   bool is_used_ = false;  // some case has left its traces
   std::vector<CaseState> states_;
-  std::vector<bool> keeps_mean_flow_;
+  std::vector<Traits> traits_;
   bool pairs_steps_ = false;
   bool states_changed_ = true;
 };

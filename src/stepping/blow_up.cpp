@@ -6,6 +6,7 @@
 
 #include "mzles/error.hpp"
 #include "src/case/closure_keys.hpp"
+#include "src/case/term_keys.hpp"
 #include "src/io/log.hpp"
 
 namespace mzles {
@@ -58,6 +59,7 @@ void require_finite(const CaseState& state, const Spectrum& fields) {
 
 EnergyBudget::EnergyBudget(const Case& spec, const CaseState& state, double energy, OnBlowUp action)
     : action_(action),
+      terms_(effect_of_terms(spec)),
       mean_energy_(calls_host(spec) || closure_named(spec.closure.type).has_memory
                        ? 0  // their pushes are on the whole flow
                        : squared(state.mean_velocity) / 2),
@@ -69,13 +71,14 @@ EnergyBudget::EnergyBudget(const Case& spec, const CaseState& state, double ener
 double EnergyBudget::excess(const CaseState& state, double energy) {
   const double span = state.clock.time - std::exchange(time_, state.clock.time);
   const double supplied = state.forcing_power * span;
-  const double growth = std::exp(std::min(state.velocity().linear.growth() * span, 100.0));
-  const double pushed = state.pushed - std::exchange(pushed_, state.pushed);
+  const double growth =
+      std::exp(std::min((state.velocity().linear.growth() + terms_.growth) * span, 100.0));
+  const double pushed = state.pushed - std::exchange(pushed_, state.pushed) + terms_.push * span;
   const double allowed = std::pow(growth * (std::sqrt(2 * (allowed_ + supplied)) + pushed), 2) / 2;
   const double own = std::max(energy - mean_energy_, 0.0);
   largest_ = std::max(largest_, std::min(own, allowed));
   // What was lost is not allowed again. But a force may take the flow through rest within a step.
-  allowed_ = std::min(allowed, std::max(own, pushed_ > 0 ? largest_ / 10 : 0));
+  allowed_ = std::min(allowed, std::max(own, pushed_ + terms_.push > 0 ? largest_ / 10 : 0));
   const double round_off = 1e-5 * mean_energy_ + 1e-24 * largest_;
   return own > 0 ? own / (allowed + round_off) : 0;
 }

@@ -4,15 +4,16 @@
 // Advection and pressure make no energy, and viscosity only takes it. So from one look at a case to
 // the next, with P the forcing's power,
 //
-//   |u| <= sqrt(|u_before|^2 + 2 P (t - t_before)) + what the closure and the drive have pushed
+//   |u| <= sqrt(|u_before|^2 + 2 P (t - t_before)) + what the closure and other forces have pushed
 //
-// Where the linear part makes waves grow, all that may grow as fast as the fastest. Whatever a run
-// has beyond that, its steps have made.
+// Where the linear part or a term makes waves grow, all that may grow as fast as the fastest.
+// Whatever a run has beyond that, its steps have made.
 #pragma once
 
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "mzles/case.hpp"
+#include "src/case/term_declaration.hpp"
 
 namespace mzles {
 
@@ -37,6 +38,7 @@ class EnergyBudget {
   double excess(const CaseState& state, double energy);
 
   OnBlowUp action_ = OnBlowUp::fail;
+  TermEffect terms_;
   double mean_energy_ = 0;  // of a uniform flow that cannot change, and would hide the eddies
   double allowed_ = 0;      // without that
   double largest_ = 0;

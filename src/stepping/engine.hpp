@@ -24,7 +24,6 @@ namespace mzles {
 struct SummedOutput {
   std::string_view name;
   std::vector<Dimension> dimensions;
-  double wavenumber = 0;
 };
 
 /// All that the kernels and the memory of a batch depend on. Engines see this and never a Case, so

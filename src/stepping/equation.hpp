@@ -75,6 +75,12 @@ class Equation {
 
   void begin_step(CaseState* states) { closure_->remember(states); }
 
+  void end_step(const FieldView<Real>& u, CaseState* states) {
+    for (const auto& model : models_) {
+      model->end_step(u, states);
+    }
+  }
+
   /// The resolved term alone, for the stages of a step whose closure acts between steps.
   Tendency<Real> unclosed(const FieldView<Real>& u, const CaseState* states) {
     resolved_.begin_stage();

@@ -39,7 +39,11 @@ class PeriodicDomain {
 
  public:
   PeriodicDomain(Device& device, const State<Device>& state, const EngineSpec& spec)
-      : device_(&device), state_(&state), summed_(spec.summed_outputs), bands_{state.u().band} {
+      : device_(&device),
+        state_(&state),
+        summed_(spec.summed_outputs),
+        stirring_(Forcing::stirring_in(spec.terms)),
+        bands_{state.u().band} {
     for (const Index modes : spec.filtered_modes) {
       coarse_.emplace_back(device,
                            bands_.emplace_back(device.geometry().coarsened(modes).resolved()));
@@ -97,7 +101,7 @@ class PeriodicDomain {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
           for (const Band& band : bands_) {
-            sum_next(FilteredTerms<Own>{{{state_->cases().data(), u, summed.wavenumber}}, band});
+            sum_next(FilteredTerms<Own>{{{state_->cases().data(), u, stirring_}}, band});
           }
         } else {
           throw std::invalid_argument("this flow has no terms for " + std::string(summed.name));
@@ -118,6 +122,7 @@ class PeriodicDomain {
   Device* device_;
   const State<Device>* state_;
   std::vector<SummedOutput> summed_;
+  Stirring stirring_;
   std::vector<Band> bands_;  // of the levels
   std::deque<ExactSubgrid<Device, Flow>> coarse_;
 };

@@ -75,7 +75,7 @@ RowForm::RowForm(const Case& spec)
   const std::vector<TermSettings> terms = terms_of(spec);
   const OutputSetting filtered{components_of(spec.flow),
                                has_walls(spec.flow),
-                               spec.forcing.wavenumber.value_or(0),
+
                                damps_beyond_viscosity(spec),
                                {},
                                terms,
@@ -94,7 +94,7 @@ std::vector<SummedOutput> RowForm::summed_outputs() const {
   std::vector<SummedOutput> summed;
   for (const auto& [name, declared] : outputs_) {
     if (!declared.sums.empty()) {
-      summed.push_back({name, declared.sums, declared.wavenumber});
+      summed.push_back({name, declared.sums});
     }
   }
   return summed;

@@ -71,9 +71,6 @@ class ScaledEngine final : public Engine {
         shared.value /= units.of(shared.dimension);
       }
     }
-    for (SummedOutput& output : spec.summed_outputs) {
-      output.wavenumber *= units.length;
-    }
     if (spec.closure.host) {
       spec.closure.host = std::make_shared<ScaledClosure>(spec.closure.host, to_case_[0]);
     }

@@ -72,6 +72,9 @@ class Stepper {
     }
     if (error_control_.is_on()) {
       error_control_.judge(equation_.closure().fits().data());
+    }
+    equation_.end_step(u(), cases());
+    if (error_control_.is_on()) {
       reject_step();
     }
   }

@@ -20,7 +20,7 @@ struct Hyperviscosity {
                               .limit = at_least(1),
                               .flows = KeyFlows::periodic},
                       .fallback = 4,
-                      .needs = "flow.hyperviscosity",
+                      .needs = {"flow.hyperviscosity"},
                       .is_whole = true}},
             .effect = [](const TermSettings& term) {
               return TermEffect{

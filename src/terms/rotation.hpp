@@ -34,6 +34,7 @@ struct Rotation {
     const std::array omega = term.values("flow.rotation");
     const double frequency = frequency_of(omega);
     return {.frequency = frequency,
+            .couples_modes = "flow.rotation",
             .changes_mean_flow = frequency > 0,
             .breaks_mirror = omega[0] != 0 || omega[2] != 0};
   }

@@ -39,6 +39,8 @@ class TermModel {
   /// Adds to b, and may raise the rates.
   virtual void add_to(Tendency<Real>& tendency, const FieldView<Real>& u,
                       const CaseState* states) = 0;
+  /// It may change u in the cases whose step has just been accepted.
+  virtual void end_step(const FieldView<Real>& /*u*/, CaseState* /*states*/) {}
 };
 
 template <class Term, class Device, class Flow>
