@@ -23,6 +23,7 @@ struct Case {
     std::optional<double> re_tau = {};
     std::optional<double> bulk_velocity = {};
     std::optional<std::string> dealiasing = {};  // "phase-shift", or none for padding
+    std::vector<double> wall_velocity = {};      // along x, of the lower and the upper wall
   } flow;
 
   struct Initial {

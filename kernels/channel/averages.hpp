@@ -103,8 +103,12 @@ struct AddToMeans {
       sums.profile(2)[n] += has_closure ? impulse * mode.mean(w, 0, n) : 0;
     });
     const double force = has_closure ? bulk_velocity(mode, team, w) : 0;
-    const double slope =
-        wall_slope(mode, team, u) + (is_split ? c / 2 * wall_slope(mode, team, w) : 0);
+    WallSlopes slopes = wall_slopes(mode, team, u);
+    if (is_split) {
+      const WallSlopes more = wall_slopes(mode, team, w);
+      slopes = {slopes.inward + c / 2 * more.inward, slopes.shear + c / 2 * more.shear};
+    }
+    const double slope = state.wall_velocity.slope != 0 ? slopes.size() : slopes.inward;
     const double velocity = bulk_velocity(mode, team, u) + (is_split ? c / 2 * force : 0);
     once(team, [&] {
       const Index number = sums.current(state);

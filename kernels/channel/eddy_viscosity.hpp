@@ -94,7 +94,7 @@ struct DampNearWalls {
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     constexpr double damping_length = 25;
     const CaseState& state = states[mode.member];
-    const double re_tau = std::sqrt(absolute(wall_slope(mode, team, u)) / state.viscosity());
+    const double re_tau = std::sqrt(wall_slopes(mode, team, u).size() / state.viscosity());
     team.for_each(lengths.count, [&](Index j) {
       const double damping =
           std::expm1((absolute(lengths.planes[j].y) - 1) * re_tau / damping_length);

@@ -9,10 +9,11 @@ namespace mzles {
 
 struct MeanFlow {
   double bulk_velocity = 0;
-  double wall_slope = 0;
+  double wall_slope = 0;  // WallSlopes::inward
   double square = 0;
   double closure_term = 0;  // the mean of w along x
   double other_terms = 0;   // and that of the listed terms
+  double shear = 0;         // WallSlopes::shear
 };
 
 template <class Real>
@@ -31,9 +32,13 @@ struct MeasureMeanFlow {
       const double across = mode.mean(velocity, 2, j);
       return planes[j].weight * (along * along + across * across);
     });
-    const MeanFlow flow{bulk_velocity(mode, team, u), wall_slope(mode, team, u), square,
+    const WallSlopes slopes = wall_slopes(mode, team, u);
+    const MeanFlow flow{bulk_velocity(mode, team, u),
+                        slopes.inward,
+                        square,
                         w.components > 0 ? bulk_velocity(mode, team, w) : 0,
-                        others.components > 0 ? bulk_velocity(mode, team, others) : 0};
+                        others.components > 0 ? bulk_velocity(mode, team, others) : 0,
+                        slopes.shear};
     once(team, [&] { flows[mode.member] = flow; });
   }
 };

@@ -105,10 +105,26 @@ MZLES_KERNEL double bulk_velocity(const Mode& mode, const Team& team, const Fiel
   return over_mean_flow(mode, team, u, [](Index n) { return chebyshev_mean(n); });
 }
 
-/// dU/dy, averaged over the two walls.
+/// The slope of a component's mean is shear + inward at the lower wall, and shear - inward at the
+/// upper one.
+struct WallSlopes {
+  double inward = 0;
+  double shear = 0;
+
+  /// The mean of its size at the two.
+  MZLES_KERNEL double size() const { return larger(absolute(inward), absolute(shear)); }
+};
+
 template <class Mode, class Team, class Real>
-MZLES_KERNEL double wall_slope(const Mode& mode, const Team& team, const FieldView<Real>& u) {
-  return over_mean_flow(mode, team, u, [](Index n) { return chebyshev_wall_slope(n); });
+MZLES_KERNEL WallSlopes wall_slopes(const Mode& mode, const Team& team, const FieldView<Real>& u,
+                                    int component = 0) {
+  const Sums<2> sums = sum_of(team, divide_up(u.layers, 2), [&](Index j) {
+    const Index odd = 2 * j + 1;
+    return Sums<2>{
+        chebyshev_wall_slope(2 * j) * mode.mean(u, component, 2 * j),
+        odd < u.layers ? static_cast<double>(odd * odd) * mode.mean(u, component, odd) : 0};
+  });
+  return {sums[0], sums[1]};
 }
 
 /// Turns sums over each plane into means over the volume.

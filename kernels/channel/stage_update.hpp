@@ -66,6 +66,19 @@ struct GatherImpulse {
   }
 };
 
+/// Adds this multiple of the line through the wall values to the mean of a component. The solves
+/// take fields that vanish on the walls, and diffusion leaves that line as it is.
+template <class Mode, class Team, class Real>
+MZLES_KERNEL void add_wall_values(const Mode& mode, const Team& team, const FieldView<Real>& field,
+                                  int component, const WallValues& walls, double factor) {
+  if (!walls.are_zero()) {
+    once(team, [&] {
+      mode.column(field, component)[0].re += Real(factor * walls.level) * mode.inside(Band{});
+      mode.column(field, component)[1].re += Real(factor * walls.slope) * mode.inside(Band{});
+    });
+  }
+}
+
 template <class Real>
 struct ImplicitUpdate {
   /// So often, a solve gives the whole field in any case, which clears the slip and the divergence.
@@ -81,10 +94,13 @@ struct ImplicitUpdate {
     if (state.attempt.is_active) {
       const double spread = state.viscosity() * state.attempt.dt;
       const bool clears = stage.start == 0 && state.clock.step % steps_between_clearings == 0;
-      stokes(
-          mode, team, fields.u, fields.b, Real((stage.length() - stage.implicit) * spread),
-          Real(stage.implicit * spread),
-          Renewal<Real>{Renewal<Real>::can_add && !clears, Rounding<Real>(state.attempt.offset)});
+      const Renewal<Real> renew{Renewal<Real>::can_add && !clears,
+                                Rounding<Real>(state.attempt.offset)};
+      const WallValues walls = renew.adds ? WallValues{} : state.wall_velocity;
+      add_wall_values(mode, team, fields.u, 0, walls, -1);
+      stokes(mode, team, fields.u, fields.b, Real((stage.length() - stage.implicit) * spread),
+             Real(stage.implicit * spread), renew);
+      add_wall_values(mode, team, fields.u, 0, walls, 1);
     }
   }
 };

@@ -97,6 +97,18 @@ struct Clock {
 
 enum class Fault : std::uint8_t { none, not_finite, stalled };
 
+/// A field's values on the two walls. They are those of the line level + slope y.
+struct WallValues {
+  double level = 0;
+  double slope = 0;
+
+  static WallValues of(const std::array<double, 2>& ends) {
+    return {(ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2};
+  }
+
+  MZLES_KERNEL bool are_zero() const { return level == 0 && slope == 0; }
+};
+
 /// One field of a case's state, which is the components from `first` up to `end`. Its equation is
 ///
 ///   d(field)/dt = linear field + b + coefficient w
@@ -147,7 +159,8 @@ struct alignas(32) CaseState {
   std::array<double, 8> term_numbers{};  // the values of the listed terms' keys
   double forcing_power = 0;              // the most that those terms put in
   double term_frequency = 0;             // of their fastest wave
-  double drive = 0;  // of a channel: -dp/dx, or the bulk velocity if it holds that
+  double drive = 0;               // of a channel: -dp/dx, or the bulk velocity if it holds that
+  WallValues wall_velocity = {};  // along x
   double statistics_from = 0;
   std::array<double, 3> mean_velocity{};  // along x, y and z, where it is constant
 

@@ -27,22 +27,28 @@ double weighted_mean(const std::vector<double>& values, const std::vector<double
 struct Span {
   Sums<bulk::count> sums{};
   double viscosity = 0;
+  bool has_wall_units = true;
 
   void add(const double* batch) {
     std::ranges::transform(sums, std::span(batch, sums.size()), sums.begin(), std::plus{});
   }
   double mean(Index quantity) const { return sums[quantity] / sums[bulk::time]; }
-  double stress() const { return viscosity * std::abs(mean(bulk::wall_slope)); }
+  double wall_stress() const { return viscosity * std::abs(mean(bulk::wall_slope)); }
+  /// The unit, which is 1 where nothing drives a mean flow.
+  double stress() const { return has_wall_units ? wall_stress() : 1; }
   double friction() const { return std::sqrt(stress()); }
 };
 
-Span add_bulk_figures(ChannelAverages& averages, const Means& means, double viscosity) {
-  Span whole{{}, viscosity};
+Span add_bulk_figures(ChannelAverages& averages, const Means& means, const Case::Flow& flow) {
+  const double viscosity = flow.viscosity;
+  const double wall_speed = wall_speeds(flow)[0];
+  const Span blank{{}, viscosity, expected_friction_velocity(flow) > 0};
+  Span whole = blank;
   std::vector<Span> batches;
   for (Index number = 0; number < Means::batches; ++number) {
     if (means.batch(number)[bulk::time] > 0) {
       whole.add(means.batch(number));
-      batches.emplace_back(Span{{}, viscosity}).add(means.batch(number));
+      batches.emplace_back(blank).add(means.batch(number));
     }
   }
   const auto estimate = [&](const auto& figure) {
@@ -62,10 +68,11 @@ Span add_bulk_figures(ChannelAverages& averages, const Means& means, double visc
         [=](const Span& span) { return span.mean(quantity) * span.stress() / viscosity; });
   };
   averages.duration = whole.sums[bulk::time];
-  averages.re_tau = estimate([=](const Span& span) { return span.friction() / viscosity; });
+  averages.re_tau =
+      estimate([=](const Span& span) { return std::sqrt(span.wall_stress()) / viscosity; });
   averages.bulk_velocity = estimate([](const Span& span) { return span.mean(bulk::velocity); });
-  averages.bulk_plus =
-      estimate([](const Span& span) { return span.mean(bulk::velocity) / span.friction(); });
+  averages.bulk_plus = estimate(
+      [=](const Span& span) { return (span.mean(bulk::velocity) - wall_speed) / span.friction(); });
   averages.pressure_gradient_plus = as_force(bulk::pressure_gradient);
   averages.closure_force_plus = as_force(bulk::closure_force);
   averages.tau_plus = as_time(bulk::tau);
@@ -169,7 +176,7 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
     return std::nullopt;
   }
   ChannelAverages averages;
-  const Span whole = add_bulk_figures(averages, means, flow.viscosity);
+  const Span whole = add_bulk_figures(averages, means, flow);
   for (const ClosureColumn& column : columns_of(spec.closure)) {
     if (column.averaged) {
       averages.closure_columns.emplace_back(
@@ -178,7 +185,9 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
     }
   }
   const std::vector<Plane> planes = planes_of(geometry.layers, moments.layers());
-  const bool is_folded = !effect_of_terms(spec).breaks_mirror;
+  const auto [lower_speed, upper_speed] = wall_speeds(flow);
+  const double re_tau = whole.friction() / flow.viscosity;
+  const bool is_folded = !effect_of_terms(spec).breaks_mirror && lower_speed == upper_speed;
   const std::size_t points = planes.size() / (is_folded ? 2 : 1);
   averages.streamwise = blank_spectra(geometry.resolved().x, geometry.spacing[0], points);
   averages.spanwise = blank_spectra(geometry.resolved().z, geometry.spacing[2], points);
@@ -204,9 +213,10 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
     const Evaluated force = evaluated(means.profile(2), means.modes, is_folded ? 2 : 1, y);
     const double viscous = flow.viscosity * velocity.slope / unit;
     averages.profile.push_back(
-        {1 + y, (1 + y) * averages.re_tau.value, velocity.value * whole.friction() / unit,
-         stress(0), stress(1), stress(2), stress(3), force.value / unit / averages.re_tau.value,
-         viscous, force.integral / unit, viscous - stress(3) + force.integral / unit});
+        {1 + y, (1 + y) * re_tau,
+         (velocity.value - lower_speed * averages.duration) * whole.friction() / unit, stress(0),
+         stress(1), stress(2), stress(3), force.value / unit / re_tau, viscous,
+         force.integral / unit, viscous - stress(3) + force.integral / unit});
   }
   return averages;
 }

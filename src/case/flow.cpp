@@ -36,9 +36,22 @@ int components_of(const Case::Flow& flow) {
   return declaration_of(flow).fields.front().components;
 }
 
+std::array<double, 2> wall_speeds(const Case::Flow& flow) {
+  return flow.wall_velocity.size() == 2 ? std::array{flow.wall_velocity[0], flow.wall_velocity[1]}
+                                        : std::array{0.0, 0.0};
+}
+
+double driven_friction_velocity(const Case::Flow& flow) {
+  const auto [lower, upper] = wall_speeds(flow);
+  const double bulk = flow.bulk_velocity ? std::abs(*flow.bulk_velocity - (lower + upper) / 2) : 0;
+  return flow.viscosity * flow.re_tau.value_or(0.09 * std::pow(2 * bulk / flow.viscosity, 0.88));
+}
+
 double expected_friction_velocity(const Case::Flow& flow) {
-  const double bulk_reynolds = 2 * flow.bulk_velocity.value_or(0) / flow.viscosity;
-  return flow.viscosity * flow.re_tau.value_or(0.09 * std::pow(bulk_reynolds, 0.88));
+  const auto [lower, upper] = wall_speeds(flow);
+  const double speed = std::abs(upper - lower) / 2;
+  return std::max(driven_friction_velocity(flow),
+                  0.19 * speed / std::log10(std::max(speed / flow.viscosity, 10.0)));
 }
 
 }  // namespace mzles

@@ -1,6 +1,7 @@
 // What follows from a case's [flow] section.
 #pragma once
 
+#include <array>
 #include "mzles/case.hpp"
 #include "src/case/flow_declaration.hpp"
 
@@ -24,7 +25,14 @@ bool has_walls(const Case::Flow& flow);
 /// Of the velocity.
 int components_of(const Case::Flow& flow);
 
-/// u_tau of a turbulent channel. At constant flow rate it is the estimate of Dean (1978).
+/// The speeds of the lower and the upper wall.
+std::array<double, 2> wall_speeds(const Case::Flow& flow);
+
+/// u_tau of a turbulent channel, as its pressure gradient makes it. At constant flow rate it is the
+/// estimate of Dean (1978).
+double driven_friction_velocity(const Case::Flow& flow);
+
+/// That, or what the shear between moving walls gives (Robertson, 1959), if it is more.
 double expected_friction_velocity(const Case::Flow& flow);
 
 }  // namespace mzles

@@ -101,16 +101,18 @@ void for_each_flow_key(Spec& spec, const Visit& visit) {
                                  .limit = at_least(0),
                                  .may_differ = in_batch});
   visit(spec.flow.re_tau, Key{.name = "flow.re_tau",
-                              .limit = above(0),
+                              .limit = at_least(0),
                               .flows = channel,
                               .is_ignored_by_other_flows = true,
                               .may_differ = in_batch});
   visit(spec.flow.bulk_velocity, Key{.name = "flow.bulk_velocity",
-                                     .limit = above(0),
+                                     .limit = at_least(0),
                                      .flows = channel,
                                      .is_ignored_by_other_flows = true,
                                      .rival = "flow.re_tau",
                                      .may_differ = in_batch});
+  visit(spec.flow.wall_velocity,
+        Key{.name = "flow.wall_velocity", .flows = channel, .may_differ = in_batch});
   visit(spec.flow.dealiasing, Key{.name = "flow.dealiasing",
                                   .choices = {"padding", "phase-shift"},
                                   .may_differ = on_resume});

@@ -125,9 +125,9 @@ class CaseRules : public KeyChecks {
     if (declaration_of(flow).needs_viscosity) {
       positive("flow.viscosity", flow.viscosity);
     }
-    require(!is_channel() || flow.re_tau || flow.bulk_velocity, "flow.re_tau",
-            "is missing; a channel needs it for a constant pressure gradient, or "
-            "flow.bulk_velocity for a constant flow rate");
+    const std::vector<double>& speeds = flow.wall_velocity;
+    require(speeds.empty() || (speeds.size() == 2 && std::isfinite(speeds[1] - speeds[0])),
+            "flow.wall_velocity", "takes two finite numbers, for the lower and the upper wall");
   }
 
   void complete_start(Case::Initial& initial, bool had_energy) {
@@ -142,6 +142,10 @@ class CaseRules : public KeyChecks {
     }
     if (type == "turbulent" && initial.energy && !had_energy && is_sound("flow.")) {
       *initial.energy *= std::pow(expected_friction_velocity(flow), 2);
+      require(
+          *initial.energy > 0, "initial.energy",
+          "is missing; \"turbulent\" needs it in a channel that nothing drives. To drive it, set "
+          "flow.re_tau, flow.bulk_velocity or flow.wall_velocity");
     }
     if (!initial.paths.empty()) {
       initial.path = initial.paths[0];

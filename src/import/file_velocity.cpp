@@ -44,7 +44,8 @@ FileVelocity read_grid(const Case::Initial& initial, const Case::Flow& flow) {
   if (file.layout().is_deviation && !has_walls(flow)) {
     throw InputError(name + ": it holds a flow between walls; set flow.type to \"channel\"");
   }
-  const PlacedField field(std::move(file), initial, has_walls(flow));
+  const PlacedField field(std::move(file), initial, has_walls(flow),
+                          wall_speeds(flow) != std::array{0.0, 0.0});
   log_info("{}: {}", name, field.account());
   for (const std::string& warning : field.warnings()) {
     log_warning("{}: {}", name, warning);

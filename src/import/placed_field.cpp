@@ -8,9 +8,11 @@
 
 namespace mzles {
 
-PlacedField::PlacedField(FieldFile file, const Case::Initial& initial, bool has_walls)
+PlacedField::PlacedField(FieldFile file, const Case::Initial& initial, bool has_walls,
+                         bool walls_move)
     : file_(std::move(file)),
       has_walls_(has_walls),
+      walls_move_(walls_move),
       staggering_(initial.staggering.value_or("none")),
       points_(file_.points()),
       warnings_(file_.layout().warnings) {
@@ -141,7 +143,9 @@ void PlacedField::check_walls(const std::vector<AxisSurvey>& surveys) {
   }
   if (!places.empty()) {
     const bool are_faces = std::ssize(places) > points_[1];
-    WallGrid& grid = walls_.emplace(WallGrid::of(places, are_faces || across.ends_on_walls()));
+    WallGrid& grid = walls_.emplace(WallGrid::of(
+        places, are_faces || across.ends_on_walls() ||
+                    (walls_move_ && std::abs(places[0] + 1) + std::abs(places.back() - 1) < 1e-6)));
     faces_ = are_faces ? grid.heights : grid.faces();
     for (Index j = 0; are_faces && j < points_[1]; ++j) {
       grid.heights[j] = (faces_[j] + faces_[j + 1]) / 2;
@@ -150,7 +154,8 @@ void PlacedField::check_walls(const std::vector<AxisSurvey>& surveys) {
   }
   // The first point of a grid that stops short of the wall moves, but far less than the centre.
   const bool is_short = walls_ && std::abs(walls_->heights[0] + 1) > 1e-6;
-  if (is_short ? across.end_speed() > 0.8 * across.top_speed() : !across.is_at_rest()) {
+  if (!walls_move_ &&
+      (is_short ? across.end_speed() > 0.8 * across.top_speed() : !across.is_at_rest())) {
     std::string advice =
         "a channel needs its total velocity from wall to wall, in the frame of the walls; if its "
         "points stop short of them, set initial.y_grid";

@@ -13,7 +13,8 @@ namespace mzles {
 class PlacedField {
  public:
   /// It reads the field once to check it.
-  PlacedField(FieldFile file, const Case::Initial& initial, bool has_walls);
+  PlacedField(FieldFile file, const Case::Initial& initial, bool has_walls,
+              bool walls_move = false);
 
   const FieldFile& file() const { return file_; }
   const Extents& points() const { return points_; }
@@ -40,6 +41,7 @@ class PlacedField {
 
   FieldFile file_;
   bool has_walls_;
+  bool walls_move_;
   bool looks_stretched_ = false;
   std::string staggering_;
   Extents first_{};  // of the points that are kept

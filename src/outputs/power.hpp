@@ -13,7 +13,9 @@ struct Power {
 
   static OutputDeclaration declaration(const OutputSetting& setting) {
     if (setting.has_walls) {
-      return {.columns = {{"forcing_power", of_pressure_gradient}}};
+      return {.columns = {{"forcing_power", [](const Sample& at) {
+                             return of_pressure_gradient(at) + of_walls(at);
+                           }}}};
     }
     const Stirring stirring = Forcing::stirring_in(setting.terms);
     return {.columns = {{"forcing_power",
@@ -41,6 +43,13 @@ struct Power {
     const double holding = at.state.viscosity() * mean.wall_slope -
                            at.subgrid_factor * mean.closure_term - mean.other_terms;
     return (at.state.holds_flow_rate ? holding : at.state.drive) * mean.bulk_velocity;
+  }
+
+  /// The work of moving walls against their friction.
+  static double of_walls(const Sample& at) {
+    const WallValues& speed = at.state.wall_velocity;
+    return at.state.viscosity() *
+           (speed.slope * at.mean_flow.shear - speed.level * at.mean_flow.wall_slope);
   }
 
   template <class Flow, class Real>

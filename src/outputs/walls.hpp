@@ -22,7 +22,8 @@ struct Walls {
   }
 
   static double re_tau(const Sample& at) {
-    return std::sqrt(std::abs(at.mean_flow.wall_slope) / at.state.viscosity());
+    return std::sqrt(WallSlopes{at.mean_flow.wall_slope, at.mean_flow.shear}.size() /
+                     at.state.viscosity());
   }
 };
 

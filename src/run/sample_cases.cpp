@@ -106,6 +106,8 @@ std::vector<Case> sample_cases() {
   }
   cases.push_back(channel_sample_of("finite-memory", "ab2"));
   cases.push_back(with_tolerance(channel_sample_of("finite-memory", "rk3")));
+  cases.push_back(channel_sample_of("smagorinsky", "rk3"));
+  cases.back().flow.wall_velocity = {-0.5, 1};
   cases.push_back(with_tolerance(channel_sample_of("dynamic-tau", "rk4")));
   cases.back().closure.update = "step";
   cases.push_back(cases.back());

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/core/case_state.hpp"
 #include "src/backends/loader.hpp"
 #include "src/fields/grid_values.hpp"
 #include "src/flows/geometry_of.hpp"
@@ -84,8 +85,17 @@ Spectrum disturbance(const Geometry& geometry, std::int64_t seed, double re_tau)
 
 }  // namespace
 
-void project_between_walls(Spectrum& velocity, const Geometry& geometry) {
-  cpu_module().project_between_walls(velocity, geometry);
+void add_wall_values(Spectrum& field, int component, const std::array<double, 2>& ends,
+                     double factor) {
+  const WallValues walls = WallValues::of(ends);
+  field.at(component, 0, 0, 0).re += factor * walls.level;
+  field.at(component, 0, 1, 0).re += factor * walls.slope;
+}
+
+void project_between_walls(Spectrum& velocity, const Case::Flow& flow) {
+  add_wall_values(velocity, 0, wall_speeds(flow), -1);
+  cpu_module().project_between_walls(velocity, geometry_of(flow));
+  add_wall_values(velocity, 0, wall_speeds(flow), 1);
 }
 
 void set_flow_rate(Spectrum& velocity, const Case::Flow& flow) {
@@ -100,17 +110,20 @@ void set_flow_rate(Spectrum& velocity, const Case::Flow& flow) {
 
 Spectrum laminar_channel(const Case::Flow& flow) {
   Spectrum u(3, geometry_of(flow));
-  add_parabola(
-      u, flow.bulk_velocity.value_or(std::pow(flow.re_tau.value_or(0), 2) * flow.viscosity / 3));
+  add_wall_values(u, 0, wall_speeds(flow), 1);
+  add_parabola(u, std::pow(flow.re_tau.value_or(0), 2) * flow.viscosity / 3);
+  set_flow_rate(u, flow);
   return u;
 }
 
 Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy) {
   const Geometry geometry = geometry_of(flow);
-  const double friction = expected_friction_velocity(flow);
+  const double friction = driven_friction_velocity(flow);
   const double re_tau = friction / flow.viscosity;
-  Spectrum u = disturbance(geometry, seed, re_tau);
-  project_between_walls(u, geometry);
+  // With nothing to drive it, the eddies are those of a slow flow.
+  const double expected = expected_friction_velocity(flow) / flow.viscosity;
+  Spectrum u = disturbance(geometry, seed, expected > 0 ? expected : 50);
+  cpu_module().project_between_walls(u, geometry);
   const double scale = std::sqrt(energy / u.energy());
   for (Complex<double>& value : u.values()) {
     value = scale * value;
@@ -120,7 +133,8 @@ Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double ene
   for (Index n = 0; n < geometry.layers; ++n) {
     u.at(0, 0, n, 0) = mean[n];
   }
-  project_between_walls(u, geometry);
+  cpu_module().project_between_walls(u, geometry);
+  add_wall_values(u, 0, wall_speeds(flow), 1);
   set_flow_rate(u, flow);
   return u;
 }

@@ -14,7 +14,7 @@ void project(Spectrum& velocity, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
   Flows::with(declaration_of(flow).bilinear, [&]<class Flow>(Flow) {
     if constexpr (is_walled<Flow>) {
-      project_between_walls(velocity, geometry);
+      project_between_walls(velocity, flow);
     } else {
       velocity.for_each_mode([&](Index nx, Index ny, Index nz) {
         Coefficients<double, Flow::components> mode{};
@@ -40,7 +40,11 @@ Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
   }
   const double cut = velocity.energy();
   Spectrum projected = std::move(velocity);
-  project(projected, flow);
+  Case::Flow own = flow;
+  if (is_deviation) {  // which vanishes on the walls
+    own.wall_velocity.clear();
+  }
+  project(projected, own);
   const double kept = projected.energy();
   const auto fraction = [whole = file_energy](double part) {
     return whole > 0 && std::abs(part) > 1e-9 * whole ? part / whole : 0;

@@ -24,7 +24,7 @@ Spectrum random_field(const Geometry& geometry, int components, std::int64_t see
 /// Three angles that depend on the seed and the mode alone.
 std::array<double, 3> random_angles(std::int64_t seed, Index nx, Index ny, Index nz);
 
-/// Poiseuille's parabola for the channel's drive.
+/// Poiseuille's parabola for the channel's drive, on Couette's line for its walls.
 Spectrum laminar_channel(const Case::Flow& flow);
 
 /// A turbulent mean profile, with a random disturbance that sets off turbulence.
@@ -38,7 +38,11 @@ Spectrum field_from_file(const Case::Initial& initial, const Case::Flow& flow,
 void project(Spectrum& velocity, const Case::Flow& flow);
 
 /// The same with no slip.
-void project_between_walls(Spectrum& velocity, const Geometry& geometry);
+void project_between_walls(Spectrum& velocity, const Case::Flow& flow);
+
+/// Adds this multiple of the line through the values on the lower and the upper wall.
+void add_wall_values(Spectrum& field, int component, const std::array<double, 2>& ends,
+                     double factor);
 
 /// Adds the parabola that makes up flow.bulk_velocity, if that is given.
 void set_flow_rate(Spectrum& velocity, const Case::Flow& flow);

@@ -45,13 +45,15 @@ std::array<FieldState, most_fields> field_states(const Case& spec) {
   return states;
 }
 
-/// The adaptive step must also follow what happens while the flow is at rest: a channel's start,
-/// the waves of a term, and the growth of long waves. Those keep up short ones that decay many
-/// times over in a step, which the integrating factor follows only with a step far below the time
-/// of growth.
+/// The adaptive step must also follow what happens while the flow is at rest: a channel's start or
+/// its decay, the waves of a term, and the growth of long waves. Those keep up short ones that
+/// decay many times over in a step, which the integrating factor follows only with a step far below
+/// the time of growth.
 double least_rate_of(const CaseState& state) {
+  const bool only_diffuses = state.velocity().has_walls && state.drive == 0;
   return std::max({state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive),
-                   10 * state.term_frequency, 100 * state.velocity().linear.growth()});
+                   only_diffuses ? 100 * state.viscosity() : 0, 10 * state.term_frequency,
+                   100 * state.velocity().linear.growth()});
 }
 
 /// A random force has no part in the estimate of the error. Between walls, viscosity is implicit
@@ -155,6 +157,7 @@ void Batch::assign(Index member, const Case& spec) {
   state.holds_flow_rate = spec.flow.bulk_velocity.has_value();
   state.drive = spec.flow.bulk_velocity.value_or(
       std::pow(spec.flow.re_tau.value_or(0) * spec.flow.viscosity, 2));
+  state.wall_velocity = WallValues::of(wall_speeds(spec.flow));
   state.least_rate = least_rate_of(state);
   state.viscous_rate =
       has_walls(spec.flow)
@@ -191,7 +194,8 @@ void Batch::vacate(Index member) {
 /// A channel's never changes, as its sums stay on the device. It moves at about 20 u_tau.
 double Batch::typical_speed(const CaseState& state, const Spectrum& fields) const {
   if (fields.layers() > 1) {
-    return state.holds_flow_rate ? state.drive : 20 * std::sqrt(state.drive);
+    return std::max(state.holds_flow_rate ? state.drive : 20 * std::sqrt(state.drive),
+                    std::abs(state.wall_velocity.level) + std::abs(state.wall_velocity.slope));
   }
   const LinearOperator& linear = state.velocity().linear;
   return std::max({std::sqrt(fields.sum_of_squares(velocities_)),

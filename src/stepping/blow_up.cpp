@@ -71,9 +71,13 @@ EnergyBudget::EnergyBudget(const Case& spec, const CaseState& state, double ener
 double EnergyBudget::excess(const CaseState& state, double energy) {
   const double span = state.clock.time - std::exchange(time_, state.clock.time);
   const double supplied = state.forcing_power * span;
-  const double growth =
-      std::exp(std::min((state.velocity().linear.growth() + terms_.growth) * span, 100.0));
-  const double pushed = state.pushed - std::exchange(pushed_, state.pushed) + terms_.push * span;
+  // Between moving walls the bound is on u less their linear profile, on whose shear that may feed.
+  const WallValues& walls = state.wall_velocity;
+  const double line = std::abs(walls.level) + std::abs(walls.slope);
+  const double rate = state.velocity().linear.growth() + terms_.growth + std::abs(walls.slope);
+  const double growth = std::exp(std::min(rate * span, 100.0));
+  const double pushed = state.pushed - std::exchange(pushed_, state.pushed) + terms_.push * span +
+                        line * (2 + terms_.frequency * span);
   const double allowed = std::pow(growth * (std::sqrt(2 * (allowed_ + supplied)) + pushed), 2) / 2;
   const double own = std::max(energy - mean_energy_, 0.0);
   largest_ = std::max(largest_, std::min(own, allowed));

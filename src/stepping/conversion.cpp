@@ -37,6 +37,8 @@ CaseState Conversion::operator()(CaseState state) const {
     speed *= units.speed;
   }
   state.pushed *= units.speed;
+  state.wall_velocity.level *= units.speed;
+  state.wall_velocity.slope *= units.speed;
   for (FieldState& field : state.fields) {
     field.linear = units.convert(field.linear);
   }
@@ -92,6 +94,7 @@ Measurement Conversion::operator()(Measurement measurement) const {
   measurement.fit = (*this)(measurement.fit);
   measurement.mean_flow.bulk_velocity *= units.speed;
   measurement.mean_flow.wall_slope *= units.of({0, -1});
+  measurement.mean_flow.shear *= units.of({0, -1});
   measurement.mean_flow.closure_term *= term();
   measurement.mean_flow.other_terms *= units.of({1, -1});
   measurement.mean_flow.square *= units.of({2, 0});

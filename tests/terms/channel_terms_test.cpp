@@ -122,12 +122,11 @@ TEST_P(ChannelTerms, TheHistoryHasTrueVolumeMeans) {
 
 /// The largest eigenvalue of the derivative of w, by a power iteration on finite differences.
 double damping_rate(const Case& spec, const Spectrum& u) {
-  const Geometry geometry = geometry_of(spec.flow);
   const Spectrum w = evaluate(spec, u, one_thread).w;
   Spectrum mode = w;
   double rate = 0;
   for (int iteration = 0; iteration < 25; ++iteration) {
-    project_between_walls(mode, geometry);
+    project_between_walls(mode, spec.flow);
     rate = std::sqrt(mode.energy());
     mode = times(1e7, plus(evaluate(spec, plus(u, 1e-7 / rate, mode), one_thread).w, -1, w));
   }
