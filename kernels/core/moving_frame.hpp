@@ -24,7 +24,7 @@ struct FrameTerms {
   MZLES_KERNEL auto operator()(Mode mode) const {
     std::array<typename Mode::Value, 4> frame{};
     for (int i = 0; i < Velocities; ++i) {
-      const int axis = 3 - Velocities + i;
+      const int axis = axis_of(Velocities, i);
       for (mode.layer = 0; mode.layer < u.layers; mode.layer += 2) {
         frame[axis] += Real(chebyshev_mean(mode.layer)) * mode.read(u, i).re;
       }

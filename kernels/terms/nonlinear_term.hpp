@@ -17,6 +17,16 @@ MZLES_KERNEL std::array<Value, Count> slice(const std::array<Value, Size>& value
   return part;
 }
 
+/// A mode's weight in the square that cascades to the cutoff, which in most flows is the energy.
+template <class Flow, class Value>
+MZLES_KERNEL Value cascade_weight([[maybe_unused]] const Wavevector<Value>& k) {
+  if constexpr (requires { Flow::cascade_weight(k); }) {
+    return Flow::cascade_weight(k);
+  } else {
+    return Value{} + 1;
+  }
+}
+
 /// lambda = sum_i |u_i| pi / dx_i, for a product whose leading inputs are the velocity.
 template <class Flow, class Real>
 struct AdvectiveRate {
@@ -25,8 +35,8 @@ struct AdvectiveRate {
   template <class Value, std::size_t Count>
   MZLES_KERNEL Value peak(const std::array<Value, Count>& values) const {
     Value rate{};
-    for (std::size_t i = 0; i < Flow::components; ++i) {
-      rate += cutoff[3 - Flow::components + i] * absolute(values[i]);
+    for (int i = 0; i < Flow::velocities; ++i) {
+      rate += cutoff[axis_of(Flow::velocities, i)] * absolute(values[i]);
     }
     return rate;
   }

@@ -65,7 +65,8 @@ struct TestFilter {
   bool sees_mean_flow = false;  // in a channel; a periodic flow's does no work
 };
 
-/// Where each quantity is among the sums that come with w. u' is u under the test filter.
+/// Where each quantity is among the sums that come with w. u' is u under the test filter. All but
+/// u_square have the flow's cascade_weight.
 namespace plql {
 inline constexpr std::size_t test_b = 0;    // <u',b>
 inline constexpr std::size_t test_w = 1;    // <u',w>
@@ -97,12 +98,13 @@ struct StorePlql {
     const auto velocity = read<Flow::components>(mode, u);
     const auto resolved = read<Flow::components>(mode, b);
     const auto filter = mode.inside(test);
-    return std::array{filter * inner(velocity, resolved),
-                      filter * inner(velocity, term),
-                      inner(velocity, term),
+    const auto weight = cascade_weight<Flow>(mode.k);
+    return std::array{filter * weight * inner(velocity, resolved),
+                      filter * weight * inner(velocity, term),
+                      weight * inner(velocity, term),
                       (1 - mode.inside(Band{})) * inner(velocity, velocity),
-                      inner(resolved, resolved),
-                      inner(term, term)};
+                      weight * inner(resolved, resolved),
+                      weight * inner(term, term)};
   }
 };
 

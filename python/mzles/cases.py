@@ -111,4 +111,4 @@ def text_of(case: CaseSource) -> "core.CaseText":
 
 def field_shape(modes: Sequence[int]) -> tuple[int, ...]:
     """Of the velocity, as in a .npy start."""
-    return tuple(modes) if len(modes) == 1 else (3, *modes)
+    return tuple(modes) if len(modes) == 1 else (len(modes), *modes)

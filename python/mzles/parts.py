@@ -44,7 +44,7 @@ class PackedSnapshot(Snapshot):
 
     def __getitem__(self, name: str) -> Array:
         values = self.packed.read(f"fields/{name}", self.number)
-        axes = ("z", "y", "x") if "v" in self.names else ("x",)
+        axes = tuple(axis for axis, along in zip("zyx", "wvu", strict=True) if along in self.names)
         return self.packed.with_axes(values, "fields", axes)
 
 

@@ -132,7 +132,7 @@ class Simulation:
 
     @property
     def velocity(self) -> Values:
-        """A copy of the field: of shape (N,) for Burgers, and otherwise (3, Nx, Ny, Nz).
+        """A copy of the field: of shape (N,) on a line, (2, Nx, Ny) or (3, Nx, Ny, Nz).
 
         The points are x_i = i L / N. A channel's y runs over the Chebyshev-Lobatto points from -1
         up to 1. To change the field, assign a whole array. Like a start, that is cut and made

@@ -84,6 +84,6 @@ def real_array(values: ArrayLike, name: str, shape: tuple[int, ...] | None = Non
         found = "None" if values is None else f"values of type {array.dtype}"
         raise InputError(f"{name} must be an array of real numbers, not {found}")
     if shape is not None and array.shape != shape:
-        axes = "x" if len(shape) == 1 else "component, x, y and z"
+        axes = ("x", "x and y", "component, x and y", "component, x, y and z")[len(shape) - 1]
         raise InputError(f"{name} has the shape {array.shape}; it must be {shape}, for {axes}")
     return np.require(array, np.float64, ["C", "A"])

@@ -1,8 +1,8 @@
 """The terms of the equations as functions of a periodic field, free of aliasing.
 
-A velocity has the shape (N,) for Burgers' equation and (3, Nx, Ny, Nz) for the box, on the points
-x_i = i L / N. It is first cut to |n| < N / 2 and made divergence-free, as a start is. A channel's
-field is not periodic, and must not be given here.
+A velocity has the shape (N,) for Burgers' equation, (2, Nx, Ny) for the plane and (3, Nx, Ny, Nz)
+for the box, on the points x_i = i L / N. It is first cut to |n| < N / 2 and made divergence-free,
+as a start is. A channel's field is not periodic, and must not be given here.
 """
 
 import math
@@ -31,11 +31,11 @@ def nonlinear_term(
 ) -> Values:
     """What advection and pressure add to du/dt within the field's modes, P B(u,u).
 
-    `u` is laid out like the `Simulation.velocity` of Burgers' equation or the box, and so is the
+    `u` is laid out like the `Simulation.velocity` of a periodic flow, and so is the
     result. `length` is that of the domain, or a list with one for each axis.
     """
     field = _velocity(u)
-    plans = _plans(field, length, backend, threads)
+    plans = _plans(_points(field), length, backend, threads)
     return plans.form(lambda terms: terms.nonlinear_term(field)).reshape(field.shape)
 
 
@@ -51,7 +51,7 @@ def plql(
     The arguments are those of `nonlinear_term`. Within a closure, `stage.plql` is cheaper.
     """
     field = _velocity(u)
-    plans = _plans(field, length, backend, threads)
+    plans = _plans(_points(field), length, backend, threads)
     return plans.form(lambda terms: terms.plql(field)).reshape(field.shape)
 
 
@@ -69,8 +69,8 @@ def subgrid_term(
     `modes` is one number for all axes, or a list.
     """
     field = _velocity(u)
-    coarse = _for_each_axis(modes, field)
-    plans = _plans(field, length, backend, threads)
+    coarse = _for_each_axis(modes, _points(field))
+    plans = _plans(_points(field), length, backend, threads)
     term = plans.form(lambda terms: terms.subgrid_term(field, coarse))
     return term.reshape(field.shape[: -len(coarse)] + coarse)
 
@@ -80,15 +80,17 @@ def cut(u: ArrayLike, modes: Modes, *, threads: int | None = None) -> Values:
 
     With fewer modes than the field has, this is the sharp filter, and with more it interpolates.
     `u` is a line of shape (N,), or any number of fields of shape (..., Nx, Ny, Nz). Nothing is
-    projected, so it suits scalars and stresses too.
+    projected, so it suits scalars and stresses too. For fields in a plane, of shape (..., Nx, Ny),
+    give two `modes`.
     """
     field = real_array(u, "the field")
-    if field.ndim in (0, 2) or field.size == 0:
+    if field.ndim == 0 or (field.ndim == 2 and np.size(modes) != 2) or field.size == 0:
         raise InputError(
             f"the field has the shape {field.shape}; it must be (N,) or (..., Nx, Ny, Nz)"
         )
-    coarse = _for_each_axis(modes, field)
-    plans = _plans(field, 1, "cpu", threads)
+    points = field.shape[-2 if np.size(modes) == 2 else -3 :]
+    coarse = _for_each_axis(modes, points)
+    plans = _plans(points, 1, "cpu", threads)
     values = plans.form(lambda terms: terms.cut(field, coarse))
     return values.reshape(field.shape[: -len(coarse)] + coarse)
 
@@ -117,23 +119,29 @@ def _kept_plans(
     )
 
 
-def _plans(field: Values, length: Length, backend: Backend, threads: int | None) -> _Plans:
+def _points(velocity: Values) -> tuple[int, ...]:
+    return velocity.shape[1:] or velocity.shape
+
+
+def _plans(
+    points: tuple[int, ...], length: Length, backend: Backend, threads: int | None
+) -> _Plans:
     lengths = tuple(real_array(length, "length").ravel().tolist())
-    return _kept_plans(field.shape[-3:], lengths, backend, threads)
+    return _kept_plans(points, lengths, backend, threads)
 
 
 def _velocity(u: ArrayLike) -> Values:
     field = real_array(u, "the field")
-    if field.ndim != 1 and (field.ndim != 4 or len(field) != 3):
+    if field.ndim != 1 and (field.ndim not in (3, 4) or len(field) != field.ndim - 1):
         raise InputError(
-            f"the field has the shape {field.shape}; it must be (N,) or (3, Nx, Ny, Nz)"
+            f"the field has the shape {field.shape}; it must be (N,) or (3, Nx, Ny, Nz), "
+            "or (2, Nx, Ny) in a plane"
         )
     return field
 
 
-def _for_each_axis(modes: Modes, field: Values) -> tuple[int, ...]:
+def _for_each_axis(modes: Modes, points: tuple[int, ...]) -> tuple[int, ...]:
     """One number leaves an axis of one point alone, as the field does not vary along it."""
-    points = field.shape[-3:]
     counts = [whole_number(count, "modes", 1, 2**22) for count in np.ravel(modes).tolist()]
     if len(counts) == 1:
         return tuple(1 if size == 1 else counts[0] for size in points)

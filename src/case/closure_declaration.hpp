@@ -76,6 +76,7 @@ struct ClosureDeclaration {
   /// Of a closure that some flows do not take: its static members of these names.
   std::string_view why_not_in_channel = {};
   std::string_view why_not_on_a_line = {};
+  std::string_view why_not_in_plane = {};
   /// Its force comes from the case's function, so a step waits for the host at every stage.
   bool calls_host = false;
   /// It shares its products with the resolved term, and an alias in them would pass for a leak.

@@ -42,6 +42,7 @@ std::string_view objection_to(std::string_view closure, const Case::Flow& flow) 
   const ClosureDeclaration& declared = closure_named(closure);
   return has_walls(flow)                  ? declared.why_not_in_channel
          : declaration_of(flow).axes == 1 ? declared.why_not_on_a_line
+         : declaration_of(flow).axes == 2 ? declared.why_not_in_plane
                                           : "";
 }
 

@@ -92,8 +92,10 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
     const std::string_view reason = objection_to(closure.type, flow);
     checks.require(reason.empty(), "closure.type",
                    fmt::format("cannot be \"{}\" {}: {}; choose from {}", closure.type,
-                               is_channel ? "in a channel" : "in one dimension", reason,
-                               fmt::join(closure_names(flow), ", ")));
+                               is_channel                       ? "in a channel"
+                               : declaration_of(flow).axes == 2 ? "in a plane"
+                                                                : "in one dimension",
+                               reason, fmt::join(closure_names(flow), ", ")));
   }
   KeyValues given = values_of(closure);
   KeyValues settled;

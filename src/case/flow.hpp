@@ -13,6 +13,11 @@ inline bool shifts_phase(const Case::Flow& flow) {
   return flow.dealiasing == "phase-shift";
 }
 
+/// The plain one on so many axes.
+inline std::string_view periodic_flow_with(std::size_t axes) {
+  return axes == 1 ? "burgers" : axes == 2 ? "plane" : "box";
+}
+
 /// Null if there is none of that name.
 const FlowDeclaration* find_flow(std::string_view name);
 

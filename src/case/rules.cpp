@@ -159,8 +159,9 @@ class CaseRules : public KeyChecks {
       require(place >= 1 && std::ranges::count(initial.components, place) == 1,
               "initial.components", "counts from 1, and takes each once, as in [1, 2, 3]");
     }
-    require(initial.halo.size() <= 1 || initial.halo.size() == 3, "initial.halo",
-            "takes one number, or one each for x, y and z");
+    require(
+        initial.halo.size() <= 1 || initial.halo.size() == (spec_.flow.modes.size() == 2 ? 2 : 3),
+        "initial.halo", "takes one number, or one each for x, y and z");
     for (const std::int64_t cells : initial.halo) {
       require(cells <= most_modes_an_axis, "initial.halo", "must count the cells at each end");
     }

@@ -10,6 +10,7 @@
 #include "src/run/memory_plan.hpp"
 #include "src/starts/starts.hpp"
 #include "src/stepping/batch.hpp"
+#include "src/stepping/step_advice.hpp"
 
 namespace mzles::cli {
 
@@ -27,6 +28,7 @@ Action define_check(CLI::App& command) {
                              placement.reason)
               << std::flush;
     const MemoryNeed need = plan_run(spec, placement, fullest_rank(spec, placement, *ranks)).need;
+    tell_of_caveat(spec);
     std::cout << (*ranks > 1 ? fmt::format("# memory for each of {} ranks: ", *ranks)
                              : "# memory: ");
     if (need.gpu > 0) {

@@ -15,6 +15,7 @@ struct Amd {
   static constexpr std::string_view name = "amd";
   static constexpr std::string_view why_not_on_a_line =
       "it needs the gradient of a flow in three dimensions";
+  static constexpr std::string_view why_not_in_plane = why_not_on_a_line;
 
   static ClosureDeclaration declaration() { return gradient_declaration<Amd>(1.0 / 12); }
 

@@ -75,7 +75,7 @@ struct DynamicTau {
    public:
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
         : PlqlClosure<Device, Flow>(device, resolved, settings),
-          germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
+          germano_(Germano::of<Flow, Real>(device.geometry(), settings, this->plql_noise())),
           test_{test_band_of(device.geometry(), settings)},
           test_level_(device, settings, test_.band),
           leaks_(device.template buffer<Sums<1>>(device.members())) {}
@@ -105,7 +105,7 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
  public:
   Model(Device& device, ResolvedTerm<Device, Channel>& resolved, const ClosureSettings& settings)
       : PlqlClosure<Device, Channel>(device, resolved, settings),
-        germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
+        germano_(Germano::of<Channel, Real>(device.geometry(), settings, this->plql_noise())),
         test_ratio_(settings.number("test_ratio")),
         measures_exponent_(measures_exponent(settings)),
         test_{test_band_of(device.geometry(), settings), settings.flag("mean_flow")},

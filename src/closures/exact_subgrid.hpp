@@ -50,6 +50,9 @@ class ExactSubgrid {
     return {Flow::components, u, coarse_b_.view(), subgrid_.view()};
   }
 
+  FieldView<Real> b() const { return coarse_b_.view(); }
+  FieldView<Real> subgrid() const { return subgrid_.view(); }
+
  private:
   Field<Real> coarse_b_;
   Field<Real> subgrid_;

@@ -1,4 +1,5 @@
-// Germano's identity for the energy of u', which is u under a test filter, with a closure c PLQL u:
+// Germano's identity for the energy of u', or in a plane its enstrophy. u' is u under a test
+// filter, with a closure c PLQL u:
 //
 //   c = Pi / D      Pi = -<u', B(u,u)>      D = <u', PLQL u> + test_ratio^exponent |r'|^2
 //
@@ -37,15 +38,17 @@ inline Band test_band_of(const Geometry& geometry, const ClosureSettings& settin
 
 struct Germano {
   double scale_factor;  // the test level's memory length over the grid level's
-  double round_off;     // epsilon max k^2
+  double round_off;     // epsilon max k^2, in the weight of the largest eddies
   double plql_noise;
 
   /// A measured exponent leaves the factor to each evaluation.
-  template <class Real>
+  template <class Flow, class Real>
   static Germano of(const Geometry& geometry, const ClosureSettings& settings, double plql_noise) {
     const double exponent = measures_exponent(settings) ? NAN : settings.number("exponent");
     return {std::pow(settings.number("test_ratio"), exponent),
-            std::numeric_limits<Real>::epsilon() * squared(geometry.corner()), plql_noise};
+            std::numeric_limits<Real>::epsilon() * squared(geometry.corner()) *
+                cascade_weight<Flow, double>({geometry.shell_width()}),
+            plql_noise};
   }
 
   /// Below this, D is noise.

@@ -21,6 +21,7 @@ ClosureDeclaration gradient_declaration(double published_constant) {
   return {.name = Rule::name,
           .keys = {{.name = "coefficient", .fallback = published_constant, .is_constant = true}},
           .why_not_on_a_line = Rule::why_not_on_a_line,
+          .why_not_in_plane = Rule::why_not_in_plane,
           .needs_exact_products = false};
 }
 

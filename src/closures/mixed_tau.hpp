@@ -135,6 +135,9 @@ struct MixedTau {
   static constexpr std::string_view why_not_in_channel =
       "between walls its uniform eddy viscosity gives a worse mean flow than dynamic-tau";
 
+  static constexpr std::string_view why_not_in_plane =
+      "its eddy viscosity drains energy, which in two dimensions does not go to the cutoff";
+
   static ClosureDeclaration declaration() {
     return {
         .name = name,
@@ -150,6 +153,7 @@ struct MixedTau {
                        return fit.coefficient * fit.own[mixed::viscosity_per_c];
                      }}},
         .why_not_in_channel = why_not_in_channel,
+        .why_not_in_plane = why_not_in_plane,
         .dimensions = germano_dimensions({Dimension{}, Dimension{.speed = 2}})};
   }
 
@@ -160,7 +164,7 @@ struct MixedTau {
    public:
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
         : PlqlClosure<Device, Flow>(device, resolved, settings),
-          germano_(Germano::of<Real>(device.geometry(), settings, this->plql_noise())),
+          germano_(Germano::of<Flow, Real>(device.geometry(), settings, this->plql_noise())),
           viscous_power_(settings.number("viscous_power")),
           test_(test_band_of(device.geometry(), settings)),
           test_level_(device, {Flow::factors, test_},

@@ -61,12 +61,15 @@ struct SpectralViscosity {
   static constexpr std::string_view name = "spectral-viscosity";
   static constexpr std::string_view why_not_in_channel = "it is for isotropic turbulence";
   static constexpr std::string_view why_not_on_a_line = why_not_in_channel;
+  static constexpr std::string_view why_not_in_plane =
+      "it is for the cascade of energy in three dimensions";
 
   static ClosureDeclaration declaration() {
     return {.name = name,
             .keys = {{.name = "coefficient", .fallback = 0.267, .is_constant = true}},
             .why_not_in_channel = why_not_in_channel,
             .why_not_on_a_line = why_not_on_a_line,
+            .why_not_in_plane = why_not_in_plane,
             .needs_exact_products = false,
             .dimensions = {.coefficient = {.speed = 2, .time = 1}}};
   }

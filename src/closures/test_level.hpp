@@ -18,7 +18,7 @@ struct TestLevelLeak {
   template <class Mode, class Advected>
   MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
     const auto whole = Flow::acceleration(mode.k, advection);
-    return std::array{(1 - mode.inside(test)) * inner(whole, whole)};
+    return std::array{(1 - mode.inside(test)) * cascade_weight<Flow>(mode.k) * inner(whole, whole)};
   }
 };
 

@@ -39,6 +39,15 @@ GridValues vorticity(const Spectrum& u, int component, const Geometry& geometry)
   return curl;
 }
 
+GridValues plane_vorticity(const Spectrum& u, const Geometry& geometry) {
+  Spectrum curl(1, geometry);
+  u.for_each_mode([&](Index nx, Index ny, Index nz) {
+    const Wavevector<double> k = geometry.wavevector(nx, ny, nz);
+    curl.at(0, nx, ny, nz) = times_i(k[0] * u.at(1, nx, ny, nz) - k[2] * u.at(0, nx, ny, nz));
+  });
+  return on_grid(curl, 0, geometry.points(), true);
+}
+
 GridValues q_criterion(const Spectrum& u, const Geometry& geometry) {
   GridValues q{geometry.points(), true, {}};
   for (int i = 0; i < 3; ++i) {

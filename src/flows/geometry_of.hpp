@@ -21,10 +21,10 @@ inline Index mode_count(const Case::Flow& flow) {
 
 inline Geometry geometry_of(const Case::Flow& flow, const RankShare& share = {}) {
   Geometry geometry{.share = share};
-  const std::size_t first = 3 - flow.modes.size();
   for (std::size_t i = 0; i < flow.modes.size(); ++i) {
-    geometry.modes[first + i] = flow.modes[i];
-    geometry.spacing[first + i] = flow.length.empty() ? 1 : 2 * std::numbers::pi / flow.length[i];
+    const int axis = axis_of(static_cast<int>(flow.modes.size()), static_cast<int>(i));
+    geometry.modes[axis] = flow.modes[i];
+    geometry.spacing[axis] = flow.length.empty() ? 1 : 2 * std::numbers::pi / flow.length[i];
   }
   if (has_walls(flow)) {
     geometry.layers = std::exchange(geometry.modes[1], 1);

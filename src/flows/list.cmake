@@ -4,4 +4,5 @@ set(flows
   burgers
   box
   channel
+  plane_flow
   kuramoto_sivashinsky:shared)

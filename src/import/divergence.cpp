@@ -9,8 +9,14 @@
 namespace mzles {
 namespace {
 
-/// Between walls: dv/dy in the place of v.
+/// Between walls: dv/dy in the place of v. A plane's components go to their axes.
 Spectrum with_slope(Spectrum u) {
+  if (u.components() == 2) {
+    Spectrum padded = std::move(u).with_components(3);
+    u = std::move(padded);
+    const auto second = u.values().begin() + u.component_size();
+    std::swap_ranges(second, second + u.component_size(), second + u.component_size());
+  }
   if (u.layers() == 1) {
     return u;
   }
@@ -106,7 +112,7 @@ void unstagger(Spectrum& u, const Extents& points, int staggering) {
     const Extents mode{nx, u.layers() > 1 ? 0 : ny, nz};
     double angle = 0;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const bool is_own = static_cast<int>(axis) == component + 3 - u.components();
+      const bool is_own = static_cast<int>(axis) == axis_of(u.components(), component);
       const double half_cells = 1 + (is_own ? staggering : 0);
       angle += std::numbers::pi * half_cells * static_cast<double>(mode[axis]) /
                static_cast<double>(points[axis]);

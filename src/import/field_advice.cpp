@@ -61,7 +61,7 @@ bool have_same_lengths(const std::vector<double>& a, const std::vector<double>& 
 void warn_of_other_lengths(const PlacedField& field, const Case::Flow& flow) {
   std::vector<double> lengths = flow.length;
   for (std::size_t i = 0; i < lengths.size(); ++i) {
-    lengths[i] = field.length(3 - lengths.size() + i).value_or(lengths[i]);
+    lengths[i] = field.length(field.file().axes().at(i)).value_or(lengths[i]);
   }
   if (!have_same_lengths(lengths, flow.length, 1e-3)) {
     log_warning(
@@ -82,7 +82,8 @@ void warn_of_divergence(const PlacedField& field, const Spectrum& u, const Geome
         "initial.y_grid to its heights",
         name);
   }
-  if (const auto reading = better_reading(u, geometry, field.points())) {
+  if (const auto reading =
+          u.components() == 3 ? better_reading(u, geometry, field.points()) : std::nullopt) {
     log_warning("{}: {}", name, advice_for(*reading, field.file(), staggering));
   } else if (!lacks_heights && is_far_from_solenoidal(share, geometry)) {
     log_warning(

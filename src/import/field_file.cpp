@@ -74,12 +74,14 @@ FieldFile::FieldFile(const Case::Initial& initial)
   const bool is_misnamed = given > 3 && initial.components.empty() && has_component_axis &&
                            !initial.axes && (shape_.back() == 3 || shape_[0] == 3);
   if (axes.size() != shape_.size() || std::ranges::min(shape_) < 1 ||
-      (has_component_axis && layout_.arrays.size() > 1) || (letters != "x" && letters != "xyz") ||
-      given < std::ssize(letters) || is_misnamed) {
+      (has_component_axis && layout_.arrays.size() > 1) ||
+      (letters != "x" && letters != "xy" && letters != "xyz") || given < std::ssize(letters) ||
+      is_misnamed) {
     refuse_file(
         name_,
         fmt::format("{}, which is no velocity with the axes \"{}\"; a flow needs (3, Nx, Ny, Nz), "
-                    "or (N,) for Burgers, unless initial.axes gives another order{}",
+                    "or (N,) for Burgers, or (2, Nx, Ny) in a plane, unless initial.axes gives "
+                    "another order{}",
                     describe(), layout_.axes,
                     shape_.size() == 4 && shape_.back() == 3 ? R"(, such as "xyzc" or "zyxc")"
                     : shape_.size() == 3 && given == 1
@@ -87,15 +89,24 @@ FieldFile::FieldFile(const Case::Initial& initial)
                         : ""));
   }
   chosen_.resize(letters.size());
-  for (std::size_t axis = 3 - letters.size(); axis < 3; ++axis) {
+  for (const std::size_t axis : this->axes()) {
     points_[axis] = shape_[axes.find(letter_of(axis))];
   }
-  if (components() == 1) {
-    layout_.coordinates = {{{}, {}, layout_.coordinates[0]}};
-    layout_.lengths = {0, 0, layout_.lengths[0]};
+  if (components() < 3) {  // its last axis goes to z
+    layout_.coordinates[2] = std::exchange(layout_.coordinates[components() - 1], {});
+    layout_.lengths[2] = std::exchange(layout_.lengths[components() - 1], 0);
+    layout_.coordinates[1] = {};
   }
   choose_components(given, initial);
   orient_by_coordinates();
+}
+
+std::vector<std::size_t> FieldFile::axes() const {
+  std::vector<std::size_t> own(chosen_.size());
+  for (int i = 0; i < components(); ++i) {
+    own[i] = axis_of(components(), i);
+  }
+  return own;
 }
 
 void FieldFile::choose_components(Index given, const Case::Initial& initial) {
@@ -122,7 +133,8 @@ void FieldFile::choose_components(Index given, const Case::Initial& initial) {
     refuse_file(
         name_, fmt::format("{}, so it has {} components, and does not say which are the velocity; "
                            "set initial.components = {} if that comes first, or check initial.axes",
-                           describe(), given, components() == 1 ? "[1]" : "[1, 2, 3]"));
+                           describe(), given,
+                           std::array{"[1]", "[1, 2]", "[1, 2, 3]"}.at(components() - 1)));
   }
 }
 
@@ -186,7 +198,7 @@ GridValues FieldFile::read_entry(Index entry) const {
       block[i] = 1;
     } else {
       const bool descends = order_.descends[letter - 'x'];
-      strides[components() == 1 ? 2 : letter - 'x'] = descends ? -stride : stride;
+      strides[axis_of(components(), letter - 'x')] = descends ? -stride : stride;
       corner += descends ? (shape_[i] - 1) * stride : 0;
       stride *= shape_[i];
     }
@@ -207,8 +219,9 @@ GridValues FieldFile::read_entry(Index entry) const {
 
 void FieldFile::refuse_value(int component, const GridValues& grid, Index place,
                              const std::string& problem) const {
-  const std::string point = components() == 1
-                                ? std::to_string(place)
+  const std::string point = components() == 1 ? std::to_string(place)
+                            : components() == 2
+                                ? fmt::format("({}, {})", place / points_[2], place % points_[2])
                                 : fmt::format("({}, {}, {})", place / stride_along(points_, 0),
                                               place / points_[2] % points_[1], place % points_[2]);
   refuse_file(name_, fmt::format("component {} is {} at point {}{}", component, grid.values[place],

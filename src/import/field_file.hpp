@@ -1,5 +1,5 @@
-// A velocity in a file of any layout, as components on the axes x, y and z. A one-dimensional flow
-// lies along the last.
+// A velocity in a file of any layout, as components on the axes x, y and z. A line and a plane
+// lie as axis_of() says.
 #pragma once
 
 #include "src/fields/grid_values.hpp"
@@ -33,8 +33,11 @@ class FieldFile {
   /// They rise.
   const Coordinates& coordinates(std::size_t axis) const { return layout_.coordinates[axis]; }
   char letter_of(std::size_t axis) const {
-    return components() == 1 ? 'x' : static_cast<char>('x' + axis);
+    return static_cast<char>('x' + std::min<int>(static_cast<int>(axis), components() - 1));
   }
+
+  /// Those along which it varies, in the order of its own x, y and z.
+  std::vector<std::size_t> axes() const;
 
   /// Throws an InputError that says where a value is not finite, or is a fill value.
   GridValues read(int component) const;

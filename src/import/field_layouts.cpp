@@ -144,6 +144,13 @@ FieldLayout layout_of(const Case::Initial& initial) {
       (layout.axes == "x" || (!initial.axes && layout.axes.size() != 2))) {
     layout.axes = shape[0] == 1 ? "tx" : "xt";
   }
+  if (!initial.axes && layout.arrays.size() == 1 && shape.size() == 3 && shape[0] == 2 &&
+      layout.axes.ends_with("xyz")) {
+    layout.axes = "cxy";
+  } else if (!initial.axes && layout.arrays.size() == 2 && shape.size() == 2 &&
+             layout.axes == "xyz") {
+    layout.axes = "xy";
+  }
   if (layout.axes.empty()) {
     refuse_file(
         path,

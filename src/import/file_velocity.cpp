@@ -38,8 +38,9 @@ FileVelocity read_grid(const Case::Initial& initial, const Case::Flow& flow) {
   FieldFile file(initial);
   const std::string name = file.name();
   if (file.components() != components_of(flow) || (has_walls(flow) && file.points()[1] < 2)) {
-    throw InputError(fmt::format("{}: {}; this flow needs {}", name, file.describe(),
-                                 components_of(flow) == 1 ? "(N,)" : "(3, Nx, Ny, Nz)"));
+    throw InputError(fmt::format(
+        "{}: {}; this flow needs {}", name, file.describe(),
+        std::array{"(N,)", "(2, Nx, Ny)", "(3, Nx, Ny, Nz)"}.at(components_of(flow) - 1)));
   }
   if (file.layout().is_deviation && !has_walls(flow)) {
     throw InputError(name + ": it holds a flow between walls; set flow.type to \"channel\"");

@@ -103,7 +103,9 @@ Datasets known_datasets(const NamedArrays& file) {
     return {velocity_names(file)};
   }
   if (file.hdf5()->is_ours()) {
-    return file.has("v") ? Datasets{{"u", "v", "w"}, "zyx"} : Datasets{{"u"}, "x"};
+    return file.has("w")   ? Datasets{{"u", "v", "w"}, "zyx"}
+           : file.has("v") ? Datasets{{"u", "v"}, "yx"}
+                           : Datasets{{"u"}, "x"};
   }
   if (file.has("Velocity_X")) {  // Channelflow
     return {{"Velocity_X", "Velocity_Y", "Velocity_Z"}, "z-yx"};

@@ -19,13 +19,13 @@ PlacedField::PlacedField(FieldFile file, const Case::Initial& initial, bool has_
   if (file_.layout().is_own) {
     return;
   }
-  const std::size_t first_axis = 3 - static_cast<std::size_t>(file_.components());
+  const std::vector<std::size_t> axes = file_.axes();
+  for (std::size_t i = 0; i < axes.size() && !initial.halo.empty(); ++i) {
+    first_[axes[i]] = initial.halo[i % initial.halo.size()];
+  }
   std::vector<AxisSurvey> surveys;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     surveys.emplace_back(axis);
-    first_[axis] = initial.halo.empty() || axis < first_axis
-                       ? 0
-                       : initial.halo[(axis - first_axis) % initial.halo.size()];
     points_[axis] -= 2 * first_[axis];
     if (points_[axis] < (is_periodic(axis) ? 1 : 2)) {
       refuse_file(file_.name(),
@@ -42,7 +42,7 @@ PlacedField::PlacedField(FieldFile file, const Case::Initial& initial, bool has_
   if (has_walls_) {
     check_walls(surveys);
   }
-  for (std::size_t axis = first_axis; axis < 3; ++axis) {
+  for (const std::size_t axis : axes) {
     if (is_periodic(axis)) {
       check_ends(axis, surveys[axis]);
       take_length(axis);
@@ -55,13 +55,15 @@ void PlacedField::check_ends(std::size_t axis, const AxisSurvey& survey) {
   const Index repeated = survey.repeated_planes();
   const Index detached = survey.detached_planes();
   if (detached > 0 && repeated < 2) {
-    Extents halo = first_;
-    halo[axis] += detached;
+    std::vector<Index> halo;
+    for (const std::size_t other : file_.axes()) {
+      halo.push_back(first_[other] + (other == axis ? detached : 0));
+    }
     warnings_.push_back(
         fmt::format("its first and last {} along {} do not join the rest; if they are halo cells, "
                     "set initial.halo = {}, or [{}] for this axis alone",
                     detached == 1 ? "planes" : std::to_string(detached) + " planes", letter,
-                    halo[axis], fmt::join(halo.end() - file_.components(), halo.end(), ", ")));
+                    first_[axis] + detached, fmt::join(halo, ", ")));
   } else if (file_.components() == 3 && repeated == 1 &&
              survey.end_speed() < 1e-6 * survey.top_speed()) {
     if (!has_walls_) {
@@ -188,7 +190,7 @@ void PlacedField::check_walls(const std::vector<AxisSurvey>& surveys) {
 
 std::string PlacedField::account() const {
   std::vector<std::string> grid;
-  for (std::size_t axis = 3 - static_cast<std::size_t>(file_.components()); axis < 3; ++axis) {
+  for (const std::size_t axis : file_.axes()) {
     const std::string spacing =
         is_periodic(axis) ? lengths_[axis]
                                 ? fmt::format("even points over {:.7g}", lengths_[axis].value_or(0))

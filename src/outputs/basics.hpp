@@ -62,7 +62,7 @@ struct Basics {
     MZLES_KERNEL auto operator()(const Mode& mode) const {
       const CaseState& state = fields.states[mode.member];
       const auto k2 = squared(mode.k);
-      const auto u = read<Flow::components>(mode, fields.u);
+      const auto u = read<Flow::velocities>(mode, fields.u);
       const auto damping = Real(state.velocity().linear.hyperdiffusivity) * k2 * k2 +
                            state.friction.template damping<Real>(k2);
       return std::array{damping * inner(u, u)};

@@ -97,7 +97,18 @@ template <class Real>
 struct OutputFields {
   const CaseState* states;
   FieldView<Real> u;
+  FieldView<Real> b;
+  FieldView<Real> w;       // may have no components
+  const ClosureFit* fits;  // null if w is the exact subgrid term of a filtered field
   Stirring stirring;
+
+  /// The subgrid term of so many components, from the first on.
+  template <std::size_t Count, class Mode>
+  MZLES_KERNEL auto subgrid(const Mode& mode) const {
+    const auto c = Real(fits != nullptr ? fits[mode.member].coefficient : 1);
+    return w.components > 0 ? scaled(c, read<Count>(mode, w))
+                            : Coefficients<typename Mode::Value, Count>{};
+  }
 };
 
 template <class Output, class Flow>

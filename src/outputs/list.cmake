@@ -10,4 +10,5 @@ set(outputs
   flux
   rejections
   term_columns
-  channel_sums)
+  channel_sums
+  enstrophy_budget)

@@ -57,9 +57,9 @@ Case::Flow flow_in(Case base, const fs::path& path, std::vector<std::string> ove
   const bool has_walls =
       file.components() == 3 && (is_called_channel || file.layout().is_deviation);
   const PlacedField field(std::move(file), initial, has_walls);
-  const std::size_t first = 3 - static_cast<std::size_t>(field.file().components());
-  Case::Flow flow{first > 0 ? "burgers" : has_walls ? "channel" : "box"};
-  for (std::size_t axis = first; axis < 3; ++axis) {
+  Case::Flow flow{has_walls ? "channel"
+                            : std::string(periodic_flow_with(field.file().axes().size()))};
+  for (const std::size_t axis : field.file().axes()) {
     flow.modes.push_back(field.points()[axis]);
     flow.length.push_back(
         has_walls && axis == 1 ? 2 : field.length(axis).value_or(2 * std::numbers::pi));

@@ -37,7 +37,7 @@ GridTransform fitting_transform(const Geometry& geometry, int threads) {
 class FieldTerms::Plans {
  public:
   Plans(const Modes& modes, const std::vector<double>& length, const Hardware& hardware)
-      : spec_(case_of_terms(modes.size() == 1 ? "burgers" : "box", modes, length, {"dynamic-tau"})),
+      : spec_(case_of_terms(periodic_flow_with(modes.size()), modes, length, {"dynamic-tau"})),
         hardware_(hardware),
         transform_(fitting_transform(geometry_of(spec_.flow), hardware.threads)) {}
 

@@ -60,7 +60,8 @@ void require_shareable(const Case::Flow& flow, int count) {
                     "with --threads, or give the ranks a sweep",
                     flow.type, count,
                     has_walls(flow) ? "its solves between the walls need all of y in one place"
-                                    : "it is a single line, with no slabs to share"));
+                    : flow.modes.size() == 2 ? "it is a single slab"
+                                             : "it is a single line, with no slabs to share"));
   }
   throw InputError(
       fmt::format("a box with {} modes along y has too few slabs for {} ranks; use at most {}, and "

@@ -35,6 +35,8 @@ Case sample_of(const std::string& flow, const std::string& closure, std::string_
   spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
   if (components_of(spec.flow) == 1) {
     spec.flow = {flow, {27}, {7}, 0.01};
+  } else if (components_of(spec.flow) == 2) {
+    spec.flow = {flow, {14, 19}, {6, 7}, 0.01};
   }
   spec.initial.type = "rogallo";
   spec.initial.peak_wavenumber = 3;

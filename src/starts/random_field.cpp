@@ -28,6 +28,11 @@ Coefficients<double, 3> solenoidal_direction(const Wavevector<double>& k,
           -across * beta};
 }
 
+Coefficients<double, 3> plane_direction(const Wavevector<double>& k, double angle) {
+  const Complex<double> unit = (1 / std::sqrt(squared(k))) * phase(angle);
+  return {k[2] * unit, -k[0] * unit};
+}
+
 /// The modes in each shell. A shell that the band cuts counts as if it were whole, so that the
 /// modes in the corners are no stronger than they would be on a finer grid.
 std::vector<double> modes_in_shells(const Geometry& geometry) {
@@ -38,14 +43,17 @@ std::vector<double> modes_in_shells(const Geometry& geometry) {
         nz == 0 ? 1 : 2;
   });
   geometry.share.add(counts);
-  if (band.x > 0 && band.y > 0 && band.z > 0) {
+  const bool is_plane = geometry.spacing[1] == 0;
+  if (band.x > 0 && (band.y > 0 || is_plane) && band.z > 0) {
     const auto [x, y, z] = geometry.wavevector(band.x + 1, band.y + 1, band.z + 1);
     const double width = geometry.shell_width();
-    const double cell = geometry.spacing[0] * geometry.spacing[1] * geometry.spacing[2];
+    const double cell =
+        geometry.spacing[0] * (is_plane ? 1 : geometry.spacing[1]) * geometry.spacing[2];
     for (std::size_t shell = 0; shell < counts.size(); ++shell) {
       const double k = static_cast<double>(shell) * width;
-      if (k + width / 2 > std::min({x, y, z})) {
-        counts[shell] = std::max(counts[shell], 4 * std::numbers::pi * k * k * width / cell);
+      if (k + width / 2 > std::min({x, is_plane ? x : y, z})) {
+        const double surface = is_plane ? 2 * std::numbers::pi * k : 4 * std::numbers::pi * k * k;
+        counts[shell] = std::max(counts[shell], surface * width / cell);
       }
     }
   }
@@ -80,8 +88,9 @@ Spectrum random_field(const Geometry& geometry, int components, std::int64_t see
     }
     const Wavevector<double> k = geometry.wavevector(nx, ny, nz);
     const auto angles = random_angles(seed, nx, ny, nz);
-    const auto direction = components == 1 ? Coefficients<double, 3>{phase(angles[0])}
-                                           : solenoidal_direction(k, angles);
+    const auto direction = components == 1   ? Coefficients<double, 3>{phase(angles[0])}
+                           : components == 2 ? plane_direction(k, angles[0])
+                                             : solenoidal_direction(k, angles);
     for (int i = 0; i < components; ++i) {
       u.at(i, nx, ny, nz) = amplitudes[static_cast<std::size_t>(geometry.shell(k))] *
                             direction[static_cast<std::size_t>(i)];

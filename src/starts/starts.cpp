@@ -37,6 +37,16 @@ Spectrum taylor_green(const Geometry& geometry) {
   return u;
 }
 
+/// The same in a plane, without the factor along z.
+Spectrum plane_taylor_green(const Geometry& geometry) {
+  Spectrum u(2, geometry);
+  for (const int nx : {-1, 1}) {
+    u.at(0, nx, 0, 1) = {0, -nx / 4.0};
+    u.at(1, nx, 0, 1) = {0, geometry.spacing[0] / geometry.spacing[2] / 4};
+  }
+  return u;
+}
+
 /// E(k) ~ k^s exp(-s/2 (k/kp)^2) (Rogallo, 1981), scaled to the energy asked for.
 Spectrum rogallo(const Geometry& geometry, int components, const Case::Initial& initial) {
   const double peak = initial.peak_wavenumber.value();
@@ -126,7 +136,7 @@ Spectrum field_of_type(const Case& spec, const RankShare& share) {
     return sine(geometry);
   }
   if (type == "taylor-green") {
-    return taylor_green(geometry);
+    return components_of(spec.flow) == 2 ? plane_taylor_green(geometry) : taylor_green(geometry);
   }
   if (type == "rogallo") {
     return rogallo(geometry, components_of(spec.flow), spec.initial);

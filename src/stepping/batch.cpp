@@ -209,7 +209,7 @@ void Batch::upload_state(Index member, const Spectrum& fields) {
   const Traits& traits = traits_[static_cast<std::size_t>(member)];
   if (traits.keeps_mean_flow) {
     for (int i = 0; i < velocities_ && fields.share().owns(0); ++i) {
-      state.mean_velocity[3 - velocities_ + i] = fields.at(i, 0, 0, 0).re;
+      state.mean_velocity[axis_of(velocities_, i)] = fields.at(i, 0, 0, 0).re;
     }
     fields.share().add(state.mean_velocity);
   }

@@ -111,7 +111,7 @@ class Equation {
   }
 
  private:
-  static constexpr bool can_shift = !Flow::is_line && !is_walled<Flow>;
+  static constexpr bool can_shift = Flow::velocities == 3 && !is_walled<Flow>;
 
   /// Unless the closure has done so.
   void form_resolved(const FieldView<Real>& u, [[maybe_unused]] const CaseState* states,

@@ -42,11 +42,9 @@ class PeriodicDomain {
       : device_(&device),
         state_(&state),
         summed_(spec.summed_outputs),
-        stirring_(Forcing::stirring_in(spec.terms)),
-        bands_{state.u().band} {
+        stirring_(Forcing::stirring_in(spec.terms)) {
     for (const Index modes : spec.filtered_modes) {
-      coarse_.emplace_back(device,
-                           bands_.emplace_back(device.geometry().coarsened(modes).resolved()));
+      coarse_.emplace_back(device, device.geometry().coarsened(modes).resolved());
     }
   }
 
@@ -100,8 +98,14 @@ class PeriodicDomain {
       outputs::List::with(summed.name, [&]<class Output>(Output) {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
-          for (const Band& band : bands_) {
-            sum_next(FilteredTerms<Own>{{{state_->cases().data(), u, stirring_}}, band});
+          OutputFields<Real> fields{state_->cases().data(), u,        nonlinear.b, nonlinear.w,
+                                    nonlinear.fits,         stirring_};
+          sum_next(FilteredTerms<Own>{{fields}, u.band});
+          for (const ExactSubgrid<Device, Flow>& level : coarse_) {
+            fields.b = level.b();
+            fields.w = level.subgrid();
+            fields.fits = nullptr;
+            sum_next(FilteredTerms<Own>{{fields}, fields.b.band});
           }
         } else {
           throw std::invalid_argument("this flow has no terms for " + std::string(summed.name));
@@ -123,7 +127,6 @@ class PeriodicDomain {
   const State<Device>* state_;
   std::vector<SummedOutput> summed_;
   Stirring stirring_;
-  std::vector<Band> bands_;  // of the levels
   std::deque<ExactSubgrid<Device, Flow>> coarse_;
 };
 

@@ -11,6 +11,13 @@
 namespace mzles {
 
 void tell_of_caveat(const Case& spec) {
+  constexpr Index worth_telling = 16;
+  if (const auto& modes = spec.flow.modes;
+      spec.flow.type == "box" && modes[2] < 3 && std::min(modes[0], modes[1]) >= worth_telling) {
+    log_warning(
+        R"(a box that does not vary along z is slow; for two-dimensional flow set flow.type = "plane" and flow.modes = [{0}, {1}], or else lay the box out as [{0}, 1, {1}])",
+        modes[0], modes[1]);
+  }
   if (const auto caveat_of = closure_named(spec.closure.type).caveat) {
     const std::string caveat = caveat_of(settings_of_model(spec.closure), geometry_of(spec.flow));
     if (!caveat.empty()) {
