@@ -60,6 +60,7 @@ add_library(mzles_host OBJECT
   src/case/key_rules.cpp
   src/case/reader.cpp
   src/case/rules.cpp
+  src/case/scalar.cpp
   src/case/term_keys.cpp
   src/case/term_rules.cpp
   src/case/toml_text.cpp
@@ -83,6 +84,7 @@ add_library(mzles_host OBJECT
   src/import/npy.cpp
   src/import/placed_field.cpp
   src/import/raw_field.cpp
+  src/import/scalar_file.cpp
   src/import/shared_file.cpp
   src/import/spectrum_table.cpp
   src/import/stored_array.cpp
@@ -124,6 +126,7 @@ add_library(mzles_host OBJECT
   src/starts/channel_starts.cpp
   src/starts/field_from_file.cpp
   src/starts/random_field.cpp
+  src/starts/scalar_start.cpp
   src/starts/starts.cpp
   src/stepping/batch.cpp
   src/stepping/blow_up.cpp

@@ -107,6 +107,7 @@ struct Case {
     std::optional<double> every = {};
     std::optional<double> max_lag = {};
     std::optional<double> epsilon = {};
+    std::optional<std::string> field = {};  // "scalar", or none for the velocity
   } kernel = {};
 
   /// The keys of terms that have no member above, by their full names.
@@ -118,6 +119,17 @@ struct Case {
     std::optional<double> tolerance = {};
     std::optional<std::string> update = {};
   } loaded = {};
+
+  /// A case has a scalar if it gives the diffusivity. A vector has a number for each axis.
+  struct Scalar {
+    std::optional<double> diffusivity = {};
+    std::vector<double> gradient = {};
+    std::vector<double> buoyancy = {};
+    std::optional<double> source = {};
+    std::vector<double> walls = {};  // its values on the lower and the upper wall
+    std::optional<std::filesystem::path> path = {};
+    std::optional<double> variance = {};
+  } scalar = {};
 };
 
 /// Reads a case file or a run's folder, applies overrides such as "flow.viscosity=0.01", and

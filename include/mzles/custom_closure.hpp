@@ -24,6 +24,9 @@ class Stage {
   virtual double viscosity() const = 0;
   virtual std::vector<double> velocity() = 0;
 
+  /// Empty if the case has none.
+  virtual std::vector<double> scalar() { return {}; }
+
   /// PLQL u, formed as closure.derivative and closure.pressure say.
   virtual std::vector<double> plql() = 0;
   /// An estimate from above of the fastest rate at which PLQL damps.

@@ -60,11 +60,17 @@ class Simulation {
   /// nothing, for a wrong size or a value that is not finite.
   void set_velocity(std::span<const double> values);
 
+  /// The same for a case's scalar, which has one component. A channel's gets its values on the
+  /// walls. Both throw an InputError if there is no scalar.
+  std::vector<double> scalar();
+  void set_scalar(std::span<const double> values);
+
  private:
   struct Unstarted {};
 
   Simulation(Unstarted, const Case& spec, const Hardware& hardware);
   GridTransform& transform();
+  std::vector<double> values_of(int first, int count);
 
   Case spec_;
   Hardware hardware_;

@@ -91,6 +91,7 @@ struct CombinePlanes {
 
 struct ChannelPlqlStiffness {
   const PlqlSums* sums;
+  const PlqlSums* velocity_sums;
   const ChannelStiffness* values;
 
   MZLES_KERNEL double operator()(Index member) const { return values[member].bound; }

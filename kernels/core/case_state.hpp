@@ -109,6 +109,20 @@ struct WallValues {
   MZLES_KERNEL bool are_zero() const { return level == 0 && slope == 0; }
 };
 
+/// What drives a scalar, and what that drives. The vectors are along the flow's own axes.
+///
+///   d(theta)/dt = ... - gradient . u + source      du/dt = ... + buoyancy theta
+struct ScalarTerms {
+  std::array<double, 3> gradient{};
+  std::array<double, 3> buoyancy{};
+  double source = 0;
+  WallValues walls = {};
+
+  MZLES_KERNEL static double size_of(const std::array<double, 3>& a) {
+    return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]);
+  }
+};
+
 /// One field of a case's state, which is the components from `first` up to `end`. Its equation is
 ///
 ///   d(field)/dt = linear field + b + coefficient w
@@ -168,8 +182,12 @@ struct alignas(32) CaseState {
   Index coarse_splits = 0;   // steps in which a closure that acts between them took a large bite
   Index feeding_splits = 0;  // and those in which it made more energy than its work accounts for
 
+  ScalarTerms scalar_terms = {};
+
   MZLES_KERNEL FieldState& velocity() { return fields[0]; }
   MZLES_KERNEL const FieldState& velocity() const { return fields[0]; }
+  /// In a case that has a scalar.
+  MZLES_KERNEL double diffusivity() const { return fields[1].linear.diffusivity; }
   MZLES_KERNEL double viscosity() const { return velocity().linear.diffusivity; }
 
   MZLES_KERNEL bool is_due() const { return fault == Fault::none && clock.time < target; }

@@ -1,6 +1,7 @@
 // A spectral field on the host, in the one layout that files and both back ends exchange.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <numeric>
@@ -79,6 +80,14 @@ class Spectrum {
         result.at(component, nx, ny, nz) = at(component, nx, ny, nz);
       }
     });
+    return result;
+  }
+
+  /// A copy of so many components, from the first on.
+  Spectrum part(int first, int count) const {
+    Spectrum result(count, band_, layers_, share_);
+    std::copy_n(values_.begin() + first * component_size(), result.values_.size(),
+                result.values_.begin());
     return result;
   }
 

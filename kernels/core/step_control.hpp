@@ -23,6 +23,7 @@ struct StageControl {
   const double* gains = nullptr;  // the rate at which forcing makes its modes grow
   const Frame* frames = nullptr;  // under a tolerance
   bool pairs_steps = false;       // under phase shifting
+  const ClosureFit* scalar_fits = nullptr;
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -36,6 +37,9 @@ struct StageControl {
       count_guards(clock, fit);
       count_push(state, fit, clock.dt);
       state.velocity().coefficient = bearable_coefficient(state, fit, clock.dt);
+      if (scalar_fits != nullptr) {
+        state.fields[1].coefficient = bearable_coefficient(state, scalar_fits[member], clock.dt);
+      }
       attempt.offset = rounding_offset(clock.step, end);
       const bool lands = end == 1 && state.steps_left == 0;
       clock.time = lands ? state.target : attempt.start + end * clock.dt;
@@ -105,16 +109,24 @@ struct StageControl {
   }
 
   MZLES_KERNEL double adaptive_dt(Index member, double split_rate) const {
+    double dt = adaptive_dt(member, fits[member], {stability}, split_rate);
+    if (scalar_fits != nullptr) {
+      dt = smaller(dt, adaptive_dt(member, scalar_fits[member], {stability}, split_rate));
+    }
+    return dt;
+  }
+
+  MZLES_KERNEL double adaptive_dt(Index member, const ClosureFit& fit, const AdaptiveStep& step,
+                                  double split_rate) const {
     const CaseState& state = states[member];
-    const AdaptiveStep step{stability};
     const double rate = larger(rates[member], state.least_rate);
     if (frames == nullptr) {
-      return step(state, rate, fits[member]);
+      return step(state, rate, fit);
     }
     const double moving = larger(rates[member] - frames[member][frame_rate], state.least_rate);
     const double proposed =
-        state.clock.next_dt > 0 ? state.clock.next_dt : step.first(state, moving, fits[member]);
-    return step.guarded(proposed, state, rate, fits[member], split_rate);
+        state.clock.next_dt > 0 ? state.clock.next_dt : step.first(state, moving, fit);
+    return step.guarded(proposed, state, rate, fit, split_rate);
   }
 
   /// The integrals over [0, h] of the Lagrange polynomials with nodes 0, -a and -b.

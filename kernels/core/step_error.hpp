@@ -59,23 +59,23 @@ struct Estimating {
     }
   }
 
-  /// e is that of the velocity, which is the first field.
+  /// e has a component for the velocity, which is the first field, and one for any scalar.
   template <class Mode>
   MZLES_KERNEL void advance(const Mode& mode, const Attempt& attempt, const FieldState& field,
                             int first, int end) const {
     const auto decay = update.decay_of(mode, attempt, field);
-    if (first == 0) {
+    if (first == 0 || estimate.error.components > 1) {
       const StageFields<Real>& fields = update.fields;
       Complex<typename Mode::Value> sum{};
-      for (int i = 0; i < Velocities; ++i) {
+      for (int i = first; i < end; ++i) {
         auto tendency = get(mode.column(fields.b, i)[mode.layer]);
         if (fields.w.components > 0) {
           tendency = tendency + Real(field.coefficient) * get(mode.column(fields.w, i)[mode.layer]);
         }
-        sum = sum + in_blend<Real>(i, tendency);
+        sum = sum + in_blend<Real>(i - first, tendency);
       }
       sum = Real(attempt.dt * update.stage.error) * sum;
-      auto& error = mode.column(estimate.error, 0)[mode.layer];
+      auto& error = mode.column(estimate.error, first == 0 ? 0 : 1)[mode.layer];
       put(error, decay(update.stage.start > 0 ? sum + get(error) : sum));
     }
     update.advance(mode, attempt, field, first, end, decay);
@@ -85,7 +85,7 @@ struct Estimating {
 /// |k e|^2, |k u|^2, |e|^2 of the mean, and |u|^2.
 using ErrorSums = Sums<4>;
 
-template <int Velocities, class Real>
+template <class Part, class Real>
 struct ErrorTerms {
   FieldView<Real> u;
   FieldView<Real> error;
@@ -95,8 +95,8 @@ struct ErrorTerms {
     typename Mode::Value error_square{};
     typename Mode::Value square{};
     for (; mode.layer < u.layers; ++mode.layer) {
-      const auto e = mode.read(error, 0);
-      const auto velocity = read<Velocities>(mode, u);
+      const auto e = mode.read(error, Part::field);
+      const auto velocity = read<Part::count>(mode, u, Part::first);
       error_square += inner(e, e);
       square += inner(velocity, velocity);
     }
@@ -113,6 +113,7 @@ struct JudgeStep {
   double order;      // the power of the step that e goes with
   double round_off;  // a few last places
   double largest_k;
+  const ErrorSums* scalar_sums = nullptr;
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -120,7 +121,18 @@ struct JudgeStep {
       return;
     }
     Clock& clock = state.clock;
-    double error = error_of(sums[member], state.tolerance);
+    double error = 0;
+    if (scalar_sums == nullptr) {
+      error = error_of(sums[member], state.tolerance, 0);
+    } else {  // each field takes up the round-off of what the other one does to it
+      const auto pushed_by = [&](const std::array<double, 3>& factor, const ErrorSums& other) {
+        return state.attempt.dt * ScalarTerms::size_of(factor) * std::sqrt(other[3]);
+      };
+      const ScalarTerms& terms = state.scalar_terms;
+      error = larger(
+          error_of(sums[member], state.tolerance, pushed_by(terms.buoyancy, scalar_sums[member])),
+          error_of(scalar_sums[member], state.tolerance, pushed_by(terms.gradient, sums[member])));
+    }
     if (fits[member].is_any_force && std::isfinite(error) && is_at_jump(state)) {
       error = smaller(error, 1.0);
     }
@@ -146,15 +158,16 @@ struct JudgeStep {
   MZLES_KERNEL static double limited(double factor) { return 1 + std::atan(factor - 1); }
 
   /// The mean is held to the tolerance on its own. What is round-off is no error.
-  MZLES_KERNEL double error_of(const ErrorSums& own, double tolerance) const {
+  MZLES_KERNEL double error_of(const ErrorSums& own, double tolerance, double pushed) const {
     const auto& [waves_error, waves, mean_error, all] = own;
     if (!std::isfinite(waves_error + waves + mean_error + all)) {
       return INFINITY;
     }
     const double size = std::sqrt(all);
-    const double allowed = tolerance * std::sqrt(waves) + round_off * largest_k * size;
+    const double allowed = tolerance * std::sqrt(waves) + round_off * largest_k * (size + pushed);
     return all > 0 ? larger(std::sqrt(waves_error) / allowed,
-                            std::sqrt(mean_error) / ((tolerance + round_off) * size))
+                            std::sqrt(mean_error) /
+                                ((tolerance + round_off) * size + round_off * pushed))
                    : 0;
   }
 

@@ -167,19 +167,19 @@ struct FieldSet {
 };
 
 template <std::size_t Count, class Mode, class Real>
-MZLES_KERNEL auto read(const Mode& mode, const FieldView<Real>& field) {
+MZLES_KERNEL auto read(const Mode& mode, const FieldView<Real>& field, int first = 0) {
   Coefficients<typename Mode::Value, Count> values{};
   for (std::size_t i = 0; i < Count; ++i) {
-    values[i] = mode.read(field, static_cast<int>(i));
+    values[i] = mode.read(field, first + static_cast<int>(i));
   }
   return values;
 }
 
 template <class Mode, class Real, std::size_t Count>
 MZLES_KERNEL void write(const Mode& mode, const FieldView<Real>& field,
-                        const Coefficients<typename Mode::Value, Count>& values) {
+                        const Coefficients<typename Mode::Value, Count>& values, int first = 0) {
   for (std::size_t i = 0; i < Count; ++i) {
-    mode.write(field, static_cast<int>(i), values[i]);
+    mode.write(field, first + static_cast<int>(i), values[i]);
   }
 }
 

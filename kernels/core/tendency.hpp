@@ -14,6 +14,7 @@ struct Tendency {
   const ClosureFit* fits;
   double* rates;                  // lambda = max over x of sum_i |u_i| pi / dx_i
   const double* gains = nullptr;  // the rate at which a term makes its modes grow, if any does
+  const ClosureFit* scalar_fits = nullptr;
 };
 
 }  // namespace mzles

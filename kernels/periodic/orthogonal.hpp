@@ -16,9 +16,9 @@ namespace mzles {
 template <class Real>
 struct OrthogonalFields {
   FieldView<Real> u;
-  FieldView<Real> shift;  // p + q
-  FieldView<Real> spare;  // the second register of a step
-  LinearOperator linear;
+  FieldView<Real> shift;                 // p + q
+  FieldView<Real> spare;                 // the second register of a step
+  std::array<LinearOperator, 2> linear;  // of the velocity, and of any scalar
   Friction friction;
   Real epsilon;
 };
@@ -41,13 +41,13 @@ struct StartShift {
 
   template <class Mode, class Flux>
   MZLES_KERNEL void operator()(const Mode& mode, const Flux& flux) const {
-    const auto k2 = squared(mode.k);
-    const auto damping =
-        k2 * (Real(fields.linear.diffusivity) + Real(fields.linear.hyperdiffusivity) * k2) +
-        fields.friction.template damping<Real>(k2);
-    write(mode, fields.shift,
-          nonlinear_term<Flow, Real>(mode, flux) -
-              scaled(damping, read<Flow::components>(mode, fields.u)));
+    const auto own = decay_exponents<Real>(mode, fields.linear[0], &fields.friction, 1)[0];
+    const auto scalar = decay_exponents<Real>(mode, fields.linear[1], nullptr, 1)[0];
+    auto residual = nonlinear_term<Flow, Real>(mode, flux);
+    for (int i = 0; i < Flow::components; ++i) {
+      residual[i] = residual[i] + (i < Flow::velocities ? own : scalar) * mode.read(fields.u, i);
+    }
+    write(mode, fields.shift, residual);
   }
 };
 
@@ -81,7 +81,8 @@ struct LoadBothFactors {
   }
 };
 
-/// What L takes from q in a stage is the same for every member and step.
+/// What L takes from q in a stage is the same for every member and step. The real part is the
+/// velocity's, and the imaginary part that of any scalar.
 template <class Real>
 struct TabulateLoss {
   OrthogonalFields<Real> fields;
@@ -92,9 +93,10 @@ struct TabulateLoss {
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
     if (mode.member == 0) {
-      const auto decay = integrating_factor<Real>(mode, fields.linear, &fields.friction, span);
-      mode.write(losses, number,
-                 {(1 - mode.inside(fields.u.band)) * decay.loss, typename Mode::Value{}});
+      const auto own = integrating_factor<Real>(mode, fields.linear[0], &fields.friction, span);
+      const auto scalar = integrating_factor<Real>(mode, fields.linear[1], nullptr, span);
+      const auto outside = 1 - mode.inside(fields.u.band);
+      mode.write(losses, number, {outside * own.loss, outside * scalar.loss});
     }
   }
 };
@@ -118,8 +120,9 @@ struct AdvanceShift {
     }
     Mode common = mode;
     common.member = 0;
-    const IntegratingFactor<typename Mode::Value> decay{common.read(losses, number).re};
+    const auto loss = common.read(losses, number);
     for (int i = 0; i < Flow::components; ++i) {
+      const IntegratingFactor<typename Mode::Value> decay{i < Flow::velocities ? loss.re : loss.im};
       apply_stage(stage, mode, fields.shift, fields.spare, i, dt * tendency[i], decay);
     }
   }

@@ -45,13 +45,15 @@ struct ComparisonTerms {
   FieldView<Real> w;
   FieldView<Real> e;
   const Plane* planes = nullptr;  // the weights of the layers, between walls
+  int first = 0;                  // the components of the field that is compared
+  int end = 3;
 
   template <class Mode>
   MZLES_KERNEL auto operator()(Mode mode) const {
     std::array<typename Mode::Value, compared::count> sums{};
     for (; mode.layer < s.layers; ++mode.layer) {
       const auto weight = Real(planes != nullptr ? planes[mode.layer].weight : 1);
-      for (int i = 0; i < s.components; ++i) {
+      for (int i = first; i < end; ++i) {
         const auto velocity = mode.read(u, i);
         const auto exact = mode.read(s, i);
         const auto plql = mode.read(w, i);

@@ -18,11 +18,27 @@ struct LoadStrain {
   }
 };
 
-/// e, followed by e:e if `WithSquare`. Its peak is |S|^2.
+/// a:b for the part of two fluxes that belongs to one field.
+template <class Flow, int Field, class Flux>
+MZLES_KERNEL auto contract_part(const Flux& a, const Flux& b) {
+  if constexpr (!has_scalar<Flow>) {
+    return Flow::contract(a, b);
+  } else if constexpr (constexpr int own = Flow::Velocity::fluxes; Field == 0) {
+    return Flow::Velocity::contract(slice<0, own>(a), slice<0, own>(b));
+  } else {
+    auto sum = inner(a[own], b[own]);
+    for (int i = own + 1; i < Flow::fluxes; ++i) {
+      sum += inner(a[i], b[i]);
+    }
+    return sum;
+  }
+}
+
+/// e, followed by each field's e:e if `WithSquare`. Its peak is |S|^2.
 template <class Flow, bool WithSquare = false>
 struct EddyFlux {
   static constexpr int inputs = Flow::fluxes;
-  static constexpr int outputs = Flow::fluxes + (WithSquare ? 1 : 0);
+  static constexpr int outputs = Flow::fluxes + (WithSquare ? field_count<Flow> : 0);
 
   template <class Value>
   MZLES_KERNEL Value peak(const std::array<Value, inputs>& strain) const {
@@ -38,7 +54,10 @@ struct EddyFlux {
       flux[i] = -rate * strain[i];
     }
     if constexpr (WithSquare) {
-      flux[inputs] = peak(strain) * Flow::contract(strain, strain);
+      flux[inputs] = peak(strain) * contract_part<Flow, 0>(strain, strain);
+    }
+    if constexpr (WithSquare && has_scalar<Flow>) {
+      flux[inputs + 1] = peak(strain) * contract_part<Flow, 1>(strain, strain);
     }
     return flux;
   }
@@ -70,6 +89,9 @@ MZLES_KERNEL double eddy_stiffness(double viscosity, double k_squared) {
 struct EddyStiffness {
   const double* peaks;  // of |S|^2
   double reach;         // Delta^2 max k^2
+
+  /// A scalar's diffusivity does not depend on the scalar, and so does not double.
+  EddyStiffness of_field(int field) const { return {peaks, field == 0 ? reach : reach / 2}; }
 
   MZLES_KERNEL double operator()(Index member) const {
     return eddy_stiffness(std::sqrt(peaks[member]), reach);

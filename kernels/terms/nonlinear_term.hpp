@@ -5,23 +5,15 @@
 #include <cstddef>
 
 #include "kernels/core/convolve.hpp"
+#include "kernels/core/field_parts.hpp"
 
 namespace mzles {
 
-template <std::size_t First, std::size_t Count, class Value, std::size_t Size>
-MZLES_KERNEL std::array<Value, Count> slice(const std::array<Value, Size>& values) {
-  std::array<Value, Count> part{};
-  for (std::size_t i = 0; i < Count; ++i) {
-    part[i] = values[First + i];
-  }
-  return part;
-}
-
 /// A mode's weight in the square that cascades to the cutoff, which in most flows is the energy.
-template <class Flow, class Value>
+template <class Flow, int Field = 0, class Value>
 MZLES_KERNEL Value cascade_weight([[maybe_unused]] const Wavevector<Value>& k) {
-  if constexpr (requires { Flow::cascade_weight(k); }) {
-    return Flow::cascade_weight(k);
+  if constexpr (Field == 0 && Flow::cascades_enstrophy) {
+    return squared(k);
   } else {
     return Value{} + 1;
   }

@@ -78,14 +78,40 @@ inline constexpr std::size_t w_square = 5;
 
 using PlqlSums = Sums<6>;
 
-/// Stores w, and gives the terms of PlqlSums.
-template <class Flow, class Real>
-struct StorePlql {
-  static constexpr int inputs = Flow::fluxes;
+/// The terms of PlqlSums for one field.
+template <class Flow, int Field, class Real>
+struct PlqlTerms {
+  using Part = PartOf<Flow, Field>;
+
   FieldView<Real> u;
   FieldView<Real> b;
   FieldView<Real> w;
   Band test;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    return with(mode, read<Part::count>(mode, w, Part::first));
+  }
+
+  template <class Mode, class Term>
+  MZLES_KERNEL auto with(const Mode& mode, const Term& term) const {
+    const auto field = read<Part::count>(mode, u, Part::first);
+    const auto resolved = read<Part::count>(mode, b, Part::first);
+    const auto filter = mode.inside(test);
+    const auto weight = cascade_weight<Flow, Field>(mode.k);
+    return std::array{filter * weight * inner(field, resolved),
+                      filter * weight * inner(field, term),
+                      weight * inner(field, term),
+                      (1 - mode.inside(Band{})) * inner(field, field),
+                      weight * inner(resolved, resolved),
+                      weight * inner(term, term)};
+  }
+};
+
+/// Stores w, and gives the velocity's terms.
+template <class Flow, class Real>
+struct StorePlql : PlqlTerms<Flow, 0, Real> {
+  static constexpr int inputs = Flow::fluxes;
 
   template <class Mode, class Flux>
   MZLES_KERNEL auto operator()(const Mode& mode, const Flux& cross_flux) const {
@@ -94,19 +120,17 @@ struct StorePlql {
 
   template <class Mode, class Term>
   MZLES_KERNEL auto keep(const Mode& mode, const Term& term) const {
-    write(mode, w, term);
-    const auto velocity = read<Flow::components>(mode, u);
-    const auto resolved = read<Flow::components>(mode, b);
-    const auto filter = mode.inside(test);
-    const auto weight = cascade_weight<Flow>(mode.k);
-    return std::array{filter * weight * inner(velocity, resolved),
-                      filter * weight * inner(velocity, term),
-                      weight * inner(velocity, term),
-                      (1 - mode.inside(Band{})) * inner(velocity, velocity),
-                      weight * inner(resolved, resolved),
-                      weight * inner(term, term)};
+    write(mode, this->w, term);
+    return this->with(mode, slice<0, Flow::velocities>(term));
   }
 };
+
+/// What a route to PLQL has found of the velocity, for any field.
+template <class Found>
+Found for_field(Found found, int field, Index members) {
+  found.sums += field * members;
+  return found;
+}
 
 /// An estimate from above of rho, the fastest rate at which PLQL damps, at no cost.
 ///
@@ -115,6 +139,7 @@ struct StorePlql {
 /// also rises towards rho if the stiffest mode ever starts to grow.
 struct PlqlStiffness {
   const PlqlSums* sums;
+  const PlqlSums* velocity_sums;
   const double* rates;
   double cutoff;   // the largest pi / dx
   double ceiling;  // of rho / lambda^2
@@ -122,8 +147,9 @@ struct PlqlStiffness {
   MZLES_KERNEL double operator()(Index member) const {
     const PlqlSums& own = sums[member];
     const double quotient = own[plql::u_w] < 0 ? -own[plql::w_square] / own[plql::u_w] : 0;
-    return smaller(larger(2.5 * cutoff * cutoff * own[plql::u_square], 6 * quotient),
-                   ceiling * rates[member] * rates[member]);
+    return smaller(
+        larger(2.5 * cutoff * cutoff * velocity_sums[member][plql::u_square], 6 * quotient),
+        ceiling * rates[member] * rates[member]);
   }
 
   /// There is no sharper estimate.

@@ -35,7 +35,7 @@ struct WorkTerms {
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
     first(mode);
-    return work_terms(read<Flow::components>(mode, u), read<Flow::components>(mode, w),
+    return work_terms(read<Flow::velocities>(mode, u), read<Flow::velocities>(mode, w),
                       1 - mode.inside(coarse));
   }
 };

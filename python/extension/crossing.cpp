@@ -85,6 +85,10 @@ void define_stage(nb::module_& module) {
            [](const LentStage& lent) {
              return array_of(without_gil([&] { return lent.get().velocity(); }));
            })
+      .def("scalar",
+           [](const LentStage& lent) {
+             return array_of(without_gil([&] { return lent.get().scalar(); }));
+           })
       .def("plql",
            [](const LentStage& lent) {
              return array_of(without_gil([&] { return lent.get().plql(); }));

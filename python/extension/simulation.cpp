@@ -101,6 +101,12 @@ void define_simulation(nb::module_& module) {
            })
       .def("velocity",
            [](Simulation& self) { return array_of(without_gil([&] { return self.velocity(); })); })
+      .def("scalar",
+           [](Simulation& self) { return array_of(without_gil([&] { return self.scalar(); })); })
+      .def("set_scalar",
+           [](Simulation& self, const GivenArray& values) {
+             without_gil([&] { self.set_scalar(values_in(values)); });
+           })
       .def("set_velocity", [](Simulation& self, const GivenArray& values) {
         without_gil([&] { self.set_velocity(values_in(values)); });
       });

@@ -146,6 +146,19 @@ class Simulation:
         field = real_array(values, "the velocity", self._shape)
         self._in_turn(lambda: self._core.set_velocity(field))
 
+    @property
+    def scalar(self) -> Values:
+        """A copy of the case's scalar, shaped like one component of the velocity.
+
+        To change it, assign a whole array. That is cut, and a channel's gets its wall values.
+        """
+        return self._in_turn(self._core.scalar).reshape(self._shape[1:])
+
+    @scalar.setter
+    def scalar(self, values: ArrayLike) -> None:
+        field = real_array(values, "the scalar", self._shape[1:])
+        self._in_turn(lambda: self._core.set_scalar(field))
+
     def _in_turn(self, work: Callable[[], Result], job: Job | None = None) -> Result:
         # A closure stays on the caller's thread, whose settings it may rely on.
         in_thread = is_large(self._shape) and self._call is None

@@ -84,6 +84,8 @@ def real_array(values: ArrayLike, name: str, shape: tuple[int, ...] | None = Non
         found = "None" if values is None else f"values of type {array.dtype}"
         raise InputError(f"{name} must be an array of real numbers, not {found}")
     if shape is not None and array.shape != shape:
-        axes = ("x", "x and y", "component, x and y", "component, x, y and z")[len(shape) - 1]
+        has_components = len(shape) > 1 and name != "the scalar"
+        axes = ("x", "x and y", "x, y and z")[len(shape) - has_components - 1]
+        axes = f"component, {axes}" if has_components else axes
         raise InputError(f"{name} has the shape {array.shape}; it must be {shape}, for {axes}")
     return np.require(array, np.float64, ["C", "A"])

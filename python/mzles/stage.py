@@ -47,6 +47,16 @@ class Stage:
         return self._formed("velocity", self._lent.velocity)
 
     @property
+    def scalar(self) -> Values:
+        """Laid out like `Simulation.scalar`."""
+        if "scalar" not in self._arrays:
+            values = self._lent.scalar()
+            if values.size == 0:
+                raise InputError("the case has no scalar; set scalar.diffusivity to turn it on")
+            self._arrays["scalar"] = values.reshape(self._shape[1:])
+        return self._arrays["scalar"]
+
+    @property
     def plql(self) -> Values:
         """PLQL u, the term of the Mori-Zwanzig closures. The tau-model is tau / 2 times it."""
         return self._formed("plql", self._lent.plql)

@@ -15,9 +15,9 @@ AprioriFigures figures_of(const Comparison& comparison) {
   }
   // s is a difference of terms of the size k |u|^2, and has their round-off.
   const double noise = 1e3 * std::numeric_limits<double>::epsilon() * comparison.wavenumber *
-                       comparison.speed * comparison.speed;
+                       comparison.speed * comparison.size;
   const double size = std::sqrt(total[s_s]) > noise ? std::sqrt(total[s_s]) : NAN;
-  const bool has_transfer = std::abs(total[u_s]) > noise * comparison.speed;
+  const bool has_transfer = std::abs(total[u_s]) > noise * comparison.size;
   return {total[u_s],
           total[u_w],
           comparison.smagorinsky * total[u_e],

@@ -80,6 +80,7 @@ class DeviceComparison final : public ComparisonEngine {
  public:
   DeviceComparison(const ComparisonSpec& spec, const DeviceChoice& choice)
       : device_(spec.coarse, 1, choice),
+        field_(spec.field),
         shell_count_(device_.geometry().shell_count()),
         fine_(vector_field(spec.fine.resolved())),
         u_(vector_field(device_.geometry().resolved())),
@@ -88,14 +89,15 @@ class DeviceComparison final : public ComparisonEngine {
         resolved_(device_, Flow::components),
         dynamic_(make_model(device_, resolved_, spec.dynamic)),
         eddy_(make_model(device_, resolved_, spec.eddy)),
-        state_(device_.table(std::vector{CaseState{.fields = {{{.linear = spec.linear}}},
-                                                   .closure_constant = spec.eddy_constant}})),
+        state_(device_.table(std::vector{
+            CaseState{.fields = {{{.linear = spec.linear[0]}, {.linear = spec.linear[1]}}},
+                      .closure_constant = spec.eddy_constant}})),
         shells_(device_.template buffer<ComparisonSums>(shell_count_)),
         fine_transfer_(device_, fine_),
         exact_transfer_(device_, exact_),
         shell_transfer_(device_, shells_, shell_count_),
-        dynamic_transfer_(device_, dynamic_->fits(), 1),
-        eddy_transfer_(device_, eddy_->fits(), 1) {
+        dynamic_transfer_(device_, dynamic_->fits(), field_count<Flow>),
+        eddy_transfer_(device_, eddy_->fits(), field_count<Flow>) {
     resolved_.plan_own_route();
   }
 
@@ -120,17 +122,22 @@ class DeviceComparison final : public ComparisonEngine {
     form_exact_term(fine);
     dynamic_->evaluate(u, state_.data());
     eddy_->evaluate(u, state_.data());
-    device_.reduce_shells(
-        fine_term_.comparable({u, exact, dynamic_->w().view(), eddy_->w().view()}), shells_.data());
+    const int first = field_ == 0 ? 0 : Flow::velocities;
+    const int count = field_ == 0 ? Flow::velocities : 1;
+    device_.reduce_shells(fine_term_.comparable({u, exact, dynamic_->w().view(), eddy_->w().view(),
+                                                 nullptr, first, first + count}),
+                          shells_.data());
 
     shell_transfer_.start_download();
     dynamic_transfer_.start_download();
     eddy_transfer_.start_download();
     const ComparisonSums* shells = shell_transfer_.finish_download();
+    const double speed = std::sqrt(fine.sum_of_squares(Flow::velocities));
     return {{shells, shells + shell_count_},
-            *dynamic_transfer_.finish_download(),
-            eddy_transfer_.finish_download()->coefficient,
-            std::sqrt(fine.sum_of_squares(Flow::components)),
+            dynamic_transfer_.finish_download()[field_],
+            eddy_transfer_.finish_download()[field_].coefficient,
+            speed,
+            field_ == 0 ? speed : std::sqrt(fine.part(first, count).sum_of_squares(count)),
             std::sqrt(squared(device_.geometry().corner()))};
   }
 
@@ -145,6 +152,7 @@ class DeviceComparison final : public ComparisonEngine {
   }
 
   Device device_;
+  int field_;
   Index shell_count_;
   Field<Real> fine_;
   Field<Real> u_;
@@ -167,9 +175,13 @@ template <template <class> class Device>
 std::unique_ptr<ComparisonEngine> make_device_comparison(const ComparisonSpec& spec,
                                                          const DeviceChoice& choice) {
   std::unique_ptr<ComparisonEngine> engine;
-  Flows::with(spec.flow, [&]<class Flow>(Flow) {
-    engine =
-        std::make_unique<DeviceComparison<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
+  with_flow(spec.flow, spec.has_scalar, [&]<class Flow>(Flow) {
+    if constexpr (is_walled<Flow> && has_scalar<Flow>) {
+      throw std::invalid_argument("a scalar between walls has no comparison");
+    } else {
+      engine =
+          std::make_unique<DeviceComparison<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
+    }
   });
   return engine;
 }

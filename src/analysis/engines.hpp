@@ -17,20 +17,23 @@ struct OrthogonalSpec {
   Geometry fine;
   Index modes = 0;
   bool is_single = false;
-  LinearOperator linear;
+  std::array<LinearOperator, 2> linear;  // of the velocity, and of any scalar
   Friction friction;
   double epsilon = 0;  // 0 for the tangent
   Index members = 1;
+  bool has_scalar = false;
 };
 
 struct ComparisonSpec {
   std::string_view flow;  // whose bilinear term it has
   Geometry fine;
   Geometry coarse;
-  LinearOperator linear;
+  std::array<LinearOperator, 2> linear;
   ClosureSettings dynamic;
   ClosureSettings eddy;
   double eddy_constant = 0;
+  bool has_scalar = false;
+  int field = 0;  // the one that is compared: 1 for the scalar
 };
 
 /// The orthogonal ODE, for a batch of resolved fields.
@@ -52,6 +55,7 @@ struct Comparison {
   ClosureFit dynamic;      // of the dynamic-tau model
   double smagorinsky = 0;  // the coefficient of e
   double speed = 0;        // about |u|
+  double size = 0;         // and that of the field that is compared
   double wavenumber = 0;   // the largest
 };
 

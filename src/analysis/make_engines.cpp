@@ -51,10 +51,12 @@ std::unique_ptr<OrthogonalEngine> make_orthogonal_engine(const Case& spec, Index
                               units.applied_to(fine),
                               modes,
                               spec.compute.precision == "single",
-                              units.inverse().convert(linear_operator_of(spec.flow)),
+                              {units.inverse().convert(linear_operator_of(spec.flow)),
+                               units.inverse().convert(diffusion_of(spec.scalar))},
                               units.inverse().convert(friction_of(spec)),
                               spec.kernel.epsilon.value_or(0) / units.of({.time = 1}),
-                              members};
+                              members,
+                              has_scalar_field(spec)};
   return std::make_unique<ScaledOrthogonal>(
       module_for(placement).orthogonal_engine(engine, choice_in_module(placement)), units);
 }
@@ -68,14 +70,16 @@ std::unique_ptr<ComparisonEngine> make_comparison_engine(const Case& spec, const
                                                          const Placement& placement) {
   Case::Closure eddy{"smagorinsky"};
   KeyChecks checks({});
-  complete_closure(eddy, spec.flow, checks);
+  complete_closure(eddy, spec.flow, has_scalar_field(spec), checks);
   const ComparisonSpec engine{declaration_of(spec.flow).bilinear,
                               geometry_of(spec.flow),
                               coarse,
-                              linear_operator_of(spec.flow),
+                              {linear_operator_of(spec.flow), diffusion_of(spec.scalar)},
                               settings_of_model(spec.closure),
                               settings_of_model(eddy),
-                              constant_of(eddy)};
+                              constant_of(eddy),
+                              has_scalar_field(spec),
+                              spec.kernel.field == "scalar" ? 1 : 0};
   return module_for(placement).comparison_engine(engine, choice_in_module(placement));
 }
 

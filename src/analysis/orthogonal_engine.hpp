@@ -108,7 +108,7 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   Device device_;
   Band fine_;
   Band coarse_;
-  LinearOperator linear_;
+  std::array<LinearOperator, 2> linear_;
   Friction friction_;
   double epsilon_;
   double dt_ = 0;
@@ -130,7 +130,7 @@ template <template <class> class Device>
 std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& spec,
                                                          const DeviceChoice& choice) {
   std::unique_ptr<OrthogonalEngine> engine;
-  Flows::with(spec.flow, [&]<class Flow>(Flow) {
+  with_flow(spec.flow, spec.has_scalar, [&]<class Flow>(Flow) {
     if constexpr (is_walled<Flow>) {
       throw std::invalid_argument("there is no orthogonal ODE between walls");
     } else if (spec.is_single) {

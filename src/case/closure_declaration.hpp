@@ -41,6 +41,7 @@ struct ClosureKey {
   std::optional<KeyValue> formerly = {};
   /// What a channel may give in the place of a number, or of true or false.
   std::string_view channel_word = {};
+  bool is_for_scalar_alone = false;
 };
 
 /// A column of history.csv, after those that every run has.
@@ -77,6 +78,7 @@ struct ClosureDeclaration {
   std::string_view why_not_in_channel = {};
   std::string_view why_not_on_a_line = {};
   std::string_view why_not_in_plane = {};
+  std::string_view why_not_with_scalar = {};
   /// Its force comes from the case's function, so a step waits for the host at every stage.
   bool calls_host = false;
   /// It shares its products with the resolved term, and an alias in them would pass for a leak.

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "src/case/flow.hpp"
+#include "src/case/scalar.hpp"
 #include "src/case/scheme_declaration.hpp"
 
 namespace mzles {
@@ -32,9 +33,12 @@ std::vector<std::string> closure_names() {
   return names;
 }
 
-std::vector<std::string> closure_names(const Case::Flow& flow) {
+std::vector<std::string> closure_names(const Case::Flow& flow, bool with_scalar) {
   std::vector<std::string> names = closure_names();
-  std::erase_if(names, [&](const std::string& name) { return !objection_to(name, flow).empty(); });
+  std::erase_if(names, [&](const std::string& name) {
+    return !objection_to(name, flow).empty() ||
+           (with_scalar && !closure_named(name).why_not_with_scalar.empty());
+  });
   return names;
 }
 
@@ -167,6 +171,10 @@ bool calls_host(const Case& spec) {
 
 std::vector<FieldDeclaration> fields_of(const Case& spec) {
   std::vector<FieldDeclaration> fields = declaration_of(spec.flow).fields;
+  if (has_scalar_field(spec)) {  // its unit is always 1, and its diffusivity is its own
+    fields.push_back(
+        {.name = "scalar", .components = 1, .boundary = fields[0].boundary, .dimension = {}});
+  }
   if (closure_named(spec.closure.type).has_memory) {
     fields.push_back({.name = "memory",
                       .components = components_of(spec.flow),

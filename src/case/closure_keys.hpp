@@ -9,7 +9,7 @@ namespace mzles {
 
 /// Of those that need no function from the caller.
 std::vector<std::string> closure_names();
-std::vector<std::string> closure_names(const Case::Flow& flow);
+std::vector<std::string> closure_names(const Case::Flow& flow, bool with_scalar = false);
 
 /// Why the flow does not take the closure, or "".
 std::string_view objection_to(std::string_view closure, const Case::Flow& flow);
@@ -35,7 +35,7 @@ ClosureSettings settings_of_model(const Case::Closure& closure);
 std::vector<ClosureColumn> columns_of(const Case::Closure& closure);
 double constant_of(const Case::Closure& closure);
 
-/// The state that is stepped: the flow's fields, and then any memory of the closure.
+/// The state that is stepped: the flow's fields, and then a scalar or any memory of the closure.
 std::vector<FieldDeclaration> fields_of(const Case& spec);
 int stepped_components(const Case& spec);
 

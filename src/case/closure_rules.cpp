@@ -85,7 +85,8 @@ void complete_update(Case::Closure& closure, KeyChecks& checks) {
 
 }  // namespace
 
-void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks& checks) {
+void complete_closure(Case::Closure& closure, const Case::Flow& flow, bool with_scalar,
+                      KeyChecks& checks) {
   complete_type(closure, checks);
   const bool is_channel = has_walls(flow);
   if (checks.is_sound("flow.type") && checks.is_sound("closure.type")) {
@@ -95,7 +96,11 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
                                is_channel                       ? "in a channel"
                                : declaration_of(flow).axes == 2 ? "in a plane"
                                                                 : "in one dimension",
-                               reason, fmt::join(closure_names(flow), ", ")));
+                               reason, fmt::join(closure_names(flow, with_scalar), ", ")));
+    const std::string_view lack = closure_named(closure.type).why_not_with_scalar;
+    checks.require(!with_scalar || lack.empty(), "closure.type",
+                   fmt::format("cannot be \"{}\" with a scalar: {}; choose from {}", closure.type,
+                               lack, fmt::join(closure_names(flow, true), ", ")));
   }
   KeyValues given = values_of(closure);
   KeyValues settled;
@@ -108,7 +113,8 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
     }
     const ClosureKey* own = nullptr;
     if (checks.is_sound("closure.type")) {
-      own = taken(closure, any.name, is_channel);
+      own =
+          with_scalar || !any.is_for_scalar_alone ? taken(closure, any.name, is_channel) : nullptr;
       const bool is_open =
           !value || (closure.defaulted.contains(name) && value == fallback_of(own, is_channel));
       if (own != nullptr && own->formerly && is_open) {
@@ -128,6 +134,11 @@ void complete_closure(Case::Closure& closure, const Case::Flow& flow, KeyChecks&
   }
   complete_update(closure, checks);
   set_values(closure, std::move(settled));
+  checks.require(
+      !with_scalar || closure.derivative != "finite-difference", "closure.derivative",
+      R"(must be "exact" with a scalar, as no one increment suits both fields; remove it)");
+  checks.require(!with_scalar || closure.pressure != true, "closure.pressure",
+                 "is not offered with a scalar, whose PLQL is formed plane by plane; remove it");
   closure.defaulted = std::move(defaulted);
 }
 

@@ -51,6 +51,8 @@ struct FlowDeclaration {
   bool needs_viscosity = false;
   bool has_shocks = false;
   bool has_re_lambda = false;
+  /// Its entry in the list of flows must then end in :scalar.
+  bool takes_scalar = false;
 };
 
 /// In the order of their list in src/flows.

@@ -219,6 +219,23 @@ void for_each_model_key(Spec& spec, const Visit& visit) {
 }
 
 template <class Spec, class Visit>
+void for_each_scalar_key(Spec& spec, const Visit& visit) {
+  using enum MayDiffer;
+  visit(spec.scalar.diffusivity,
+        Key{.name = "scalar.diffusivity", .limit = at_least(0), .may_differ = in_batch});
+  visit(spec.scalar.gradient, Key{.name = "scalar.gradient", .may_differ = in_batch});
+  visit(spec.scalar.buoyancy, Key{.name = "scalar.buoyancy", .may_differ = in_batch});
+  visit(spec.scalar.source, Key{.name = "scalar.source", .may_differ = in_batch});
+  visit(spec.scalar.walls,
+        Key{.name = "scalar.walls", .flows = KeyFlows::channel, .may_differ = in_batch});
+  visit(spec.scalar.path, Key{.name = "scalar.path", .may_differ = anywhere});
+  visit(spec.scalar.variance, Key{.name = "scalar.variance",
+                                  .limit = at_least(0),
+                                  .rival = "scalar.path",
+                                  .may_differ = in_batch});
+}
+
+template <class Spec, class Visit>
 void for_each_run_key(Spec& spec, const Visit& visit) {
   using enum MayDiffer;
   using enum KeyFlows;
@@ -262,6 +279,8 @@ void for_each_run_key(Spec& spec, const Visit& visit) {
         Key{.name = "kernel.max_lag", .limit = above(0), .may_differ = anywhere});
   visit(spec.kernel.epsilon,
         Key{.name = "kernel.epsilon", .limit = above(0), .may_differ = anywhere});
+  visit(spec.kernel.field,
+        Key{.name = "kernel.field", .choices = {"velocity", "scalar"}, .may_differ = anywhere});
 }
 
 /// Calls visit(value, key) for each key, in the order of a written file.
@@ -273,6 +292,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   for_each_layout_key(spec, visit);
   for_each_model_key(spec, visit);
   for_each_term_key(spec, false, visit);
+  for_each_scalar_key(spec, visit);
   for_each_run_key(spec, visit);
 }
 

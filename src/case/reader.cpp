@@ -217,6 +217,9 @@ class CaseReader {
     if (spec.initial.path && !spec.initial.path->empty()) {
       spec.initial.path = anchored("initial.path", *spec.initial.path);
     }
+    if (spec.scalar.path && !spec.scalar.path->empty()) {
+      spec.scalar.path = anchored("scalar.path", *spec.scalar.path);
+    }
     for (std::filesystem::path& path : spec.initial.paths) {
       path = path.empty() ? path : anchored("initial.paths", path);
     }
@@ -252,9 +255,13 @@ class CaseReader {
         fmt::format("{}: this is not valid TOML: {}", place(error.source()), error.description()));
   }
 
-  /// Removing a term's key also removes those that went along with it. A type that an override has
-  /// chosen stays, and then asks for what it needs.
+  /// Removing the scalar or a term's key also removes those that went along with it. A type that an
+  /// override has chosen stays, and then asks for what it needs.
   void drop_dependents() {
+    if (std::ranges::count(removed_, "scalar.diffusivity") > 0 &&
+        !entries_.contains("scalar.diffusivity")) {
+      std::erase_if(entries_, [](const auto& entry) { return entry.first.starts_with("scalar."); });
+    }
     const auto is_given = [&](std::string_view key) { return entries_.contains(key); };
     for (const TermDeclaration& term : declared_terms()) {
       for (const TermKey& own : term.keys) {

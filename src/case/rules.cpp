@@ -10,6 +10,7 @@
 #include "src/case/closure_rules.hpp"
 #include "src/case/flow.hpp"
 #include "src/case/key_rules.hpp"
+#include "src/case/scalar.hpp"
 #include "src/case/scheme_declaration.hpp"
 #include "src/case/term_rules.hpp"
 #include "src/io/text.hpp"
@@ -65,7 +66,11 @@ class CaseRules : public KeyChecks {
       complete_start(spec.initial, has_energy);
     }
     check_start(spec.initial);
-    complete_closure(spec.closure, spec.flow, *this);
+    check_scalar(spec, *this);
+    if (spec.scalar.path) {
+      anchor("scalar.path", *spec.scalar.path);
+    }
+    complete_closure(spec.closure, spec.flow, has_scalar_field(spec), *this);
     complete_precision(spec.closure);
     complete_dealiasing(spec.flow);
     complete_terms(spec, *this);

@@ -1,4 +1,5 @@
 #include "src/case/term_keys.hpp"
+#include "src/case/scalar.hpp"
 
 #include <algorithm>
 
@@ -64,7 +65,7 @@ std::vector<TermSettings> terms_of(const Case& spec) {
 }
 
 TermEffect effect_of_terms(const Case& spec) {
-  TermEffect all;
+  TermEffect all = effect_of_scalar(spec.scalar);
   for (const TermSettings& term : terms_of(spec)) {
     const TermEffect effect = term.declared->effect(term);
     all.frequency += effect.frequency;

@@ -6,6 +6,7 @@
 
 #include "src/case/key_table.hpp"
 #include "src/case/keys.hpp"
+#include "src/case/scalar.hpp"
 
 namespace mzles {
 namespace {
@@ -97,6 +98,7 @@ std::string batch_signature(const Case& spec) {
   // Several keys decide this, each of which may differ otherwise.
   std::string signature = splits_closure(spec) ? "split\n" : "staged\n";
   signature += spec.time.tolerance ? "tolerance\n" : "";
+  signature += has_scalar_field(spec) ? "scalar\n" : "";
   for (const TermSettings& term : terms_of(spec)) {
     signature.append(term.declared->name) += '\n';
   }

@@ -4,6 +4,7 @@
 
 #include "kernels/core/storage.hpp"
 #include "src/backends/choice.hpp"
+#include "src/case/flow.hpp"
 #include "src/cli/commands.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/text.hpp"
@@ -37,8 +38,9 @@ Action define_check(CLI::App& command) {
     std::cout << format_bytes(need.host) << " on the host\n" << std::flush;
     if (*ranks > 1 && spec.initial.path) {  // the whole start may not fit here
       require_readable(*spec.initial.path, "start (initial.path)");
-    } else if (*ranks == 1 && (spec.initial.path || spec.forcing.power)) {
-      std::cout << fmt::format("# energy at the start: {:.9g}\n", starting_field(spec).energy());
+    } else if (*ranks == 1 && (spec.initial.path || spec.scalar.path || spec.forcing.power)) {
+      std::cout << fmt::format("# energy at the start: {:.9g}\n",
+                               starting_field(spec).energy(components_of(spec.flow)));
     }
     return exit_status::done;
   };

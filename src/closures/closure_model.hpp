@@ -1,4 +1,5 @@
-// A closure adds c w to du/dt. Its model forms the field w and the scalar c.
+// A closure adds c w to du/dt. Its model forms the field w and the number c, which a scalar has its
+// own of.
 #pragma once
 
 #include "kernels/core/case_state.hpp"
@@ -18,7 +19,7 @@ class ClosureModel {
       : device_(&device),
         resolved_(&resolved),
         w_(device.field(components, device.geometry().resolved(), device.geometry().layers)),
-        fits_(device.template buffer<ClosureFit>(device.members())) {}
+        fits_(device.template buffer<ClosureFit>(field_count<Flow> * device.members())) {}
   ClosureModel(const ClosureModel&) = delete;
   ClosureModel& operator=(const ClosureModel&) = delete;
   virtual ~ClosureModel() = default;
@@ -39,7 +40,11 @@ class ClosureModel {
   Device& device() const { return *device_; }
   const Band& band() const { return w_.band; }
   const Field<Real>& w() const { return w_; }
+  /// Those of the velocity for all members, and then those of any scalar.
   const Buffer<ClosureFit>& fits() const { return fits_; }
+  ClosureFit* fits_of(int field) const {
+    return field < field_count<Flow> ? fits_.data() + field * device_->members() : nullptr;
+  }
 
  protected:
   ResolvedTerm<Device, Flow>& resolved() const { return *resolved_; }

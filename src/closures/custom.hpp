@@ -55,7 +55,7 @@ struct Custom {
           gauge_(*this),
           state_(device.template buffer<CaseState>(1)),
           state_transfer_(device, state_, 1),
-          fit_transfer_(device, this->fits(), 1),
+          fit_transfer_(device, this->fits(), field_count<Flow>),
           field_transfer_(device, this->w()) {}
 
     bool always_yields_b() const override { return false; }
@@ -65,7 +65,9 @@ struct Custom {
       states_ = states;
       const HostClosure::Force force = host_->force_at(*this);
       field_transfer_.upload(0, *force.term);
-      fit_transfer_.upload({force.fit});
+      std::vector<ClosureFit> fits(field_count<Flow>);  // a scalar gets no force
+      fits[0] = force.fit;
+      fit_transfer_.upload(fits);
       gauge_.measure(u, ProjectForce<Flow, Real>{this->w().view()}, DoNothing{});
     }
 

@@ -6,7 +6,8 @@
 //
 // A prime is the sharp test filter of twice the width, and the means are over the 3/2 grid. They
 // are summed over modes: L has none beyond twice the test band, and the one term of M:M that has,
-// e(u'):e(u'), is formed on the grid.
+// e(u'):e(u'), is formed on the grid. A scalar has its own coefficient, from the same formula for
+// its flux (Moin, Squires, Cabot and Lee, 1991), which makes its Prandtl number dynamic.
 #pragma once
 
 #include <string_view>
@@ -29,31 +30,44 @@ struct StoreLeonardStress {
   }
 };
 
-/// Sums L:M / Delta^2 and M:M / Delta^4, from e(u') and its square.
+/// Sums L:M / Delta^2 and M:M / Delta^4 for each field, from e(u') and its square.
 template <class Flow, class Real>
 struct GermanoSums {
-  static constexpr int inputs = Flow::fluxes + 1;
+  static constexpr int inputs = Flow::fluxes + field_count<Flow>;
+
   FieldView<Real> leonard;
   FieldView<Real> filtered_eddy;
 
   template <class Mode, class Outputs>
   MZLES_KERNEL auto operator()(const Mode& mode, const Outputs& outputs) const {
+    if constexpr (has_scalar<Flow>) {
+      return joined(terms<0>(mode, outputs), terms<1>(mode, outputs));
+    } else {
+      return terms<0>(mode, outputs);
+    }
+  }
+
+  template <int Field, class Mode, class Outputs>
+  MZLES_KERNEL auto terms(const Mode& mode, const Outputs& outputs) const {
     const auto coarse = scaled(Real(4), slice<0, Flow::fluxes>(outputs));
     const auto fine = read<Flow::fluxes>(mode, filtered_eddy);
-    const auto coarse_square = 16 * mode.inside(Band{}) * outputs[Flow::fluxes].re;
-    return std::array{Flow::contract(read<Flow::fluxes>(mode, leonard), coarse - fine),
-                      coarse_square + Flow::contract(fine, fine - scaled(Real(2), coarse))};
+    const auto coarse_square = 16 * mode.inside(Band{}) * outputs[Flow::fluxes + Field].re;
+    return std::array{
+        contract_part<Flow, Field>(read<Flow::fluxes>(mode, leonard), coarse - fine),
+        coarse_square + contract_part<Flow, Field>(fine, fine - scaled(Real(2), coarse))};
   }
 };
 
+template <int Fields>
 struct DynamicSmagorinskyFit {
-  const Sums<2>* sums;
+  const Sums<2 * Fields>* sums;
+  int first;  // of the field's two
   EddyStiffness stiffness;
   ClosureFit* fits;
   double width_squared;
 
   MZLES_KERNEL void operator()(Index member) const {
-    set_dynamic(fits[member], sums[member][0], width_squared * sums[member][1], 0);
+    set_dynamic(fits[member], sums[member][first], width_squared * sums[member][first + 1], 0);
     fits[member].stiffness = stiffness(member);
   }
 };
@@ -68,6 +82,7 @@ struct DynamicSmagorinsky {
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {
     using Real = typename Device::Real;
+    static constexpr int fields = field_count<Flow>;
 
    public:
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& /*settings*/)
@@ -77,9 +92,9 @@ struct DynamicSmagorinsky {
           filtered_eddy_(device.field(Flow::fluxes, test_)),
           leonard_(device.field(Flow::fluxes, test_ + test_)),
           test_flux_(device, test_, test_ + test_),
-          test_eddy_(device, {Flow::fluxes, test_}, {Flow::fluxes + 1, test_ + test_},
+          test_eddy_(device, {Flow::fluxes, test_}, {Flow::fluxes + fields, test_ + test_},
                      three_halves_grid(device.geometry().modes)),
-          sums_(device.template buffer<Sums<2>>(device.members())) {}
+          sums_(device.template buffer<Sums<2 * fields>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
       // (uu)', which comes with b
@@ -94,8 +109,11 @@ struct DynamicSmagorinsky {
       test_eddy_.convolve(LoadStrain<Flow, Real>{u}, EddyFlux<Flow, true>{},
                           GermanoSums<Flow, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                           sums_.data());
-      this->device().for_each_member(DynamicSmagorinskyFit{
-          sums_.data(), stiffness, this->fits().data(), this->width_squared()});
+      for (int field = 0; field < fields; ++field) {
+        this->device().for_each_member(
+            DynamicSmagorinskyFit<fields>{sums_.data(), 2 * field, stiffness.of_field(field),
+                                          this->fits_of(field), this->width_squared()});
+      }
     }
 
    private:
@@ -105,7 +123,7 @@ struct DynamicSmagorinsky {
     Field<Real> leonard_;
     FluxConvolution<Device, Flow> test_flux_;
     Convolution<Device, Flow> test_eddy_;
-    Buffer<Sums<2>> sums_;
+    Buffer<Sums<2 * fields>> sums_;
   };
 };
 

@@ -16,15 +16,17 @@
 
 namespace mzles {
 
-template <class Stiffness>
+template <class Stiffness, int Fields>
 struct DynamicTauFit {
   Germano germano;
   Stiffness stiffness;
-  const Sums<1>* leaks;
+  const Sums<Fields>* leaks;
   ClosureFit* fits;
+  int field = 0;
 
   MZLES_KERNEL void operator()(Index member) const {
-    germano.set(fits[member], stiffness.sums[member], leaks[member][0]);
+    germano.set(fits[member], stiffness.sums[member], stiffness.velocity_sums[member],
+                leaks[member][Fields > 1 ? field : 0]);
     fits[member].stiffness = stiffness(member);
     fits[member].likely_stiffness = stiffness.likely(member);
   }
@@ -32,7 +34,7 @@ struct DynamicTauFit {
 
 /// The same, with each member's measured exponent.
 struct MeasuredTauFit {
-  DynamicTauFit<ChannelPlqlStiffness> fit;
+  DynamicTauFit<ChannelPlqlStiffness, 1> fit;
   const CaseState* states;
   double test_ratio;
 
@@ -71,14 +73,15 @@ struct DynamicTau {
   template <class Device, class Flow>
   class Model : public PlqlClosure<Device, Flow> {
     using Real = typename Device::Real;
+    static constexpr int fields = field_count<Flow>;
 
    public:
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
         : PlqlClosure<Device, Flow>(device, resolved, settings),
-          germano_(Germano::of<Flow, Real>(device.geometry(), settings, this->plql_noise())),
+          germano_(Germano::of_fields<Flow, Real>(device.geometry(), settings, this->plql_noise())),
           test_{test_band_of(device.geometry(), settings)},
           test_level_(device, settings, test_.band),
-          leaks_(device.template buffer<Sums<1>>(device.members())) {}
+          leaks_(device.template buffer<Sums<fields>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
       // |r'|^2
@@ -86,15 +89,18 @@ struct DynamicTau {
       // b and w come last, so that they are still in cache for the update
       const PlqlStiffness stiffness = this->form_plql(u, test_);
       // c = Pi / D
-      this->device().for_each_member(
-          DynamicTauFit<PlqlStiffness>{germano_, stiffness, leaks_.data(), this->fits().data()});
+      for (int field = 0; field < fields; ++field) {
+        this->device().for_each_member(DynamicTauFit<PlqlStiffness, fields>{
+            germano_[field], for_field(stiffness, field, this->device().members()), leaks_.data(),
+            this->fits_of(field), field});
+      }
     }
 
    private:
-    Germano germano_;
+    std::array<Germano, 2> germano_;
     TestFilter test_;
     TestLevel<Device, Flow> test_level_;
-    Buffer<Sums<1>> leaks_;
+    Buffer<Sums<fields>> leaks_;
   };
 };
 
@@ -124,8 +130,8 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
     // |r'|^2
     test_level_.sum_leak(u, leaks_.data());
     // b, and w on the planes
-    const DynamicTauFit<ChannelPlqlStiffness> fit{germano_, this->form_on_planes(test_),
-                                                  leaks_.data(), this->fits().data()};
+    const DynamicTauFit<ChannelPlqlStiffness, 1> fit{germano_, this->form_on_planes(test_),
+                                                     leaks_.data(), this->fits().data()};
     if (second_level_) {
       second_level_->sum_terms(this->on_planes(test_));
     }

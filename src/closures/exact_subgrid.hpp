@@ -15,6 +15,7 @@ struct StoreExactSubgrid {
   FieldView<Real> b;
   FieldView<Real> w;
   const ClosureFit* fits;
+  const ClosureFit* scalar_fits;
   FieldView<Real> coarse_b;
   FieldView<Real> subgrid;
 
@@ -23,8 +24,10 @@ struct StoreExactSubgrid {
     const auto coarse = nonlinear_term<Flow, Real>(mode, flux);
     auto missing = read<Flow::components>(mode, b) - coarse;
     if (w.components > 0) {
-      missing =
-          missing + scaled(Real(fits[mode.member].coefficient), read<Flow::components>(mode, w));
+      for (int i = 0; i < Flow::components; ++i) {
+        const ClosureFit& fit = (i < Flow::velocities ? fits : scalar_fits)[mode.member];
+        missing[i] = missing[i] + Real(fit.coefficient) * mode.read(w, i);
+      }
     }
     write(mode, coarse_b, coarse);
     write(mode, subgrid, missing);
@@ -43,11 +46,11 @@ class ExactSubgrid {
 
   /// The coarse model's terms, with s in the place of w. The fine ones are those of u.
   ShellTerms<Real> form(const FieldView<Real>& u, const Tendency<Real>& fine) {
-    flux_.convolve(
-        LoadVelocity<Flow, Real>{u},
-        StoreExactSubgrid<Flow, Real>{fine.b, fine.w, fine.fits, coarse_b_.view(), subgrid_.view()},
-        nullptr);
-    return {Flow::components, u, coarse_b_.view(), subgrid_.view()};
+    flux_.convolve(LoadVelocity<Flow, Real>{u},
+                   StoreExactSubgrid<Flow, Real>{fine.b, fine.w, fine.fits, fine.scalar_fits,
+                                                 coarse_b_.view(), subgrid_.view()},
+                   nullptr);
+    return {Flow::velocities, u, coarse_b_.view(), subgrid_.view()};
   }
 
   FieldView<Real> b() const { return coarse_b_.view(); }

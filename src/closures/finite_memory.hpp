@@ -39,11 +39,14 @@ struct RelaxMemory {
 
 struct FiniteMemory {
   static constexpr std::string_view name = "finite-memory";
+  static constexpr std::string_view why_not_with_scalar =
+      "it keeps a memory for the velocity alone";
 
   static ClosureDeclaration declaration() {
     return {.name = name,
             .keys = with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}}),
             .has_memory = true,
+            .why_not_with_scalar = why_not_with_scalar,
             .dimensions = {.constant = {.time = 1}}};
   }
 

@@ -42,25 +42,34 @@ struct Germano {
   double plql_noise;
 
   /// A measured exponent leaves the factor to each evaluation.
-  template <class Flow, class Real>
+  template <class Flow, class Real, int Field = 0>
   static Germano of(const Geometry& geometry, const ClosureSettings& settings, double plql_noise) {
     const double exponent = measures_exponent(settings) ? NAN : settings.number("exponent");
     return {std::pow(settings.number("test_ratio"), exponent),
             std::numeric_limits<Real>::epsilon() * squared(geometry.corner()) *
-                cascade_weight<Flow, double>({geometry.shell_width()}),
+                cascade_weight<Flow, Field>(Wavevector<double>{geometry.shell_width()}),
             plql_noise};
   }
 
-  /// Below this, D is noise.
-  MZLES_KERNEL double noise(const PlqlSums& sums) const {
-    return round_off * sums[plql::u_square] * sums[plql::u_square] +
+  /// For the velocity and for any scalar.
+  template <class Flow, class Real>
+  static std::array<Germano, 2> of_fields(const Geometry& geometry, const ClosureSettings& settings,
+                                          double plql_noise) {
+    return {of<Flow, Real, 0>(geometry, settings, plql_noise),
+            of<Flow, Real, 1>(geometry, settings, plql_noise)};
+  }
+
+  /// Below this, D is noise. The second sums are the velocity's.
+  MZLES_KERNEL double noise(const PlqlSums& sums, const PlqlSums& velocity) const {
+    return round_off * velocity[plql::u_square] * sums[plql::u_square] +
            plql_noise * sums[plql::b_square];
   }
 
   /// c = Pi / D, from the sums that come with PLQL and from |r'|^2.
-  MZLES_KERNEL void set(ClosureFit& fit, const PlqlSums& sums, double test_leak) const {
+  MZLES_KERNEL void set(ClosureFit& fit, const PlqlSums& sums, const PlqlSums& velocity,
+                        double test_leak) const {
     set_dynamic(fit, -sums[plql::test_b], sums[plql::test_w] + scale_factor * test_leak,
-                noise(sums));
+                noise(sums, velocity));
     fit.tau = 2 * fit.coefficient;
     fit.has_pole = true;
   }

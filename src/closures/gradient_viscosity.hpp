@@ -22,6 +22,7 @@ ClosureDeclaration gradient_declaration(double published_constant) {
           .keys = {{.name = "coefficient", .fallback = published_constant, .is_constant = true}},
           .why_not_on_a_line = Rule::why_not_on_a_line,
           .why_not_in_plane = Rule::why_not_in_plane,
+          .why_not_with_scalar = Rule::why_not_with_scalar,
           .needs_exact_products = false};
 }
 

@@ -15,7 +15,7 @@ class DeviceStage {
   virtual ~DeviceStage() = default;
 
   virtual CaseState state() = 0;
-  /// The spectra have the velocity's shape.
+  /// The spectra have the components of the velocity and of any scalar.
   virtual void velocity(Spectrum& to) = 0;
   /// Gives its stiffness, with c = 1.
   virtual ClosureFit plql(Spectrum& to) = 0;

@@ -38,32 +38,74 @@ inline constexpr std::size_t viscosity_per_c = 1;  // nu_t / c
 
 using MixedSums = Sums<6>;
 
+/// The terms of MixedSums that need no r'.
+template <class Part, class Real>
+struct MixedSquares {
+  FieldView<Real> u;
+  Band test;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    const auto field = read<Part::count>(mode, u, Part::first);
+    const auto filter = mode.inside(test);
+    const auto square = inner(field, field);
+    const auto gradient = squared(mode.k) * square;
+    return std::array{(1 - filter) * square, gradient, filter * gradient,
+                      squared(mode.k) * gradient};
+  }
+};
+
+/// Gives the velocity's MixedSums, and then the first two of any scalar's.
 template <class Flow, class Real>
 struct MixedTestLevel {
   static constexpr int inputs = Flow::components;
+
   FieldView<Real> u;
   Band test;
 
   template <class Mode, class Advected>
   MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
     const auto whole = Flow::acceleration(mode.k, advection);
-    const auto velocity = read<Flow::components>(mode, u);
-    const auto filter = mode.inside(test);
-    const auto square = inner(velocity, velocity);
-    const auto gradient = squared(mode.k) * square;
-    return std::array{(1 - filter) * inner(whole, whole),
-                      (1 - filter) * inner(velocity, whole),
-                      (1 - filter) * square,
-                      gradient,
-                      filter * gradient,
-                      squared(mode.k) * gradient};
+    const auto terms = joined(leak_terms<PartOf<Flow, 0>>(mode, whole),
+                              MixedSquares<PartOf<Flow, 0>, Real>{u, test}(mode));
+    if constexpr (has_scalar<Flow>) {
+      return joined(terms, leak_terms<PartOf<Flow, 1>>(mode, whole));
+    } else {
+      return terms;
+    }
+  }
+
+  template <class Part, class Mode, class Term>
+  MZLES_KERNEL auto leak_terms(const Mode& mode, const Term& whole) const {
+    const auto outside = 1 - mode.inside(test);
+    const auto leak = Part::of(whole);
+    return std::array{outside * inner(leak, leak),
+                      outside * inner(read<Part::count>(mode, u, Part::first), leak)};
   }
 };
 
+/// The MixedSums of a field, from those of MixedTestLevel and the scalar's MixedSquares.
+template <class Flow, int Field>
+struct MixedSumsOf {
+  using Leading = Sums<has_scalar<Flow> ? 8 : 6>;
+
+  const Leading* leading;
+  const Sums<4>* scalar_squares;
+
+  MZLES_KERNEL MixedSums operator[](Index member) const {
+    if constexpr (Field == 0) {
+      return slice<0, 6>(leading[member]);
+    } else {
+      return joined(slice<6, 2>(leading[member]), scalar_squares[member]);
+    }
+  }
+};
+
+template <class Flow, int Field>
 struct MixedTauFit {
   Germano germano;
   PlqlStiffness stiffness;
-  const MixedSums* test_sums;
+  MixedSumsOf<Flow, Field> test_sums;
   const CaseState* states;
   ClosureFit* fits;
   double viscous_power;
@@ -71,14 +113,15 @@ struct MixedTauFit {
 
   MZLES_KERNEL void operator()(Index member) const {
     const PlqlSums& sums = stiffness.sums[member];
-    const MixedSums& test = test_sums[member];
+    const MixedSums test = test_sums[member];
+    const PlqlSums& velocity = stiffness.velocity_sums[member];
     ClosureFit& fit = fits[member];
-    germano.set(fit, sums, test[mixed::leak]);
+    germano.set(fit, sums, velocity, test[mixed::leak]);
     fit.own = {};
-    if (!(test[mixed::leak] > germano.noise(sums))) {
+    if (!(test[mixed::leak] > germano.noise(sums, velocity))) {
       fit = {.clipping = Clipping::unresolved};
     } else if (fit.coefficient > 0) {
-      mix(fit, sums, test, states[member].velocity().linear);
+      mix(fit, sums, test, states[member].fields[Field].linear);
     }
     fit.stiffness = (1 - fit.own[mixed::share]) * stiffness(member) +
                     fit.own[mixed::viscosity_per_c] * largest_k_squared;
@@ -114,7 +157,7 @@ struct MixedTauFit {
 };
 
 /// w = (1 - phi) w - (nu_t / c) k^2 u
-template <class Flow, class Real>
+template <class Part, class Real>
 struct MixInEddyViscosity {
   FieldView<Real> u;
   FieldView<Real> w;
@@ -125,8 +168,9 @@ struct MixInEddyViscosity {
     const auto& own = fits[mode.member].own;
     const auto diffusion = Real(own[mixed::viscosity_per_c]) * squared(mode.k);
     write(mode, w,
-          scaled(Real(1 - own[mixed::share]), read<Flow::components>(mode, w)) -
-              scaled(diffusion, read<Flow::components>(mode, u)));
+          scaled(Real(1 - own[mixed::share]), read<Part::count>(mode, w, Part::first)) -
+              scaled(diffusion, read<Part::count>(mode, u, Part::first)),
+          Part::first);
   }
 };
 
@@ -160,6 +204,7 @@ struct MixedTau {
   template <class Device, class Flow>
   class Model : public PlqlClosure<Device, Flow> {
     using Real = typename Device::Real;
+    using LeadingSums = typename MixedSumsOf<Flow, 0>::Leading;
 
    public:
     Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
@@ -169,20 +214,34 @@ struct MixedTau {
           test_(test_band_of(device.geometry(), settings)),
           test_level_(device, {Flow::factors, test_},
                       {Flow::components, widest(test_ + test_, this->band())}),
-          test_sums_(device.template buffer<MixedSums>(device.members())) {}
+          test_sums_(device.template buffer<LeadingSums>(device.members())),
+          scalar_squares_(
+              device.template buffer<Sums<4>>(has_scalar<Flow> ? device.members() : 0)) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* states) override {
       Device& device = this->device();
       // r', and the sums over u that need no pass of their own
       test_level_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
                            MixedTestLevel<Flow, Real>{u, test_}, nullptr, test_sums_.data());
+      if constexpr (has_scalar<Flow>) {
+        device.reduce(u.band, MixedSquares<PartOf<Flow, 1>, Real>{u, test_},
+                      scalar_squares_.data());
+      }
       // b, and w = PLQL u
       const PlqlStiffness stiffness = this->form_plql(u, {test_});
       // phi, c and nu_t, and with them the mixed w
-      device.for_each_member_then_mode(
-          MixedTauFit{germano_, stiffness, test_sums_.data(), states, this->fits().data(),
-                      viscous_power_, squared(device.geometry().corner())},
-          u.band, MixInEddyViscosity<Flow, Real>{u, this->w().view(), this->fits().data()});
+      for_each_part<Flow>([&]<class Part>(Part) {
+        ClosureFit* fits = this->fits_of(Part::field);
+        device.for_each_member_then_mode(
+            MixedTauFit<Flow, Part::field>{germano_,
+                                           for_field(stiffness, Part::field, device.members()),
+                                           {test_sums_.data(), scalar_squares_.data()},
+                                           states,
+                                           fits,
+                                           viscous_power_,
+                                           squared(device.geometry().corner())},
+            u.band, MixInEddyViscosity<Part, Real>{u, this->w().view(), fits});
+      });
     }
 
    private:
@@ -194,7 +253,8 @@ struct MixedTau {
     double viscous_power_;
     Band test_;
     Convolution<Device, Flow> test_level_;
-    Buffer<MixedSums> test_sums_;
+    Buffer<LeadingSums> test_sums_;
+    Buffer<Sums<4>> scalar_squares_;
   };
 };
 

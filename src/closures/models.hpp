@@ -10,9 +10,11 @@
 namespace mzles {
 
 template <class Closure, class Flow>
-inline constexpr bool refuses = (is_walled<Flow> && requires { Closure::why_not_in_channel; }) ||
-                                (Flow::is_line && requires { Closure::why_not_on_a_line; }) ||
-                                (Flow::velocities == 2 && requires { Closure::why_not_in_plane; });
+inline constexpr bool refuses =
+    (is_walled<Flow> && requires { Closure::why_not_in_channel; }) ||
+    (Flow::is_line && requires { Closure::why_not_on_a_line; }) ||
+    (Flow::velocities == 2 && requires { Closure::why_not_in_plane; }) ||
+    (has_scalar<Flow> && requires { Closure::why_not_with_scalar; });
 
 template <class Flow, class Device>
 struct ModelMaker {

@@ -35,8 +35,10 @@ class PrescribedPlql : public PlqlClosure<Device, Flow> {
 
   void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
     auto stiffness = this->form_plql(u);
-    this->device().for_each_member(
-        ApplyRule<Rule, decltype(stiffness)>{states, stiffness, this->fits().data()});
+    for (int field = 0; field < field_count<Flow>; ++field) {
+      this->device().for_each_member(ApplyRule<Rule, decltype(stiffness)>{
+          states, for_field(stiffness, field, this->device().members()), this->fits_of(field)});
+    }
   }
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "kernels/terms/finite_difference.hpp"
 #include "src/closures/plql_term.hpp"
@@ -77,11 +78,13 @@ template <class Device, class Flow>
 PlqlClosure<Device, Flow>::PlqlClosure(Device& device, ResolvedTerm<Device, Flow>& resolved,
                                        const ClosureSettings& settings)
     : ClosureModel<Device, Flow>(device, resolved),
-      sums_(device.template buffer<PlqlSums>(device.members())) {
-  if (settings.text("derivative") == "finite-difference") {
-    route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->band());
-  } else {
+      sums_(device.template buffer<PlqlSums>(field_count<Flow> * device.members())) {
+  if (settings.text("derivative") != "finite-difference") {
     route_ = std::make_unique<ExactPlql<Device, Flow>>(device, this->band());
+  } else if constexpr (has_scalar<Flow>) {
+    throw std::invalid_argument("a scalar's PLQL has no finite difference");
+  } else {
+    route_ = std::make_unique<DifferencedPlql<Device, Flow>>(device, this->band());
   }
 }
 
@@ -89,9 +92,14 @@ template <class Device, class Flow>
 PlqlStiffness PlqlClosure<Device, Flow>::form_plql(const FieldView<Real>& u,
                                                    const TestFilter& test) {
   const auto [b, rates] = this->resolved().as_by_product();
-  route_->evaluate({u, b, this->w().view(), test.band}, rates, sums_.data());
+  route_->evaluate({{u, b, this->w().view(), test.band}}, rates, sums_.data());
+  if constexpr (has_scalar<Flow>) {
+    this->device().reduce(u.band, PlqlTerms<Flow, 1, Real>{u, b, this->w().view(), test.band},
+                          sums_.data() + this->device().members());
+  }
   const auto cutoff = this->device().geometry().template cutoff<double>();
-  return {sums_.data(), rates, std::max({cutoff[0], cutoff[1], cutoff[2]}), Flow::plql_ceiling};
+  return {sums_.data(), sums_.data(), rates, std::max({cutoff[0], cutoff[1], cutoff[2]}),
+          Flow::plql_ceiling};
 }
 
 }  // namespace mzles

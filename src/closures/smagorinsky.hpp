@@ -2,7 +2,8 @@
 //
 //   du/dt = P B(u,u) - nu k^2 u + P div(2 (C_s Delta)^2 |S| S)      |S| = sqrt(2 S:S)
 //
-// For Burgers the last term is d/dx((C_s Delta)^2 |u_x| u_x). Here c = C_s^2.
+// For Burgers the last term is d/dx((C_s Delta)^2 |u_x| u_x). Here c = C_s^2. A scalar has the
+// eddy viscosity over a Prandtl number as its diffusivity.
 #pragma once
 
 #include <string_view>
@@ -16,10 +17,11 @@ struct SmagorinskyFit {
   const CaseState* states;
   EddyStiffness stiffness;
   ClosureFit* fits;
+  double prandtl;
 
   MZLES_KERNEL void operator()(Index member) const {
     const double constant = states[member].closure_constant;
-    fits[member] = {.coefficient = constant * constant, .stiffness = stiffness(member)};
+    fits[member] = {.coefficient = constant * constant / prandtl, .stiffness = stiffness(member)};
   }
 };
 
@@ -31,20 +33,37 @@ struct Smagorinsky {
             .keys = {{.name = "coefficient",
                       .fallback = 0.17,
                       .channel_fallback = 0.1,
-                      .is_constant = true}},
+                      .is_constant = true},
+                     {.name = "prandtl",
+                      .fallback = 0.6,
+                      .limit = above(0),
+                      .is_for_scalar_alone = true}},
             .needs_exact_products = false};
+  }
+
+  /// What the eddy viscosity is divided by, for each field.
+  template <class Flow>
+  static std::array<double, 2> prandtl_numbers(const ClosureSettings& settings) {
+    return {1, has_scalar<Flow> ? settings.number("prandtl") : 1};
   }
 
   template <class Device, class Flow>
   class Model : public EddyViscosityClosure<Device, Flow> {
    public:
-    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& /*settings*/)
-        : EddyViscosityClosure<Device, Flow>(device, resolved) {}
+    Model(Device& device, ResolvedTerm<Device, Flow>& resolved, const ClosureSettings& settings)
+        : EddyViscosityClosure<Device, Flow>(device, resolved),
+          prandtl_(prandtl_numbers<Flow>(settings)) {}
 
     void evaluate(const FieldView<typename Device::Real>& u, const CaseState* states) override {
-      this->device().for_each_member(
-          SmagorinskyFit{states, this->form_eddy_force(u), this->fits().data()});
+      const EddyStiffness stiffness = this->form_eddy_force(u);
+      for (int field = 0; field < field_count<Flow>; ++field) {
+        this->device().for_each_member(SmagorinskyFit{states, stiffness.of_field(field),
+                                                      this->fits_of(field), prandtl_[field]});
+      }
     }
+
+   private:
+    std::array<double, 2> prandtl_;
   };
 };
 

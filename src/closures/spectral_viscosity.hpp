@@ -63,6 +63,7 @@ struct SpectralViscosity {
   static constexpr std::string_view why_not_on_a_line = why_not_in_channel;
   static constexpr std::string_view why_not_in_plane =
       "it is for the cascade of energy in three dimensions";
+  static constexpr std::string_view why_not_with_scalar = "it has no eddy diffusivity";
 
   static ClosureDeclaration declaration() {
     return {.name = name,
@@ -70,6 +71,7 @@ struct SpectralViscosity {
             .why_not_in_channel = why_not_in_channel,
             .why_not_on_a_line = why_not_on_a_line,
             .why_not_in_plane = why_not_in_plane,
+            .why_not_with_scalar = why_not_with_scalar,
             .needs_exact_products = false,
             .dimensions = {.coefficient = {.speed = 2, .time = 1}}};
   }

@@ -9,7 +9,7 @@
 
 namespace mzles {
 
-/// Sums |r'|^2.
+/// Sums |r'|^2 for each field.
 template <class Flow>
 struct TestLevelLeak {
   static constexpr int inputs = Flow::components;
@@ -18,7 +18,14 @@ struct TestLevelLeak {
   template <class Mode, class Advected>
   MZLES_KERNEL auto operator()(const Mode& mode, const Advected& advection) const {
     const auto whole = Flow::acceleration(mode.k, advection);
-    return std::array{(1 - mode.inside(test)) * cascade_weight<Flow>(mode.k) * inner(whole, whole)};
+    const auto outside = 1 - mode.inside(test);
+    const auto velocity = PartOf<Flow, 0>::of(whole);
+    std::array<typename Mode::Value, field_count<Flow>> terms{
+        outside * cascade_weight<Flow>(mode.k) * inner(velocity, velocity)};
+    if constexpr (has_scalar<Flow>) {
+      terms[1] = outside * inner(whole[Flow::velocities], whole[Flow::velocities]);
+    }
+    return terms;
   }
 };
 
@@ -31,7 +38,7 @@ class TestLevel {
   TestLevel(Device& device, const ClosureSettings& /*settings*/, const Band& test)
       : test_(test), convolution_(device, {Flow::factors, test}, {Flow::components, test + test}) {}
 
-  void sum_leak(const FieldView<Real>& u, Sums<1>* leaks) {
+  void sum_leak(const FieldView<Real>& u, Sums<field_count<Flow>>* leaks) {
     convolution_.convolve(LoadAdvectionFactors<Flow, Real>{u}, Advection<Flow, Real>{},
                           TestLevelLeak<Flow>{test_}, nullptr, leaks);
   }

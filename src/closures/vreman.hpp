@@ -15,6 +15,7 @@ struct Vreman {
   static constexpr std::string_view why_not_on_a_line =
       "it vanishes wherever the flow varies along one axis alone";
   static constexpr std::string_view why_not_in_plane = why_not_on_a_line;
+  static constexpr std::string_view why_not_with_scalar = "it has no eddy diffusivity";
 
   static ClosureDeclaration declaration() { return gradient_declaration<Vreman>(0.07); }
 

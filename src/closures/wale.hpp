@@ -15,6 +15,7 @@ struct Wale {
   static constexpr std::string_view why_not_on_a_line =
       "it needs the gradient of a flow in three dimensions";
   static constexpr std::string_view why_not_in_plane = why_not_on_a_line;
+  static constexpr std::string_view why_not_with_scalar = "it has no eddy diffusivity";
 
   static ClosureDeclaration declaration() { return gradient_declaration<Wale>(0.5); }
 

@@ -7,8 +7,8 @@
 namespace mzles {
 
 void set_from_values(Spectrum& spectrum, std::span<const double> values, GridTransform& transform,
-                     std::string_view name) {
-  const int components = spectrum.components();
+                     std::string_view name, std::optional<int> leading) {
+  const int components = leading.value_or(spectrum.components());
   if (std::ssize(values) != components * transform.point_count()) {
     throw InputError(fmt::format("{} has {} values; give {} component{} on {} points", name,
                                  values.size(), components, components == 1 ? "" : "s",

@@ -185,4 +185,14 @@ GridValues scatter_slices(const Extents& points, const RankShare& share,
   return shared;
 }
 
+void scatter_whole(const Spectrum& whole, Spectrum& shared) {
+  const Band& band = shared.band();
+  scatter_slices(shared, [&](int component, Index nx) {
+    Spectrum slice(1, Band{0, band.y, band.z});
+    std::copy_n(&whole.at(component, nx, -band.y, 0), slice.component_size(),
+                slice.values().begin());
+    return slice;
+  });
+}
+
 }  // namespace mzles

@@ -28,6 +28,9 @@ void gather_slices(const Spectrum& shared,
                    const std::function<void(int component, Index nx, const Spectrum& slice)>& take);
 void scatter_slices(Spectrum& shared, const std::function<Spectrum(int component, Index nx)>& give);
 
+/// Only rank 0 has the whole.
+void scatter_whole(const Spectrum& whole, Spectrum& shared);
+
 /// These take grids with x fastest. A slice is all values of one z, ordered (y, x).
 void gather_slices(const GridValues& shared, const RankShare& share,
                    const std::function<void(Index z, const double* slice)>& take);

@@ -10,6 +10,7 @@
 #include "kernels/core/geometry.hpp"
 #include "kernels/core/linear_operator.hpp"
 #include "src/case/flow_declaration.hpp"
+#include "src/flows/carrying.hpp"
 
 namespace mzles {
 
@@ -23,6 +24,7 @@ struct Box {
 
   /// The most that PLQL was seen to damp, in lambda^2.
   static constexpr double plql_ceiling = 0.8;
+  static constexpr bool cascades_enstrophy = false;
 
   static FlowDeclaration declaration() {
     return {.name = name,
@@ -31,7 +33,8 @@ struct Box {
             .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
             .starts = {"taylor-green", "rogallo", "spectrum", "file"},
             .tolerance = {},
-            .has_re_lambda = true};
+            .has_re_lambda = true,
+            .takes_scalar = true};
   }
 
   /// The divergence-free part, (delta - kk / k^2) f. The mean is kept.

@@ -23,6 +23,7 @@ struct Burgers {
 
   /// The most that PLQL was seen to damp, in lambda^2.
   static constexpr double plql_ceiling = 0.5;
+  static constexpr bool cascades_enstrophy = false;
 
   static FlowDeclaration declaration() {
     return {.name = name,

@@ -21,6 +21,7 @@ struct Channel {
   static constexpr int velocities = 3;
   static constexpr int components = velocities;
   static constexpr int fluxes = Box::fluxes;
+  static constexpr bool cascades_enstrophy = false;
 
   static FlowDeclaration declaration() {
     return {.name = name,

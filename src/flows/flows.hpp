@@ -11,6 +11,21 @@ namespace mzles {
 template <class Flow>
 inline constexpr bool is_walled = std::is_same_v<Flow, Channel>;
 
+/// Calls use(flow) with the one of that name, with or without a scalar.
+template <class Use>
+void with_flow(std::string_view name, bool carries_scalar, const Use& use) {
+  bool is_found = false;
+  Flows::for_each([&]<class Flow>(Flow flow) {
+    if (Flow::name == name && has_scalar<Flow> == carries_scalar) {
+      use(flow);
+      is_found = true;
+    }
+  });
+  if (!is_found) {
+    throw std::invalid_argument("there are no kernels for this flow of type " + std::string(name));
+  }
+}
+
 /// A back end, with all that the flow needs of it.
 template <class Flow, class Backend>
 using DeviceFor = std::conditional_t<is_walled<Flow>, ChannelDevice<Backend>, Backend>;

@@ -1,6 +1,7 @@
 // The modes, wavenumbers and linear operator of a case's flow.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -8,9 +9,11 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/core/case_state.hpp"
 #include "kernels/core/geometry.hpp"
 #include "kernels/core/linear_operator.hpp"
 #include "src/case/flow.hpp"
+#include "src/case/scalar.hpp"
 #include "src/case/term_keys.hpp"
 
 namespace mzles {
@@ -38,6 +41,18 @@ inline Friction friction_of(const Case& spec) {
   const double corner = squared(geometry_of(spec.flow).corner());
   return {effect.drag, effect.hyperviscosity * std::pow(corner, effect.hyperviscosity_order),
           1 / corner, effect.hyperviscosity_order};
+}
+
+inline ScalarTerms scalar_terms_of(const Case::Scalar& scalar) {
+  ScalarTerms terms{.source = scalar.source.value_or(0),
+                    .walls = WallValues::of(scalar_at_walls(scalar))};
+  std::ranges::copy(scalar.gradient, terms.gradient.begin());
+  std::ranges::copy(scalar.buoyancy, terms.buoyancy.begin());
+  return terms;
+}
+
+inline LinearOperator diffusion_of(const Case::Scalar& scalar) {
+  return viscous_diffusion(scalar.diffusivity.value_or(0));
 }
 
 /// Of the velocity.

@@ -8,6 +8,7 @@
 #include "kernels/core/geometry.hpp"
 #include "kernels/core/linear_operator.hpp"
 #include "src/case/flow_declaration.hpp"
+#include "src/flows/carrying.hpp"
 
 namespace mzles {
 
@@ -20,19 +21,16 @@ struct PlaneFlow {
   static constexpr int factors = 3;
   /// That of the box, of which this is a special case.
   static constexpr double plql_ceiling = 0.8;
+  /// To the cutoff, so Germano's identity is that for k^2 |u|^2.
+  static constexpr bool cascades_enstrophy = true;
 
   static FlowDeclaration declaration() {
     return {.name = name,
             .bilinear = name,
             .axes = 2,
             .fields = {{.name = "velocity", .components = components, .linear = viscous_diffusion}},
-            .starts = {"taylor-green", "rogallo", "spectrum", "file"}};
-  }
-
-  /// What cascades to the cutoff is enstrophy, so Germano's identity is that for k^2 |u|^2.
-  template <class Value>
-  MZLES_KERNEL static Value cascade_weight(const Wavevector<Value>& k) {
-    return squared(k);
+            .starts = {"taylor-green", "rogallo", "spectrum", "file"},
+            .takes_scalar = true};
   }
 
   /// The part of f along (ky, -kx). The mean is kept.

@@ -111,7 +111,7 @@ std::optional<Hdf5File> own_start_file(const Case::Initial& initial, const Case:
 FileVelocity read_velocity(const Case::Initial& initial, const Case::Flow& flow) {
   if (const auto file = own_start_file(initial, flow); file && file->format() == "checkpoint") {
     const Case::Flow source = case_in(*file).flow;
-    return {read_checkpoint_velocity(*file, source, geometry_of(flow)),
+    return {read_checkpoint_part(*file, source, geometry_of(flow), 0, components_of(flow)),
             checkpoint_energy(*file, source)};
   }
   return read_grid(initial, flow);

@@ -49,13 +49,7 @@ void share_snapshot(const Hdf5File* file, FileVelocity& found) {
 }
 
 void share_whole(const FileVelocity& whole, FileVelocity& found) {
-  const Band& band = found.velocity.band();
-  scatter_slices(found.velocity, [&](int component, Index nx) {
-    Spectrum slice(1, Band{0, band.y, band.z});
-    std::copy_n(&whole.velocity.at(component, nx, -band.y, 0), slice.component_size(),
-                slice.values().begin());
-    return slice;
-  });
+  scatter_whole(whole.velocity, found.velocity);
   found.file_energy = whole.file_energy;
 }
 

@@ -6,7 +6,7 @@ namespace mzles {
 
 std::unique_ptr<Engine> make_stepping_engine(const EngineSpec& spec, const DeviceChoice& choice) {
   std::unique_ptr<Engine> engine;
-  Flows::with(spec.flow, [&]<class Flow>(Flow) {
+  with_flow(spec.flow, spec.has_scalar, [&]<class Flow>(Flow) {
     if (spec.is_single) {
       engine = std::make_unique<DeviceEngine<DeviceFor<Flow, Device<float>>, Flow>>(spec, choice);
     } else {

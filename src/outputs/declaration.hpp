@@ -4,12 +4,14 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "kernels/channel/measures.hpp"
 #include "kernels/core/case_state.hpp"
+#include "kernels/core/field_parts.hpp"
 #include "kernels/periodic/forcing.hpp"
 #include "kernels/terms/shell_terms.hpp"
 #include "src/case/closure_declaration.hpp"
@@ -25,6 +27,7 @@ struct OutputSetting {
   std::span<const ClosureColumn> closure_columns = {};
   std::span<const TermSettings> terms = {};
   Geometry geometry = {};
+  std::optional<ScalarTerms> scalar = {};
 };
 
 /// Sums of some terms over each shell of |k|, and over all.
@@ -51,6 +54,7 @@ struct Sample {
   ShellTotals common;         // in the order of the namespace `shell`
   ShellTotals own = {};       // of the output's Terms
   ShellTotals unfiltered_own = {};
+  ClosureFit scalar_fit = {};
 
   /// For each shell, value(its common sums) over its width.
   template <class Value>
@@ -100,14 +104,16 @@ struct OutputFields {
   FieldView<Real> b;
   FieldView<Real> w;       // may have no components
   const ClosureFit* fits;  // null if w is the exact subgrid term of a filtered field
+  const ClosureFit* scalar_fits;
   Stirring stirring;
 
-  /// The subgrid term of so many components, from the first on.
-  template <std::size_t Count, class Mode>
+  /// The subgrid term of one field.
+  template <class Part, class Mode>
   MZLES_KERNEL auto subgrid(const Mode& mode) const {
-    const auto c = Real(fits != nullptr ? fits[mode.member].coefficient : 1);
-    return w.components > 0 ? scaled(c, read<Count>(mode, w))
-                            : Coefficients<typename Mode::Value, Count>{};
+    const ClosureFit* own = Part::field == 0 ? fits : scalar_fits;
+    const auto c = Real(own != nullptr ? own[mode.member].coefficient : 1);
+    return w.components > 0 ? scaled(c, read<Part::count>(mode, w, Part::first))
+                            : Coefficients<typename Mode::Value, Part::count>{};
   }
 };
 

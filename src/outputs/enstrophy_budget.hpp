@@ -3,6 +3,7 @@
 //   dZ/dt = enstrophy_production - enstrophy_dissipation - enstrophy_sgs_dissipation
 #pragma once
 
+#include "kernels/terms/scalar.hpp"
 #include "src/outputs/declaration.hpp"
 #include "src/outputs/power.hpp"
 
@@ -19,12 +20,13 @@ struct EnstrophyBudget {
     constexpr Dimension rate{.time = -3};
     return {.columns = {{"enstrophy_production",
                          [stirring](const Sample& at) {
-                           return Power::factor_of(stirring, at, 3) * at.own.total[2];
+                           return Power::factor_of(stirring, at, 3) * at.own.total[2] +
+                                  at.own.total[4];
                          }},
                         {"enstrophy_dissipation", [](const Sample& at) { return at.own.total[0]; }},
                         {"enstrophy_sgs_dissipation",
                          [](const Sample& at) { return -at.own.total[1]; }}},
-            .sums = {rate, rate, rate, {.speed = 2, .time = -1}}};
+            .sums = {rate, rate, rate, {.speed = 2, .time = -1}, rate}};
   }
 
   template <class Flow, class Real>
@@ -39,8 +41,13 @@ struct EnstrophyBudget {
       const auto u = read<2>(mode, fields.u);
       const auto damping = Real(state.viscosity()) * k2 + state.friction.template damping<Real>(k2);
       const auto power = ForceShape<Flow, Real>{fields.u, fields.stirring}.power(mode, state);
-      return std::array{k2 * damping * inner(u, u), k2 * inner(u, fields.template subgrid<2>(mode)),
-                        k2 * power, power};
+      typename Mode::Value buoyant{};
+      if constexpr (has_scalar<Flow>) {
+        buoyant = inner(u, buoyancy_of<2, Real>(state.scalar_terms, mode.read(fields.u, 2)));
+      }
+      return std::array{k2 * damping * inner(u, u),
+                        k2 * inner(u, fields.template subgrid<PartOf<Flow, 0>>(mode)), k2 * power,
+                        power, k2 * buoyant};
     }
   };
 };

@@ -11,4 +11,5 @@ set(outputs
   rejections
   term_columns
   channel_sums
-  enstrophy_budget)
+  enstrophy_budget
+  scalar)

@@ -191,19 +191,19 @@ Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::st
   return checkpoint;
 }
 
-Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
-                                  const Geometry& wanted) {
+Spectrum read_checkpoint_part(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted,
+                              int first, int count) {
   const Band band = wanted.resolved();
   const Band stored = geometry_of(flow).resolved();
   const Band kept{std::min(band.x, stored.x), std::min(band.y, stored.y),
                   std::min(band.z, stored.z)};
-  Spectrum velocity(components_of(flow), kept, std::min(wanted.layers, geometry_of(flow).layers));
-  file.read_block("state", {0, stored.x - kept.x, stored.y - kept.y, 0, 0}, shape_of(velocity),
-                  &velocity.values().data()->re);
-  if (kept != band || velocity.layers() != wanted.layers) {
-    return velocity.resized(band, wanted.layers);
+  Spectrum part(count, kept, std::min(wanted.layers, geometry_of(flow).layers));
+  file.read_block("state", {first, stored.x - kept.x, stored.y - kept.y, 0, 0}, shape_of(part),
+                  &part.values().data()->re);
+  if (kept != band || part.layers() != wanted.layers) {
+    return part.resized(band, wanted.layers);
   }
-  return velocity;
+  return part;
 }
 
 Spectrum read_checkpoint_slice(const Hdf5File& file, const std::string& dataset, const Band& stored,

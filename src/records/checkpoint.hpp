@@ -28,8 +28,8 @@ Arrays arrays_of(const Checkpoint& checkpoint);
 Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::string& source);
 
 /// The velocity, cut or padded to the geometry. Only the modes that are kept are read.
-Spectrum read_checkpoint_velocity(const Hdf5File& file, const Case::Flow& flow,
-                                  const Geometry& wanted);
+Spectrum read_checkpoint_part(const Hdf5File& file, const Case::Flow& flow, const Geometry& wanted,
+                              int first, int count);
 
 /// One component and nx of a box's dataset, cut or padded from the stored band to the wanted one.
 Spectrum read_checkpoint_slice(const Hdf5File& file, const std::string& dataset, const Band& stored,

@@ -21,8 +21,9 @@ double packed_bytes(const Case& spec) {
   const Index row =
       (std::ssize(layout.columns) + std::ssize(layout.spectra) * std::ssize(layout.k)) *
       (1 + std::ssize(spec.output.filtered_modes));
-  const Index velocity = components_of(spec.flow) * mode_count(spec.flow);
-  const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields));
+  const Index velocity = advected_components(spec) * mode_count(spec.flow);
+  const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields)) +
+                         (components_of(spec.flow) == 2 ? mode_count(spec.flow) : 0);
   return sizeof(double) * (count(spec.output.every) * static_cast<double>(row) +
                            count(spec.output.fields_every) * static_cast<double>(snapshot) +
                            checkpoint * static_cast<double>(velocity));

@@ -20,9 +20,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array field_names{"u",           "v",           "w",
-                                 "vorticity_x", "vorticity_y", "vorticity_z",
-                                 "q_criterion", "pressure",    "vorticity"};
+constexpr std::array field_names{"u",           "v",           "w",           "vorticity_x",
+                                 "vorticity_y", "vorticity_z", "q_criterion", "pressure",
+                                 "vorticity",   "scalar"};
 constexpr std::array axis_names{"x", "y", "z"};
 constexpr auto index_name = "fields.xdmf";
 
@@ -125,6 +125,9 @@ void for_each_snapshot_field(const Spectrum& state, const Case& spec,
     if (std::ranges::count(extra_fields, "vorticity") > 0) {
       store(3 + i, vorticity(state, i, geometry));
     }
+  }
+  if (has_scalar_field(spec)) {
+    store(9, on_grid(state, components_of(flow), geometry.points(), true));
   }
   if (components_of(flow) == 2) {
     store(8, plane_vorticity(state, geometry));

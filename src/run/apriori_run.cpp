@@ -75,11 +75,20 @@ Case case_for(const fs::path& file, const std::vector<std::string>& overrides) {
   base.closure.type = "dynamic-tau";
   if (const auto own = case_of_own_file(file)) {
     base.flow = own->flow;
+    if (std::ranges::count(overrides, "kernel.field=scalar", lower_case) > 0) {
+      base.scalar.diffusivity = own->scalar.diffusivity;
+    }
   } else {
     base.flow = flow_in(base, file, overrides);
   }
   base.time.scheme = "ab2";  // every flow has it, and no step is taken
-  return with_dynamic_tau(parse_case(to_toml(base), file, overrides));
+  const Case spec = parse_case(to_toml(base), file, overrides);
+  if (has_walls(spec.flow) && has_scalar_field(spec)) {
+    throw InputError(file.string() +
+                     ": a scalar is compared only in the periodic flows, where its "
+                     "subgrid term needs no wall values; leave it out");
+  }
+  return with_dynamic_tau(spec);
 }
 
 void check_sizes(const Case& spec, const std::vector<Index>& sizes, const fs::path& file) {

@@ -38,16 +38,16 @@ void CaseRun::start() {
     if (!splits_closure(*spec_) || clock.time >= spec_->time.end) {
       batch_->halt(member_);  // no later step would make up for the closure's last half step
     }
-    note_start(checkpoint->state.energy(components_of(spec_->flow)));
+    note_start(Squares::of(checkpoint->state, *spec_));
     record_->resume_at(clock.time);
     log_info("resuming at step {}, time {}", clock.step, clock.time);
     was_resumed_ = true;
     next_ = {clock.time};
   } else {
-    Spectrum velocity = starting_field(*spec_, batch_->engine().share());
-    const double energy = velocity.energy();
-    batch_->start_from(member_, std::move(velocity));
-    note_start(energy);
+    Spectrum fields = starting_field(*spec_, batch_->engine().share());
+    const Squares squares = Squares::of(fields, *spec_);
+    batch_->start_from(member_, std::move(fields));
+    note_start(squares);
     record_->begin();
     next_ = first_outputs(*spec_);
   }
@@ -55,9 +55,9 @@ void CaseRun::start() {
   follow();
 }
 
-void CaseRun::note_start(double energy) {
-  outcome_.progress.energy = energy;
-  budget_ = {*spec_, state(), energy, OnBlowUp::fail};
+void CaseRun::note_start(const Squares& squares) {
+  outcome_.progress.energy = squares.energy;
+  budget_ = {*spec_, state(), squares, OnBlowUp::fail};
 }
 
 bool CaseRun::waits_for_re_lambda() const {
@@ -101,7 +101,7 @@ void CaseRun::write_outputs() {
   if (is_measured) {
     Statistics row = form_.row_of(batch_->engine().finish_measuring(member_), then_);
     advice_.check_resolution(*spec_, row);
-    budget_.judge(then_, row.energy);
+    budget_.judge(then_, Squares::of(row));
     if (due_.statistics) {
       record_->append(row, batch_->members());
     }
@@ -144,7 +144,7 @@ void CaseRun::write_fields(bool is_judged) {
                 then_.clock, batch_->engine().finish_download(FieldName::state, member_), {}};
   require_finite(then_, checkpoint.state);
   if (!is_judged) {
-    budget_.judge(then_, checkpoint.state.energy(components_of(spec_->flow)));
+    budget_.judge(then_, Squares::of(checkpoint.state, *spec_));
   }
   if (due_.snapshot) {
     record_->add_snapshot(checkpoint.state, then_.clock);

@@ -62,7 +62,7 @@ class CaseRun {
 
  private:
   const CaseState& state() const { return batch_->state(member_); }
-  void note_start(double energy);
+  void note_start(const Squares& squares);
   void write_fields(bool is_judged);
   void warn_if_always_clipped() const;
 

@@ -20,12 +20,16 @@ namespace {
 
 using Time = std::chrono::steady_clock;
 
-Binning shells_of(const Geometry& coarse, int components) {
+/// Only the field of kernel.field has any weight.
+Binning shells_of(const Geometry& coarse, const Case& spec) {
   Binning binning{{}, {}, coarse.shell_count()};
-  Spectrum(components, coarse).for_each([&](int /*component*/, Index nx, Index ny, Index nz) {
-    binning.bins.insert(binning.bins.end(), 2, coarse.shell(coarse.wavevector(nx, ny, nz)));
-    binning.weights.insert(binning.weights.end(), 2, nz == 0 ? 1 : 2);
-  });
+  Spectrum(advected_components(spec), coarse)
+      .for_each([&](int component, Index nx, Index ny, Index nz) {
+        const bool counts =
+            (component == components_of(spec.flow)) == (spec.kernel.field == "scalar");
+        binning.bins.insert(binning.bins.end(), 2, coarse.shell(coarse.wavevector(nx, ny, nz)));
+        binning.weights.insert(binning.weights.end(), 2, !counts ? 0 : nz == 0 ? 1 : 2);
+      });
   return binning;
 }
 
@@ -37,7 +41,7 @@ class KernelRun {
         most_members_(chunk),
         times_(kernel_times(spec)),
         fine_(geometry_of(spec.flow)),
-        components_(components_of(spec.flow)),
+        components_(advected_components(spec)),
         placement_(
             choose_backend_for(mode_count(spec.flow) * times_.outputs.back(), options.hardware)),
         folder_(options, spec, placement_.backend_name()) {}
@@ -134,8 +138,8 @@ class KernelRun {
           {sizes[i],
            std::move(figures[i]),
            std::move(exact[i]),
-           {std::move(trajectories[i]), times_.outputs,
-            shells_of(fine_.coarsened(sizes[i]), components_), times_.spacing, times_.most_lag}});
+           {std::move(trajectories[i]), times_.outputs, shells_of(fine_.coarsened(sizes[i]), spec_),
+            times_.spacing, times_.most_lag}});
     }
     return true;
   }
@@ -159,10 +163,10 @@ class KernelRun {
       throw_fault(state, state.fault);
     }
     if (place == 0) {
-      budget_ = {spec_, state, field.energy(components_), OnBlowUp::fail};
+      budget_ = {spec_, state, Squares::of(field, spec_), OnBlowUp::fail};
     }
-    budget_.judge(state, field.energy(components_));
-    speed_ = std::max(speed_, std::sqrt(field.sum_of_squares(components_)));
+    budget_.judge(state, Squares::of(field, spec_));
+    speed_ = std::max(speed_, std::sqrt(field.sum_of_squares(components_of(spec_.flow))));
     return field;
   }
 

@@ -34,11 +34,12 @@ std::size_t grid_bytes(const Case& spec, const Geometry& geometry) {
                            ? 16 + (has_forces(spec) ? 3 : 0)
                        : spec.output.extra_fields.empty() ? 2
                                                           : 5;
-  const Index custom = calls_host(spec) ? 7 * components_of(spec.flow) : 0;
+  const Index custom = calls_host(spec) ? 7 * advected_components(spec) : 0;
+  const Index scalar = has_scalar_field(spec) ? 1 : 0;  // a copy, for its variance
   const auto [x, y, z] = geometry.points();
   const Index in_passing = geometry.share.is_shared() ? 6 : 0;  // planes between ranks
-  return bytes_of<double>(((output + custom) * geometry.share.most_planes(x) + in_passing) * y *
-                          (z + 1));
+  return bytes_of<double>(
+      ((output + custom + scalar) * geometry.share.most_planes(x) + in_passing) * y * (z + 1));
 }
 
 bool has_slabs(const Case::Flow& flow) {

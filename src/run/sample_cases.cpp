@@ -30,6 +30,18 @@ Case with_own_keys(Case spec, const KeyValue& mean_stress) {
   return spec;
 }
 
+Case with_scalar(Case spec) {
+  const auto axes = static_cast<std::ptrdiff_t>(spec.flow.modes.size());
+  const std::array gradient{0.2, 0.7, -0.3};
+  const std::array buoyancy{-0.1, 0.5, 0.4};
+  spec.scalar = {.diffusivity = 0.02,
+                 .gradient = {gradient.begin(), gradient.begin() + axes},
+                 .buoyancy = {buoyancy.begin(), buoyancy.begin() + axes},
+                 .source = 0.3,
+                 .variance = 0.5};
+  return spec;
+}
+
 Case sample_of(const std::string& flow, const std::string& closure, std::string_view scheme) {
   Case spec;
   spec.flow = {flow, {12, 9, 14}, {6, 5, 7}, 0.01};
@@ -94,6 +106,15 @@ std::vector<Case> sample_cases() {
     cases.back().forcing = {.power = 0.5, .type = "random"};
     cases.push_back(sample_of(flow, "none", "ab2"));
     cases.back().forcing = {.type = declared.axes > 1 ? "kolmogorov" : "linear", .amplitude = 0.4};
+    if (declared.takes_scalar) {
+      for (const std::string& closure : closure_names({flow}, true)) {
+        cases.push_back(
+            with_scalar(sample_of(flow, closure, closure == "t-model" ? "ab3" : "rk4")));
+      }
+      cases.push_back(with_tolerance(with_scalar(sample_of(flow, "dynamic-tau", "rk4"))));
+      cases.back().closure.update = "step";
+      cases.back().closure.precision = "single";
+    }
   }
   for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
                     channel_sample_of("dynamic-tau", "rk3")}) {

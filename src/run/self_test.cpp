@@ -24,6 +24,7 @@ std::string label_of(const Case& spec) {
   for (const TermSettings& term : terms_of(spec)) {
     terms += fmt::format(", {}", term.declared->name);
   }
+  terms += spec.scalar.diffusivity ? ", scalar" : "";
   terms += spec.forcing.type ? " (" + *spec.forcing.type + ")" : "";
   return fmt::format(
       "{}{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",

@@ -48,6 +48,17 @@ Checkpoint saved_state(Batch& batch) {
   return batch.finish_saving(0, batch.state(0).clock);
 }
 
+Spectrum present_state(Batch& batch) {
+  batch.engine().start_download(FieldName::state);
+  return batch.engine().finish_download(FieldName::state, 0);
+}
+
+void require_scalar(const Case& spec) {
+  if (!has_scalar_field(spec)) {
+    throw InputError("the case has no scalar; set scalar.diffusivity to turn it on");
+  }
+}
+
 void warn_if_divergent(const Spectrum& u, const Case::Flow& flow) {
   const Geometry judged = geometry_of(flow).coarsened(judged_modes);
   if (u.components() > 1 &&
@@ -131,9 +142,9 @@ Simulation::Simulation(const Case& spec, const Hardware& hardware)
     : Simulation(Unstarted{}, spec, hardware) {
   tell_of_caveat(spec_);
   Spectrum start = starting_field(spec_);
-  const double energy = start.energy();
+  const Squares squares = Squares::of(start, spec_);
   batch_->start_from(0, std::move(start));
-  budget_ = std::make_unique<EnergyBudget>(spec_, batch_->state(0), energy, OnBlowUp::warn);
+  budget_ = std::make_unique<EnergyBudget>(spec_, batch_->state(0), squares, OnBlowUp::warn);
 }
 
 Simulation::Simulation(Simulation&&) noexcept = default;
@@ -146,8 +157,8 @@ Simulation Simulation::copy() {
   const Checkpoint now = saved_state(*batch_);
   Simulation twin(Unstarted{}, spec_, hardware_);
   twin.batch_->restore(0, now);
-  twin.budget_ = std::make_unique<EnergyBudget>(
-      spec_, twin.batch_->state(0), now.state.energy(components_of(spec_.flow)), OnBlowUp::warn);
+  twin.budget_ = std::make_unique<EnergyBudget>(spec_, twin.batch_->state(0),
+                                                Squares::of(now.state, spec_), OnBlowUp::warn);
   return twin;
 }
 
@@ -200,7 +211,7 @@ Statistics Simulation::statistics() {
   const InUse use(is_in_use_);
   Statistics row = batch_statistics(*batch_, spec_);
   advice_->check_resolution(spec_, row);
-  budget_->judge(batch_->state(0), row.energy);
+  budget_->judge(batch_->state(0), Squares::of(row));
   return row;
 }
 
@@ -210,15 +221,34 @@ std::optional<ChannelAverages> Simulation::channel_averages() {
   return averages_of(batch_->engine().finish_sums_download(0), spec_);
 }
 
-std::vector<double> Simulation::velocity() {
+std::vector<double> Simulation::values_of(int first, int count) {
   const InUse use(is_in_use_);
-  batch_->engine().start_download(FieldName::state);
-  const Spectrum spectrum = batch_->engine().finish_download(FieldName::state, 0);
+  const Spectrum spectrum = present_state(*batch_);
   require_finite(batch_->state(0), spectrum);
   if (!has_walls(spec_.flow)) {  // a channel's energy would cost more than its transform
-    budget_->judge(batch_->state(0), spectrum.energy(components_of(spec_.flow)));
+    budget_->judge(batch_->state(0), Squares::of(spectrum, spec_));
   }
-  return transform().to_grid(spectrum, components_of(spec_.flow));
+  return first == 0 ? transform().to_grid(spectrum, count)
+                    : transform().to_grid(spectrum.part(first, count), count);
+}
+
+std::vector<double> Simulation::velocity() {
+  return values_of(0, components_of(spec_.flow));
+}
+
+std::vector<double> Simulation::scalar() {
+  require_scalar(spec_);
+  return values_of(components_of(spec_.flow), 1);
+}
+
+void Simulation::set_scalar(std::span<const double> values) {
+  const InUse use(is_in_use_);
+  require_scalar(spec_);
+  Spectrum theta(1, geometry_of(spec_.flow));
+  set_from_values(theta, values, transform(), "the scalar");
+  set_wall_values(theta, spec_.scalar);
+  batch_->replace_field(0, theta, components_of(spec_.flow));
+  *budget_ = {spec_, batch_->state(0), Squares::of(present_state(*batch_), spec_), OnBlowUp::warn};
 }
 
 void Simulation::set_velocity(std::span<const double> values) {
@@ -229,8 +259,10 @@ void Simulation::set_velocity(std::span<const double> values) {
   project(u, spec_.flow);
   set_flow_rate(u, spec_.flow);
   require_forceable(u, spec_);
-  batch_->replace_velocity(0, u);
-  *budget_ = {spec_, batch_->state(0), u.energy(), OnBlowUp::warn};
+  batch_->replace_field(0, u, 0);
+  const Squares squares =
+      has_scalar_field(spec_) ? Squares::of(present_state(*batch_), spec_) : Squares{u.energy()};
+  *budget_ = {spec_, batch_->state(0), squares, OnBlowUp::warn};
 }
 
 GridTransform& Simulation::transform() {

@@ -116,6 +116,15 @@ Spectrum laminar_channel(const Case::Flow& flow) {
   return u;
 }
 
+Spectrum turbulent_profile(const Geometry& geometry, double re_tau) {
+  const Series mean = series_of(geometry.layers, [&](double y) { return reichardt(y, re_tau); });
+  Spectrum profile(1, geometry);
+  for (Index n = 0; n < geometry.layers; ++n) {
+    profile.at(0, 0, n, 0) = mean[n];
+  }
+  return profile;
+}
+
 Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy) {
   const Geometry geometry = geometry_of(flow);
   const double friction = driven_friction_velocity(flow);

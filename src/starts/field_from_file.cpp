@@ -12,12 +12,12 @@ namespace mzles {
 
 void project(Spectrum& velocity, const Case::Flow& flow) {
   const Geometry geometry = geometry_of(flow);
-  Flows::with(declaration_of(flow).bilinear, [&]<class Flow>(Flow) {
+  with_flow(declaration_of(flow).bilinear, false, [&]<class Flow>(Flow) {
     if constexpr (is_walled<Flow>) {
       project_between_walls(velocity, flow);
     } else {
       velocity.for_each_mode([&](Index nx, Index ny, Index nz) {
-        Coefficients<double, Flow::components> mode{};
+        Coefficients<double, Flow::velocities> mode{};
         for (std::size_t i = 0; i < mode.size(); ++i) {
           mode[i] = velocity.at(static_cast<int>(i), nx, ny, nz);
         }

@@ -51,9 +51,8 @@ Spectrum plane_taylor_green(const Geometry& geometry) {
 Spectrum rogallo(const Geometry& geometry, int components, const Case::Initial& initial) {
   const double peak = initial.peak_wavenumber.value();
   const double slope = initial.slope.value();
-  Spectrum u = random_field(geometry, components, initial.seed.value(), [&](double k) {
-    return std::exp(slope * (std::log(k / peak) + (1 - k * k / (peak * peak)) / 2));
-  });
+  Spectrum u = random_field(geometry, components, initial.seed.value(),
+                            [&](double k) { return rogallo_shape(k, peak, slope); });
   if (!std::isnormal(u.energy())) {
     throw KeyError("initial.peak_wavenumber",
                    "leaves no energy in the case's modes; move it between 2 pi / L and the cutoff");
@@ -155,6 +154,10 @@ Spectrum field_of_type(const Case& spec, const RankShare& share) {
 
 }  // namespace
 
+double rogallo_shape(double k, double peak, double slope) {
+  return std::exp(slope * (std::log(k / peak) + (1 - k * k / (peak * peak)) / 2));
+}
+
 void require_forceable(const Spectrum& u, const Case& spec) {
   const Stirring stirring = Forcing::stirring_in(terms_of(spec));
   if (stirring.kind == ForcingKind::power && spec.forcing.power > 0) {
@@ -168,7 +171,13 @@ void require_forceable(const Spectrum& u, const Case& spec) {
 Spectrum starting_field(const Case& spec, const RankShare& share) {
   Spectrum u = field_of_type(spec, share);
   require_forceable(u, spec);
-  return u;
+  if (!has_scalar_field(spec)) {
+    return u;
+  }
+  Spectrum state = std::move(u).with_components(advected_components(spec));
+  std::ranges::copy(starting_scalar(spec, share).values(),
+                    state.values().end() - state.component_size());
+  return state;
 }
 
 }  // namespace mzles

@@ -10,9 +10,14 @@
 
 namespace mzles {
 
-/// The start of a complete case, or this rank's part of it. Throws an InputError for a bad field
-/// file.
+/// The start of a complete case, with any scalar as its last component, or this rank's part of it.
+/// Throws an InputError for a bad field file.
 Spectrum starting_field(const Case& spec, const RankShare& share = {});
+
+Spectrum starting_scalar(const Case& spec, const RankShare& share);
+
+/// Changes a scalar on a channel's two walls alone, to the case's values there.
+void set_wall_values(Spectrum& theta, const Case::Scalar& scalar);
 
 /// Throws an InputError if the case is forced, and u has no energy in the forced modes.
 void require_forceable(const Spectrum& u, const Case& spec);
@@ -21,11 +26,17 @@ void require_forceable(const Spectrum& u, const Case& spec);
 Spectrum random_field(const Geometry& geometry, int components, std::int64_t seed,
                       const std::function<double(double)>& energy_spectrum);
 
+/// The spectrum of a "rogallo" start, which is 1 at its peak.
+double rogallo_shape(double k, double peak, double slope);
+
 /// Three angles that depend on the seed and the mode alone.
 std::array<double, 3> random_angles(std::int64_t seed, Index nx, Index ny, Index nz);
 
 /// Poiseuille's parabola for the channel's drive, on Couette's line for its walls.
 Spectrum laminar_channel(const Case::Flow& flow);
+
+/// U / u_tau of a turbulent channel, as a field.
+Spectrum turbulent_profile(const Geometry& geometry, double re_tau);
 
 /// A turbulent mean profile, with a random disturbance that sets off turbulence.
 Spectrum turbulent_channel(const Case::Flow& flow, std::int64_t seed, double energy);

@@ -42,7 +42,14 @@ std::array<FieldState, most_fields> field_states(const Case& spec) {
         field.linear != nullptr ? field.linear(spec.flow.viscosity) : LinearOperator{}};
     first += field.components;
   }
+  if (has_scalar_field(spec)) {
+    states[1].linear = diffusion_of(spec.scalar);
+  }
   return states;
+}
+
+double fastest_diffusion(const CaseState& state) {
+  return std::max(state.viscosity(), state.fields[1].linear.diffusivity);
 }
 
 /// The adaptive step must also follow what happens while the flow is at rest: a channel's start or
@@ -52,7 +59,7 @@ std::array<FieldState, most_fields> field_states(const Case& spec) {
 double least_rate_of(const CaseState& state) {
   const bool only_diffuses = state.velocity().has_walls && state.drive == 0;
   return std::max({state.holds_flow_rate ? 0 : 10 * std::sqrt(state.drive),
-                   only_diffuses ? 100 * state.viscosity() : 0, 10 * state.term_frequency,
+                   only_diffuses ? 100 * fastest_diffusion(state) : 0, 10 * state.term_frequency,
                    100 * state.velocity().linear.growth()});
 }
 
@@ -68,7 +75,7 @@ double unseen_rate_of(const Case& spec, const CaseState& state) {
   }
   constexpr double across = 2 * std::numbers::pi;
   const double k2 = squared(geometry_of(spec.flow).corner()) + across * across;
-  return state.viscosity() * k2 / (16 * std::sqrt(state.tolerance));
+  return fastest_diffusion(state) * k2 / (16 * std::sqrt(state.tolerance));
 }
 
 }  // namespace
@@ -93,6 +100,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     splits_closure(spec),
                     RowForm(spec).summed_outputs()};
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
+  engine.has_scalar = has_scalar_field(spec);
   engine.has_single_closure = spec.closure.precision == "single";
   engine.shifts_phase = shifts_phase(spec.flow);
   engine.averages_closure = has_averaged(columns_of(spec.closure));
@@ -130,6 +138,7 @@ void Batch::assign(Index member, const Case& spec) {
   warn_of_unbearable_step(spec);
   depth_ = scheme_named(spec.time.scheme).depth;
   pairs_steps_ = shifts_phase(spec.flow);
+  has_scalar_ = has_scalar_field(spec);
   velocities_ = components_of(spec.flow);
   components_ = stepped_components(spec);
   length_ = 1 / geometry_of(spec.flow).shell_width();
@@ -138,6 +147,7 @@ void Batch::assign(Index member, const Case& spec) {
   state.is_new = is_used_;
   state.fields = field_states(spec);
   const LinearOperator& linear = state.velocity().linear;
+  state.scalar_terms = scalar_terms_of(spec.scalar);
   state.friction = friction_of(spec);
   state.velocity().has_friction = state.friction.drag > 0 || state.friction.top_rate > 0;
   state.closure_constant = constant_of(spec.closure);
@@ -194,13 +204,20 @@ void Batch::vacate(Index member) {
 /// A channel's never changes, as its sums stay on the device. It moves at about 20 u_tau.
 double Batch::typical_speed(const CaseState& state, const Spectrum& fields) const {
   if (fields.layers() > 1) {
-    return std::max(state.holds_flow_rate ? state.drive : 20 * std::sqrt(state.drive),
-                    std::abs(state.wall_velocity.level) + std::abs(state.wall_velocity.slope));
+    const double buoyant_speed =
+        ScalarTerms::size_of(state.scalar_terms.buoyancy) > 0 ? state.term_frequency : 0;
+    return std::max(
+        state.holds_flow_rate ? state.drive : 20 * std::sqrt(state.drive),
+        std::abs(state.wall_velocity.level) + std::abs(state.wall_velocity.slope) + buoyant_speed);
   }
   const LinearOperator& linear = state.velocity().linear;
-  return std::max({std::sqrt(fields.sum_of_squares(velocities_)),
-                   std::cbrt(state.forcing_power * length_),
-                   std::sqrt(linear.growth() * std::abs(linear.diffusivity))});
+  const double scalar_size =
+      has_scalar_ ? std::sqrt(fields.part(velocities_, 1).sum_of_squares(1)) : 0;
+  return std::max(
+      {std::sqrt(fields.sum_of_squares(velocities_)),
+       std::sqrt(ScalarTerms::size_of(state.scalar_terms.buoyancy) * length_ * scalar_size),
+       std::cbrt(state.forcing_power * length_),
+       std::sqrt(linear.growth() * std::abs(linear.diffusivity))});
 }
 
 void Batch::upload_state(Index member, const Spectrum& fields) {
@@ -247,7 +264,7 @@ void Batch::restore(Index member, const Checkpoint& checkpoint) {
   set_clock(member, checkpoint.clock);
 }
 
-void Batch::replace_velocity(Index member, const Spectrum& velocity) {
+void Batch::replace_field(Index member, const Spectrum& field, int first) {
   CaseState& state = states_[static_cast<std::size_t>(member)];
   engine_->start_download(FieldName::state);
   Spectrum whole = engine_->finish_download(FieldName::state, member);
@@ -258,7 +275,7 @@ void Batch::replace_velocity(Index member, const Spectrum& velocity) {
     clear_new_members();
     std::ranges::fill(whole.values(), Complex<double>{});
   }
-  std::ranges::copy(velocity.values(), whole.values().begin());
+  std::ranges::copy(field.values(), whole.values().begin() + first * whole.component_size());
   upload_state(member, whole);
 
   Clock clock = state.clock;

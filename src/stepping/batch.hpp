@@ -48,7 +48,7 @@ class Batch {
   /// As of the last poll.
   const CaseState& state(Index member) const { return states_[static_cast<std::size_t>(member)]; }
 
-  /// Sets a case's velocity, with any memory of the closure at zero.
+  /// Sets a case's velocity and any scalar, with any memory of the closure at zero.
   void start_from(Index member, Spectrum velocity);
 
   /// Starts to download what the checkpoints of all cases need.
@@ -58,9 +58,9 @@ class Batch {
 
   void restore(Index member, const Checkpoint& checkpoint);
 
-  /// Replaces the velocity in the middle of a run, and lifts a fault. The memory of the closure and
-  /// a channel's sums stay, unless the field had blown up.
-  void replace_velocity(Index member, const Spectrum& velocity);
+  /// Replaces the components from `first` on, in the middle of a run, and lifts a fault. The memory
+  /// of the closure and a channel's sums stay, unless the field had blown up.
+  void replace_field(Index member, const Spectrum& field, int first);
 
   /// These two need the device at rest: call them before launch() or after poll().
   void set_clock(Index member, const Clock& clock);
@@ -110,6 +110,7 @@ class Batch {
   bool is_used_ = false;  // some case has left its traces
   std::vector<CaseState> states_;
   std::vector<Traits> traits_;
+  bool has_scalar_ = false;
   bool pairs_steps_ = false;
   bool states_changed_ = true;
 };

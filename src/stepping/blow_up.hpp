@@ -13,6 +13,7 @@
 #include "kernels/core/case_state.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "mzles/case.hpp"
+#include "mzles/statistics.hpp"
 #include "src/case/term_declaration.hpp"
 
 namespace mzles {
@@ -25,22 +26,35 @@ void require_finite(const CaseState& state, const Spectrum& fields);
 /// The caller of a Simulation may well want to look at a field that is blowing up.
 enum class OnBlowUp : std::uint8_t { warn, fail };
 
+/// What the budget is kept of.
+struct Squares {
+  double energy = 0;
+  double variance = 0;  // of any scalar
+
+  static Squares of(const Spectrum& fields, const Case& spec);
+  static Squares of(const Statistics& row);
+};
+
 class EnergyBudget {
  public:
   EnergyBudget() = default;
-  EnergyBudget(const Case& spec, const CaseState& state, double energy, OnBlowUp action);
+  EnergyBudget(const Case& spec, const CaseState& state, const Squares& start, OnBlowUp action);
 
   /// Warns once if the energy is over 2% beyond the budget. At 25% the case has blown up.
-  void judge(const CaseState& state, double energy);
+  void judge(const CaseState& state, const Squares& now);
 
  private:
   /// Brings the budget up to date, and gives the energy over what it allows.
-  double excess(const CaseState& state, double energy);
+  double excess(const CaseState& state, const Squares& now);
+  /// Widens the bound on |u| by a scalar's buoyancy, and gives that on |theta|.
+  double couple(const ScalarTerms& scalar, double span, double& speed) const;
 
   OnBlowUp action_ = OnBlowUp::fail;
   TermEffect terms_;
   double mean_energy_ = 0;  // of a uniform flow that cannot change, and would hide the eddies
   double allowed_ = 0;      // without that
+  double allowed_variance_ = 0;
+  double least_variance_ = 0;  // that is more than round-off
   double largest_ = 0;
   double time_ = 0;
   double pushed_ = 0;

@@ -42,6 +42,11 @@ CaseState Conversion::operator()(CaseState state) const {
   for (FieldState& field : state.fields) {
     field.linear = units.convert(field.linear);
   }
+  for (std::size_t i = 0; i < 3; ++i) {
+    state.scalar_terms.gradient[i] /= units.length;
+    state.scalar_terms.buoyancy[i] *= units.of({1, -1});
+  }
+  state.scalar_terms.source /= time;
   state.friction = units.convert(state.friction);
   state.closure_constant *= units.of(closure.constant);
   state.forcing_power *= units.of({2, -1});
@@ -91,6 +96,7 @@ Measurement Conversion::operator()(Measurement measurement) const {
       }
     }
   }
+  measurement.scalar_fit = (*this)(measurement.scalar_fit);
   measurement.fit = (*this)(measurement.fit);
   measurement.mean_flow.bulk_velocity *= units.speed;
   measurement.mean_flow.wall_slope *= units.of({0, -1});

@@ -22,7 +22,8 @@ class DeviceEngine final : public Engine {
         sets_(levels_ * (1 + std::ssize(spec.summed_outputs))),
         shells_(device_.template buffer<ShellSums>(sets_ * spec.members * shell_count_)),
         state_transfer_(device_, stepper_.state().cases(), spec.members),
-        fit_transfer_(device_, stepper_.equation().closure().fits(), spec.members),
+        fit_transfer_(device_, stepper_.equation().closure().fits(),
+                      field_count<Flow> * spec.members),
         shell_transfer_(device_, shells_, shells_.size()),
         field_transfers_{{{device_, stepper_.state().u()},
                           {device_, stepper_.state().samples()},
@@ -90,6 +91,9 @@ class DeviceEngine final : public Engine {
     const ShellSums* shells = shell_transfer_.finish_download() + member * shell_count_;
     Measurement measurement{
         {shells, shells + shell_count_}, fit_transfer_.finish_download()[member], {}};
+    if constexpr (has_scalar<Flow>) {
+      measurement.scalar_fit = fit_transfer_.finish_download()[device_.members() + member];
+    }
     measurement.mean_flow = stepper_.domain().finish_measuring(member);
     for (Index set = 1; set < sets_; ++set) {
       shells += device_.members() * shell_count_;

@@ -46,6 +46,7 @@ struct EngineSpec {
   bool has_single_closure = false;
   bool shifts_phase = false;      // in the place of padding the products of the resolved term
   bool averages_closure = false;  // its own numbers, in a channel
+  bool has_scalar = false;
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of
@@ -59,6 +60,7 @@ struct Measurement {
   /// For each summed output in turn, those of the field and then of each filtered one.
   std::vector<std::vector<ShellSums>> own = {};
   MeanFlow mean_flow = {};  // of a channel
+  ClosureFit scalar_fit = {};
 };
 
 /// What the device has gathered over time, by the names that the outputs declare.

@@ -14,6 +14,7 @@
 #include "src/closures/in_single.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/terms/forces.hpp"
+#include "src/terms/scalar_model.hpp"
 #include "src/terms/shifted_route.hpp"
 
 namespace mzles {
@@ -43,6 +44,9 @@ class Equation {
         }
       });
     }
+    if constexpr (has_scalar<Flow>) {
+      models_.push_back(std::make_unique<ScalarModel<Device>>(device, Flow::velocities));
+    }
   }
 
   const Field<Real>& b() const { return resolved_.b(); }
@@ -53,7 +57,8 @@ class Equation {
     resolved_.begin_stage();
     closure_->evaluate(u, states);
     form_resolved(u, states, adds);
-    return {b().view(), closure_->w().view(), closure_->fits().data(), resolved_.rates().data()};
+    return {b().view(), closure_->w().view(), closure_->fits().data(), resolved_.rates().data(),
+            nullptr,    closure_->fits_of(1)};
   }
 
   /// The closure and lambda, for a closure that acts between steps. b is then of no use.
@@ -69,8 +74,12 @@ class Equation {
   /// The same, as the last call of that or of nonlinear() left it.
   Tendency<Real> last_closure() const {
     double* own = closure_->own_rates();
-    return {b().view(), closure_->w().view(), closure_->fits().data(),
-            own != nullptr ? own : resolved_.rates().data()};
+    return {b().view(),
+            closure_->w().view(),
+            closure_->fits().data(),
+            own != nullptr ? own : resolved_.rates().data(),
+            nullptr,
+            closure_->fits_of(1)};
   }
 
   void begin_step(CaseState* states) { closure_->remember(states); }
@@ -85,14 +94,16 @@ class Equation {
   Tendency<Real> unclosed(const FieldView<Real>& u, const CaseState* states) {
     resolved_.begin_stage();
     form_resolved(u, states);
-    return {b().view(), {}, no_fits_.data(), resolved_.rates().data()};
+    return {b().view(),      {},
+            no_fits_.data(), resolved_.rates().data(),
+            nullptr,         has_scalar<Flow> ? no_fits_.data() : nullptr};
   }
 
   /// Adds to b the listed terms that have passes of their own.
   Tendency<Real> with_models(Tendency<Real> tendency, const FieldView<Real>& u,
-                             const CaseState* states) {
+                             const CaseState* states, bool begins_step) {
     for (const auto& model : models_) {
-      model->add_to(tendency, u, states);
+      model->add_to(tendency, u, states, begins_step);
     }
     return tendency;
   }
@@ -101,13 +112,14 @@ class Equation {
   template <class Use>
   void with_forces([[maybe_unused]] const FieldView<Real>& u,
                    [[maybe_unused]] const CaseState* states, const Use& use) const {
-    if constexpr (Forces::exists<Flow::components>) {
-      if (forces_.is_on()) {
-        use(AddForces<Flow, Real>{forces_, states, u, b().view()});
-        return;
-      }
+    if constexpr (has_scalar<Flow>) {
+      use(AddForces<Flow, Real>{forces_, states, u, b().view()});
+    } else if constexpr (Forces::exists<Flow::velocities>) {
+      forces_.is_on() ? use(AddForces<Flow, Real>{forces_, states, u, b().view()})
+                      : use(DoNothing{});
+    } else {
+      use(DoNothing{});
     }
-    use(DoNothing{});
   }
 
  private:

@@ -37,9 +37,9 @@ double positive_factor(const std::vector<double>& a, const std::vector<double>& 
 
 /// It is kept from stage to stage, as fresh memory would cost more than the transforms.
 struct StageRoom {
-  StageRoom(const Case::Flow& flow, int threads)
+  StageRoom(const Case::Flow& flow, int components, int threads)
       : transform(geometry_of(flow), threads),
-        velocity(components_of(flow), geometry_of(flow)),
+        velocity(components, geometry_of(flow)),
         plql(velocity),
         force(velocity) {}
 
@@ -63,6 +63,15 @@ class GridStage final : public Stage {
     return values_of(room_->velocity);
   }
 
+  std::vector<double> scalar() override {
+    const int first = components_of(*flow_);
+    if (room_->velocity.components() == first) {
+      return {};
+    }
+    device_->velocity(room_->velocity);
+    return room_->transform.to_grid(room_->velocity.part(first, 1), 1);
+  }
+
   std::vector<double> plql() override {
     form_plql();
     std::vector<double> values = values_of(room_->plql);
@@ -75,7 +84,8 @@ class GridStage final : public Stage {
   void set_force(std::span<const double> force) override {
     has_force_ = false;
     try {
-      set_from_values(room_->force, force, room_->transform, "the closure's force");
+      set_from_values(room_->force, force, room_->transform, "the closure's force",
+                      components_of(*flow_));
     } catch (const InputError&) {
       if (!has_blown_up()) {
         throw;
@@ -115,7 +125,7 @@ class GridStage final : public Stage {
 
  private:
   std::vector<double> values_of(const Spectrum& spectrum) {
-    return room_->transform.to_grid(spectrum, spectrum.components());
+    return room_->transform.to_grid(spectrum, components_of(*flow_));
   }
 
   const ClosureFit& form_plql() {
@@ -146,11 +156,14 @@ class GridStage final : public Stage {
 class GridClosure final : public HostClosure {
  public:
   GridClosure(const Case& spec, int threads)
-      : function_(spec.closure.function), flow_(spec.flow), threads_(threads) {}
+      : function_(spec.closure.function),
+        flow_(spec.flow),
+        components_(advected_components(spec)),
+        threads_(threads) {}
 
   Force force_at(DeviceStage& device) override {
     if (!room_) {  // not before the engine is known to fit
-      room_.emplace(flow_, threads_);
+      room_.emplace(flow_, components_, threads_);
     }
     GridStage stage(device, *room_, flow_);
     function_(stage);
@@ -160,6 +173,7 @@ class GridClosure final : public HostClosure {
  private:
   CustomClosure function_;
   Case::Flow flow_;
+  int components_;
   int threads_;
   std::optional<StageRoom> room_;
 };

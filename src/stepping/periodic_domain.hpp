@@ -55,19 +55,19 @@ class PeriodicDomain {
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
               const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
-    using RungeKutta = RungeKuttaUpdate<Flow::components, Real>;
+    using RungeKutta = RungeKuttaUpdate<Flow::velocities, Real>;
     const auto apply = [&]<class Update>(const Update& update) {
       device_->for_each_member_then_mode(control, fields.u.band,
                                          InTurn<AddTerms, Update>{forces, update});
     };
     if (stage.is_multistep) {
-      apply(AdamsBashforthUpdate<Flow::components, Real>{fields});
+      apply(AdamsBashforthUpdate<Flow::velocities, Real>{fields});
     } else if (estimate.frames != nullptr) {
       if constexpr (!Flow::is_line) {
         device_->for_each_mode(fields.u.band,
                                AdvectStrayParts<Flow, Real>{estimate.frames, fields.u, fields.b});
       }
-      apply(Estimating<Flow::components, Real, RungeKutta>{{fields, stage}, estimate});
+      apply(Estimating<Flow::velocities, Real, RungeKutta>{{fields, stage}, estimate});
     } else {
       apply(RungeKutta{fields, stage});
     }
@@ -76,7 +76,11 @@ class PeriodicDomain {
   void apply_closure(const SplitControl& control, const Tendency<Real>& tendency,
                      DrainSums* drains) {
     const FieldView<Real> u = state_->u().view();
-    device_->reduce(u.band, DrainTerms<Flow::components, Real>{u, tendency.w}, drains);
+    for_each_part<Flow>([&]<class Part>(Part) {
+      device_->reduce(u.band,
+                      DrainTerms<Part::count, Real>{u, tendency.w, Part::first, Part::first},
+                      drains + Part::field * device_->members());
+    });
     device_->for_each_member_then_mode(control, u.band,
                                        ApplyClosure<Real>{control.states, u, tendency.w});
   }
@@ -86,7 +90,7 @@ class PeriodicDomain {
   template <class AddTerms>
   void measure(const Tendency<Real>& nonlinear, const AddTerms& /*forces*/, ShellSums* shells) {
     const FieldView<Real> u = state_->u().view();
-    device_->reduce_shells(ShellTerms<Real>{Flow::components, u, nonlinear.b, nonlinear.w}, shells);
+    device_->reduce_shells(ShellTerms<Real>{Flow::velocities, u, nonlinear.b, nonlinear.w}, shells);
     const auto sum_next = [&](const auto& terms) {
       shells += device_->members() * device_->geometry().shell_count();
       device_->reduce_shells(terms, shells);
@@ -98,13 +102,14 @@ class PeriodicDomain {
       outputs::List::with(summed.name, [&]<class Output>(Output) {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
-          OutputFields<Real> fields{state_->cases().data(), u,        nonlinear.b, nonlinear.w,
-                                    nonlinear.fits,         stirring_};
+          OutputFields<Real> fields{
+              state_->cases().data(), u,        nonlinear.b, nonlinear.w, nonlinear.fits,
+              nonlinear.scalar_fits,  stirring_};
           sum_next(FilteredTerms<Own>{{fields}, u.band});
           for (const ExactSubgrid<Device, Flow>& level : coarse_) {
             fields.b = level.b();
             fields.w = level.subgrid();
-            fields.fits = nullptr;
+            fields.fits = fields.scalar_fits = nullptr;
             sum_next(FilteredTerms<Own>{{fields}, fields.b.band});
           }
         } else {

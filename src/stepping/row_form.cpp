@@ -73,13 +73,15 @@ RowForm::RowForm(const Case& spec)
     geometries_.push_back(geometries_[0].coarsened(modes));
   }
   const std::vector<TermSettings> terms = terms_of(spec);
-  const OutputSetting filtered{components_of(spec.flow),
-                               has_walls(spec.flow),
+  const OutputSetting filtered{
+      components_of(spec.flow),
+      has_walls(spec.flow),
 
-                               damps_beyond_viscosity(spec),
-                               {},
-                               terms,
-                               geometries_[0]};
+      damps_beyond_viscosity(spec),
+      {},
+      terms,
+      geometries_[0],
+      has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt};
   OutputSetting own = filtered;
   own.closure_columns = closure_columns_;
   outputs::List::for_each([&]<class Kind>(Kind) {
@@ -140,6 +142,9 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
     if (!declared.sums.empty()) {
       sample.own = totals(measurement.own.at(first_set + level));
       sample.unfiltered_own = ShellTotals::of(measurement.own[first_set]);
+      if (!std::isfinite(sample.own.total[0])) {
+        throw_fault(sample.state, Fault::not_finite);
+      }
       first_set += geometries_.size();
     }
     for (const HistoryColumn& column : declared.columns) {
@@ -155,8 +160,10 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
 
 Statistics RowForm::row_of(const Measurement& measurement, const CaseState& state) const {
   const ClosureFit& fit = measurement.fit;
-  Statistics row =
-      row_at(0, {{}, state, fit, fit.coefficient, measurement.mean_flow, {}}, measurement);
+  Statistics row = row_at(
+      0,
+      {{}, state, fit, fit.coefficient, measurement.mean_flow, {}, {}, {}, measurement.scalar_fit},
+      measurement);
   // A filtered field has the exact subgrid term, and no closure.
   Sample filtered{{}, state, {}, 1, {}, {}};
   filtered.state.clock = {.time = state.clock.time, .dt = state.clock.dt, .step = state.clock.step};

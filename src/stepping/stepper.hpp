@@ -30,7 +30,8 @@ class Stepper {
         domain_(device, state_, spec),
         error_control_(device, state_, spec),
         backup_(device, spec.can_reject_steps),
-        drains_(device.template buffer<DrainSums>(device.members())) {
+        drains_(device.template buffer<DrainSums>(field_count<Flow> * device.members())),
+        members_(device.members()) {
     backup_.cover(state_.u());
     backup_.cover(state_.samples());
     domain_.add_to(backup_);
@@ -59,9 +60,9 @@ class Stepper {
     }
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
-      const Tendency<Real> tendency =
-          evaluate(!splits_closure_, stage.start > 0 && stages_[0].carry != 0);
       const bool begins_step = stage.start == 0 && !splits_closure_;
+      const Tendency<Real> tendency =
+          evaluate(!splits_closure_, stage.start > 0 && stages_[0].carry != 0, begins_step);
       equation_.with_forces(u(), cases(), [&](const auto& forces) {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
                        forces, error_control_.estimate());
@@ -85,11 +86,12 @@ class Stepper {
   /// rule.
   void finish_split() { apply_closure(false, false); }
 
-  Tendency<Real> evaluate(bool with_closure = true, bool adds_to_b = false) {
+  Tendency<Real> evaluate(bool with_closure = true, bool adds_to_b = false,
+                          bool begins_step = false) {
     domain_.lift();
     return equation_.with_models(with_closure ? equation_.nonlinear(u(), cases(), adds_to_b)
                                               : equation_.unclosed(u(), cases()),
-                                 u(), cases());
+                                 u(), cases(), begins_step);
   }
 
   void measure(ShellSums* shells) {
@@ -110,7 +112,7 @@ class Stepper {
             scheme_.depth,  is_multistep,
             begins_step,    end,
             tendency.gains, error_control_.estimate().frames,
-            pairs_steps_};
+            pairs_steps_,   tendency.scalar_fits};
   }
 
   void apply_closure(bool begins_step, bool is_formed) {
@@ -118,8 +120,10 @@ class Stepper {
       domain_.lift();
     }
     const Tendency<Real> tendency = equation_.with_models(
-        is_formed ? equation_.last_closure() : equation_.closure_alone(u(), cases()), u(), cases());
-    SplitControl split{control(tendency, false, begins_step, 0), drains_.data()};
+        is_formed ? equation_.last_closure() : equation_.closure_alone(u(), cases()), u(), cases(),
+        begins_step);
+    SplitControl split{control(tendency, false, begins_step, 0), drains_.data(),
+                       drains_.data() + members_};
     split.stability = {scheme_.advection_reach, euler_reach, true};
     domain_.apply_closure(split, tendency, drains_.data());
   }
@@ -133,7 +137,8 @@ class Stepper {
   Domain domain_;
   ErrorControl<Device, Flow> error_control_;
   Backup<Device> backup_;
-  Buffer<DrainSums> drains_;
+  Buffer<DrainSums> drains_;  // of each field in turn
+  Index members_;
 };
 
 }  // namespace mzles

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "generated/terms.hpp"
+#include "kernels/terms/scalar.hpp"
 #include "src/flows/flows.hpp"
 #include "src/terms/term_model.hpp"
 
@@ -60,7 +61,8 @@ class ForceSum {
 
 using Forces = Terms::Into<ForceSum>;
 
-/// Adds them to b. Between walls, the solve for the pressure projects them.
+/// Adds them to b, with those of any scalar. Between walls, the solve for the pressure projects
+/// them.
 template <class Flow, class Real>
 struct AddForces {
   Forces forces;
@@ -70,12 +72,25 @@ struct AddForces {
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
-    auto force = forces.template at<Real>(mode.k, read<Flow::components>(mode, u),
-                                          states[mode.member].term_numbers.data());
+    using Value = typename Mode::Value;
+    const CaseState& state = states[mode.member];
+    const auto s = read<Flow::components>(mode, u);
+    auto force =
+        forces.template at<Real>(mode.k, slice<0, Flow::velocities>(s), state.term_numbers.data());
+    if constexpr (has_scalar<Flow>) {
+      const Value is_mean = mode.inside(Band{});
+      force = force + buoyancy_of<Flow::velocities, Real>(state.scalar_terms, s[Flow::velocities]);
+      if constexpr (is_walled<Flow>) {  // the pressure bears it, and it is no error of a step
+        force[1] = (1 - is_mean) * force[1];
+      }
+      const Complex<Value> gain = scalar_gain<Real>(
+          state.scalar_terms, slice<0, Flow::velocities>(s), mode.layer == 0 ? is_mean : Value{});
+      mode.write(b, Flow::velocities, mode.read(b, Flow::velocities) + gain);
+    }
     if constexpr (!is_walled<Flow>) {
       force = Flow::project(mode.k, force);
     }
-    write(mode, b, read<Flow::components>(mode, b) + force);
+    write(mode, b, read<Flow::velocities>(mode, b) + force);
   }
 };
 

@@ -106,8 +106,8 @@ struct Forcing {
           squares_(device.template buffer<Sums<1>>(device.members())),
           factors_(device.template buffer<double>(device.members())) {}
 
-    void add_to(Tendency<Real>& tendency, const FieldView<Real>& u,
-                const CaseState* states) override {
+    void add_to(Tendency<Real>& tendency, const FieldView<Real>& u, const CaseState* states,
+                bool /*begins_step*/) override {
       if (stirring_.kind == ForcingKind::random) {
         return;
       }

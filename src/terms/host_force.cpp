@@ -7,13 +7,13 @@
 namespace mzles {
 
 bool has_forces(const Case& spec) {
-  return Forces(terms_of(spec)).is_on();
+  return Forces(terms_of(spec)).is_on() || !spec.scalar.buoyancy.empty();
 }
 
 Spectrum force_of_terms(const Case& spec, const Spectrum& u) {
   const std::vector<TermSettings> terms = terms_of(spec);
   const Forces forces(terms);
-  if (!forces.is_on()) {
+  if (!has_forces(spec)) {
     return {};
   }
   std::vector<double> numbers;
@@ -23,11 +23,15 @@ Spectrum force_of_terms(const Case& spec, const Spectrum& u) {
     }
   }
   const Geometry geometry = geometry_of(spec.flow, u.share());
+  const ScalarTerms scalar = scalar_terms_of(spec.scalar);
   Spectrum sum(3, geometry);
   sum.for_each_mode([&](Index nx, Index ny, Index nz) {
     const Coefficients<double, 3> velocity{u.at(0, nx, ny, nz), u.at(1, nx, ny, nz),
                                            u.at(2, nx, ny, nz)};
-    const auto force = forces.at<double>(geometry.wavevector(nx, ny, nz), velocity, numbers.data());
+    auto force = forces.at<double>(geometry.wavevector(nx, ny, nz), velocity, numbers.data());
+    if (has_scalar_field(spec)) {
+      force = force + buoyancy_of<3, double>(scalar, u.at(3, nx, ny, nz));
+    }
     for (int i = 0; i < 3; ++i) {
       sum.at(i, nx, ny, nz) = force[i];
     }

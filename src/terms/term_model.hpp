@@ -37,8 +37,8 @@ class TermModel {
   virtual ~TermModel() = default;
 
   /// Adds to b, and may raise the rates.
-  virtual void add_to(Tendency<Real>& tendency, const FieldView<Real>& u,
-                      const CaseState* states) = 0;
+  virtual void add_to(Tendency<Real>& tendency, const FieldView<Real>& u, const CaseState* states,
+                      bool begins_step) = 0;
   /// It may change u in the cases whose step has just been accepted.
   virtual void end_step(const FieldView<Real>& /*u*/, CaseState* /*states*/) {}
 };

@@ -121,7 +121,7 @@ ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_on_planes(const TestFilt
   device.team_for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
                                             sums_.data(), rates, stiffness_.data()});
   device.vectors().to_series(b_planes_.view(), b);
-  return {sums_.data(), stiffness_.data()};
+  return {sums_.data(), sums_.data(), stiffness_.data()};
 }
 
 }  // namespace mzles
