@@ -27,6 +27,8 @@ struct ProfilePoint {
   double viscous_stress_plus = 0;
   double closure_stress_plus = 0;
   double total_stress_plus = 0;
+  double scalar_plus = 0;
+  double scalar = 0;  // in the case's units
 };
 
 /// The share of uu, vv, ww and uv, in wall units, that each wavenumber holds: [point][k].
@@ -50,6 +52,7 @@ struct ChannelAverages {
   LineSpectra spanwise;
   /// The closure's columns of the history that are averaged, such as a dynamic exponent.
   std::vector<std::pair<std::string, Estimate>> closure_columns = {};
+  bool has_scalar = false;
 };
 
 }  // namespace mzles

@@ -17,10 +17,25 @@ MZLES_KERNEL auto read_fluctuation(const Mode& mode, const FieldView<Real>& velo
   return scaled(1 - mode.inside(Band{}), read<Count>(mode, velocity));
 }
 
-/// Twice the momentum flux.
+/// u and any scalar.
+template <class Flow, class Real>
+struct LoadFromPlanes {
+  FieldView<Real> velocity;
+
+  template <class Mode>
+  MZLES_KERNEL auto operator()(const Mode& mode) const {
+    if constexpr (has_scalar<Flow>) {
+      return joined(read<3>(mode, velocity), read<1>(mode, velocity, scalar_on_planes));
+    } else {
+      return read<3>(mode, velocity);
+    }
+  }
+};
+
+/// Twice the flux of those.
 template <class Flow>
 struct PlaneFlux {
-  static constexpr int inputs = 3;
+  static constexpr int inputs = Flow::components;
   static constexpr int outputs = Flow::fluxes;
 
   template <class Value>

@@ -16,7 +16,12 @@ struct LoadPlaneStrain {
 
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
-    return Flow::strain(gradient_of(mode.k, read<plane_components>(mode, velocity)));
+    const auto strain = Flow::strain(gradient_of(mode.k, read<plane_components>(mode, velocity)));
+    if constexpr (has_scalar<Flow>) {
+      return joined(strain, scalar_gradient_of(mode.k, read<2>(mode, velocity, scalar_on_planes)));
+    } else {
+      return strain;
+    }
   }
 };
 
@@ -38,15 +43,17 @@ struct GradientFluxOnPlanes : GradientFlux<Rule, Flow, Real> {
   MZLES_KERNEL GradientFluxOnPlanes on_layer(Index layer) const { return {{cells[layer]}, cells}; }
 };
 
-template <class Real>
+/// For the components of one field.
+template <int Count, class Real>
 struct ScalePlanes {
   const double* scales;
   FieldView<Real> force;
+  int first;
 
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
     const auto scale = Real(scales[mode.member * force.layers + mode.layer]);
-    write(mode, force, scaled(scale, read<plane_components>(mode, force)));
+    write(mode, force, scaled(scale, read<Count>(mode, force, first)), first);
   }
 };
 
@@ -70,6 +77,13 @@ struct PlaneLengths {
   double corner;        // the largest kx^2 + kz^2
   const double* peaks;  // of |S|^2
   double* scales;       // what multiplies the eddy force: (C_s Delta)^2 / c
+  double stiffness_share = 1;
+
+  /// A scalar has scales of its own, and its diffusivity does not double along its gradient.
+  PlaneLengths of_field(int field, Index members) const {
+    return {
+        planes, count, cell, corner, peaks, scales + field * members * count, field == 0 ? 1 : 0.5};
+  }
 
   MZLES_KERNEL double width_squared(Index j) const {
     return std::pow(cell * planes[j].spacing, 2.0 / 3);
@@ -78,7 +92,7 @@ struct PlaneLengths {
   template <class Team>
   MZLES_KERNEL ClosureFit fit(Index member, double coefficient, const Team& team) const {
     return fit_over_planes({planes, count}, corner, coefficient, team, [&](Index j) {
-      return scales[member * count + j] * std::sqrt(peaks[member * count + j]);
+      return stiffness_share * scales[member * count + j] * std::sqrt(peaks[member * count + j]);
     });
   }
 };
@@ -89,6 +103,7 @@ struct DampNearWalls {
   FieldView<Real> u;
   PlaneLengths lengths;
   ClosureFit* fits;
+  double prandtl;
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
@@ -102,21 +117,23 @@ struct DampNearWalls {
           damping * damping * lengths.width_squared(j);
     });
     const ClosureFit fit =
-        lengths.fit(mode.member, state.closure_constant * state.closure_constant, team);
+        lengths.fit(mode.member, state.closure_constant * state.closure_constant / prandtl, team);
     once(team, [&] { fits[mode.member] = fit; });
   }
 };
 
+template <int Fields>
 struct FitEachPlane {
-  const Sums<2>* sums;
+  const Sums<2 * Fields>* sums;
+  int first;  // of the field's two
   PlaneLengths lengths;
   ClosureFit* fits;
 
   template <class Team>
   MZLES_KERNEL void operator()(Index member, const Team& team) const {
     const auto on_plane = [&](Index j) {
-      const Sums<2>& own = sums[member * lengths.count + j];
-      return dynamic_fit(own[0], own[1], 0);
+      const auto& own = sums[member * lengths.count + j];
+      return dynamic_fit(own[first], own[first + 1], 0);
     };
     // The volume mean of C_s^2, and the planes on which it was negative
     const Sums<2> totals = sum_of(team, lengths.count, [&](Index j) {

@@ -60,14 +60,14 @@ struct SecondLevelTerms {
 };
 
 /// Takes the field at the start of a step into the means, unless its sums are round-off.
-template <class Real>
+template <class Real, std::size_t Fields>
 struct RememberTestLevels {
   CaseState* states;
   const ClosureFit* fits;
   FieldView<Real> velocity;
   PlaneMeans means;
   const PlqlSums* sums;
-  const Sums<1>* leaks;
+  const Sums<Fields>* leaks;
   const Sums<2>* second_sums;  // of each plane
   const Sums<1>* second_leaks;
 

@@ -3,7 +3,8 @@
 //   sigma = (|h|^2 / |u - U|^2) <h_x h_y>      force = -d sigma / dy along x
 //
 // h is u outside the test filter, and the means are over each plane. It is a heuristic: the
-// unresolved band is to the test band as that is to all fluctuations.
+// unresolved band is to the test band as that is to all fluctuations. A scalar gets the same
+// share of the flux <h_theta h_y>.
 //
 // Eddies that are attached to a wall reach out from it in proportion to their size (Townsend,
 // 1976). The unresolved ones are smaller than h by the test ratio s, so they carry their stress s
@@ -27,12 +28,14 @@ template <class Real>
 struct MeanStressTerms {
   FieldView<Real> velocity;
   Band test;
+  int carried;
 
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
     const auto u = read_fluctuation<3>(mode, velocity);
     const auto outside = 1 - mode.inside(test);
-    return std::array{inner(u, u), outside * inner(u, u), outside * inner(u[0], u[1])};
+    return std::array{inner(u, u), outside * inner(u, u),
+                      outside * inner(mode.read(velocity, carried), u[1])};
   }
 };
 
@@ -62,11 +65,12 @@ struct AddMeanStress {
   const StressSource* sources;
   const ClosureFit* fits;
   FieldView<Real> w;
+  int place;  // of the flux in w
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
     const double c = fits[mode.member].coefficient;
-    const auto flux = mode.column(w, 3);
+    const auto flux = mode.column(w, place);
     const auto stress_on = [&](Index j) {
       const auto& [all, band, shear] = plane_sums[mode.member * w.layers + j];
       return all > 0 ? band / all * shear : 0;

@@ -14,6 +14,7 @@ struct MeanFlow {
   double closure_term = 0;  // the mean of w along x
   double other_terms = 0;   // and that of the listed terms
   double shear = 0;         // WallSlopes::shear
+  WallSlopes scalar = {};
 };
 
 template <class Real>
@@ -33,12 +34,16 @@ struct MeasureMeanFlow {
       return planes[j].weight * (along * along + across * across);
     });
     const WallSlopes slopes = wall_slopes(mode, team, u);
+    const WallSlopes scalar = series_components(velocity) > 3
+                                  ? wall_slopes(mode, team, u, scalar_in_series)
+                                  : WallSlopes{};
     const MeanFlow flow{bulk_velocity(mode, team, u),
                         slopes.inward,
                         square,
                         w.components > 0 ? bulk_velocity(mode, team, w) : 0,
                         others.components > 0 ? bulk_velocity(mode, team, others) : 0,
-                        slopes.shear};
+                        slopes.shear,
+                        scalar};
     once(team, [&] { flows[mode.member] = flow; });
   }
 };

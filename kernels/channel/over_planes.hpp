@@ -20,14 +20,15 @@ struct LargestOverPlanes {
   }
 };
 
+template <std::size_t Count>
 struct AverageOverPlanes {
   PlaneMeans means;
-  const Sums<1>* plane_sums;
-  Sums<1>* sums;
+  const Sums<Count>* plane_sums;
+  Sums<Count>* sums;
 
   template <class Team>
   MZLES_KERNEL void operator()(Index member, const Team& team) const {
-    const Sums<1> mean = means.of(plane_sums, member, team);
+    const Sums<Count> mean = means.of(plane_sums, member, team);
     once(team, [&] { sums[member] = mean; });
   }
 };

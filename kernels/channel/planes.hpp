@@ -13,9 +13,26 @@ namespace mzles {
 
 /// u, v, w, du/dy and dw/dy; or A and B.
 inline constexpr int plane_components = 5;
+/// Any scalar follows those: theta and d(theta)/dy, or its own A and B. In a series it follows u.
+inline constexpr int scalar_on_planes = plane_components;
+inline constexpr int scalar_in_series = 3;
 
 template <class Value>
 using PlaneVector = Coefficients<Value, plane_components>;
+
+/// Of a field that also has their slopes, and where it has each of them. v has no slope.
+template <class Real>
+MZLES_KERNEL int series_components(const FieldView<Real>& with_slopes) {
+  return with_slopes.components > plane_components ? 4 : 3;
+}
+
+MZLES_KERNEL int place_of_value(int component) {
+  return component == scalar_in_series ? scalar_on_planes : component;
+}
+
+MZLES_KERNEL int place_of_slope(int component) {
+  return component == scalar_in_series ? scalar_on_planes + 1 : 3 + component / 2;
+}
 
 template <class Real>
 struct CopyWithSlopes {
@@ -24,11 +41,11 @@ struct CopyWithSlopes {
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
-    for (int i = 0; i < 3; ++i) {
+    for (int i = 0; i < series_components(series); ++i) {
       const auto from = mode.column(u, i);
-      const auto to = mode.column(series, i);
+      const auto to = mode.column(series, place_of_value(i));
       team.for_each(u.layers, [&](Index n) { to[n] = from[n]; });
-      const auto slope = mode.column(series, 3 + i / 2);
+      const auto slope = mode.column(series, place_of_slope(i));
       for (Index parity = 0; parity < 2 && i != 1; ++parity) {
         differentiate<Real>(
             from, u.layers, parity, [&](Index n, const auto& value) { slope[n] = value; }, team);
@@ -45,15 +62,15 @@ struct AddSlopes {
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
-    for (int i = 0; i < 3; ++i) {
-      const auto from = mode.column(series, i);
+    for (int i = 0; i < series_components(series); ++i) {
+      const auto from = mode.column(series, place_of_value(i));
       const auto to = mode.column(force, i);
       if (i == 1) {
         team.for_each(force.layers, [&](Index n) { to[n] = from[n]; });
       }
       for (Index parity = 0; parity < 2 && i != 1; ++parity) {
         differentiate<Real>(
-            mode.column(series, 3 + i / 2), force.layers, parity,
+            mode.column(series, place_of_slope(i)), force.layers, parity,
             [&](Index n, const auto& slope) { to[n] = from[n] + slope; }, team);
       }
     }
@@ -83,6 +100,20 @@ MZLES_KERNEL PlaneVector<Value> force_of(const Wavevector<Value>& k,
   const auto& [xx, zz, xz, xy, zy] = flux;
   return {times_minus_i(k[0] * xx + k[2] * xz), times_minus_i(k[0] * xy + k[2] * zy),
           times_minus_i(k[0] * xz + k[2] * zz), Complex<Value>{} - xy, Complex<Value>{} - zy};
+}
+
+/// The same for a scalar, from the entries x, z and y of its flux.
+template <class Value>
+MZLES_KERNEL Coefficients<Value, 2> scalar_force_of(const Wavevector<Value>& k,
+                                                    const Coefficients<Value, 3>& flux) {
+  return {times_minus_i(k[0] * flux[0] + k[2] * flux[1]), Complex<Value>{} - flux[2]};
+}
+
+/// Its gradient in that order, from theta and its slope.
+template <class Value>
+MZLES_KERNEL Coefficients<Value, 3> scalar_gradient_of(const Wavevector<Value>& k,
+                                                       const Coefficients<Value, 2>& theta) {
+  return {times_i(k[0] * theta[0]), times_i(k[2] * theta[0]), theta[1]};
 }
 
 /// A plane's share of <u, A + dB/dy>, by parts.

@@ -93,15 +93,18 @@ struct ImplicitUpdate {
     const CaseState& state = fields.states[mode.member];
     if (state.attempt.is_active) {
       const double spread = state.viscosity() * state.attempt.dt;
-      const bool clears = stage.start == 0 && state.clock.step % steps_between_clearings == 0;
-      const Renewal<Real> renew{Renewal<Real>::can_add && !clears,
-                                Rounding<Real>(state.attempt.offset)};
+      const Renewal<Real> renew = renewal(state);
       const WallValues walls = renew.adds ? WallValues{} : state.wall_velocity;
       add_wall_values(mode, team, fields.u, 0, walls, -1);
       stokes(mode, team, fields.u, fields.b, Real((stage.length() - stage.implicit) * spread),
              Real(stage.implicit * spread), renew);
       add_wall_values(mode, team, fields.u, 0, walls, 1);
     }
+  }
+
+  MZLES_KERNEL Renewal<Real> renewal(const CaseState& state) const {
+    const bool clears = stage.start == 0 && state.clock.step % steps_between_clearings == 0;
+    return {Renewal<Real>::can_add && !clears, Rounding<Real>(state.attempt.offset)};
   }
 };
 

@@ -12,6 +12,7 @@
 #include "src/case/term_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/outputs/channel_sums.hpp"
+#include "src/outputs/scalar.hpp"
 
 namespace mzles {
 namespace {
@@ -133,6 +134,27 @@ void add_plane(ChannelAverages& averages, const Spectrum& moments, Index plane, 
   });
 }
 
+/// theta+ is theta less its value on the lower wall, over the walls' mean flux and times u_tau. It
+/// rises from that wall, whichever way the flux goes.
+void add_scalar(ChannelAverages& averages, const std::vector<double>& sums,
+                const Case::Scalar& scalar, double friction, bool is_folded) {
+  WallSlopes slopes;
+  for (Index n = 0; n < std::ssize(sums); ++n) {
+    slopes.inward += chebyshev_wall_slope(n) * sums[n] / averages.duration;
+    slopes.shear += static_cast<double>(n % 2 * n * n) * sums[n] / averages.duration;
+  }
+  const double flux =
+      std::copysign(scalar.diffusivity.value_or(0) * slopes.size(), slopes.inward + slopes.shear);
+  const auto [lower, upper] = scalar_at_walls(scalar);
+  const bool has_flux = slopes.size() > 1e-9 * std::abs(lower);
+  averages.has_scalar = true;
+  for (ProfilePoint& point : averages.profile) {
+    point.scalar = evaluated(sums.data(), std::ssize(sums), is_folded ? 2 : 1, point.y - 1).value /
+                   averages.duration;
+    point.scalar_plus = has_flux ? (point.scalar - lower) * friction / flux : 0;
+  }
+}
+
 LineSpectra blank_spectra(Index highest, double spacing, std::size_t points) {
   LineSpectra spectra;
   for (Index n = 0; n <= highest; ++n) {
@@ -217,6 +239,10 @@ std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& 
          (velocity.value - lower_speed * averages.duration) * whole.friction() / unit, stress(0),
          stress(1), stress(2), stress(3), force.value / unit / re_tau, viscous,
          force.integral / unit, viscous - stress(3) + force.integral / unit});
+  }
+  if (has_scalar_field(spec)) {
+    add_scalar(averages, sums.numbers.at(outputs::Scalar::means), spec.scalar, whole.friction(),
+               is_folded);
   }
   return averages;
 }

@@ -127,24 +127,29 @@ struct DynamicSmagorinsky {
   };
 };
 
-template <class Device>
-class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, Channel> {
+template <class Device, int Scalars>
+class DynamicSmagorinsky::Model<Device, ChannelFlow<Scalars>>
+    : public EddyViscosityClosure<Device, ChannelFlow<Scalars>> {
+  using Flow = ChannelFlow<Scalars>;
   using Real = typename Device::Real;
-  static constexpr int fluxes = Channel::fluxes;
+  using Alike = typename Flow::Alike;
+  static constexpr int fluxes = Flow::fluxes;
+  static constexpr int fields = field_count<Flow>;
 
  public:
-  Model(Device& device, ResolvedTerm<Device, Channel>& resolved,
+  Model(Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved,
         const ClosureSettings& /*settings*/)
-      : EddyViscosityClosure<Device, Channel>(device, resolved),
+      : EddyViscosityClosure<Device, ChannelFlow<Scalars>>(device, resolved),
         test_(Band::of(device.geometry().modes, 2)),
         filtered_flux_(device.plane_field(fluxes, test_)),
         filtered_eddy_(device.plane_field(fluxes, test_)),
         leonard_(device.plane_field(fluxes, test_ + test_)),
-        test_flux_(device, device.on_planes(3, test_), device.on_planes(fluxes, test_ + test_)),
+        test_flux_(device, device.on_planes(Flow::components, test_),
+                   device.on_planes(fluxes, test_ + test_)),
         test_eddy_(device, device.on_planes(fluxes, test_),
-                   device.on_planes(fluxes + 1, test_ + test_),
+                   device.on_planes(fluxes + fields, test_ + test_),
                    three_halves_grid(device.geometry().modes)),
-        sums_(device.template plane_buffer<Sums<2>>()) {}
+        sums_(device.template plane_buffer<Sums<2 * fields>>()) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
     const FieldView<Real> velocity = this->device().velocity();
@@ -153,14 +158,18 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
     // e(u)'
     const PlaneLengths lengths = this->form_eddy_flux(filtered_eddy_.view());
     // L
-    test_flux_.convolve(LoadVelocity<Channel, Real>{velocity}, PlaneFlux<Channel>{},
-                        StoreLeonardStress<Box, Real>{filtered_flux_.view(), leonard_.view()},
+    test_flux_.convolve(LoadFromPlanes<Flow, Real>{velocity}, PlaneFlux<Flow>{},
+                        StoreLeonardStress<Alike, Real>{filtered_flux_.view(), leonard_.view()},
                         nullptr);
     // <L:M> and <M:M> on each plane
-    test_eddy_.convolve(LoadPlaneStrain<Channel, Real>{velocity}, EddyFlux<Box, true>{},
-                        GermanoSums<Box, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
+    test_eddy_.convolve(LoadPlaneStrain<Flow, Real>{velocity}, EddyFlux<Alike, true>{},
+                        GermanoSums<Alike, Real>{leonard_.view(), filtered_eddy_.view()}, nullptr,
                         sums_.data());
-    this->device().team_for_each_member(FitEachPlane{sums_.data(), lengths, this->fits().data()});
+    for (int field = 0; field < fields; ++field) {
+      this->device().team_for_each_member(FitEachPlane<fields>{
+          sums_.data(), 2 * field, lengths.of_field(field, this->device().members()),
+          this->fits_of(field)});
+    }
     this->form_force();
   }
 
@@ -171,7 +180,7 @@ class DynamicSmagorinsky::Model<Device, Channel> : public EddyViscosityClosure<D
   Field<Real> leonard_;
   Convolution<Device, Channel> test_flux_;
   Convolution<Device, Channel> test_eddy_;
-  Buffer<Sums<2>> sums_;
+  Buffer<Sums<2 * fields>> sums_;
 };
 
 }  // namespace mzles

@@ -32,9 +32,10 @@ struct DynamicTauFit {
   }
 };
 
-/// The same, with each member's measured exponent.
+/// The same, with each member's measured exponent, which is the velocity's.
+template <int Fields>
 struct MeasuredTauFit {
-  DynamicTauFit<ChannelPlqlStiffness, 1> fit;
+  DynamicTauFit<ChannelPlqlStiffness, Fields> fit;
   const CaseState* states;
   double test_ratio;
 
@@ -104,19 +105,23 @@ struct DynamicTau {
   };
 };
 
-template <class Device>
-class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
+template <class Device, int Scalars>
+class DynamicTau::Model<Device, ChannelFlow<Scalars>>
+    : public PlqlClosure<Device, ChannelFlow<Scalars>> {
   using Real = typename Device::Real;
+  using ForVelocity = typename Device::ForVelocity;
+  static constexpr int fields = 1 + Scalars;
 
  public:
-  Model(Device& device, ResolvedTerm<Device, Channel>& resolved, const ClosureSettings& settings)
-      : PlqlClosure<Device, Channel>(device, resolved, settings),
+  Model(Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved,
+        const ClosureSettings& settings)
+      : PlqlClosure<Device, ChannelFlow<Scalars>>(device, resolved, settings),
         germano_(Germano::of<Channel, Real>(device.geometry(), settings, this->plql_noise())),
         test_ratio_(settings.number("test_ratio")),
         measures_exponent_(measures_exponent(settings)),
         test_{test_band_of(device.geometry(), settings), settings.flag("mean_flow")},
         test_level_(device, settings, test_.band),
-        leaks_(device.template buffer<Sums<1>>(device.members())) {
+        leaks_(device.template buffer<Sums<fields>>(device.members())) {
     if (const std::optional<Band> second = second_band_of(device.geometry(), settings)) {
       second_level_.emplace(device, settings, *second);
     }
@@ -130,19 +135,23 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
     // |r'|^2
     test_level_.sum_leak(u, leaks_.data());
     // b, and w on the planes
-    const DynamicTauFit<ChannelPlqlStiffness, 1> fit{germano_, this->form_on_planes(test_),
-                                                     leaks_.data(), this->fits().data()};
+    const ChannelPlqlStiffness stiffness = this->form_on_planes(test_);
     if (second_level_) {
       second_level_->sum_terms(this->on_planes(test_));
     }
-    // c = Pi / D
-    if (measures_exponent_) {
-      device.for_each_member(MeasuredTauFit{fit, states, test_ratio_});
-    } else {
-      device.for_each_member(fit);
-    }
-    if (mean_stress_) {
-      mean_stress_->add(this->fits().data());
+    for (int field = 0; field < fields; ++field) {
+      // c = Pi / D
+      const DynamicTauFit<ChannelPlqlStiffness, fields> fit{
+          germano_, for_field(stiffness, field, device.members()), leaks_.data(),
+          this->fits_of(field), field};
+      if (measures_exponent_) {
+        device.for_each_member(MeasuredTauFit<fields>{fit, states, test_ratio_});
+      } else {
+        device.for_each_member(fit);
+      }
+      if (mean_stress_) {
+        mean_stress_->add(this->fits_of(field), field == 0 ? 0 : scalar_in_series);
+      }
     }
     device.lower(this->w().view());
   }
@@ -158,10 +167,10 @@ class DynamicTau::Model<Device, Channel> : public PlqlClosure<Device, Channel> {
   double test_ratio_;
   bool measures_exponent_;
   TestFilter test_;
-  TestLevel<Device, Channel> test_level_;
-  Buffer<Sums<1>> leaks_;
-  std::optional<SecondLevel<Device>> second_level_;
-  std::optional<MeanStress<Device>> mean_stress_;
+  TestLevel<Device, ChannelFlow<Scalars>> test_level_;
+  Buffer<Sums<fields>> leaks_;
+  std::optional<SecondLevel<ForVelocity>> second_level_;
+  std::optional<MeanStress<ForVelocity>> mean_stress_;
 };
 
 }  // namespace mzles

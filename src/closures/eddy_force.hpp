@@ -14,12 +14,12 @@ EddyStiffness EddyViscosityClosure<Device, Flow>::form_eddy_force(
   return {peaks_.data(), width_squared() * squared(this->device().geometry().corner())};
 }
 
-template <class Device>
-PlaneLengths EddyViscosityClosure<Device, Channel>::form_eddy_flux(
+template <class Device, int Scalars>
+PlaneLengths EddyViscosityClosure<Device, ChannelFlow<Scalars>>::form_eddy_flux(
     const FieldView<Real>& eddy_flux) {
   Device& device = this->device();
-  eddy_.convolve(LoadPlaneStrain<Channel, Real>{device.velocity()}, EddyFlux<Box>{},
-                 StoreForceAndFlux<Channel, Real>{1, device.force(), eddy_flux}, peaks_.data());
+  eddy_.convolve(LoadPlaneStrain<Flow, Real>{device.velocity()}, EddyFlux<typename Flow::Alike>{},
+                 StoreForceAndFlux<Flow, Real>{1, device.force(), eddy_flux}, peaks_.data());
   const auto cutoff = device.geometry().template cutoff<double>();
   return {device.planes(),
           device.plane_count(),
@@ -29,11 +29,16 @@ PlaneLengths EddyViscosityClosure<Device, Channel>::form_eddy_flux(
           scales_.data()};
 }
 
-template <class Device>
-void EddyViscosityClosure<Device, Channel>::form_force() {
+template <class Device, int Scalars>
+void EddyViscosityClosure<Device, ChannelFlow<Scalars>>::form_force() {
   Device& device = this->device();
   device.for_each_layer(this->w().band, device.plane_count(),
-                        ScalePlanes<Real>{scales_.data(), device.force()});
+                        ScalePlanes<plane_components, Real>{scales_.data(), device.force(), 0});
+  if constexpr (has_scalar<Flow>) {
+    device.for_each_layer(
+        this->w().band, device.plane_count(),
+        ScalePlanes<2, Real>{scales_.data() + peaks_.size(), device.force(), scalar_on_planes});
+  }
   device.lower(this->w().view());
 }
 

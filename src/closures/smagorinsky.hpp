@@ -67,20 +67,30 @@ struct Smagorinsky {
   };
 };
 
-template <class Device>
-class Smagorinsky::Model<Device, Channel> : public EddyViscosityClosure<Device, Channel> {
+template <class Device, int Scalars>
+class Smagorinsky::Model<Device, ChannelFlow<Scalars>>
+    : public EddyViscosityClosure<Device, ChannelFlow<Scalars>> {
+  using Flow = ChannelFlow<Scalars>;
   using Real = typename Device::Real;
 
  public:
-  Model(Device& device, ResolvedTerm<Device, Channel>& resolved,
-        const ClosureSettings& /*settings*/)
-      : EddyViscosityClosure<Device, Channel>(device, resolved) {}
+  Model(Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved,
+        const ClosureSettings& settings)
+      : EddyViscosityClosure<Device, Flow>(device, resolved),
+        prandtl_(prandtl_numbers<Flow>(settings)) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* states) override {
-    this->device().team_for_each_mean(
-        DampNearWalls<Real>{states, u, this->form_eddy_flux(), this->fits().data()});
+    const PlaneLengths lengths = this->form_eddy_flux();
+    for (int field = 0; field < field_count<Flow>; ++field) {
+      this->device().team_for_each_mean(
+          DampNearWalls<Real>{states, u, lengths.of_field(field, this->device().members()),
+                              this->fits_of(field), prandtl_[field]});
+    }
     this->form_force();
   }
+
+ private:
+  std::array<double, 2> prandtl_;
 };
 
 }  // namespace mzles

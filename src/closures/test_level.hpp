@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "kernels/channel/over_planes.hpp"
+#include "kernels/channel/scalar_plql.hpp"
 #include "src/case/closure_declaration.hpp"
 #include "src/closures/channel/plane_residual.hpp"
 
@@ -73,7 +74,7 @@ class TestLevel<Device, Channel> {
       convection_->convolve(LoadWithGradient<Real>{device_->velocity()}, ConvectionVector{},
                             PlaneLeak{test_}, nullptr, plane_leaks_.data());
       device_->team_for_each_member(
-          AverageOverPlanes{device_->means(), plane_leaks_.data(), leaks});
+          AverageOverPlanes<1>{device_->means(), plane_leaks_.data(), leaks});
     }
   }
 
@@ -83,6 +84,32 @@ class TestLevel<Device, Channel> {
   Buffer<Sums<1>> plane_leaks_;
   std::optional<PlaneResidual<Device>> projected_;
   std::optional<Convolution<Device, Channel>> convection_;
+};
+
+template <class Device>
+class TestLevel<Device, WithScalar<Channel>> {
+  using Product = WithScalarConvection<ConvectionVector>;
+
+ public:
+  TestLevel(Device& device, const ClosureSettings& /*settings*/, const Band& test)
+      : device_(&device),
+        test_(test),
+        plane_leaks_(device.template plane_buffer<Sums<2>>()),
+        convection_(device, device.on_planes(Product::inputs, test),
+                    device.on_planes(Product::outputs, test + test)) {}
+
+  void sum_leak(const FieldView<typename Device::Real>& /*u*/, Sums<2>* leaks) {
+    convection_.convolve(LoadWithScalar<typename Device::Real>{device_->velocity()}, Product{},
+                         ScalarPlaneLeak{{test_}}, nullptr, plane_leaks_.data());
+    device_->team_for_each_member(
+        AverageOverPlanes<2>{device_->means(), plane_leaks_.data(), leaks});
+  }
+
+ private:
+  Device* device_;
+  Band test_;
+  Buffer<Sums<2>> plane_leaks_;
+  Convolution<Device, Channel> convection_;
 };
 
 }  // namespace mzles

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <string_view>
+#include <type_traits>
 
 #include "kernels/channel/planes.hpp"
 #include "kernels/core/convolve.hpp"
@@ -15,12 +16,16 @@
 
 namespace mzles {
 
-struct Channel {
+/// With one scalar, or none.
+template <int Scalars>
+struct ChannelFlow {
+  /// The flow in a box whose fluxes are laid out alike.
+  using Alike = std::conditional_t<Scalars == 0, Box, Carrying<Box>>;
   static constexpr std::string_view name = "channel";
   static constexpr bool is_line = false;
   static constexpr int velocities = 3;
-  static constexpr int components = velocities;
-  static constexpr int fluxes = Box::fluxes;
+  static constexpr int components = velocities + Scalars;
+  static constexpr int fluxes = Alike::fluxes;
   static constexpr bool cascades_enstrophy = false;
 
   static FlowDeclaration declaration() {
@@ -28,34 +33,53 @@ struct Channel {
             .bilinear = name,
             .axes = 3,
             .fields = {{.name = "velocity",
-                        .components = components,
+                        .components = velocities,
                         .linear = viscous_diffusion,
                         .boundary = Boundary::no_slip}},
             .starts = {"turbulent", "laminar", "file"},
             .scheme = "rk3",
             .tolerance = {},
-            .needs_viscosity = true};
+            .needs_viscosity = true,
+            .takes_scalar = true};
   }
 
-  /// The box's flux, with y as the axis whose entry goes into the pressure.
+  /// The box's flux, with y as the axis whose entry goes into the pressure, and so as the last.
   template <class Value>
-  MZLES_KERNEL static std::array<Value, fluxes> flux(const std::array<Value, 3>& a,
-                                                     const std::array<Value, 3>& b) {
-    return Box::flux<Value>({a[0], a[2], a[1]}, {b[0], b[2], b[1]});
+  MZLES_KERNEL static std::array<Value, fluxes> flux(const std::array<Value, components>& a,
+                                                     const std::array<Value, components>& b) {
+    const auto y_last = [](std::array<Value, components> s) {
+      const Value along_y = s[1];
+      s[1] = s[2];
+      s[2] = along_y;
+      return s;
+    };
+    return Alike::flux(y_last(a), y_last(b));
   }
 
   template <class Value>
-  MZLES_KERNEL static PlaneVector<Value> force(const Wavevector<Value>& k,
-                                               const Coefficients<Value, fluxes>& flux) {
-    return force_of(k, flux);
+  MZLES_KERNEL static auto force(const Wavevector<Value>& k,
+                                 const Coefficients<Value, fluxes>& flux) {
+    if constexpr (Scalars == 0) {
+      return force_of(k, flux);
+    } else {
+      return joined(force_of(k, slice<0, Box::fluxes>(flux)),
+                    scalar_force_of(k, slice<Box::fluxes, 3>(flux)));
+    }
   }
 
   /// Twice the rate of strain, with its entries laid out like a flux.
   template <class Entry>
-  MZLES_KERNEL static std::array<Entry, fluxes> strain(const std::array<Entry, 9>& gradient) {
+  MZLES_KERNEL static std::array<Entry, Box::fluxes> strain(const std::array<Entry, 9>& gradient) {
     const auto& [u_x, u_y, u_z, v_x, v_y, v_z, w_x, w_y, w_z] = gradient;
     return Box::strain(std::array{u_x, u_z, u_y, w_x, w_z, w_y, v_x, v_z, v_y});
   }
+};
+
+using Channel = ChannelFlow<0>;
+
+template <>
+struct ScalarFormOf<Channel> {
+  using Type = ChannelFlow<1>;
 };
 
 /// The planes on which products are formed: 3/2 of the Chebyshev modes, or a few more.
@@ -70,18 +94,28 @@ class ChannelDevice : public Backend {
   using Real = typename Backend::Real;
   using ChebyshevTransform = typename Backend::ChebyshevTransform;
 
+  /// For work on the velocity alone, whose kernels then serve with a scalar too.
+  using ForVelocity = ChannelDevice;
+
+  struct ScalarCount {
+    int count;
+  };
+
   /// From what the back end is made of.
   template <class... Parts>
-  explicit ChannelDevice(const Parts&... parts)
+  explicit ChannelDevice(const Parts&... parts) : ChannelDevice(ScalarCount{0}, parts...) {}
+
+  template <class... Parts>
+  explicit ChannelDevice(const ScalarCount& scalars, const Parts&... parts)
       : Backend(parts...),
         band_(this->geometry().resolved()),
         count_(mzles::plane_count(this->geometry())),
         planes_(this->table(planes_of(this->geometry().layers, count_))),
-        series_(this->field(plane_components, band_, this->geometry().layers)),
-        velocity_(plane_field(plane_components, band_)),
-        force_(plane_field(plane_components, band_)),
-        with_slopes_(*this, {plane_components, band_, series_.layers}, count_),
-        vectors_(*this, {3, band_, series_.layers}, count_) {}
+        series_(this->field(plane_components + 2 * scalars.count, band_, this->geometry().layers)),
+        velocity_(plane_field(series_.components, band_)),
+        force_(plane_field(series_.components, band_)),
+        with_slopes_(*this, {series_.components, band_, series_.layers}, count_),
+        vectors_(*this, {3 + scalars.count, band_, series_.layers}, count_) {}
 
   Index plane_count() const { return count_; }
   const Plane* planes() const { return planes_.data(); }
@@ -117,7 +151,7 @@ class ChannelDevice : public Backend {
     this->team_for_each_column(band_, AddSlopes<Real>{series_.view(), term});
   }
 
-  /// For resolved vector fields.
+  /// For resolved vector fields, with the scalar if there is one.
   const ChebyshevTransform& vectors() const { return vectors_; }
 
  private:
@@ -129,6 +163,13 @@ class ChannelDevice : public Backend {
   Field<Real> force_;
   ChebyshevTransform with_slopes_;
   ChebyshevTransform vectors_;
+};
+
+template <class Backend>
+struct ScalarChannelDevice : ChannelDevice<Backend> {
+  template <class... Parts>
+  explicit ScalarChannelDevice(const Parts&... parts)
+      : ChannelDevice<Backend>(typename ChannelDevice<Backend>::ScalarCount{1}, parts...) {}
 };
 
 }  // namespace mzles

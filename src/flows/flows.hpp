@@ -9,7 +9,8 @@
 namespace mzles {
 
 template <class Flow>
-inline constexpr bool is_walled = std::is_same_v<Flow, Channel>;
+inline constexpr bool is_walled =
+    std::is_same_v<Flow, Channel> || std::is_same_v<Flow, WithScalar<Channel>>;
 
 /// Calls use(flow) with the one of that name, with or without a scalar.
 template <class Use>
@@ -28,6 +29,8 @@ void with_flow(std::string_view name, bool carries_scalar, const Use& use) {
 
 /// A back end, with all that the flow needs of it.
 template <class Flow, class Backend>
-using DeviceFor = std::conditional_t<is_walled<Flow>, ChannelDevice<Backend>, Backend>;
+using DeviceFor = std::conditional_t<
+    !is_walled<Flow>, Backend,
+    std::conditional_t<has_scalar<Flow>, ScalarChannelDevice<Backend>, ChannelDevice<Backend>>>;
 
 }  // namespace mzles

@@ -4,6 +4,6 @@
 set(flows
   burgers
   box:scalar
-  channel
+  channel:scalar
   plane_flow:scalar
   kuramoto_sivashinsky:shared)

@@ -47,6 +47,10 @@ CsvRow averages_row(const ChannelAverages& averages) {
 std::vector<CsvRow> profile_rows(const ChannelAverages& averages) {
   std::vector<CsvRow> rows(averages.profile.size());
   std::ranges::transform(averages.profile, rows.begin(), profile_row);
+  for (std::size_t i = 0; i < rows.size() && averages.has_scalar; ++i) {
+    const ProfilePoint& point = averages.profile[i];
+    rows[i].insert(rows[i].end(), {{"scalar_plus", point.scalar_plus}, {"scalar", point.scalar}});
+  }
   return rows;
 }
 

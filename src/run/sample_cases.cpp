@@ -39,6 +39,9 @@ Case with_scalar(Case spec) {
                  .buoyancy = {buoyancy.begin(), buoyancy.begin() + axes},
                  .source = 0.3,
                  .variance = 0.5};
+  if (has_walls(spec.flow)) {
+    spec.scalar.walls = {1, -0.5};
+  }
   return spec;
 }
 
@@ -131,6 +134,13 @@ std::vector<Case> sample_cases() {
   cases.push_back(with_tolerance(channel_sample_of("finite-memory", "rk3")));
   cases.push_back(channel_sample_of("smagorinsky", "rk3"));
   cases.back().flow.wall_velocity = {-0.5, 1};
+  for (const std::string& closure : closure_names({"channel"}, true)) {
+    cases.push_back(with_scalar(channel_sample_of(closure, closure == "t-model" ? "ab2" : "rk3")));
+  }
+  cases.push_back(with_own_keys(
+      with_tolerance(with_scalar(channel_sample_of("dynamic-tau", "rk4"))), "attached"));
+  cases.back().closure.update = "step";
+  cases.back().closure.precision = "single";
   cases.push_back(with_tolerance(channel_sample_of("dynamic-tau", "rk4")));
   cases.back().closure.update = "step";
   cases.push_back(cases.back());

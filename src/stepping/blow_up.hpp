@@ -7,7 +7,8 @@
 //   |u| <= sqrt(|u_before|^2 + 2 P (t - t_before)) + what the closure and other forces have pushed
 //
 // Where the linear part or a term makes waves grow, all that may grow as fast as the fastest.
-// Whatever a run has beyond that, its steps have made.
+// A scalar has such a bound too, and buoyancy and its gradient tie the two together. Whatever a run
+// has beyond them, its steps have made.
 #pragma once
 
 #include "kernels/core/case_state.hpp"

@@ -1,6 +1,7 @@
 #include "src/stepping/conversion.hpp"
 
 #include "src/outputs/channel_sums.hpp"
+#include "src/outputs/scalar.hpp"
 
 namespace mzles {
 
@@ -129,6 +130,11 @@ RunningSums Conversion::operator()(RunningSums sums) const {
   }
   for (Index n = 0; n < means.modes; ++n) {
     means.profile(2)[n] *= units.speed;
+  }
+  if (const auto scalar = sums.numbers.find(outputs::Scalar::means); scalar != sums.numbers.end()) {
+    for (double& sum : scalar->second) {
+      sum *= time;
+    }
   }
   if (const auto own = sums.numbers.find(outputs::ChannelSums::closure_sums);
       own != sums.numbers.end()) {

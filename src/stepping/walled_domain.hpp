@@ -3,12 +3,15 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "kernels/channel/measures.hpp"
+#include "kernels/channel/scalar.hpp"
 #include "kernels/channel/stage_update.hpp"
 #include "kernels/core/splitting.hpp"
 #include "kernels/core/step_error.hpp"
 #include "src/outputs/channel_sums.hpp"
+#include "src/outputs/scalar.hpp"
 #include "src/stepping/backup.hpp"
 #include "src/stepping/state.hpp"
 #include "src/terms/forces.hpp"
@@ -28,13 +31,19 @@ class WalledDomain {
         band_(state.u().band),
         mean_size_(MeanSums<double>::size(device.geometry().layers) + own_size),
         stokes_(device),
-        b_planes_(device.plane_field(3, band_)),
+        b_planes_(device.plane_field(Flow::components, band_)),
         moments_(device.plane_field(moment_count, band_)),
         means_(device.template buffer<double>(device.members() * mean_size_)),
+        scalar_means_(device.template buffer<double>(
+            has_scalar<Flow> ? device.members() * device.geometry().layers : 0)),
         mean_flows_(device.template buffer<MeanFlow>(device.members())),
         mean_flow_transfer_(device, mean_flows_, device.members()),
         mean_transfer_(device, means_, means_.size()),
-        moment_transfer_(device, moments_) {}
+        moment_transfer_(device, moments_) {
+    if constexpr (has_scalar<Flow>) {
+      scalar_transfer_.emplace(device, scalar_means_, scalar_means_.size());
+    }
+  }
 
   void lift() { device_->lift(state_->u().view()); }
 
@@ -58,7 +67,11 @@ class WalledDomain {
     } else {
       gather(GatherImpulse<Real>{fields, stage});
     }
-    device_->team_for_each_column(band_, ImplicitUpdate<Real>{fields, stokes_.solve(), stage});
+    const ImplicitUpdate<Real> implicit{fields, stokes_.solve(), stage};
+    device_->team_for_each_column(band_, implicit);
+    if constexpr (has_scalar<Flow>) {
+      device_->team_for_each_column(band_, ImplicitScalarUpdate<Real>{implicit});
+    }
     device_->team_for_each_mean(
         Drive<Real>{fields, stokes_.solve(), stage, sums, state_->cases().data()});
   }
@@ -68,12 +81,18 @@ class WalledDomain {
                      DrainSums* drains) {
     const FieldView<Real> u = state_->u().view();
     device_->team_for_each_column(band_, ProjectBetweenWalls<Real>{stokes_.solve(), tendency.w});
+    if constexpr (has_scalar<Flow>) {
+      device_->team_for_each_column(band_,
+                                    ProjectScalarBetweenWalls<Real>{stokes_.solve(), tendency.w});
+    }
     device_->vectors().to_planes(tendency.w, b_planes_.view());
-    device_->reduce(
-        band_,
-        OverPlanes<Real, DrainTerms<3, Real>>{
-            device_->planes(), device_->plane_count(), {device_->velocity(), b_planes_.view()}},
-        drains);
+    for_each_part<Flow>([&]<class Part>(Part) {
+      device_->reduce(
+          band_,
+          over_planes(DrainTerms<Part::count, Real>{device_->velocity(), b_planes_.view(),
+                                                    place_of_value(Part::first), Part::first}),
+          drains + Part::field * device_->members());
+    });
     device_->for_each_member(control);
     add_to_means(tendency);
     add_to_moments();
@@ -92,6 +111,12 @@ class WalledDomain {
     device_->reduce_shells(
         ChannelShellTerms<Real>{device_->planes(), device_->velocity(), b_planes_.view(), w_planes},
         shells);
+    if constexpr (has_scalar<Flow>) {  // its output is the only one that has sums between walls
+      device_->reduce_shells(
+          over_planes(ScalarSumsOnPlane<Real>{state_->cases().data(), nonlinear.scalar_fits,
+                                              device_->velocity(), b_planes_.view(), w_planes}),
+          shells + device_->members() * device_->geometry().shell_count());
+    }
     FieldView<Real> forced;
     if constexpr (!std::is_same_v<AddTerms, DoNothing>) {
       forced = nonlinear.b;  // advection adds nothing to the mean of b
@@ -108,11 +133,18 @@ class WalledDomain {
   void add_to(Backup<Device>& backup) const {
     backup.cover(moments_);
     backup.cover(means_);
+    if constexpr (has_scalar<Flow>) {
+      backup.cover(scalar_means_);
+    }
   }
 
   void clear_new_members() {
     state_->clear_new_members(moments_);
     device_->for_each_member(ClearNewSums{state_->cases().data(), means_.data(), mean_size_});
+    if constexpr (has_scalar<Flow>) {
+      device_->for_each_member(
+          ClearNewSums{state_->cases().data(), scalar_means_.data(), layers()});
+    }
   }
 
   void upload_sums(Index member, const RunningSums& sums) {
@@ -124,9 +156,17 @@ class WalledDomain {
         std::ranges::copy(sums.numbers.at(outputs::ChannelSums::closure_sums), own);
       }
     });
+    if (scalar_transfer_) {
+      scalar_transfer_->upload_part(member * layers(), layers(), [&](double* to) {
+        std::ranges::copy(sums.numbers.at(outputs::Scalar::means), to);
+      });
+    }
   }
 
   void start_sums_download() {
+    if (scalar_transfer_) {
+      scalar_transfer_->start_download();
+    }
     moment_transfer_.start_download();
     mean_transfer_.start_download();
   }
@@ -140,11 +180,22 @@ class WalledDomain {
     if (averages_closure_) {
       sums.numbers[outputs::ChannelSums::closure_sums].assign(own, own + own_size);
     }
+    if (scalar_transfer_) {
+      const double* scalar = scalar_transfer_->finish_download() + member * layers();
+      sums.numbers[outputs::Scalar::means].assign(scalar, scalar + layers());
+    }
     return sums;
   }
 
  private:
   static constexpr Index own_size = MeanSums<double>::own_size;
+
+  Index layers() const { return device_->geometry().layers; }
+
+  template <class Terms>
+  OverPlanes<Real, Terms> over_planes(const Terms& terms) const {
+    return {device_->planes(), device_->plane_count(), terms};
+  }
 
   void add_to_means(const Tendency<Real>& tendency) {
     const FieldView<Real> u = state_->u().view();
@@ -154,6 +205,10 @@ class WalledDomain {
                                                  tendency.w,
                                                  {means_.data(), u.layers},
                                                  splits_closure_});
+    if constexpr (has_scalar<Flow>) {
+      device_->team_for_each_mean(AddToScalarMeans<Real>{state_->cases().data(), u, tendency.w,
+                                                         scalar_means_.data(), splits_closure_});
+    }
   }
 
   void add_to_moments() {
@@ -172,10 +227,12 @@ class WalledDomain {
   Field<Real> b_planes_;
   Field<Real> moments_;
   Buffer<double> means_;
+  Buffer<double> scalar_means_;
   Buffer<MeanFlow> mean_flows_;
   typename Device::template Transfer<MeanFlow> mean_flow_transfer_;
   typename Device::template Transfer<double> mean_transfer_;
   typename Device::FieldTransfer moment_transfer_;
+  std::optional<typename Device::template Transfer<double>> scalar_transfer_;
 };
 
 }  // namespace mzles

@@ -24,20 +24,22 @@ class ResolvedRoute {
   FluxConvolution<Device, Flow> convolution_;
 };
 
-template <class Device>
-class ResolvedRoute<Device, Channel> {
+template <class Device, int Scalars>
+class ResolvedRoute<Device, ChannelFlow<Scalars>> {
+  using Flow = ChannelFlow<Scalars>;
   using View = FieldView<typename Device::Real>;
 
  public:
   ResolvedRoute(Device& device, const Band& band)
       : device_(&device),
-        convolution_(device, device.on_planes(3, band), device.on_planes(Channel::fluxes, band)),
+        convolution_(device, device.on_planes(Flow::components, band),
+                     device.on_planes(Flow::fluxes, band)),
         peaks_(device.template plane_buffer<double>()) {}
   void form(const View& u, const View& b, double* rates, const View& flux);
 
  private:
   Device* device_;
-  Convolution<Device, Channel> convolution_;
+  Convolution<Device, Flow> convolution_;
   Buffer<double> peaks_;
 };
 

@@ -15,13 +15,13 @@ void ResolvedRoute<Device, Flow>::form(const View& u, const View& b, double* rat
                         StoreForceAndFlux<Flow, Real>{Real(0.5), b, flux}, rates);
 }
 
-template <class Device>
-void ResolvedRoute<Device, Channel>::form(const View& /*u*/, const View& b, double* rates,
-                                          const View& flux) {
+template <class Device, int Scalars>
+void ResolvedRoute<Device, ChannelFlow<Scalars>>::form(const View& /*u*/, const View& b,
+                                                       double* rates, const View& flux) {
   using Real = typename Device::Real;
-  convolution_.convolve(LoadVelocity<Channel, Real>{device_->velocity()},
-                        device_->template with_rate<PlaneFlux<Channel>>(),
-                        StoreForceAndFlux<Channel, Real>{Real(0.5), device_->force(), flux},
+  convolution_.convolve(LoadFromPlanes<Flow, Real>{device_->velocity()},
+                        device_->template with_rate<PlaneFlux<Flow>>(),
+                        StoreForceAndFlux<Flow, Real>{Real(0.5), device_->force(), flux},
                         peaks_.data());
   device_->team_for_each_member(LargestOverPlanes{peaks_.data(), device_->plane_count(), rates});
   device_->lower(b);

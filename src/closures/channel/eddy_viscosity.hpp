@@ -13,18 +13,20 @@
 
 namespace mzles {
 
-template <class Device>
-class EddyViscosityClosure<Device, Channel> : public ClosureModel<Device, Channel> {
+template <class Device, int Scalars>
+class EddyViscosityClosure<Device, ChannelFlow<Scalars>>
+    : public ClosureModel<Device, ChannelFlow<Scalars>> {
+  using Flow = ChannelFlow<Scalars>;
   using Real = typename Device::Real;
 
  public:
-  EddyViscosityClosure(Device& device, ResolvedTerm<Device, Channel>& resolved)
-      : ClosureModel<Device, Channel>(device, resolved),
-        eddy_(device, device.on_planes(Channel::fluxes, this->band()),
-              device.on_planes(Channel::fluxes, this->band()),
+  EddyViscosityClosure(Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved)
+      : ClosureModel<Device, ChannelFlow<Scalars>>(device, resolved),
+        eddy_(device, device.on_planes(Flow::fluxes, this->band()),
+              device.on_planes(Flow::fluxes, this->band()),
               three_halves_grid(device.geometry().modes)),
         peaks_(device.template plane_buffer<double>()),
-        scales_(device.template plane_buffer<double>()) {}
+        scales_(device.template buffer<double>(field_count<Flow> * peaks_.size())) {}
 
  protected:
   /// Leaves the eddy force on the planes. Its flux also goes to the field given, within its band.

@@ -24,13 +24,14 @@ class MeanStress {
                            settings.is_word("mean_stress") ? settings.number("test_ratio") : 1))),
         sums_(device.template plane_buffer<MeanStressSums>()) {}
 
-  /// To the device's force, once the fits have c.
-  void add(const ClosureFit* fits) {
+  /// To the device's force, once the fits have c. `carried` is the component whose flux it is.
+  void add(const ClosureFit* fits, int carried) {
     const FieldView<Real> velocity = device_->velocity();
-    device_->reduce_layers(velocity.band, velocity.layers, MeanStressTerms<Real>{velocity, test_},
+    device_->reduce_layers(velocity.band, velocity.layers,
+                           MeanStressTerms<Real>{velocity, test_, place_of_value(carried)},
                            sums_.data());
-    device_->team_for_each_mean(
-        AddMeanStress<Real>{sums_.data(), sources_.data(), fits, device_->force()});
+    device_->team_for_each_mean(AddMeanStress<Real>{sums_.data(), sources_.data(), fits,
+                                                    device_->force(), place_of_slope(carried)});
   }
 
  private:

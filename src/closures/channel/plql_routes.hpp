@@ -1,6 +1,9 @@
 // How PLQL is formed between walls. It is compiled once for all closures.
 #pragma once
 
+#include <stdexcept>
+#include "kernels/channel/measures.hpp"
+#include "kernels/channel/scalar_plql.hpp"
 #include "src/closures/channel/plane_residual.hpp"
 #include "src/closures/channel/plql_term.hpp"
 
@@ -30,6 +33,32 @@ class ChainedChannelPlql final : public ChannelRoute<Device> {
  private:
   Device* device_;
   ChainedConvolution<Device, Channel, KeptConvection> chain_;
+};
+
+/// The same with a scalar.
+template <class Device>
+class ScalarChannelPlql final : public ChannelRoute<Device> {
+  using Real = typename Device::Real;
+  using Cross = ScalarCrossOfRest<Channel>;
+
+ public:
+  ScalarChannelPlql(Device& device, const Band& band)
+      : device_(&device),
+        chain_(device, device.on_planes(KeptScalarConvection::inputs, band),
+               device.on_planes(Cross::relayed, band), device.on_planes(Cross::outputs, band)) {}
+
+  double noise() const override { return 0; }
+
+  void evaluate(const StorePlanePlql<Real>& store, double* peaks, PlaneSums* sums) override {
+    chain_.convolve(LoadWithScalar<Real>{store.velocity},
+                    device_->template with_rate<KeptScalarConvection>(),
+                    StoreScalarConvection<Real>{{store.velocity, store.b}}, Cross{},
+                    StoreScalarPlql<Real>{store}, peaks, sums);
+  }
+
+ private:
+  Device* device_;
+  ChainedConvolution<Device, Channel, KeptScalarConvection> chain_;
 };
 
 /// The pressure ties the planes together between the two products.
@@ -94,17 +123,23 @@ class DifferencedChannelPlql final : public ChannelRoute<Device> {
   Convolution<Device, Channel> resolved_;
 };
 
-template <class Device>
-PlqlClosure<Device, Channel>::PlqlClosure(Device& device, ResolvedTerm<Device, Channel>& resolved,
-                                          const ClosureSettings& settings)
-    : ClosureModel<Device, Channel>(device, resolved),
-      b_planes_(device.plane_field(3, this->band())),
+template <class Device, int Scalars>
+PlqlClosure<Device, ChannelFlow<Scalars>>::PlqlClosure(
+    Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved,
+    const ClosureSettings& settings)
+    : ClosureModel<Device, ChannelFlow<Scalars>>(device, resolved),
+      b_planes_(device.plane_field(Flow::components, this->band())),
       plane_sums_(device.template plane_buffer<PlaneSums>()),
       peaks_(device.template plane_buffer<double>()),
-      sums_(device.template buffer<PlqlSums>(device.members())),
+      sums_(device.template buffer<PlqlSums>(field_count<Flow> * device.members())),
       stiffness_(device.template buffer<ChannelStiffness>(device.members())) {
   const bool has_pressure = settings.flag("pressure");
-  if (settings.text("derivative") == "finite-difference") {
+  if constexpr (has_scalar<Flow>) {
+    if (has_pressure || settings.text("derivative") != "exact") {
+      throw std::invalid_argument("a scalar's PLQL has no pressure and no finite difference");
+    }
+    route_ = std::make_unique<ScalarChannelPlql<Device>>(device, this->band());
+  } else if (settings.text("derivative") == "finite-difference") {
     route_ = std::make_unique<DifferencedChannelPlql<Device>>(device, this->band(), has_pressure);
   } else if (has_pressure) {
     route_ = std::make_unique<ProjectedChannelPlql<Device>>(device, this->band());
@@ -113,13 +148,20 @@ PlqlClosure<Device, Channel>::PlqlClosure(Device& device, ResolvedTerm<Device, C
   }
 }
 
-template <class Device>
-ChannelPlqlStiffness PlqlClosure<Device, Channel>::form_on_planes(const TestFilter& test) {
+template <class Device, int Scalars>
+ChannelPlqlStiffness PlqlClosure<Device, ChannelFlow<Scalars>>::form_on_planes(
+    const TestFilter& test) {
   Device& device = this->device();
   const auto [b, rates] = this->resolved().as_by_product();
   route_->evaluate(on_planes(test), peaks_.data(), plane_sums_.data());
   device.team_for_each_member(CombinePlanes{device.means(), plane_sums_.data(), peaks_.data(),
                                             sums_.data(), rates, stiffness_.data()});
+  if constexpr (has_scalar<Flow>) {
+    device.reduce(this->band(),
+                  OverPlanes<Real, ScalarPlaneTerms<Real>>{
+                      device.planes(), device.plane_count(), {on_planes(test)}},
+                  sums_.data() + device.members());
+  }
   device.vectors().to_series(b_planes_.view(), b);
   return {sums_.data(), sums_.data(), stiffness_.data()};
 }

@@ -13,12 +13,14 @@ namespace mzles {
 template <class Device>
 using ChannelRoute = PlqlRoute<StorePlanePlql<typename Device::Real>, PlaneSums>;
 
-template <class Device>
-class PlqlClosure<Device, Channel> : public ClosureModel<Device, Channel> {
+template <class Device, int Scalars>
+class PlqlClosure<Device, ChannelFlow<Scalars>>
+    : public ClosureModel<Device, ChannelFlow<Scalars>> {
+  using Flow = ChannelFlow<Scalars>;
   using Real = typename Device::Real;
 
  public:
-  PlqlClosure(Device& device, ResolvedTerm<Device, Channel>& resolved,
+  PlqlClosure(Device& device, ResolvedTerm<Device, ChannelFlow<Scalars>>& resolved,
               const ClosureSettings& settings);
 
   bool always_yields_b() const override { return true; }
@@ -47,7 +49,7 @@ class PlqlClosure<Device, Channel> : public ClosureModel<Device, Channel> {
   Field<Real> b_planes_;
   Buffer<PlaneSums> plane_sums_;
   Buffer<double> peaks_;
-  Buffer<PlqlSums> sums_;
+  Buffer<PlqlSums> sums_;  // of each field in turn
   Buffer<ChannelStiffness> stiffness_;
   std::unique_ptr<ChannelRoute<Device>> route_;
 };

@@ -64,12 +64,13 @@ class SecondLevel {
   }
 
   /// Once a step. The velocity of the last evaluation is still on the planes.
+  template <std::size_t Fields>
   void remember(CaseState* states, const ClosureFit* fits, const PlqlSums* first_sums,
-                const Sums<1>* first_leaks) {
+                const Sums<Fields>* first_leaks) {
     level_.sum_leak({}, leaks_.data());
-    device_->team_for_each_mean(RememberTestLevels<Real>{states, fits, device_->velocity(),
-                                                         device_->means(), first_sums, first_leaks,
-                                                         plane_sums_.data(), leaks_.data()});
+    device_->team_for_each_mean(RememberTestLevels<Real, Fields>{
+        states, fits, device_->velocity(), device_->means(), first_sums, first_leaks,
+        plane_sums_.data(), leaks_.data()});
   }
 
  private:
