@@ -77,6 +77,10 @@ struct Case {
     std::optional<double> amplitude = {};
     std::optional<double> lowest_wavenumber = {};
     std::optional<std::int64_t> seed = {};
+    /// A force of your own, which adds to those above. No file holds it, but `custom` says that
+    /// there is one, and completed() sets that.
+    CustomClosure function = nullptr;
+    std::optional<bool> custom = {};
   } forcing;
 
   struct Time {

@@ -1,4 +1,4 @@
-// A closure that is a function of your own. docs/library.md has an example.
+// A closure or a forcing that is a function of your own. docs/library.md has an example.
 #pragma once
 
 #include <cstdint>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/channel/planes.hpp"
+#include "kernels/core/case_state.hpp"
 #include "kernels/terms/shell_terms.hpp"
 
 namespace mzles {
@@ -15,6 +16,7 @@ struct MeanFlow {
   double other_terms = 0;   // and that of the listed terms
   double shear = 0;         // WallSlopes::shear
   WallSlopes scalar = {};
+  double custom_power = 0;  // of a force of the caller's
 };
 
 template <class Real>
@@ -25,6 +27,8 @@ struct MeasureMeanFlow {
   FieldView<Real> w;
   FieldView<Real> others;
   MeanFlow* flows;
+  FieldView<Real> custom;
+  const ClosureFit* custom_fits;
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
@@ -37,13 +41,17 @@ struct MeasureMeanFlow {
     const WallSlopes scalar = series_components(velocity) > 3
                                   ? wall_slopes(mode, team, u, scalar_in_series)
                                   : WallSlopes{};
-    const MeanFlow flow{bulk_velocity(mode, team, u),
-                        slopes.inward,
-                        square,
-                        w.components > 0 ? bulk_velocity(mode, team, w) : 0,
-                        others.components > 0 ? bulk_velocity(mode, team, others) : 0,
-                        slopes.shear,
-                        scalar};
+    MeanFlow flow{bulk_velocity(mode, team, u),
+                  slopes.inward,
+                  square,
+                  w.components > 0 ? bulk_velocity(mode, team, w) : 0,
+                  others.components > 0 ? bulk_velocity(mode, team, others) : 0,
+                  slopes.shear,
+                  scalar};
+    if (custom.components > 0) {
+      flow.other_terms += bulk_velocity(mode, team, custom);
+      flow.custom_power = custom_fits[mode.member].work.power;
+    }
     once(team, [&] { flows[mode.member] = flow; });
   }
 };

@@ -24,6 +24,7 @@ struct StageControl {
   const Frame* frames = nullptr;  // under a tolerance
   bool pairs_steps = false;       // under phase shifting
   const ClosureFit* scalar_fits = nullptr;
+  const ClosureFit* force_fits = nullptr;  // of a forcing of the caller's
 
   MZLES_KERNEL void operator()(Index member) const {
     CaseState& state = states[member];
@@ -39,6 +40,10 @@ struct StageControl {
       state.velocity().coefficient = bearable_coefficient(state, fit, clock.dt);
       if (scalar_fits != nullptr) {
         state.fields[1].coefficient = bearable_coefficient(state, scalar_fits[member], clock.dt);
+      }
+      if (force_fits != nullptr) {
+        count_push(state, force_fits[member], clock.dt);
+        clock.top_speed = larger(clock.top_speed, force_fits[member].work.speed);
       }
       attempt.offset = rounding_offset(clock.step, end);
       const bool lands = end == 1 && state.steps_left == 0;
@@ -112,6 +117,10 @@ struct StageControl {
     double dt = adaptive_dt(member, fits[member], {stability}, split_rate);
     if (scalar_fits != nullptr) {
       dt = smaller(dt, adaptive_dt(member, scalar_fits[member], {stability}, split_rate));
+    }
+    if (force_fits != nullptr) {  // which acts within the stages
+      dt = smaller(dt, adaptive_dt(member, force_fits[member],
+                                   {{stability.advection, stability.diffusion}}, 0));
     }
     return dt;
   }

@@ -15,6 +15,8 @@ struct Tendency {
   double* rates;                  // lambda = max over x of sum_i |u_i| pi / dx_i
   const double* gains = nullptr;  // the rate at which a term makes its modes grow, if any does
   const ClosureFit* scalar_fits = nullptr;
+  FieldView<Real> force = {};  // of the caller's, if there is one; a stage has it in b too
+  const ClosureFit* force_fits = nullptr;
 };
 
 }  // namespace mzles

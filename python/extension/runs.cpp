@@ -13,7 +13,10 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-Case with_function(Case spec, nb::handle closure) {
+Case with_functions(Case spec, nb::handle closure, nb::handle forcing) {
+  if (!forcing.is_none()) {
+    spec.forcing.function = closure_calling(forcing);
+  }
   if (!closure.is_none()) {
     spec.closure.function = closure_calling(closure);
   }
@@ -24,7 +27,7 @@ Case with_function(Case spec, nb::handle closure) {
 void give_function(Sweep& sweep, nb::handle closure) {
   bool is_used = false;
   for (SweepCase& entry : sweep.cases) {
-    if (calls_host(entry.spec)) {
+    if (has_custom_closure(entry.spec)) {
       entry.spec.closure.function = closure_calling(closure);
       is_used = true;
     }
@@ -58,11 +61,12 @@ void define_runs(nb::module_& module) {
   nb::class_<Case>(module, "Case")
       .def(
           "__init__",
-          [](Case* self, const CaseText& source, const Words& overrides, nb::handle closure) {
-            new (self)
-                Case(with_function(parse_case(source.text, source.file, overrides), closure));
+          [](Case* self, const CaseText& source, const Words& overrides, nb::handle closure,
+             nb::handle forcing) {
+            new (self) Case(
+                with_functions(parse_case(source.text, source.file, overrides), closure, forcing));
           },
-          nb::arg(), nb::arg(), nb::arg().none())
+          nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none())
       .def("toml", [](const Case& spec) { return text_of(to_toml(spec)); });
 
   nb::class_<RunOptions>(module, "RunOptions")
@@ -82,8 +86,8 @@ void define_runs(nb::module_& module) {
   module.def(
       "sweep",
       [](const std::vector<CaseText>& cases, const std::vector<std::pair<std::string, Words>>& vary,
-         const Words& overrides, nb::handle closure, Index batch, bool has_one_file,
-         const RunOptions& options, nb::handle watch) {
+         const Words& overrides, nb::handle closure, nb::handle forcing, Index batch,
+         bool has_one_file, const RunOptions& options, nb::handle watch) {
         std::vector<Variation> variations(vary.size());
         std::ranges::transform(vary, variations.begin(), [](const auto& entry) {
           return Variation{entry.first, entry.second};
@@ -93,12 +97,15 @@ void define_runs(nb::module_& module) {
           if (!closure.is_none()) {
             give_function(sweep, closure);
           }
+          for (SweepCase& entry : sweep.cases) {
+            entry.spec.forcing.function = forcing.is_none() ? nullptr : closure_calling(forcing);
+          }
           run_sweep(std::move(sweep), {}, {.most_cases = batch, .has_one_file = has_one_file},
                     whole);
         });
       },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-      nb::arg());
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
+      nb::arg(), nb::arg());
 }
 
 }  // namespace mzles::python

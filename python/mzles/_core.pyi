@@ -33,7 +33,12 @@ class CaseText:
 
 class Case:
     def __init__(
-        self, source: CaseText, overrides: Sequence[str], closure: _Closure | None, /
+        self,
+        source: CaseText,
+        overrides: Sequence[str],
+        closure: _Closure | None,
+        forcing: _Closure | None,
+        /,
     ) -> None: ...
     def toml(self) -> str: ...
 
@@ -48,6 +53,7 @@ def sweep(
     vary: Sequence[tuple[str, Sequence[str]]],
     overrides: Sequence[str],
     closure: _Closure | None,
+    forcing: _Closure | None,
     batch: int,
     has_one_file: bool,
     options: RunOptions,

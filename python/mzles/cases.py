@@ -81,7 +81,7 @@ def word_for(key: str, value: Any) -> str:
     return "" if value is None else value if is_name else in_toml(key, value)
 
 
-def words_of(overrides: Overrides | None, has_closure: bool) -> list[str]:
+def words_of(overrides: Overrides | None, has_closure: bool, has_forcing: bool = False) -> list[str]:
     if isinstance(overrides, Mapping):
         words = [f"{key}={word_for(key, value)}" for key, value in by_key(overrides).items()]
     else:
@@ -95,6 +95,7 @@ def words_of(overrides: Overrides | None, has_closure: bool) -> list[str]:
                 'overrides must be like {"flow.modes": 32} or ["flow.modes=32"], '
                 f"not {quoted(overrides)}"
             )
+    words = ["forcing.custom=true", *words] if has_forcing else words
     return ["closure.type=custom", *words] if has_closure else words
 
 

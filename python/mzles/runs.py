@@ -20,6 +20,7 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     closure: Closure | None = None,
+    forcing: Closure | None = None,
     resume: bool = False,
     overwrite: bool = False,
     progress: bool = True,
@@ -33,14 +34,15 @@ def run(
     The folder is `out`, or else runs/ and the case's name. One that is in use is refused, unless
     you `resume` or `overwrite` it. To resume a run as it is, give its folder as the `case`. Ctrl-C
     stops the run with a checkpoint. The other arguments are those of `Simulation`. No file holds a
-    `closure`, so give the same one when you resume.
+    `closure` or a `forcing`, so give the same ones when you resume.
     """
     folder = _folder(_run_holding(case) if resume and out is None else out, case, "")
     options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
     call = None if closure is None else ClosureCall(closure)
-    spec = core.Case(text_of(case), words_of(overrides, call is not None), call)
+    force = None if forcing is None else ClosureCall(forcing, "forcing")
+    spec = core.Case(text_of(case), words_of(overrides, call is not None, force is not None), call, force)
     job = Job(progress)
-    _carry_out(job, lambda: core.run(spec, options, job.watch), call is not None)
+    _carry_out(job, lambda: core.run(spec, options, job.watch), bool(call or force))
     return _with_small_parts_read(load(folder))
 
 
@@ -51,6 +53,7 @@ def sweep(
     *,
     out: str | os.PathLike[str] | None = None,
     closure: Closure | None = None,
+    forcing: Closure | None = None,
     one_file: bool = False,
     batch: int | None = None,
     resume: bool = False,
@@ -68,7 +71,9 @@ def sweep(
     raises nothing: it is logged, and its `summary["status"]` is "failed".
 
     With a `closure`, the cases of type "custom" use it, one at a time. That is all of them, unless
-    closure.type is varied. `one_file` and `batch` are the program's options of those names, and the
+    closure.type is varied. A `forcing` is for all cases, one at a time too.
+
+    `one_file` and `batch` are the program's options of those names, and the
     other arguments are those of `run`.
     """
     cases = [case] if isinstance(case, str | os.PathLike | Mapping) else list(case)
@@ -77,15 +82,16 @@ def sweep(
     folder = _folder(out, cases[0], "-sweep")
     options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
     call = None if closure is None else ClosureCall(closure)
+    force = None if forcing is None else ClosureCall(forcing, "forcing")
     texts = [text_of(entry) for entry in cases]
     varied = [(key.lower(), _words(key, values)) for key, values in by_key(vary or {}).items()]
-    words = words_of(overrides, call is not None)
+    words = words_of(overrides, call is not None, force is not None)
     size = 0 if batch is None else whole_number(batch, "batch", 1, 4096)
     job = Job(progress)
     _carry_out(
         job,
-        lambda: core.sweep(texts, varied, words, call, size, bool(one_file), options, job.watch),
-        call is not None,
+        lambda: core.sweep(texts, varied, words, call, force, size, bool(one_file), options, job.watch),
+        bool(call or force),
     )
     return load(folder)
 
@@ -130,8 +136,8 @@ def _options(
     return core.RunOptions(folder, bool(resume), bool(overwrite), hardware)
 
 
-def _carry_out(job: Job, work: Callable[[], None], has_closure: bool) -> None:
-    if has_closure:
+def _carry_out(job: Job, work: Callable[[], None], calls_python: bool) -> None:
+    if calls_python:
         with job.stopping_between_steps():
             job.carry_out(work, in_thread=False)
     else:

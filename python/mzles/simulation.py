@@ -33,6 +33,8 @@ class Simulation:
 
     `closure` is a function of a `Stage` that returns a force. It takes the place of the case's own
     closure. If it raises, the simulation stays at the end of its last whole step, and can go on.
+    `forcing` is such a function too. It adds to the closure and to the case's own forces, and its
+    work counts as `forcing_power`.
 
     `backend`, `threads`, `device` and `transforms` are the program's options of those names.
     Bad input raises `InputError`, and a blow-up `RunError`.
@@ -44,6 +46,7 @@ class Simulation:
         overrides: Overrides | None = None,
         *,
         closure: Closure | None = None,
+        forcing: Closure | None = None,
         backend: Backend = "auto",
         threads: int | None = None,
         device: int | None = None,
@@ -51,7 +54,9 @@ class Simulation:
     ) -> None:
         hardware = hardware_of(backend, threads, device, transforms)
         self._call = None if closure is None else ClosureCall(closure)
-        spec = core.Case(text_of(case), words_of(overrides, closure is not None), self._call)
+        self._forcing = None if forcing is None else ClosureCall(forcing, "forcing")
+        words = words_of(overrides, closure is not None, forcing is not None)
+        spec = core.Case(text_of(case), words, self._call, self._forcing)
         self._toml = spec.toml()
         self._shape = field_shape(self.case["flow.modes"])
         self._filtered_modes = self.case.get("output.filtered_modes", [])
@@ -77,7 +82,8 @@ class Simulation:
     def __deepcopy__(self, memo: dict[int, Any]) -> "Simulation":
         """It goes on with the same bits, and calls the same closure."""
         twin = object.__new__(type(self))
-        shared: dict[str, Any] = {"_call": self._call, "_lock": threading.RLock()}
+        shared: dict[str, Any] = {"_call": self._call, "_forcing": self._forcing}
+        shared["_lock"] = threading.RLock()
         shared["_core"] = self._in_turn(self._core.copy)
         own = {name: value for name, value in vars(self).items() if name not in shared}
         memo[id(self)] = twin
@@ -161,5 +167,5 @@ class Simulation:
 
     def _in_turn(self, work: Callable[[], Result], job: Job | None = None) -> Result:
         # A closure stays on the caller's thread, whose settings it may rely on.
-        in_thread = is_large(self._shape) and self._call is None
+        in_thread = is_large(self._shape) and self._call is None and self._forcing is None
         return (job or Job()).carry_out_holding(self._lock, work, in_thread)

@@ -1,4 +1,4 @@
-"""What a closure written in Python sees."""
+"""What a closure or a forcing written in Python sees."""
 
 from collections.abc import Callable
 
@@ -11,7 +11,7 @@ from mzles.solver import core, real_array
 
 
 class Stage:
-    """One evaluation of the right-hand side, which is the one argument of a closure.
+    """One evaluation of the right-hand side, which is the one argument of a closure or a forcing.
 
     The closure returns the force that it adds to du/dt, with the shape of `velocity`. mzles cuts
     that force to the case's modes and makes it divergence-free. Each array is formed when it is
@@ -73,19 +73,20 @@ Closure = Callable[[Stage], ArrayLike]
 class ClosureCall:
     """What the solver calls at each stage. The solver only borrows it, so it must be kept."""
 
-    def __init__(self, closure: Closure) -> None:
+    def __init__(self, closure: Closure, role: str = "closure") -> None:
         if not callable(closure):
             raise InputError(
-                f"closure must be a function of the stage, not {quoted(closure)}; "
-                'choose a built-in one with {"closure.type": NAME}'
+                f"{role} must be a function of the stage, not {quoted(closure)}; "
+                f'choose a built-in one with {{"{role}.type": NAME}}'
             )
         self._closure = closure
+        self._force_name = f"the {role}'s force"
         self._last_force: Values | None = None
 
     def __call__(self, lent: "core.Stage") -> None:
         shape = field_shape(lent.modes())
         stage = Stage(lent, shape)
-        force = real_array(self._closure(stage), "the closure's force", shape)
+        force = real_array(self._closure(stage), self._force_name, shape)
         lent.set_force(force)
         # If all of a stage's arrays went at once, malloc would give their pages back each time.
         self._last_force = force

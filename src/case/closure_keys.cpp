@@ -166,6 +166,10 @@ bool splits_closure(const Case& spec) {
 }
 
 bool calls_host(const Case& spec) {
+  return has_custom_closure(spec) || spec.forcing.custom;
+}
+
+bool has_custom_closure(const Case& spec) {
   return closure_named(spec.closure.type).calls_host;
 }
 

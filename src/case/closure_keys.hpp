@@ -42,6 +42,8 @@ int stepped_components(const Case& spec);
 /// Whether it acts between the steps. Adams-Bashforth forms it once a step in any case.
 bool splits_closure(const Case& spec);
 
+bool has_custom_closure(const Case& spec);
+/// For that, or for a forcing.
 bool calls_host(const Case& spec);
 
 }  // namespace mzles

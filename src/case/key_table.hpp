@@ -292,6 +292,7 @@ void for_each_key(Spec& spec, const Visit& visit) {
   for_each_layout_key(spec, visit);
   for_each_model_key(spec, visit);
   for_each_term_key(spec, false, visit);
+  visit(spec.forcing.custom, Key{.name = "forcing.custom", .may_differ = MayDiffer::on_resume});
   for_each_scalar_key(spec, visit);
   for_each_run_key(spec, visit);
 }

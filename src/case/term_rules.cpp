@@ -119,6 +119,8 @@ void complete_forcing(Case::Forcing& forcing, const Case::Flow& flow, KeyChecks&
 }  // namespace
 
 void complete_terms(Case& spec, KeyChecks& checks) {
+  const bool is_custom = spec.forcing.function || spec.forcing.custom == true;
+  spec.forcing.custom = is_custom ? std::optional(true) : std::nullopt;
   complete_forcing(spec.forcing, spec.flow, checks);
   auto unknown = spec.terms;
   for (const TermDeclaration& term : declared_terms()) {

@@ -28,6 +28,7 @@ struct OutputSetting {
   std::span<const TermSettings> terms = {};
   Geometry geometry = {};
   std::optional<ScalarTerms> scalar = {};
+  bool has_custom_forcing = false;
 };
 
 /// Sums of some terms over each shell of |k|, and over all.
@@ -106,6 +107,14 @@ struct OutputFields {
   const ClosureFit* fits;  // null if w is the exact subgrid term of a filtered field
   const ClosureFit* scalar_fits;
   Stirring stirring;
+  FieldView<Real> force;  // of the caller's; may have no components
+
+  /// <u,force> at a mode.
+  template <int Velocities, class Mode>
+  MZLES_KERNEL auto custom_power(const Mode& mode) const {
+    return force.components > 0 ? inner(read<Velocities>(mode, u), read<Velocities>(mode, force))
+                                : typename Mode::Value{};
+  }
 
   /// The subgrid term of one field.
   template <class Part, class Mode>

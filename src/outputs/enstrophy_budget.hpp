@@ -41,13 +41,13 @@ struct EnstrophyBudget {
       const auto u = read<2>(mode, fields.u);
       const auto damping = Real(state.viscosity()) * k2 + state.friction.template damping<Real>(k2);
       const auto power = ForceShape<Flow, Real>{fields.u, fields.stirring}.power(mode, state);
-      typename Mode::Value buoyant{};
+      auto others = fields.template custom_power<2>(mode);
       if constexpr (has_scalar<Flow>) {
-        buoyant = inner(u, buoyancy_of<2, Real>(state.scalar_terms, mode.read(fields.u, 2)));
+        others += inner(u, buoyancy_of<2, Real>(state.scalar_terms, mode.read(fields.u, 2)));
       }
       return std::array{k2 * damping * inner(u, u),
                         k2 * inner(u, fields.template subgrid<PartOf<Flow, 0>>(mode)), k2 * power,
-                        power, k2 * buoyant};
+                        power, k2 * others};
     }
   };
 };

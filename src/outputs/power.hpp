@@ -14,15 +14,18 @@ struct Power {
   static OutputDeclaration declaration(const OutputSetting& setting) {
     if (setting.has_walls) {
       return {.columns = {{"forcing_power", [](const Sample& at) {
-                             return of_pressure_gradient(at) + of_walls(at);
+                             return of_pressure_gradient(at) + of_walls(at) +
+                                    at.mean_flow.custom_power;
                            }}}};
     }
     const Stirring stirring = Forcing::stirring_in(setting.terms);
     return {.columns = {{"forcing_power",
                          [stirring](const Sample& at) {
-                           return of_growth(at) + factor_of(stirring, at, 0) * at.own.total[0];
+                           return of_growth(at) + factor_of(stirring, at, 0) * at.own.total[0] +
+                                  at.own.total[1];
                          }}},
-            .sums = std::vector<Dimension>(stirring.kind != ForcingKind::none ? 1 : 0, {2, -1})};
+            .sums = std::vector<Dimension>(
+                stirring.kind != ForcingKind::none || setting.has_custom_forcing ? 2 : 0, {2, -1})};
   }
 
   /// Of a flow whose linear part makes some waves grow.
@@ -58,8 +61,9 @@ struct Power {
 
     template <class Mode>
     MZLES_KERNEL auto operator()(const Mode& mode) const {
-      return std::array{ForceShape<Flow, Real>{fields.u, fields.stirring}.power(
-          mode, fields.states[mode.member])};
+      return std::array{
+          ForceShape<Flow, Real>{fields.u, fields.stirring}.power(mode, fields.states[mode.member]),
+          fields.template custom_power<Flow::velocities>(mode)};
     }
   };
 };

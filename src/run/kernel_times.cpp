@@ -53,6 +53,9 @@ KernelTimes kernel_times(const Case& spec) {
                    "acts on the unresolved modes, and the orthogonal ODE does not have it; remove "
                    "it for a kernel");
   }
+  checks.require(!spec.forcing.custom, "forcing.custom",
+                 "may act on the unresolved modes, and the orthogonal ODE does not have it; remove "
+                 "it for a kernel");
   check_sizes(checks, spec);
   checks.require(spec.kernel.every.has_value(), "kernel.every",
                  "is missing; add the spacing of the quadrature under [kernel]");

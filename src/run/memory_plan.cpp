@@ -28,13 +28,15 @@ std::size_t checkpoint_bytes(const Case& spec, const Geometry& geometry) {
 
 /// Output holds one field on either side of a transform, or five for the vortices. The pressure
 /// takes three on the 3/2 grid, and four spectra, with three more for the force of the terms. A
-/// custom closure has the velocity, PLQL and the force, each as a spectrum and on the grid.
+/// custom closure or forcing has the velocity, PLQL and the force, each as a spectrum and on the
+/// grid.
 std::size_t grid_bytes(const Case& spec, const Geometry& geometry) {
   const Index output = std::ranges::count(spec.output.extra_fields, "pressure") > 0
                            ? 16 + (has_forces(spec) ? 3 : 0)
                        : spec.output.extra_fields.empty() ? 2
                                                           : 5;
-  const Index custom = calls_host(spec) ? 7 * advected_components(spec) : 0;
+  const Index custom = Index{7} * advected_components(spec) *
+                       ((has_custom_closure(spec) ? 1 : 0) + (spec.forcing.custom ? 1 : 0));
   const Index scalar = has_scalar_field(spec) ? 1 : 0;  // a copy, for its variance
   const auto [x, y, z] = geometry.points();
   const Index in_passing = geometry.share.is_shared() ? 6 : 0;  // planes between ranks

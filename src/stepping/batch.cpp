@@ -109,8 +109,13 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
       std::ranges::all_of(engine.stages, reuses_all)) {
     engine.stages = carried_in_b(engine.stages);
   }
-  if (calls_host(spec)) {
+  if (has_custom_closure(spec)) {
     engine.closure.host = make_grid_closure(spec, placement.hardware.threads);
+  }
+  if (spec.forcing.custom) {
+    engine.host_force = make_grid_forcing(spec, placement.hardware.threads);
+  }
+  if (calls_host(spec)) {
     engine.can_reject_steps |= !engine.splits_closure;  // it may throw in any stage
   }
   const Module& module = module_for(placement);

@@ -14,7 +14,7 @@
 namespace mzles {
 
 /// Plans a batch of cases that have the batch_signature() of `spec`. With a
-/// custom closure it has one member.
+/// custom closure or forcing it has one member.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
                                     const RankShare& share = {});
 

@@ -104,6 +104,7 @@ Measurement Conversion::operator()(Measurement measurement) const {
   measurement.mean_flow.shear *= units.of({0, -1});
   measurement.mean_flow.closure_term *= term();
   measurement.mean_flow.other_terms *= units.of({1, -1});
+  measurement.mean_flow.custom_power *= units.of({2, -1});
   measurement.mean_flow.square *= units.of({2, 0});
   return measurement;
 }

@@ -15,7 +15,8 @@ class DeviceEngine final : public Engine {
   DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
-        calls_host_(spec.closure.host != nullptr || spec.geometry.share.is_shared()),
+        calls_host_(spec.closure.host != nullptr || spec.host_force != nullptr ||
+                    spec.geometry.share.is_shared()),
         reuses_closure_(spec.splits_closure && spec.closure.host == nullptr),
         shell_count_(device_.geometry().shell_count()),
         levels_(1 + std::ssize(spec.filtered_modes)),
@@ -132,7 +133,7 @@ class DeviceEngine final : public Engine {
 
   Device device_;
   Stepper<Device, Flow> stepper_;
-  bool calls_host_;      // for a closure, or for the other ranks
+  bool calls_host_;      // for a closure or a forcing, or for the other ranks
   bool reuses_closure_;  // of a measurement, in the step after it
   bool has_closure_at_hand_ = false;
   Index shell_count_;

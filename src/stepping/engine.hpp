@@ -47,6 +47,7 @@ struct EngineSpec {
   bool shifts_phase = false;      // in the place of padding the products of the resolved term
   bool averages_closure = false;  // its own numbers, in a channel
   bool has_scalar = false;
+  std::shared_ptr<HostClosure> host_force = nullptr;  // a forcing of the caller's
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of

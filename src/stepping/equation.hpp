@@ -12,6 +12,7 @@
 #include "kernels/core/tendency.hpp"
 #include "kernels/terms/work.hpp"
 #include "src/closures/in_single.hpp"
+#include "src/stepping/custom_forcing.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/terms/forces.hpp"
 #include "src/terms/scalar_model.hpp"
@@ -43,6 +44,9 @@ class Equation {
               std::make_unique<typename Term::template Model<Device, Flow>>(device, term));
         }
       });
+    }
+    if (spec.host_force) {
+      models_.push_back(std::make_unique<CustomForcing<Device, Flow>>(device, spec.host_force));
     }
     if constexpr (has_scalar<Flow>) {
       models_.push_back(std::make_unique<ScalarModel<Device>>(device, Flow::velocities));
@@ -104,6 +108,15 @@ class Equation {
                              const CaseState* states, bool begins_step) {
     for (const auto& model : models_) {
       model->add_to(tendency, u, states, begins_step);
+    }
+    return tendency;
+  }
+
+  /// Without adding them.
+  Tendency<Real> with_measured_models(Tendency<Real> tendency, const FieldView<Real>& u,
+                                      const CaseState* states) {
+    for (const auto& model : models_) {
+      model->measure(tendency, u, states);
     }
     return tendency;
   }

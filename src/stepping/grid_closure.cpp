@@ -51,8 +51,8 @@ struct StageRoom {
 
 class GridStage final : public Stage {
  public:
-  GridStage(DeviceStage& device, StageRoom& room, const Case::Flow& flow)
-      : device_(&device), room_(&room), flow_(&flow), state_(device.state()) {}
+  GridStage(DeviceStage& device, StageRoom& room, const Case::Flow& flow, std::string_view role)
+      : device_(&device), room_(&room), flow_(&flow), role_(role), state_(device.state()) {}
 
   const std::vector<std::int64_t>& modes() const override { return flow_->modes; }
   double time() const override { return state_.clock.time; }
@@ -84,7 +84,7 @@ class GridStage final : public Stage {
   void set_force(std::span<const double> force) override {
     has_force_ = false;
     try {
-      set_from_values(room_->force, force, room_->transform, "the closure's force",
+      set_from_values(room_->force, force, room_->transform, fmt::format("the {}'s force", role_),
                       components_of(*flow_));
     } catch (const InputError&) {
       if (!has_blown_up()) {
@@ -101,19 +101,19 @@ class GridStage final : public Stage {
     if (std::isfinite(rate) && rate >= 0) {
       stiffness_ = rate;
     } else if (!has_blown_up()) {
-      throw InputError(
-          fmt::format("the closure's stiffness must be a finite number, 0 or above, not {}", rate));
+      throw InputError(fmt::format("the {}'s stiffness must be a finite number, 0 or above, not {}",
+                                   role_, rate));
     }
   }
 
   HostClosure::Force result() const {
     if (!has_force_) {
-      throw InputError("the closure gave no force; call Stage::set_force in it");
+      throw InputError(fmt::format("the {} gave no force; call Stage::set_force in it", role_));
     }
     const double factor = positive_factor(force_sample_, plql_sample_);
     ClosureFit fit{.coefficient = 1,
                    .stiffness = stiffness_.value_or(0),
-                   .may_feed = factor <= 0,
+                   .may_feed = factor <= 0 || role_ == "forcing",
                    .is_any_force = factor == 0,
                    .is_guessed = factor == 0 && !stiffness_};
     if (!stiffness_ && plql_fit_) {
@@ -145,6 +145,7 @@ class GridStage final : public Stage {
   DeviceStage* device_;
   StageRoom* room_;
   const Case::Flow* flow_;
+  std::string_view role_;
   CaseState state_;
   bool has_force_ = false;
   std::optional<ClosureFit> plql_fit_;
@@ -155,8 +156,9 @@ class GridStage final : public Stage {
 
 class GridClosure final : public HostClosure {
  public:
-  GridClosure(const Case& spec, int threads)
-      : function_(spec.closure.function),
+  GridClosure(CustomClosure function, std::string_view role, const Case& spec, int threads)
+      : function_(std::move(function)),
+        role_(role),
         flow_(spec.flow),
         components_(advected_components(spec)),
         threads_(threads) {}
@@ -165,13 +167,14 @@ class GridClosure final : public HostClosure {
     if (!room_) {  // not before the engine is known to fit
       room_.emplace(flow_, components_, threads_);
     }
-    GridStage stage(device, *room_, flow_);
+    GridStage stage(device, *room_, flow_, role_);
     function_(stage);
     return stage.result();
   }
 
  private:
   CustomClosure function_;
+  std::string_view role_;  // for messages
   Case::Flow flow_;
   int components_;
   int threads_;
@@ -186,7 +189,16 @@ std::shared_ptr<HostClosure> make_grid_closure(const Case& spec, int threads) {
         R"(closure.type = "custom" needs its function, which no file holds; pass closure= in )"
         "Python, set closure.function in C++, or choose another type");
   }
-  return std::make_shared<GridClosure>(spec, threads);
+  return std::make_shared<GridClosure>(spec.closure.function, "closure", spec, threads);
+}
+
+std::shared_ptr<HostClosure> make_grid_forcing(const Case& spec, int threads) {
+  if (!spec.forcing.function) {
+    throw InputError(
+        "forcing.custom = true needs its function, which no file holds; pass forcing= in Python, "
+        "set forcing.function in C++, or remove the key");
+  }
+  return std::make_shared<GridClosure>(spec.forcing.function, "forcing", spec, threads);
 }
 
 }  // namespace mzles

@@ -11,4 +11,7 @@ namespace mzles {
 /// Throws an InputError if the case has no function.
 std::shared_ptr<HostClosure> make_grid_closure(const Case& spec, int threads);
 
+/// The same for the function of the case's forcing.
+std::shared_ptr<HostClosure> make_grid_forcing(const Case& spec, int threads);
+
 }  // namespace mzles

@@ -103,8 +103,8 @@ class PeriodicDomain {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
           OutputFields<Real> fields{
-              state_->cases().data(), u,        nonlinear.b, nonlinear.w, nonlinear.fits,
-              nonlinear.scalar_fits,  stirring_};
+              state_->cases().data(), u,         nonlinear.b,    nonlinear.w, nonlinear.fits,
+              nonlinear.scalar_fits,  stirring_, nonlinear.force};
           sum_next(FilteredTerms<Own>{{fields}, u.band});
           for (const ExactSubgrid<Device, Flow>& level : coarse_) {
             fields.b = level.b();

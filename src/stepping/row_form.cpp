@@ -81,7 +81,8 @@ RowForm::RowForm(const Case& spec)
       {},
       terms,
       geometries_[0],
-      has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt};
+      has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt,
+      spec.forcing.custom.has_value()};
   OutputSetting own = filtered;
   own.closure_columns = closure_columns_;
   outputs::List::for_each([&]<class Kind>(Kind) {

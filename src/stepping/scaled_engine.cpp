@@ -42,10 +42,12 @@ class ScaledClosure final : public HostClosure {
     if (to_case_->units.are_the_cases()) {
       return closure_->force_at(stage);
     }
-    ScaledStage scaled(stage, *to_case_);
+    Conversion to_case = *to_case_;
+    to_case.closure = {};  // its own c is 1, whichever closure the case has
+    ScaledStage scaled(stage, to_case);
     const Force force = closure_->force_at(scaled);
-    term_ = to_case_->inverse()(FieldName::w, *force.term);
-    return {&term_, to_case_->inverse()(force.fit)};
+    term_ = to_case.inverse()(FieldName::w, *force.term);
+    return {&term_, to_case.inverse()(force.fit)};
   }
 
  private:
@@ -71,8 +73,10 @@ class ScaledEngine final : public Engine {
         shared.value /= units.of(shared.dimension);
       }
     }
-    if (spec.closure.host) {
-      spec.closure.host = std::make_shared<ScaledClosure>(spec.closure.host, to_case_[0]);
+    for (std::shared_ptr<HostClosure>* host : {&spec.closure.host, &spec.host_force}) {
+      if (*host) {
+        *host = std::make_shared<ScaledClosure>(*host, to_case_[0]);
+      }
     }
     inner_ = make(spec);
   }

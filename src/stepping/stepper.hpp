@@ -58,6 +58,7 @@ class Stepper {
       apply_closure(true, is_measured);
       equation_.begin_step(cases());
     }
+    const ClosureFit* forcing = nullptr;
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
       const bool begins_step = stage.start == 0 && !splits_closure_;
@@ -67,12 +68,13 @@ class Stepper {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
                        forces, error_control_.estimate());
       });
+      forcing = tendency.force_fits;
       if (begins_step) {
         equation_.begin_step(cases());
       }
     }
     if (error_control_.is_on()) {
-      error_control_.judge(equation_.closure().fits().data());
+      error_control_.judge(forcing != nullptr ? forcing : equation_.closure().fits().data());
     }
     equation_.end_step(u(), cases());
     if (error_control_.is_on()) {
@@ -96,7 +98,8 @@ class Stepper {
 
   void measure(ShellSums* shells) {
     domain_.lift();
-    const Tendency<Real> nonlinear = equation_.nonlinear(u(), cases());
+    const Tendency<Real> nonlinear =
+        equation_.with_measured_models(equation_.nonlinear(u(), cases()), u(), cases());
     equation_.with_forces(u(), cases(),
                           [&](const auto& forces) { domain_.measure(nonlinear, forces, shells); });
   }
@@ -107,12 +110,19 @@ class Stepper {
 
   StageControl control(const Tendency<Real>& tendency, bool is_multistep, bool begins_step,
                        double end) const {
-    return {cases(),        tendency.rates,
-            tendency.fits,  {scheme_.advection_reach, scheme_.diffusion_reach},
-            scheme_.depth,  is_multistep,
-            begins_step,    end,
-            tendency.gains, error_control_.estimate().frames,
-            pairs_steps_,   tendency.scalar_fits};
+    return {cases(),
+            tendency.rates,
+            tendency.fits,
+            {scheme_.advection_reach, scheme_.diffusion_reach},
+            scheme_.depth,
+            is_multistep,
+            begins_step,
+            end,
+            tendency.gains,
+            error_control_.estimate().frames,
+            pairs_steps_,
+            tendency.scalar_fits,
+            tendency.force_fits};
   }
 
   void apply_closure(bool begins_step, bool is_formed) {

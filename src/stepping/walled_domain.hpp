@@ -122,9 +122,9 @@ class WalledDomain {
       forced = nonlinear.b;  // advection adds nothing to the mean of b
       device_->for_each_layer(band_, forced.layers, forces);
     }
-    device_->team_for_each_mean(MeasureMeanFlow<Real>{device_->planes(), state_->u().view(),
-                                                      device_->velocity(), nonlinear.w, forced,
-                                                      mean_flows_.data()});
+    device_->team_for_each_mean(MeasureMeanFlow<Real>{
+        device_->planes(), state_->u().view(), device_->velocity(), nonlinear.w, forced,
+        mean_flows_.data(), nonlinear.force, nonlinear.force_fits});
     mean_flow_transfer_.start_download();
   }
 

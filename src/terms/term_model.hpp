@@ -39,6 +39,9 @@ class TermModel {
   /// Adds to b, and may raise the rates.
   virtual void add_to(Tendency<Real>& tendency, const FieldView<Real>& u, const CaseState* states,
                       bool begins_step) = 0;
+  /// Shows the outputs what they cannot work out from u.
+  virtual void measure(Tendency<Real>& /*tendency*/, const FieldView<Real>& /*u*/,
+                       const CaseState* /*states*/) {}
   /// It may change u in the cases whose step has just been accepted.
   virtual void end_step(const FieldView<Real>& /*u*/, CaseState* /*states*/) {}
 };
