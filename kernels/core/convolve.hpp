@@ -100,7 +100,7 @@ struct GridShape {
 /// One product of the inputs with themselves.
 template <class Device, class Flow>
 class Convolution {
-  using Grid = typename Device::template Grid<Flow::is_line>;
+  using Grid = typename Device::template Grid<Flow>;
 
  public:
   Convolution(Device& device, const FieldSet& inputs, const FieldSet& outputs)
@@ -139,7 +139,7 @@ class Convolution {
 /// or what it chooses. The relayed fields never exist as a spectral field.
 template <class Device, class Flow, class First>
 class ChainedConvolution {
-  using Grid = typename Device::template Grid<Flow::is_line>;
+  using Grid = typename Device::template Grid<Flow>;
 
   static constexpr bool is_chosen = chooses_kept<First>;
   static constexpr int kept = kept_count<First>(Flow::components);
@@ -187,7 +187,7 @@ class ChainedConvolution {
 /// A product whose last inputs are a velocity that is kept from call to call.
 template <class Device, class Flow>
 class FrozenConvolution {
-  using Grid = typename Device::template Grid<Flow::is_line>;
+  using Grid = typename Device::template Grid<Flow>;
 
   static constexpr int kept = Flow::components;
 

@@ -11,12 +11,14 @@
 
 namespace mzles::cpu {
 
-template <class RealType>
+template <class RealType, bool OnLine = false>
 class Device : public Context {
  public:
   using Real = RealType;
-  template <bool IsLine>
-  using Grid = cpu::Grid<Real>;
+  template <class Flow>
+  using Grid = cpu::Grid<Real, Flow::is_line>;
+  /// The same, for a flow on a line alone.
+  using ForLine = Device<Real, true>;
   using ChebyshevTransform = cpu::ChebyshevTransform<Real>;
 
   /// Work is done when a call returns, so looking at the clocks costs nothing.
@@ -156,7 +158,7 @@ class Device : public Context {
   void for_each_mode(const Band& band, const Functor& functor) {
     each_strip(band, [&](const Strip<Real>& strip) __attribute__((flatten)) {
       const Functor local = functor;
-      strip.for_each(geometry().spacing, local);
+      strip.template for_each<OnLine>(geometry().spacing, local);
     });
   }
 
@@ -168,7 +170,7 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_layer(const Band& band, Index layers, const Functor& functor) {
-    for_each_mode(band, [functor, layers](Mode<Real> mode) {
+    for_each_mode(band, [functor, layers](Mode<Real> mode) __attribute__((always_inline)) {
       for (; mode.layer < layers; ++mode.layer) {
         functor(mode);
       }
@@ -195,7 +197,7 @@ class Device : public Context {
   template <class Terms, std::size_t Count>
   void reduce(const Band& band, const Terms& terms, Sums<Count>* sums) {
     const auto sum = [&](const Strip<Real>& strip) __attribute__((flatten)) {
-      sum_strip<Count>(*this, partials(), band, strip, Terms(terms));
+      sum_strip<Count, OnLine>(*this, partials(), band, strip, Terms(terms));
     };
     add_partials(partials(), members(), Strip<Real>::per_slab(band), sums,
                  [&] { each_strip(band, sum); });
@@ -207,8 +209,8 @@ class Device : public Context {
     const Index per_slab = Strip<Real>::per_slab(band);
     const Index strips = members() * layers * per_slab;
     const auto sum = [&](Index index, int /*thread*/) __attribute__((flatten)) {
-      sum_strip<Count>(*this, partials(), band, Strip<Real>(band, {}, index, 0, layers),
-                       Terms(terms));
+      sum_strip<Count, OnLine>(*this, partials(), band, Strip<Real>(band, {}, index, 0, layers),
+                               Terms(terms));
     };
     add_partials(partials(), members() * layers, per_slab, sums,
                  [&] { share_out(working_threads(), strips, Strip<Real>::length(band), sum); });
@@ -231,8 +233,9 @@ class Device : public Context {
       std::fill_n(own, shells, Sums<Count>{});
       for (Index block = 0; block < blocks; ++block) {
         Strip<Real>(band, share(), block * rows + item % rows, member)
-            .for_each(geometry().spacing,
-                      [&](const Mode<Real>& mode) { add_to_shells(mode, band, terms(mode), own); });
+            .template for_each<OnLine>(geometry().spacing, [&](const Mode<Real>& mode) {
+              add_to_shells(mode, band, terms(mode), own);
+            });
       }
     };
     gather_partials(partials(), members() * groups * shells * Index{Count}, [&] {

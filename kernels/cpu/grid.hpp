@@ -8,7 +8,7 @@
 namespace mzles::cpu {
 
 /// Sums terms(mode) over a strip, in double precision, into the strip's partial sums.
-template <std::size_t Count, class Real, class Terms>
+template <std::size_t Count, bool OnLine, class Real, class Terms>
 MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band& band,
                             const Strip<Real>& strip, const Terms& terms) {
   static_assert(Count <= max_sums);
@@ -19,7 +19,7 @@ MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band
       totals[i] += in_double(mode.weight(band) * values[i]);
     }
   };
-  strip.for_each(context.geometry().spacing, add, [&](Index index) {
+  strip.template for_each<OnLine>(context.geometry().spacing, add, [&](Index index) {
     for (std::size_t i = 0; i < Count; ++i) {
       partials[index * max_sums + i] = sum_of_lanes(totals[i]);
     }
@@ -39,7 +39,7 @@ struct NoProduct {
 };
 
 /// The moves for one part of the batch.
-template <class Real>
+template <class Real, bool OnLine>
 class Moves {
   using Operand = typename Pipeline<Real>::Operand;
   using Kept = typename Pipeline<Real>::Kept;
@@ -68,9 +68,10 @@ class Moves {
 
   template <class Store>
   void lower(const Operand& operand, const Store& store, std::nullptr_t /*sums*/) const {
-    visit_modes(operand, Move::lower, [store](const Mode<Real>& mode, const Slots& slots) {
-      store(mode, gather<Store::inputs>(mode, slots));
-    });
+    visit_modes(operand, Move::lower,
+                [store](const Mode<Real>& mode, const Slots& slots) __attribute__((always_inline)) {
+                  store(mode, gather<Store::inputs>(mode, slots));
+                });
   }
 
   template <class Store, std::size_t Count>
@@ -78,10 +79,10 @@ class Moves {
     const Band& band = operand.fields.band;
     double* partials = pipeline_->partials(part_);
     const auto visit = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
-      sum_strip<Count>(pipeline_->context(), partials, band, strip,
-                       [store, slots](const Mode<Real>& mode) {
-                         return store(mode, gather<Store::inputs>(mode, slots));
-                       });
+      sum_strip<Count, OnLine>(pipeline_->context(), partials, band, strip,
+                               [store, slots](const Mode<Real>& mode) {
+                                 return store(mode, gather<Store::inputs>(mode, slots));
+                               });
     };
     pipeline_->context().add_partials(
         partials, part_.count, Strip<Real>::per_slab(band), sums + part_.first,
@@ -146,7 +147,8 @@ class Moves {
   void visit_modes(const Operand& operand, Move move, const Visit& visit) const {
     const auto& spacing = pipeline_->context().geometry().spacing;
     const auto along = [&](const Strip<Real>& strip, const Slots& slots) __attribute__((flatten)) {
-      strip.for_each(spacing, [visit, slots](const Mode<Real>& mode) { visit(mode, slots); });
+      strip.template for_each<OnLine>(
+          spacing, [visit, slots](const Mode<Real>& mode) { visit(mode, slots); });
     };
     pipeline_->visit_strips(part_, operand, move, along);
   }
@@ -155,7 +157,7 @@ class Moves {
   Part part_;
 };
 
-template <class Real>
+template <class Real, bool OnLine>
 class Grid : public Pipeline<Real> {
  public:
   Grid(Context& context, const GridShape& shape)
@@ -164,8 +166,9 @@ class Grid : public Pipeline<Real> {
   /// Calls sequence(moves) for each part of the batch.
   template <class Sequence>
   void run(const Sequence& sequence) const {
-    this->for_each_part(
-        [&](const typename Pipeline<Real>::Part& part) { sequence(Moves<Real>(*this, part)); });
+    this->for_each_part([&](const typename Pipeline<Real>::Part& part) {
+      sequence(Moves<Real, OnLine>(*this, part));
+    });
   }
 };
 

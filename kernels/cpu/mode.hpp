@@ -178,47 +178,49 @@ class Strip {
     return run;
   }
 
-  /// Calls visit(mode) for each pack of the strip.
-  template <class Visit>
+  /// Calls visit(mode) for each pack of the strip. A flow on a line has a loop of its own, out of
+  /// which the compiler takes what does not change along it. The other serves any band.
+  template <bool OnLine, class Visit>
   MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit) const {
-    for_each(spacing, visit, [](Index /*index*/) {});
+    for_each<OnLine>(spacing, visit, [](Index /*index*/) {});
   }
 
   /// And finish(index) after each member's.
-  template <class Visit, class Finish>
+  template <bool OnLine, class Visit, class Finish>
   MZLES_KERNEL void for_each(const Wavevector<double>& spacing, const Visit& visit,
                              const Finish& finish) const {
     const Band band = band_;
     const auto spacing_x = Real(spacing[0]);
     const auto spacing_z = Real(spacing[2]);
-    Mode<Real> mode{{}, {}, member_, 0, 0, block_, layer_};
+    const Index first_block = OnLine ? 0 : block_;
+    const Index end_block = OnLine || band.is_line() ? blocks_for<Real>(band.z) : block_ + 1;
+    Mode<Real> mode{{}, {}, member_, 0, 0, 0, layer_};
     Vector<Real> lowest{};
     unrolled<lanes<Real>>([&](auto lane) { lowest[int{lane}] = Real(lane); });
-    // Two loops, so that the compiler takes out of each what does not change along it.
-    if (band.is_line()) {
-      for (const Index rows = members_; mode.row < rows; ++mode.row, ++mode.member) {
-        mode.nz = lowest;
-        for (mode.block = 0; mode.block < length(band);
-             ++mode.block, mode.nz += Real(lanes<Real>)) {
-          mode.k[2] = spacing_z * mode.nz;
+    if constexpr (!OnLine) {
+      mode.is_in_plane = true;
+      mode.ny = ny_;
+      mode.slot = slot_;
+      mode.k[1] += Real(spacing[1]) * Real(ny_);
+      lowest += Real(first_block * lanes<Real>);
+    }
+    for (const Index rows = members_; mode.row < rows; ++mode.row, ++mode.member) {
+      mode.nz = lowest;
+      for (mode.block = first_block; mode.block < end_block;
+           ++mode.block, mode.nz += Real(lanes<Real>)) {
+        mode.k[2] = spacing_z * mode.nz;
+        if constexpr (OnLine) {
           visit(mode);
+        } else {
+          Vector<Real> nx = Vector<Real>{} - Real(band.x);
+          for (mode.nx = -band.x; mode.nx <= band.x; ++mode.nx, nx += 1) {
+            mode.k[0] = spacing_x * nx;
+            visit(mode);
+          }
         }
-        finish(index_ + mode.row);
       }
-      return;
+      finish(index_ + mode.row);
     }
-    mode.is_in_plane = true;
-    mode.ny = ny_;
-    mode.slot = slot_;
-    mode.nz = lowest + Real(block_ * lanes<Real>);
-    mode.k[1] += Real(spacing[1]) * Real(ny_);
-    mode.k[2] = spacing_z * mode.nz;
-    Vector<Real> nx = Vector<Real>{} - Real(band.x);
-    for (mode.nx = -band.x; mode.nx <= band.x; ++mode.nx, nx += 1) {
-      mode.k[0] = spacing_x * nx;
-      visit(mode);
-    }
-    finish(index_);
   }
 
  private:

@@ -32,8 +32,9 @@ template <class RealType>
 class Device : public Context {
  public:
   using Real = RealType;
-  template <bool IsLine>
-  using Grid = cuda::Grid<Real, IsLine>;
+  template <class Flow>
+  using Grid = cuda::Grid<Real, Flow::is_line, Flow::spans_ranks>;
+  using ForLine = Device;
   using ChebyshevTransform = cuda::ChebyshevTransform<Real>;
   using Graph = cuda::Graph;
   using FieldTransfer = cuda::FieldTransfer<Real>;

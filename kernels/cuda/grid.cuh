@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 #include <utility>
 
 #include "kernels/cuda/cufft_grid.cuh"
@@ -12,7 +13,7 @@
 
 namespace mzles::cuda {
 
-template <class Real, bool IsLine>
+template <class Real, bool IsLine, bool SpansRanks>
 class Grid {
  public:
   using Operand = cuda::Operand;
@@ -20,6 +21,9 @@ class Grid {
 
   Grid(Context& context, const GridShape& shape) : context_(&context), shape_(shape) {
     if (context.share().is_shared()) {
+      if (!SpansRanks) {
+        throw std::logic_error("ranks cannot share this flow's grid");
+      }
       shape_.all_planes =
           std::exchange(shape_.points[0], context.share().most_planes(shape.points[0]));
     }
@@ -33,7 +37,7 @@ class Grid {
   /// Each move takes the whole batch.
   template <class Sequence>
   void run(const Sequence& sequence) const {
-    if constexpr (!IsLine) {
+    if constexpr (SpansRanks) {
       if (shape_.is_part()) {
         cufft_ ? sequence(shared(*cufft_)) : sequence(shared(*fused_));
         return;

@@ -134,9 +134,11 @@ std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& s
     if constexpr (is_walled<Flow>) {
       throw std::invalid_argument("there is no orthogonal ODE between walls");
     } else if (spec.is_single) {
-      engine = std::make_unique<DeviceOrthogonal<Device<float>, Flow>>(spec, choice);
+      engine =
+          std::make_unique<DeviceOrthogonal<DeviceFor<Flow, Device<float>>, Flow>>(spec, choice);
     } else {
-      engine = std::make_unique<DeviceOrthogonal<Device<double>, Flow>>(spec, choice);
+      engine =
+          std::make_unique<DeviceOrthogonal<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
     }
   });
   return engine;

@@ -17,6 +17,7 @@ namespace mzles {
 struct Box {
   static constexpr std::string_view name = "box";
   static constexpr bool is_line = false;
+  static constexpr bool spans_ranks = true;
   static constexpr int velocities = 3;
   static constexpr int components = velocities;
   static constexpr int fluxes = 5;

@@ -16,6 +16,7 @@ namespace mzles {
 struct Burgers {
   static constexpr std::string_view name = "burgers";
   static constexpr bool is_line = true;
+  static constexpr bool spans_ranks = false;
   static constexpr int velocities = 1;
   static constexpr int components = velocities;
   static constexpr int fluxes = 1;

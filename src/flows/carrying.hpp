@@ -18,6 +18,7 @@ struct Carrying {
   using Velocity = Base;
   static constexpr std::string_view name = Base::name;
   static constexpr bool is_line = false;
+  static constexpr bool spans_ranks = Base::spans_ranks;
   static constexpr int velocities = Base::velocities;
   static constexpr int components = velocities + 1;
   static constexpr int fluxes = Base::fluxes + velocities;

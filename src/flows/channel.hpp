@@ -23,6 +23,7 @@ struct ChannelFlow {
   using Alike = std::conditional_t<Scalars == 0, Box, Carrying<Box>>;
   static constexpr std::string_view name = "channel";
   static constexpr bool is_line = false;
+  static constexpr bool spans_ranks = false;
   static constexpr int velocities = 3;
   static constexpr int components = velocities + Scalars;
   static constexpr int fluxes = Alike::fluxes;

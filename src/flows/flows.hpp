@@ -30,7 +30,8 @@ void with_flow(std::string_view name, bool carries_scalar, const Use& use) {
 /// A back end, with all that the flow needs of it.
 template <class Flow, class Backend>
 using DeviceFor = std::conditional_t<
-    !is_walled<Flow>, Backend,
-    std::conditional_t<has_scalar<Flow>, ScalarChannelDevice<Backend>, ChannelDevice<Backend>>>;
+    is_walled<Flow>,
+    std::conditional_t<has_scalar<Flow>, ScalarChannelDevice<Backend>, ChannelDevice<Backend>>,
+    std::conditional_t<Flow::is_line, typename Backend::ForLine, Backend>>;
 
 }  // namespace mzles

@@ -15,6 +15,7 @@ namespace mzles {
 struct PlaneFlow {
   static constexpr std::string_view name = "plane";
   static constexpr bool is_line = false;
+  static constexpr bool spans_ranks = false;
   static constexpr int velocities = 2;
   static constexpr int components = velocities;
   static constexpr int fluxes = 2;

@@ -6,6 +6,7 @@
 
 #include "kernels/cpu/simd.hpp"
 #include "src/analysis/statistics.hpp"
+#include "src/case/flow.hpp"
 #include "src/run/memory_plan.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
@@ -38,10 +39,11 @@ std::vector<Case> threaded_cases() {
   });
   for (Case& spec : cases) {
     spec.flow.modes = {40, 33, 36};
-    if (spec.flow.type == "box") {
-      spec.initial.peak_wavenumber = 8;
-    } else {
+    if (has_walls(spec.flow)) {
       spec.flow.modes = {24, 33, 20};
+    } else {
+      spec.flow.modes.resize(spec.flow.length.size());
+      spec.initial.peak_wavenumber = 8;
     }
   }
   return cases;
