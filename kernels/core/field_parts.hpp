@@ -8,10 +8,11 @@
 
 namespace mzles {
 
+/// A part may be empty, and nvcc warns of i < 0.
 template <std::size_t First, std::size_t Count, class Value, std::size_t Size>
 MZLES_KERNEL std::array<Value, Count> slice(const std::array<Value, Size>& values) {
   std::array<Value, Count> part{};
-  for (std::size_t i = 0; i < Count; ++i) {
+  for (std::size_t i = 0; i != Count; ++i) {
     part[i] = values[First + i];
   }
   return part;
@@ -24,7 +25,7 @@ MZLES_KERNEL std::array<Entry, First + Second> joined(const std::array<Entry, Fi
   for (std::size_t i = 0; i < First; ++i) {
     both[i] = a[i];
   }
-  for (std::size_t i = 0; i < Second; ++i) {
+  for (std::size_t i = 0; i != Second; ++i) {
     both[First + i] = b[i];
   }
   return both;

@@ -73,24 +73,29 @@ struct AddForces {
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
     using Value = typename Mode::Value;
+    constexpr int velocities = Flow::velocities;
     const CaseState& state = states[mode.member];
-    const auto s = read<Flow::components>(mode, u);
-    auto force =
-        forces.template at<Real>(mode.k, slice<0, Flow::velocities>(s), state.term_numbers.data());
+    // The mode is in the band, and the terms leave the lanes beyond that at zero.
+    const auto at = [&](const FieldView<Real>& field, int i) -> auto& {
+      return mode.column(field, i)[mode.layer];
+    };
+    Coefficients<Value, velocities> velocity{};
+    unrolled<velocities>([&](auto i) { velocity[i] = get(at(u, i)); });
+    auto force = forces.template at<Real>(mode.k, velocity, state.term_numbers.data());
     if constexpr (has_scalar<Flow>) {
       const Value is_mean = mode.inside(Band{});
-      force = force + buoyancy_of<Flow::velocities, Real>(state.scalar_terms, s[Flow::velocities]);
+      force = force + buoyancy_of<velocities, Real>(state.scalar_terms, get(at(u, velocities)));
       if constexpr (is_walled<Flow>) {  // the pressure bears it, and it is no error of a step
         force[1] = (1 - is_mean) * force[1];
       }
-      const Complex<Value> gain = scalar_gain<Real>(
-          state.scalar_terms, slice<0, Flow::velocities>(s), mode.layer == 0 ? is_mean : Value{});
-      mode.write(b, Flow::velocities, mode.read(b, Flow::velocities) + gain);
+      const Value uniform = mode.layer == 0 ? is_mean : Value{};
+      put(at(b, velocities),
+          get(at(b, velocities)) + scalar_gain<Real>(state.scalar_terms, velocity, uniform));
     }
     if constexpr (!is_walled<Flow>) {
       force = Flow::project(mode.k, force);
     }
-    write(mode, b, read<Flow::velocities>(mode, b) + force);
+    unrolled<velocities>([&](auto i) { put(at(b, i), get(at(b, i)) + force[i]); });
   }
 };
 
