@@ -29,6 +29,7 @@ struct OutputSetting {
   Geometry geometry = {};
   std::optional<ScalarTerms> scalar = {};
   bool has_custom_forcing = false;
+  Stirring stirring = {};
 };
 
 /// Sums of some terms over each shell of |k|, and over all.

@@ -16,7 +16,7 @@ struct EnstrophyBudget {
     if (setting.components != 2) {
       return {};
     }
-    const Stirring stirring = Forcing::stirring_in(setting.terms);
+    const Stirring stirring = setting.stirring;
     constexpr Dimension rate{.time = -3};
     return {.columns = {{"enstrophy_production",
                          [stirring](const Sample& at) {

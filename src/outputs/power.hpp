@@ -4,7 +4,6 @@
 #pragma once
 
 #include "src/outputs/declaration.hpp"
-#include "src/terms/forcing.hpp"
 
 namespace mzles::outputs {
 
@@ -18,7 +17,7 @@ struct Power {
                                     at.mean_flow.custom_power;
                            }}}};
     }
-    const Stirring stirring = Forcing::stirring_in(setting.terms);
+    const Stirring stirring = setting.stirring;
     return {.columns = {{"forcing_power",
                          [stirring](const Sample& at) {
                            return of_growth(at) + factor_of(stirring, at, 0) * at.own.total[0] +

@@ -9,6 +9,7 @@
 #include "src/case/term_keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/stepping/blow_up.hpp"
+#include "src/terms/forcing.hpp"
 
 namespace mzles {
 namespace {
@@ -82,7 +83,8 @@ RowForm::RowForm(const Case& spec)
       terms,
       geometries_[0],
       has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt,
-      spec.forcing.custom.has_value()};
+      spec.forcing.custom.has_value(),
+      Forcing::stirring_in(terms)};
   OutputSetting own = filtered;
   own.closure_columns = closure_columns_;
   outputs::List::for_each([&]<class Kind>(Kind) {
