@@ -75,7 +75,7 @@ template <class Work>
 
 [[gnu::noinline]] void inspect_closely(const void* address, std::size_t bytes, bool writes,
                                        const void* instruction) {
-  if (thread_memory.stack.bytes == 0) {
+  if (!launches_kernels || thread_memory.stack.bytes == 0) {
     return;
   }
   const Span image{&__executable_start, static_cast<std::size_t>(&_end - &__executable_start)};

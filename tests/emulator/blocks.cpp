@@ -218,6 +218,7 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
     if (settings().loses_kernels) {
       return;
     }
+    launches_kernels = true;
     ++thread_memory.launch;
     thread_memory.arguments = {frozen.get(), call_bytes};
     thread_memory.traces = settings().trace > 0;
@@ -230,6 +231,7 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
       kernel.run_block();
     }
     running = nullptr;
+    launches_kernels = false;
     if (thread_memory.traces) {
       counts().launches.push_back(kernel.launch());
     }

@@ -40,6 +40,9 @@ struct ThreadMemory {
 };
 inline ThreadMemory thread_memory;
 
+/// Another thread of the library may meanwhile call a watched copy of a template.
+inline thread_local bool launches_kernels = false;
+
 /// Gives a new block its shared memory.
 void begin_block(std::size_t shared_bytes);
 
