@@ -11,6 +11,9 @@ string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # 
 set_source_files_properties(support/direct_sums.cpp support/plain_channel.cpp
   PROPERTIES COMPILE_OPTIONS -O2)
 
+# Most of the time for a test file goes into GoogleTest's templates, so several are compiled as one.
+set(in_bundles UNITY_BUILD ${MZLES_UNITY} UNITY_BUILD_BATCH_SIZE 7)
+
 # The solver's tests are compiled once and linked to both the real and the emulated CUDA back end.
 add_library(mzles_solver_tests OBJECT
   support/cases.cpp
@@ -29,6 +32,9 @@ add_library(mzles_solver_tests OBJECT
   closures/mixed_tau_test.cpp
   flows/channel_flow_test.cpp
   flows/kuramoto_sivashinsky_test.cpp
+  flows/moving_walls_test.cpp
+  flows/plane_test.cpp
+  flows/scalar_test.cpp
   flows/solutions_test.cpp
   outputs/outputs_test.cpp
   run/property_test.cpp
@@ -40,10 +46,12 @@ add_library(mzles_solver_tests OBJECT
   stepping/stepping_test.cpp
   stepping/tolerance_test.cpp
   terms/channel_terms_test.cpp
+  terms/forcing_test.cpp
   terms/phase_shift_test.cpp
   terms/rotation_test.cpp
   terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
+set_target_properties(mzles_solver_tests PROPERTIES ${in_bundles})
 
 add_library(mzles_cluster_disk MODULE support/cluster_disk.cpp)
 target_link_libraries(mzles_cluster_disk PRIVATE mzles_settings)
@@ -72,6 +80,7 @@ add_executable(mzles-tests
   sweep/one_file_test.cpp
   sweep/sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
+set_target_properties(mzles-tests PROPERTIES ${in_bundles})
 add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 

@@ -92,7 +92,9 @@ std::vector<Case> sample_cases() {
     }
     for (const std::string& closure : closure_names({flow})) {
       cases.push_back(sample_of(flow, closure, "rk4"));
-      cases.push_back(sample_of(flow, closure, "ab3"));
+      if (declared.axes != 2) {  // a line and a box have tried each closure with both
+        cases.push_back(sample_of(flow, closure, "ab3"));
+      }
     }
     cases.push_back(sample_of(flow, "dynamic-tau", "ab2"));
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));

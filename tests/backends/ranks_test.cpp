@@ -61,6 +61,21 @@ TEST_P(SharedBox, EveryClosureGivesTheResultOfOneProcess) {
   }
 }
 
+TEST_P(SharedBox, SoDoAScalarAndEachForce) {
+  Case spec = shared_case({6, 9, 8}, "dynamic-tau");
+  spec.scalar = {0.02, {0.1, 0.5, 0}, {0, 0.4, 0.3}, 0.2, {}, {}, 1};
+  spec.forcing = {.power = 0.5, .type = "random"};
+  spec.terms = {{"flow.drag", {0.1}}, {"flow.hyperviscosity", {1e-6}}};
+  expect_like_alone(spec, 3);
+  const TemporaryFolder earlier;
+  run(spec, {earlier / "first", IfUsed::refuse, one_thread});
+  spec.initial = {"file", earlier / "first/checkpoint.h5"};
+  spec.scalar.variance.reset();
+  spec.closure = {"dynamic-smagorinsky"};
+  spec.forcing = {.type = "kolmogorov", .amplitude = 1};
+  expect_like_alone(spec, 2);
+}
+
 TEST_P(SharedBox, SoDoTheOptions) {
   Case spec = shared_case({6, 9, 8}, "dynamic-tau");
   spec.forcing = {0.5, 2.5};

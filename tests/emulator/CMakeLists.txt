@@ -25,6 +25,10 @@ target_compile_definitions(mzles_emulated_module PRIVATE MZLES_CUDA_MODULE)
 target_compile_options(mzles_emulated_module PRIVATE ${watched})
 # The library's threads must not call a watched copy of an inline function while a kernel runs.
 set_target_properties(mzles_emulated_module PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+# The closures share most of their kernels.
+set_source_files_properties(${closure_sources} PROPERTIES UNITY_GROUP closures)
+set_source_files_properties(${flow_sources} PROPERTIES UNITY_GROUP flows)
+set_target_properties(mzles_emulated_module PROPERTIES UNITY_BUILD ${MZLES_UNITY} UNITY_BUILD_MODE GROUP)
 target_include_directories(mzles_emulated_module PRIVATE include)
 target_link_libraries(mzles_emulated_module PRIVATE mzles_settings)
 target_precompile_headers(mzles_emulated_module PRIVATE ${PROJECT_SOURCE_DIR}/kernels/device.hpp)

@@ -5,6 +5,7 @@
 #include "mzles/run.hpp"
 #include "src/analysis/make_engines.hpp"
 #include "src/case/flow.hpp"
+#include "src/case/scalar.hpp"
 #include "src/run/sample_cases.hpp"
 #include "src/starts/starts.hpp"
 #include "src/sweep/run_sweep.hpp"
@@ -20,7 +21,8 @@ using testing::HasSubstr;
 TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
   for (Case spec : sample_cases()) {
     SCOPED_TRACE(to_toml(spec));
-    spec.flow.modes = spec.flow.modes.size() == 1 ? Modes{6} : Modes{3, 6, 3};
+    spec.flow.modes =
+        std::array{Modes{6}, Modes{6, 6}, Modes{3, 6, 3}}.at(spec.flow.modes.size() - 1);
     for (const bool is_fixed : {true, false}) {
       spec.time.tolerance.reset();
       spec.time.dt = is_fixed ? std::optional(0.001) : std::nullopt;
@@ -41,7 +43,8 @@ TEST_F(Leanness, AStepIsOneGraphLaunchAndTheHostLooksOnceIn16) {
       EXPECT_LE(counts().waits, divide_up(steps, 16) + (shrinks ? 1 : 0) + (splits ? 1 : 0));
       EXPECT_EQ(counts().copies_to_host, counts().waits);
       EXPECT_EQ(counts().allocations, 0);
-      EXPECT_LE(counts().plain_launches, !splits ? 0 : spec.flow.type == "channel" ? 35 : 25);
+      const int to_finish = (has_walls(spec.flow) ? 35 : 25) + (has_scalar_field(spec) ? 5 : 0);
+      EXPECT_LE(counts().plain_launches, splits ? to_finish : 0);
     }
   }
 }

@@ -183,8 +183,11 @@ TEST_P(ChannelFlow, SlipAndDivergenceStayAtRoundOff) {
         divergence = peak_with(
             divergence, std::abs(plain::value_at(series + slopes[1].at(mode) + slopes[2].at(mode),
                                                  0.3 + y / 2)));
-        for (const plain::Scalar& component : u) {
-          slip = peak_with(slip, std::abs(plain::value_at(component.at(mode), y)));
+        for (std::size_t i = 0; i < u.size(); ++i) {
+          const bool moves =
+              i == 0 && mode[0] == 0 && mode[1] == 0 && !spec.flow.wall_velocity.empty();
+          const double wall = moves ? spec.flow.wall_velocity.at(y < 0 ? 0 : 1) : 0;
+          slip = peak_with(slip, std::abs(plain::value_at(u[i].at(mode), y) - wall));
         }
       }
     }

@@ -118,7 +118,8 @@ TEST_P(Solutions, ViscosityIsExactAtAnyStep) {
 TEST_P(Solutions, TheEnergyBudgetCloses) {
   for (const Case& spec : samples()) {
     // These are of lower order, or keep some aliases.
-    if (spec.time.scheme != "rk4" || spec.closure.update == "step" || shifts_phase(spec.flow)) {
+    if (spec.time.scheme != "rk4" || spec.closure.update == "step" || shifts_phase(spec.flow) ||
+        spec.forcing.type == "random") {
       continue;
     }
     SCOPED_TRACE(to_toml(spec));
@@ -132,13 +133,16 @@ TEST_P(Solutions, TheEnergyBudgetCloses) {
     const double rate =
         (rows[0].energy - 8 * rows[1].energy + 8 * rows[3].energy - rows[4].energy) /
         (12 * spacing);
-    EXPECT_NEAR(-rate,
+    const double buoyant = spec.scalar.diffusivity ? rows[2].column("buoyancy_flux") : 0;
+    EXPECT_NEAR(buoyant - rate,
                 rows[2].dissipation + rows[2].sgs_dissipation - rows[2].column("forcing_power"),
                 1e-6);
     if (spec.forcing.power) {
       EXPECT_NEAR(rows[2].column("forcing_power"), *spec.forcing.power, 1e-14);
     }
-    EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");
+    if (spec.flow.type != "plane") {  // whose closures take enstrophy, and little energy
+      EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");
+    }
   }
 }
 
@@ -151,7 +155,9 @@ TEST_P(Solutions, DivergenceAndMomentumStayAtRoundOff) {
       const bool is_differenced = spec.closure.derivative == "finite-difference";
       EXPECT_LT(divergence(u, geometry_of(spec.flow)), is_differenced ? 1e-8 : 1e-15)
           << to_toml(spec);
-      EXPECT_EQ(u.resized({}).energy(), 0) << to_toml(spec);
+      if (!spec.scalar.diffusivity) {  // whose mean pushes the flow
+        EXPECT_EQ(u.resized({}).energy(), 0) << to_toml(spec);
+      }
     }
   }
 }
@@ -164,6 +170,8 @@ TEST_P(Solutions, AZeroFieldStaysZero) {
     spec.flow.modes.assign(spec.flow.modes.size(), 6);
     spec.initial.energy = 0;
     spec.forcing = {};
+    spec.scalar.source.reset();
+    spec.scalar.variance.reset();
     Simulation simulation(spec, hardware());
     for (const double time : {0.1, 0.2, 0.3, 0.4}) {
       simulation.advance_to(time);

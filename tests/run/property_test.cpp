@@ -3,6 +3,7 @@
 
 #include "mzles/run.hpp"
 #include "src/case/closure_keys.hpp"
+#include "src/case/flow.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/records/checkpoint.hpp"
 #include "tests/support/cases.hpp"
@@ -20,17 +21,27 @@ Case drawn_case(std::mt19937& random) {
   };
   const auto length = [&] { return static_cast<double>(size(20, 90)) / 10; };
   const std::string flow = flow_names().at(random() % flow_names().size());
-  const auto closures = closure_names({flow});
+  const bool has_scalar = declaration_of({flow}).takes_scalar && random() % 2 == 0;
+  const auto closures = closure_names({flow}, has_scalar);
   const std::string& closure = closures.at(random() % closures.size());
   Case spec = flow == "channel" ? channel_case({size(3, 8), size(6, 15), size(1, 8)}, "none")
               : flow == "box"   ? random_case({size(1, 9), size(1, 9), size(3, 13)}, "none",
                                               {length(), length(), length()})
-                                : random_case({size(3, 60)}, "none", {length()});
+              : flow == "plane"
+                  ? random_case({size(1, 20), size(7, 20)}, "none", {length(), length()})
+                  : random_case({size(3, 60)}, "none", {length()});
   spec.flow.type = flow;
   if (flow == "channel") {
     spec.flow.length = {length(), 2, length()};
   } else {
     spec.initial.peak_wavenumber = 3;
+  }
+  if (has_scalar) {
+    spec.scalar = {.diffusivity = 0.02, .variance = 1};
+    spec.scalar.gradient = spec.scalar.buoyancy = std::vector(spec.flow.modes.size(), 0.4);
+  }
+  if (flow != "channel" && random() % 3 == 0) {
+    spec.forcing = {.power = 0.2, .wavenumber = 4, .type = "random", .lowest_wavenumber = 0};
   }
   spec.closure.type = closure;
   set_required_keys(spec.closure, 0.05);

@@ -6,6 +6,7 @@
 #include "mzles/error.hpp"
 #include "mzles/version.hpp"
 #include "src/case/closure_keys.hpp"
+#include "src/case/scalar.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/records/checkpoint.hpp"
 #include "src/run/sample_cases.hpp"
@@ -99,6 +100,9 @@ TEST_P(Runs, FilesHoldTheResultsAndTheirOrigin) {
 
 TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
   for (Case spec : sample_cases()) {
+    if (is_emulated() && has_scalar_field(spec) && spec.closure.type != "dynamic-tau") {
+      continue;  // they are slow there, and store nothing that this one does not
+    }
     SCOPED_TRACE(to_toml(spec));
     const TemporaryFolder folder;
     spec.flow.modes.assign(spec.flow.modes.size(), 6);

@@ -105,12 +105,13 @@ TEST(Study, EveryShippedCaseStatesItsMemoryAndRuns) {
   EXPECT_GE(files.size(), 15);
   for (const fs::path& file : files) {
     SCOPED_TRACE(file);
-    const bool is_channel = file.filename().string().starts_with("channel");
+    const bool is_channel = content_of(file).find(R"(type = "channel")") != std::string::npos;
+    const bool is_plane = content_of(file).find(R"(type = "plane")") != std::string::npos;
     for (const std::string precision : {"double", "single"}) {
-      const Outcome small =
-          run_program(folder, {MZLES_PROGRAM, "run", file, "--overwrite", "--precision", precision,
-                               "--set", "flow.modes=12", "--set", "time.end=0.1", "--set",
-                               is_channel ? "output.every=0.05" : "output.filtered_modes=6"});
+      const Outcome small = run_program(
+          folder, {MZLES_PROGRAM, "run", file, "--overwrite", "--precision", precision, "--set",
+                   is_plane ? "flow.modes=32" : "flow.modes=12", "--set", "time.end=0.1", "--set",
+                   is_channel ? "output.every=0.05" : "output.filtered_modes=6"});
       EXPECT_EQ(small.status, 0) << small.err;
     }
     // Too large for this machine or not, check gives the need. Without a start it is quick.

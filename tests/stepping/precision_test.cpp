@@ -144,6 +144,19 @@ Case in_other_units(Case spec, double speed, double length) {
   scale(spec.forcing.power, speed * speed / time);
   scale(spec.forcing.wavenumber, 1 / length);
   scale(spec.output.statistics_from, time);
+  scale(spec.scalar.diffusivity, speed * length);
+  scale(spec.scalar.source, 1 / time);
+  const auto scale_all = [](std::vector<double>& values, double factor) {
+    std::ranges::for_each(values, [=](double& value) { value *= factor; });
+  };
+  scale_all(spec.scalar.gradient, 1 / length);
+  scale_all(spec.scalar.buoyancy, speed / time);
+  scale_all(spec.flow.wall_velocity, speed);
+  for (auto& [key, values] : spec.terms) {
+    scale_all(values, key == "flow.hyperviscosity" ? std::pow(length, 4) / time
+                      : key == "flow.drag"         ? 1 / time
+                                                   : 1);
+  }
   if (spec.closure.type == "custom") {
     spec.closure.function = [time](Stage& stage) {
       std::vector<double> force = stage.plql();
@@ -153,6 +166,20 @@ Case in_other_units(Case spec, double speed, double length) {
       stage.set_force(force);
       stage.set_stiffness(0.05 * time * stage.plql_stiffness());
     };
+  }
+  return spec;
+}
+
+Case with_more_physics(Case spec) {
+  spec.closure = {.type = "dynamic-tau"};
+  spec.scalar = {.diffusivity = 0.02, .source = 0.3, .variance = 1};
+  spec.scalar.gradient = spec.scalar.buoyancy = std::vector(spec.flow.modes.size(), 0.4);
+  if (has_walls(spec.flow)) {
+    spec.scalar.walls = {1, -2};
+    spec.flow.wall_velocity = {0.2, -0.5};
+  } else {
+    spec.terms = {
+        {"flow.drag", {0.2}}, {"flow.hyperviscosity", {1e-3}}, {"flow.hyperviscosity_order", {2}}};
   }
   return spec;
 }
@@ -183,6 +210,19 @@ std::vector<double> figures_of(const Case& first, double speed, double length,
   for (const auto& [name, value] : row.closure_columns) {
     figures.push_back(name == "eddy_viscosity" ? value / (speed * length) : value);
   }
+  if (spec.scalar.diffusivity) {
+    figures.insert(figures.end(),
+                   {row.column("scalar_variance"), row.column("scalar_tau") / time,
+                    row.column("buoyancy_flux") / power, row.column("forcing_power") / power});
+    for (const std::string name : {"production", "dissipation", "sgs_dissipation"}) {
+      figures.push_back(row.column("scalar_" + name) * time);
+    }
+  }
+  if (spec.flow.type == "plane") {
+    for (const std::string name : {"production", "dissipation", "sgs_dissipation"}) {
+      figures.push_back(row.column("enstrophy_" + name) * time * time * time);
+    }
+  }
   for (const Statistics& level : row.filtered) {
     figures.push_back(level.sgs_dissipation / power);
   }
@@ -208,6 +248,14 @@ TEST_P(Precision, AChangeOfUnitsChangesNoResult) {
     std::vector<Case> cases = with_each_closure(flow);
     cases.push_back(cases[0]);
     cases.back().closure = {.type = "custom"};
+    if (flow.flow.type != "burgers") {
+      cases.push_back(with_more_physics(flow));
+    }
+    if (flow.flow.type == "box") {
+      flow.flow = random_case({12, 9}, "none", {5, 7}).flow;
+      flow.forcing.type = "random";
+      cases.push_back(with_more_physics(flow));
+    }
     for (Case& spec : cases) {
       for (const auto& [precision, tolerance] : {std::pair{"double", 1e-9}, {"single", 1e-3}}) {
         spec.compute.precision = precision;

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "src/analysis/statistics.hpp"
+#include "src/case/flow.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/starts/starts.hpp"
 
@@ -51,7 +52,7 @@ Batch OnEachBackend::advanced_batch(const Case& spec, double time, int steps) {
 Case random_case(const std::vector<std::int64_t>& modes, const std::string& closure,
                  const std::vector<double>& length) {
   Case spec;
-  spec.flow = {modes.size() == 1 ? "burgers" : "box", modes, length, 0.01};
+  spec.flow = {std::string(periodic_flow_with(modes.size())), modes, length, 0.01};
   spec.initial.type = "rogallo";
   spec.initial.energy = 0.5;
   spec.initial.slope = 1;
@@ -109,6 +110,34 @@ Case channel_case(const std::vector<std::int64_t>& modes, const std::string& clo
   spec.closure.type = closure;
   spec.time.scheme = "rk3";
   return spec;
+}
+
+std::vector<double> on_points(const Case::Flow& flow, int components,
+                              const std::function<double(int, double, double, double)>& value) {
+  const bool is_plane = flow.modes.size() == 2;
+  const auto place = [&](std::size_t axis, double i) {
+    const auto count = static_cast<double>(flow.modes[axis]);
+    return axis == 1 && has_walls(flow) ? -std::cos(std::numbers::pi * i / (count - 1))
+                                        : flow.length[axis] * i / count;
+  };
+  return sampled(components, {flow.modes[0], flow.modes[1], is_plane ? 1 : flow.modes[2]},
+                 [&](int component, double i, double j, double k) {
+                   return value(component, place(0, i), place(1, j), is_plane ? 0 : place(2, k));
+                 });
+}
+
+std::pair<Statistics, std::function<double(const std::string&)>> row_and_rates(
+    Simulation& simulation, double spacing) {
+  std::vector<Statistics> rows{simulation.statistics()};
+  while (rows.size() < 5) {
+    simulation.advance_to(simulation.time() + spacing);
+    rows.push_back(simulation.statistics());
+  }
+  return {rows[2], [=](const std::string& name) {
+            return (rows[0].column(name) - rows[4].column(name) +
+                    8 * (rows[3].column(name) - rows[1].column(name))) /
+                   (12 * spacing);
+          }};
 }
 
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware) {

@@ -36,7 +36,7 @@ inline std::ostream& operator<<(std::ostream& stream, Backend backend) {
   return stream << (backend == Backend::cuda ? "cuda" : "cpu");
 }
 
-/// Burgers for one count of modes and the box for three, with energy in every mode.
+/// Burgers, the plane or the box, by the counts of modes, with energy in every mode.
 Case random_case(const std::vector<std::int64_t>& modes, const std::string& closure,
                  const std::vector<double>& length = {});
 
@@ -50,6 +50,14 @@ Case scrambled_box_case(const std::string& closure, const TemporaryFolder& folde
 
 /// A channel of 5 x 2 x 3 at bulk velocity 1, with a strong disturbance.
 Case channel_case(const std::vector<std::int64_t>& modes, const std::string& closure);
+
+/// value(component, x, y, z) on the points of a complete flow in two or three dimensions.
+std::vector<double> on_points(const Case::Flow& flow, int components,
+                              const std::function<double(int, double, double, double)>& value);
+
+/// The row two spacings from now, and the rate of change of any of its columns.
+std::pair<Statistics, std::function<double(const std::string&)>> row_and_rates(
+    Simulation& simulation, double spacing);
 
 Batch started_batch(std::vector<Case> cases, const Hardware& hardware);
 Spectrum state_of(Batch& batch);
