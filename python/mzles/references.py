@@ -22,6 +22,7 @@ SPELLINGS = {
     "y_plus": r"y(\+|_?plus)",
     "u_plus": r"u(_?mean)?(\+|_?plus)?",
     **{f"{a}{b}_plus": rf"(r_)?{a}'?{b}'?(\+|_?plus)?" for a, b in ("uu", "vv", "ww", "uv")},
+    "scalar_plus": r"(t|theta|θ|scalar)(\+|_?plus)",
     "minus_uv_plus": r"-u'?v'?(\+|_?plus)?",
     **{f"{a}_rms": rf"{a}('|\+?'?_?rms)(\+|_?plus)?" for a in "uvw"},
 }
@@ -32,7 +33,7 @@ FUNCTIONS = {
     r"^(?:mean|avg)\(([^)]*)\)": r"\1",
 }
 KINDS = {"history": "time,energy,dissipation", "profile": "y+,U+", "spectrum": "k"}
-PROFILES = ("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus")
+PROFILES = ("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus", "scalar_plus")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.axes import Axes
 
-from mzles.panels import channel, decay, fields, memory, sweep
+from mzles.panels import channel, decay, fields, memory, scalar, sweep
 from mzles.scene import Scene
 
 Panel = Callable[[Axes, Scene], None]
@@ -12,6 +12,7 @@ Panel = Callable[[Axes, Scene], None]
 PANELS: dict[str, Panel] = {
     "energy": decay.energy,
     "dissipation": decay.dissipation,
+    "enstrophy": decay.enstrophy,
     "spectrum": decay.spectrum,
     "transfer": decay.transfer,
     "subgrid-dissipation": decay.subgrid_dissipation,
@@ -23,6 +24,11 @@ PANELS: dict[str, Panel] = {
     "balance": channel.balance,
     "x-t": fields.space_time,
     "vorticity": fields.vorticity,
+    "scalar-variance": scalar.variance,
+    "scalar-spectrum": scalar.spectrum,
+    "nusselt": scalar.nusselt,
+    "scalar-profile": scalar.profile,
+    "scalar": scalar.picture,
     "integrand": memory.integrand,
     "memory-transfer": memory.transfer,
     "memory-length": memory.length,
@@ -41,10 +47,15 @@ NEEDS = {
         "energy dissipation spectrum": "a run of Burgers or the box",
         "transfer subgrid-dissipation subgrid-magnitude": "Burgers or the box, with a closure",
         "tau": "a closure with a memory length that is not always 0",
-        "friction": "a channel",
+        "enstrophy": "a run in a plane",
+        "scalar-variance scalar-spectrum": "a periodic flow with a scalar",
+        "nusselt": "a scalar between walls of different values",
+        "scalar-profile": "a channel with a scalar that has reached output.statistics_from",
+        "scalar": "a snapshot of a scalar",
+        "friction": "a channel that is driven",
         "velocity stresses balance": "a channel that has reached output.statistics_from",
         "x-t": "Burgers with three snapshots or more (output.fields_every)",
-        "vorticity": "a snapshot of a box or a channel",
+        "vorticity": "a snapshot of a plane, a box or a channel",
         "integrand memory-transfer memory-length collapse stinis": "the folder of mzles kernel",
         "correlation scaling": "the folder of mzles apriori",
         "sweep": "the folder of mzles sweep, with a case that is done",
@@ -57,5 +68,6 @@ REFERENCE_CURVES = {
     "dissipation": ("dissipation",),
     "spectrum": ("spectrum",),
     "velocity": ("u_plus",),
+    "scalar-profile": ("scalar_plus",),
     "stresses": ("uu_plus", "vv_plus", "ww_plus", "uv_plus"),
 }

@@ -1,20 +1,34 @@
 """A channel, in wall units."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from mzles.results import Results
 from mzles.scene import Scene
 
 
+def has_wall_units(run: Results) -> bool:
+    """A channel that nothing drives has no friction to speak of."""
+    lower, upper = run.case.get("flow.wall_velocity", (0, 0))
+    is_pumped = run.case.get("flow.bulk_velocity", lower) != lower
+    return bool(run.case.get("flow.re_tau") or is_pumped or lower != upper)
+
+
+def sheared(scene: Scene, part: str) -> list[tuple[Results, dict[str, Any]]]:
+    return [(run, style) for run, style in scene.having(part) if has_wall_units(run)]
+
+
 def friction(axes: Axes, scene: Scene) -> None:
-    for run, style in scene.having("history"):
+    for run, style in sheared(scene, "history"):
         if "re_tau" in run.history:
             axes.plot(run.history["time"].values, run.history["re_tau"].values, **style)
     axes.set(xlabel="$t$", ylabel=r"$Re_\tau$")
 
 
 def velocity(axes: Axes, scene: Scene) -> None:
-    for run, style in scene.having("profiles"):
+    for run, style in sheared(scene, "profiles"):
         axes.plot(run.profiles["y_plus"].values, run.profiles["u_plus"].values, **style)
     if axes.lines:
         scene.draw_references(axes, "u_plus")
@@ -31,7 +45,7 @@ def stresses(axes: Axes, scene: Scene) -> None:
     }
     for name, (symbol, y, offset) in names.items():
         first = len(axes.lines)
-        for run, style in scene.having("profiles"):
+        for run, style in sheared(scene, "profiles"):
             stress = run.profiles[f"{name}_plus"]
             label = style["label"] if name == "uu" else None
             axes.plot(stress.axes["y_plus"], stress.values, color=style["color"], label=label)
@@ -47,7 +61,7 @@ def stresses(axes: Axes, scene: Scene) -> None:
 
 
 def balance(axes: Axes, scene: Scene) -> None:
-    for number, (run, style) in enumerate(scene.having("profiles")):
+    for number, (run, style) in enumerate(sheared(scene, "profiles")):
         profile = {name: column.values for name, column in run.profiles.items()}
         axes.plot(profile["y"], profile["total_stress_plus"], **style)
         parts = (

@@ -15,7 +15,8 @@ def draw_column(
     axes: Axes, scene: Scene, name: str, title: str, periodic_only: bool = True
 ) -> None:
     for run, style in scene.having("history"):
-        if (is_periodic(run) or not periodic_only) and np.any(run.history[name].values):
+        is_wanted = name in run.history and (is_periodic(run) or not periodic_only)
+        if is_wanted and np.any(run.history[name].values):
             axes.plot(run.history["time"].values, run.history[name].values, **style)
     axes.set(xlabel="$t$", ylabel=title)
 
@@ -46,6 +47,14 @@ def subgrid_magnitude(axes: Axes, scene: Scene) -> None:
     draw_column(axes, scene, "sgs_magnitude", "mean size of the subgrid term")
 
 
+def enstrophy(axes: Axes, scene: Scene) -> None:
+    """In a plane. A box's is its dissipation over 2 nu."""
+    for run, style in scene.having("history"):
+        if run.case["flow.type"] == "plane":
+            axes.plot(run.history["time"].values, run.history["enstrophy"].values, **style)
+    axes.set(xlabel="$t$", ylabel="enstrophy")
+
+
 def tau(axes: Axes, scene: Scene) -> None:
     draw_column(axes, scene, "tau", r"$\tau$", periodic_only=False)
     label: str | None = "Kolmogorov time"
@@ -61,7 +70,7 @@ def draw_spectra(axes: Axes, scene: Scene, name: str) -> None:
     found = [
         (run.spectra[name], style)
         for run, style in scene.having("spectra")
-        if is_periodic(run) and np.any(run.spectra[name].values)
+        if is_periodic(run) and name in run.spectra and np.any(run.spectra[name].values)
     ]
     if found:
         last = min(spectra.axes["time"][-1] for spectra, _ in found)
@@ -72,15 +81,19 @@ def draw_spectra(axes: Axes, scene: Scene, name: str) -> None:
         axes.set(xlabel="$k$", title=f"$t = {first.axes['time'][first.nearest('time', time)]:g}$")
 
 
+def use_logarithms(axes: Axes, peak: float, title: str) -> None:
+    axes.set(xscale="log", ylabel=title)
+    if peak > 0:
+        axes.set_yscale("log", nonpositive="mask")
+        axes.set_ylim(max(axes.dataLim.ymin / 2, 1e-6 * peak), 2 * axes.dataLim.ymax)
+
+
 def spectrum(axes: Axes, scene: Scene) -> None:
     draw_spectra(axes, scene, "energy")
     if axes.lines:
         peak = axes.dataLim.ymax
         scene.draw_references(axes, "spectrum")
-        axes.set(xscale="log", ylabel="$E(k)$")
-        if peak > 0:
-            axes.set_yscale("log", nonpositive="mask")
-            axes.set_ylim(max(axes.dataLim.ymin / 2, 1e-6 * peak), 2 * axes.dataLim.ymax)
+        use_logarithms(axes, peak, "$E(k)$")
 
 
 def transfer(axes: Axes, scene: Scene) -> None:

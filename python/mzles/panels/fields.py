@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mzles.arrays import Array, Values
+from mzles.parts import Snapshot
 from mzles.results import Results
 from mzles.scene import Scene
 
@@ -42,16 +43,27 @@ def space_time(axes: Axes, scene: Scene) -> None:
             return
 
 
+def snapshot_of(run: Results, scene: Scene) -> Snapshot:
+    wanted = run.fields[-1].time if scene.time is None else scene.time
+    return min(run.fields, key=lambda entry: abs(entry.time - wanted))
+
+
 def vorticity(axes: Axes, scene: Scene) -> None:
     """Normal to a plane of constant y: near the wall in a channel, and at a sixteenth of a box."""
     for run, style in scene.having("fields"):
-        if len(run.case["flow.modes"]) == 1 or min(run.case["flow.modes"][::2]) < 3:
+        modes = run.case["flow.modes"]
+        if len(modes) == 1 or min(modes[0], modes[-1]) < 3:
             continue
-        wanted = run.fields[-1].time if scene.time is None else scene.time
-        snapshot = min(run.fields, key=lambda entry: abs(entry.time - wanted))
+        snapshot = snapshot_of(run, scene)
+        title = f"{style['label']}, $t = {snapshot.time:g}$"
+        if "vorticity" in snapshot.names:
+            omega = resampled(resampled(snapshot["vorticity"], "x"), "y")
+            paint(axes, omega.axes["x"], omega.axes["y"], omega.values, r"$\omega$")
+            axes.set(xlabel="$x$", ylabel="$y$", title=title)
+            return
         y = -0.92 if run.case["flow.type"] == "channel" else run.case["flow.length"][1] / 16
         u_z = resampled(resampled(snapshot["u"].at(y=y), "z", order=1), "x")
         w_x = resampled(resampled(snapshot["w"].at(y=y), "z"), "x", order=1)
         paint(axes, u_z.axes["x"], u_z.axes["z"], u_z.values - w_x.values, r"$\omega_y$")
-        axes.set(xlabel="$x$", ylabel="$z$", title=f"{style['label']}, $t = {snapshot.time:g}$")
+        axes.set(xlabel="$x$", ylabel="$z$", title=title)
         return
