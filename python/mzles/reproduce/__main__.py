@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from mzles.errors import InputError
-from mzles.reproduce import box, burgers, channel, channel_closures, closures, kernel
+from mzles.reproduce import box, burgers, channel, channel_closures, closures, flows, kernel
 from mzles.reproduce.study import Study
 
 STUDIES = {
@@ -16,6 +16,7 @@ STUDIES = {
     "channel": channel,
     "closures": closures,
     "channel-closures": channel_closures,
+    "flows": flows,
 }
 
 

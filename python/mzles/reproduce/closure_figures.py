@@ -46,7 +46,7 @@ def ratios(axes: Axes, trial: Trial, scores: dict[str, Score]) -> None:
         axes.plot(shells, ratio.mean(axis=0), color=colour, label=name)
         axes.fill_between(shells, ratio.min(0), ratio.max(0), color=colour, alpha=0.2, linewidth=0)
     axes.axhline(1, color="black", linewidth=0.5)
-    axes.set(yscale="log", ylim=(1 / 5, 5), ylabel="$E(k)$ over the reference's")
+    axes.set(yscale="log", ylim=(1 / 5, 5), ylabel="spectrum over the reference's")
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     axes.yaxis.set_major_locator(FixedLocator([0.25, 0.5, 1, 2, 4]))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -77,7 +77,9 @@ def draw_page(
         for place, (trial, scores) in enumerate(results, 1):
             axes = figure.add_subplot(rows, columns, place)
             panel(axes, trial, scores)
-            title = f"{trial.title}\nagainst {trial.reference.split(',')[0]}"
+            quantity = trial.window.quantity.replace("energy", "")
+            title = f"{trial.title}{': ' * bool(quantity)}{quantity}"
+            title += f"\nagainst {trial.reference.split(',')[0]}"
             axes.set(title=title.replace("Re_λ", "Re$_λ$"), xlabel="shell")
         handles, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="upper center", ncol=5, fontsize=9)

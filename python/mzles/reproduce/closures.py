@@ -15,6 +15,7 @@ DURATION = "about 20 minutes on one fast core, most of it for the references"
 
 WITHOUT_CONSTANTS = ("none", "t-model", "dynamic-tau", "dynamic-smagorinsky", "mixed-tau")
 WITH_CONSTANTS = ("smagorinsky", "vreman", "wale", "amd", "spectral-viscosity")
+FEWER_AXES = ("burgers", "plane")
 
 
 def scores_of(study: Study, trial: Trial) -> dict[str, Score]:
@@ -56,9 +57,10 @@ def as_markdown(results: list[tuple[Trial, dict[str, Score]]], names: tuple[str,
     for trial, scores in results:
         energies = {name: shown(score.energy_error, "+.1f") for name, score in scores.items()}
         spectra = {name: shown(score.spectrum_error, ".2f") for name, score in scores.items()}
-        rows += [[f"**{trial.title}**", "energy, %", *(energies.get(name, "") for name in names)]]
+        rows += [[f"**{trial.title}**", f"{trial.window.quantity}, %"]]
+        rows[-1] += [energies.get(name, "") for name in names]
         rows += [[trial.reference, "spectrum", *(spectra.get(name, "") for name in names)]]
-    boxes = [scores for trial, scores in results if not trial.name.startswith("burgers")]
+    boxes = [scores for trial, scores in results if not trial.name.startswith(FEWER_AXES)]
     costs = [cost_of(name, boxes) for name in names]
     rows.append(["**a run of the box**", "cost", *(f"{cost:.1f}" for cost in costs)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
@@ -69,12 +71,13 @@ def write_csv(results: list[tuple[Trial, dict[str, Score]]], path: Path) -> None
         table = csv.writer(file)
         table.writerow(
             ["flow", "reference", "closure", "seeds", "energy_error_percent", "energy_spread"]
-            + ["spectrum_error", "spectrum_spread", "seconds"]
+            + ["spectrum_error", "spectrum_spread", "seconds", "quantity"]
         )
         for trial, scores in results:
             for name, score in scores.items():
                 figures = [*score.energy_error, *score.spectrum_error, score.seconds.mean()]
-                table.writerow([trial.title, trial.reference, name, len(trial.starts), *figures])
+                which = [trial.title, trial.reference, name, len(trial.starts)]
+                table.writerow([*which, *figures, trial.window.quantity])
 
 
 def carry_out(study: Study) -> None:

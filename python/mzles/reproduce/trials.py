@@ -27,10 +27,14 @@ class Window:
     times: tuple[float, ...]
     shells: range
     is_steady: bool = False  # then only the mean over the times counts
+    quantity: str = "energy"  # or "scalar" or "enstrophy"
 
     def spectra_of(self, run: Results) -> Values:
         """With the axes time and k."""
-        rows = np.array([run.spectra["energy"].at(time=time)[self.shells] for time in self.times])
+        spectra = run.spectra["scalar" if self.quantity == "scalar" else "energy"]
+        rows = np.array([spectra.at(time=time)[self.shells] for time in self.times])
+        if self.quantity == "enstrophy":
+            rows = rows * spectra.axes["k"][self.shells] ** 2
         return rows.mean(axis=0, keepdims=True) if self.is_steady else rows
 
 
@@ -56,7 +60,7 @@ def resolution_of(runs: list[Results]) -> str:
     modes = runs[0].case["flow.modes"]
     least = min(run.history["kmax_eta"].values.min() for run in runs)
     kind = "DNS" if least >= 1 else "under-resolved DNS"
-    power = "³" if len(modes) == 3 else ""
+    power = ("", "²", "³")[len(modes) - 1]
     return f"{kind} on {modes[0]}{power} modes, least k_max η {least:.3g}"
 
 
