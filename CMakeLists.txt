@@ -108,9 +108,9 @@ add_library(mzles_host OBJECT
   src/records/profiles.cpp
   src/records/resume_rules.cpp
   src/records/run_folder.cpp
+  src/records/series_file.cpp
   src/records/shared_record.cpp
   src/records/snapshots.cpp
-  src/records/spectra_file.cpp
   src/run/apriori_run.cpp
   src/run/batch_run.cpp
   src/run/case_run.cpp

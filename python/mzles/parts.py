@@ -13,7 +13,7 @@ from mzles.arrays import Array, Values
 from mzles.cases import keys_in
 from mzles.hdf5 import datasets_in, open_hdf5
 from mzles.packed import Group, Packed, named_axes
-from mzles.spectra_file import read_spectra
+from mzles.series_file import read_spectra
 from mzles.stamps import Stamp, refuse_replaced
 from mzles.tables import read_csv, read_text
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "mzles/statistics.hpp"
-#include "src/records/spectra_file.hpp"
+#include "src/records/series_file.hpp"
 
 namespace mzles {
 

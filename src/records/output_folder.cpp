@@ -9,7 +9,7 @@
 #include "src/io/hdf5_file.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
-#include "src/records/spectra_file.hpp"
+#include "src/records/series_file.hpp"
 
 namespace mzles {
 namespace {

@@ -1,4 +1,4 @@
-#include "src/records/spectra_file.hpp"
+#include "src/records/series_file.hpp"
 
 #include <algorithm>
 #include <cmath>
