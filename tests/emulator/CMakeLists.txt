@@ -10,7 +10,14 @@ target_link_libraries(mzles_emulator PUBLIC mzles_settings mzles_dependencies Bo
 # Kernels call the emulator at every load and store, through ThreadSanitizer's hooks. Those of
 # AddressSanitizer leave out a store to an address that was just loaded.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  set(watched --param=tsan-instrument-func-entry-exit=0)
+  set(watched --param=tsan-instrument-func-entry-exit=0 --param=ggc-min-heapsize=1000000)
+  # With a call at each access these passes gain nothing, and they take a third of the compile.
+  foreach(pass schedule-insns2 gcse gcse-after-reload rerun-cse-after-loop expensive-optimizations
+      ipa-cp-clone unswitch-loops split-loops split-paths code-hoisting thread-jumps tree-vrp
+      tree-partial-pre dse crossjumping peephole2 ipa-icf lra-remat cse-follow-jumps tree-tail-merge)
+    list(APPEND watched -fno-${pass})
+  endforeach()
+  list(APPEND watched -fira-region=one)
 else()
   set(watched -mllvm=-tsan-instrument-func-entry-exit=0 -mllvm=-tsan-instrument-read-before-write)
 endif()

@@ -100,8 +100,10 @@ TEST_P(Runs, FilesHoldTheResultsAndTheirOrigin) {
 
 TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
   for (Case spec : sample_cases()) {
-    if (is_emulated() && has_scalar_field(spec) && spec.closure.type != "dynamic-tau") {
-      continue;  // they are slow there, and store nothing that this one does not
+    const std::string& closure = spec.closure.type;
+    if (is_emulated() && closure != "dynamic-tau" && closure != "finite-memory" &&
+        closure != "none") {
+      continue;  // the others are slow there, and store nothing that these do not
     }
     SCOPED_TRACE(to_toml(spec));
     const TemporaryFolder folder;
