@@ -124,7 +124,7 @@ struct DampNearWalls {
 
 template <int Fields>
 struct FitEachPlane {
-  const Sums<2 * Fields>* sums;
+  const Sums<std::size_t{2} * Fields>* sums;
   int first;  // of the field's two
   PlaneLengths lengths;
   ClosureFit* fits;

@@ -73,6 +73,15 @@ MZLES_KERNEL auto lane_of(const Value& x, [[maybe_unused]] int lane) {
   }
 }
 
+template <class Value>
+MZLES_KERNEL constexpr int lane_count() {
+  if constexpr (std::is_arithmetic_v<Value>) {
+    return 1;
+  } else {
+    return sizeof(Value) / sizeof(Value{}[0]);
+  }
+}
+
 template <class Value, class Real>
 MZLES_KERNEL void set_lane(Value& x, [[maybe_unused]] int lane, Real value) {
   if constexpr (std::is_arithmetic_v<Value>) {

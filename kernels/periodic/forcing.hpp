@@ -64,7 +64,7 @@ struct ForceShape {
   template <class Mode>
   MZLES_KERNEL auto operator()(const Mode& mode) const {
     using Value = typename Mode::Value;
-    const Value inside = stirring.inside<Real>(squared(mode.k));
+    const auto inside = stirring.inside<Real>(squared(mode.k));
     if constexpr (Flow::velocities > 1) {
       if (stirring.kind == ForcingKind::kolmogorov) {
         constexpr int y = axis_of(Flow::velocities, 1);

@@ -66,7 +66,7 @@ struct RandomKick {
     const auto seed = static_cast<Index>(state.term_numbers[stirring.first + 1]);
     const Index step = state.clock.step;
     std::array<Value, Flow::velocities> angles{};
-    for (int lane = 0; lane < static_cast<int>(sizeof(Value) / sizeof(Real)); ++lane) {
+    for (int lane = 0; lane < lane_count<Value>(); ++lane) {
       if (lane_of(inside, lane) == 0) {
         continue;
       }

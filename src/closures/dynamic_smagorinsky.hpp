@@ -60,7 +60,7 @@ struct GermanoSums {
 
 template <int Fields>
 struct DynamicSmagorinskyFit {
-  const Sums<2 * Fields>* sums;
+  const Sums<std::size_t{2} * Fields>* sums;
   int first;  // of the field's two
   EddyStiffness stiffness;
   ClosureFit* fits;
@@ -94,7 +94,7 @@ struct DynamicSmagorinsky {
           test_flux_(device, test_, test_ + test_),
           test_eddy_(device, {Flow::fluxes, test_}, {Flow::fluxes + fields, test_ + test_},
                      three_halves_grid(device.geometry().modes)),
-          sums_(device.template buffer<Sums<2 * fields>>(device.members())) {}
+          sums_(device.template buffer<Sums<std::size_t{2} * fields>>(device.members())) {}
 
     void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
       // (uu)', which comes with b
@@ -123,7 +123,7 @@ struct DynamicSmagorinsky {
     Field<Real> leonard_;
     FluxConvolution<Device, Flow> test_flux_;
     Convolution<Device, Flow> test_eddy_;
-    Buffer<Sums<2 * fields>> sums_;
+    Buffer<Sums<std::size_t{2} * fields>> sums_;
   };
 };
 
@@ -149,7 +149,7 @@ class DynamicSmagorinsky::Model<Device, ChannelFlow<Scalars>>
         test_eddy_(device, device.on_planes(fluxes, test_),
                    device.on_planes(fluxes + fields, test_ + test_),
                    three_halves_grid(device.geometry().modes)),
-        sums_(device.template plane_buffer<Sums<2 * fields>>()) {}
+        sums_(device.template plane_buffer<Sums<std::size_t{2} * fields>>()) {}
 
   void evaluate(const FieldView<Real>& u, const CaseState* /*states*/) override {
     const FieldView<Real> velocity = this->device().velocity();
@@ -180,7 +180,7 @@ class DynamicSmagorinsky::Model<Device, ChannelFlow<Scalars>>
   Field<Real> leonard_;
   Convolution<Device, Channel> test_flux_;
   Convolution<Device, Channel> test_eddy_;
-  Buffer<Sums<2 * fields>> sums_;
+  Buffer<Sums<std::size_t{2} * fields>> sums_;
 };
 
 }  // namespace mzles

@@ -30,7 +30,7 @@ TEST_P(MovingWalls, AFlowRelaxesToCouettesLine) {
       spec.compute.precision = precision;
       const auto profile = [&, low = lower, high = upper](double time) {
         return on_points(spec.flow, 3, [&](int i, double, double y, double) {
-          const double pi = std::numbers::pi;
+          using std::numbers::pi;
           const double sine = std::exp(-0.1 * pi * pi * time) * std::sin(pi * y);
           return i == 0 ? (low * (1 - y) + high * (1 + y)) / 2 + sine : 0;
         });

@@ -81,9 +81,9 @@ TEST_P(Stirred, AConstantPowerGoesIntoItsBandAlone) {
   const std::vector<double> before = simulation.statistics().spectra.energy;
   simulation.advance_to(0.1);
   const std::vector<double> after = simulation.statistics().spectra.energy;
-  const double forced = before[3] + before[4] + before[5];
+  const double in_band = before[3] + before[4] + before[5];
   for (std::size_t k = 1; k < before.size(); ++k) {
-    EXPECT_NEAR(after[k] / before[k], 3 <= k && k <= 5 ? 1 + 1e-13 / forced : 1, 1e-4) << k;
+    EXPECT_NEAR(after[k] / before[k], 3 <= k && k <= 5 ? 1 + 1e-13 / in_band : 1, 1e-4) << k;
   }
 }
 
