@@ -12,6 +12,7 @@
 // called on, and lower or keep ends the sequence. multiply<Keeps, Reuses> keeps its first `Keeps`
 // inputs for a later product, and takes its last `Reuses` from what was kept. A product with
 // kept(inputs, outputs) chooses what it keeps, and the later one is then told so.
+// After a lift of one field, spread writes out its values on the grid instead.
 //
 // Fields with layers are convolved layer by layer, and peaks and sums then have an entry for each
 // slab, that is, for each layer of each member. A product may have on_layer(layer), which gives

@@ -12,14 +12,8 @@ ChebyshevTransform<Real>::ChebyshevTransform(Context& context, const FieldSet& s
       fourier_(planes),
       turns_(CosineFold<Real>::turns_for(planes)) {
   context.reserve_scratch(bytes_of<Pack<Real>>(planes));
-  // The phase of mode 1 tells where the FFT has put each point.
-  std::vector<Pack<Real>> line(static_cast<std::size_t>(planes));
-  line[1].re += 1;
-  fourier_.to_grid(line.data(), {});
-  for (const Pack<Real>& value : line) {
-    const double turns = std::atan2(value.im[0], value.re[0]) / (2 * std::numbers::pi);
-    planes_.push_back(
-        fold().plane_at(wrapped(std::llround(turns * static_cast<double>(planes)), planes)));
+  for (const Index point : scrambled_order(planes)) {
+    planes_.push_back(fold().plane_at(point));
   }
 }
 

@@ -8,6 +8,7 @@
 #include "kernels/core/team.hpp"
 #include "kernels/cpu/chebyshev_transform.hpp"
 #include "kernels/cpu/grid.hpp"
+#include "kernels/cpu/item_team.hpp"
 
 namespace mzles::cpu {
 
@@ -20,6 +21,7 @@ class Device : public Context {
   /// The same, for a flow on a line alone.
   using ForLine = Device<Real, true>;
   using ChebyshevTransform = cpu::ChebyshevTransform<Real>;
+  using Entries = cpu::Entries;
 
   /// Work is done when a call returns, so looking at the clocks costs nothing.
   static constexpr Index steps_between_polls = 1;
@@ -182,6 +184,33 @@ class Device : public Context {
     for_each_member([&](Index member) { functor(member, Alone{}); });
   }
 
+  /// Calls functor(member, item) for so many items of each member.
+  template <class Functor>
+  void for_each_item(Index items, const Functor& functor) {
+    constexpr Index run = 256;
+    const Index runs = divide_up(items, run);
+    share_out(working_threads(), members() * runs, run, [&](Index index, int /*thread*/) {
+      const Functor local = functor;
+      const Index first = index % runs * run;
+      for (Index item = first; item < std::min(first + run, items); ++item) {
+        local(index / runs, item);
+      }
+    });
+  }
+
+  /// The same with a team, for items of about `size` values.
+  template <class Functor>
+  void team_for_each_item(Index items, Index size, const Functor& functor) {
+    share_out(
+        working_threads(), members() * items, divide_up(size, 2 * lanes<Real>),
+        [&](Index index, int /*thread*/) { functor(index / items, index % items, ItemTeam{}); });
+  }
+
+  /// Turns this rank's values into the sums of all ranks'.
+  void add_over_ranks(double* values, Index count) const {
+    share().add({values, static_cast<std::size_t>(count)});
+  }
+
   /// The mode k = 0.
   template <class Functor>
   void team_for_each_mean(const Functor& functor) {
@@ -203,17 +232,34 @@ class Device : public Context {
                  [&] { each_strip(band, sum); });
   }
 
-  /// The same for each layer of each member.
+  /// The same for each layer of each member. Neighbouring layers lie together, and so go together.
   template <class Terms, std::size_t Count>
   void reduce_layers(const Band& band, Index layers, const Terms& terms, Sums<Count>* sums) {
+    constexpr Index run = 16;
+    const Index runs = divide_up(layers, run);
     const Index per_slab = Strip<Real>::per_slab(band);
-    const Index strips = members() * layers * per_slab;
     const auto sum = [&](Index index, int /*thread*/) __attribute__((flatten)) {
-      sum_strip<Count, OnLine>(*this, partials(), band, Strip<Real>(band, {}, index, 0, layers),
-                               Terms(terms));
+      const Index strip = index / runs;
+      const Index first = index % runs * run;
+      const Index count = std::min(run, layers - first);
+      const Terms local = terms;
+      std::array<std::array<Vector<double>, Count>, run> totals{};
+      Strip<Real>(band, {}, strip).template for_each<OnLine>(geometry().spacing, [&](auto mode) {
+        for (mode.layer = first; mode.layer < first + count; ++mode.layer) {
+          add_weighted(totals[mode.layer - first], mode.weight(band), local(mode));
+        }
+      });
+      for (Index i = 0; i < count; ++i) {
+        const Index slab = strip / per_slab * layers + first + i;
+        std::ranges::transform(totals[i],
+                               partials() + (slab * per_slab + strip % per_slab) * max_sums,
+                               [](const Vector<double>& total) { return sum_of_lanes(total); });
+      }
     };
-    add_partials(partials(), members() * layers, per_slab, sums,
-                 [&] { share_out(working_threads(), strips, Strip<Real>::length(band), sum); });
+    add_partials(partials(), members() * layers, per_slab, sums, [&] {
+      share_out(working_threads(), members() * per_slab * runs, run * Strip<Real>::length(band),
+                sum);
+    });
   }
 
   /// Sums terms(mode) over each shell of the resolved band, into sums[member][shell].

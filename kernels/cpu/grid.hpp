@@ -7,17 +7,23 @@
 
 namespace mzles::cpu {
 
+template <std::size_t Count, class Value, class Values>
+MZLES_KERNEL void add_weighted(std::array<Vector<double>, Count>& totals, const Value& weight,
+                               const Values& values) {
+  static_assert(Count <= max_sums);
+  for (std::size_t i = 0; i < Count; ++i) {
+    totals[i] += in_double(weight * values[i]);
+  }
+}
+
 /// Sums terms(mode) over a strip, in double precision, into the strip's partial sums.
 template <std::size_t Count, bool OnLine, class Real, class Terms>
 MZLES_KERNEL void sum_strip(const Context& context, double* partials, const Band& band,
                             const Strip<Real>& strip, const Terms& terms) {
-  static_assert(Count <= max_sums);
   std::array<Vector<double>, Count> totals{};
   const auto add = [&](const Mode<Real>& mode) {
     const auto values = terms(mode);
-    for (std::size_t i = 0; i < Count; ++i) {
-      totals[i] += in_double(mode.weight(band) * values[i]);
-    }
+    add_weighted(totals, mode.weight(band), values);
   };
   strip.template for_each<OnLine>(context.geometry().spacing, add, [&](Index index) {
     for (std::size_t i = 0; i < Count; ++i) {
@@ -93,9 +99,9 @@ class Moves {
   const Moves& multiply(const Product& product, const Operand& first, const Kept& kept,
                         const Operand& out, Peaks peaks) const {
     const auto along_row = [&](Vector<Real>* values, Index stride, Index count, Vector<Real>* grid,
-                               Index layer) {
+                               const typename Pipeline<Real>::RowPlace& place) {
       constexpr int fresh = Product::inputs - Reuses;
-      const Product local = on_layer(product, layer);
+      const Product local = on_layer(product, place.layer);
       const bool streams = kept.is_large;
       Vector<Real> peak{};
       for (Vector<Real>* point = values; point < values + count; ++point, grid += Keeps + Reuses) {
@@ -125,6 +131,10 @@ class Moves {
   template <int Count>
   void keep(const Operand& operand, const Kept& kept) const {
     multiply<Count, 0>(NoProduct<Count>{}, operand, kept, Operand{}, nullptr);
+  }
+
+  void spread(const Operand& operand, const PointValues<Real>& to) const {
+    pipeline_->spread(part_, operand, to);
   }
 
  private:

@@ -189,4 +189,17 @@ void LineTransform<Real>::to_modes(Pack<Real>* grid, Index stride, Pack<Real>* s
 template class LineTransform<double>;
 template class LineTransform<float>;
 
+/// The phase of mode 1 tells it.
+std::vector<Index> scrambled_order(Index points) {
+  std::vector<Pack<double>> line(static_cast<std::size_t>(points));
+  line[1 % points].re += 1;
+  LineTransform<double>(points).to_grid(line.data(), {});
+  std::vector<Index> order;
+  for (const Pack<double>& value : line) {
+    const double turns = std::atan2(value.im[0], value.re[0]) / (2 * std::numbers::pi);
+    order.push_back((std::llround(turns * static_cast<double>(points)) + points) % points);
+  }
+  return order;
+}
+
 }  // namespace mzles::cpu

@@ -54,4 +54,7 @@ class LineTransform {
   PlainPass<Real> from_grid_ = nullptr;
 };
 
+/// The point of the grid that a transform of this length leaves at each place of a line.
+std::vector<Index> scrambled_order(Index points);
+
 }  // namespace mzles::cpu

@@ -29,6 +29,16 @@ MZLES_KERNEL Pack<Real>& pack_at(const FieldView<Real>& field, Index member, int
                   component * column + member * (blocks_for<Real>(band.z) * plane) + block * plane];
 }
 
+/// Reads single coefficients of a field without layers, in any order.
+struct Entries {
+  template <class Real>
+  MZLES_KERNEL static Complex<Real> at(const FieldView<Real>& field, Index member, int component,
+                                       Index nx, Index slot, Index nz) {
+    const Pack<Real>& pack = pack_at(field, member, component, nx, slot, nz / lanes<Real>);
+    return {pack.re[nz % lanes<Real>], pack.im[nz % lanes<Real>]};
+  }
+};
+
 template <class Real>
 struct Mode {
   using Value = Vector<Real>;

@@ -230,6 +230,32 @@ void Pipeline<Real>::multiply_planes(const Part& part, const Operand& in, const 
   }
 }
 
+template <class Real>
+void Pipeline<Real>::spread(const Part& part, const Operand& operand,
+                            const PointValues<Real>& to) const {
+  const auto along_row = [&](Vector<Real>* values, Index /*stride*/, Index count,
+                             Vector<Real>* /*kept*/, const RowPlace& place) {
+    const Index end = std::min(place.row + lanes<Real>, is_line_ ? part.count : points_[1]);
+    const Index member = part.first + place.plane / points_[0];
+    for (Index row = place.row; row < end; ++row) {
+      Real* line = (is_line_   ? &to.at(member + row, 0, 0, 0)
+                    : is_flat_ ? &to.at(member, row, 0, 0)
+                               : &to.at(member, place.plane % points_[0], row, 0));
+      for (Index z = 0; z < count; ++z) {
+        line[to.offsets[2][z]] = values[z][row - place.row];
+      }
+    }
+    return Vector<Real>{};
+  };
+  multiply_planes(part, operand, {}, false, {}, along_row, nullptr);
+}
+
+template <class Real>
+std::vector<Index> Pipeline<Real>::order_along(int axis) const {
+  return axis == 2 ? unpaired(scrambled_order(points_[2] / 2))
+                   : scrambled_order(points_.at(is_flat_ ? 1 - axis : axis));
+}
+
 template class Pipeline<double>;
 template class Pipeline<float>;
 

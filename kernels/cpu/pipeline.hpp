@@ -17,6 +17,7 @@
 #include <memory>
 
 #include "kernels/core/plane_exchange.hpp"
+#include "kernels/core/sheets.hpp"
 #include "kernels/cpu/context.hpp"
 #include "kernels/cpu/mode.hpp"
 #include "kernels/cpu/row_transform.hpp"
@@ -72,10 +73,17 @@ class Pipeline {
 
   using StripVisitor = Callback<void(const Strip<Real>&, const Slots&)>;
 
+  /// Of `lanes` rows.
+  struct RowPlace {
+    Index layer;
+    Index plane;  // among the part's, on this rank
+    Index row;
+  };
+
   /// Replaces the inputs by the outputs at `count` points, and gives each lane's peak. Field f
   /// starts at values + f stride, and `kept` is these points' share of the kept values.
   using RowProduct = Callback<Vector<Real>(Vector<Real>* values, Index stride, Index count,
-                                           Vector<Real>* kept, Index layer)>;
+                                           Vector<Real>* kept, const RowPlace& place)>;
 
   Pipeline(Context& context, const Extents& points, Index layers);
 
@@ -102,6 +110,12 @@ class Pipeline {
   /// The product reads the kept values if `reuses`, and otherwise writes them.
   void multiply_planes(const Part& part, const Operand& in, const Kept& kept, bool reuses,
                        const Operand& out, RowProduct product, double* peaks) const;
+
+  /// Takes one field from where it rests to the grid.
+  void spread(const Part& part, const Operand& operand, const PointValues<Real>& to) const;
+
+  /// The point at each place of a line along that axis.
+  std::vector<Index> order_along(int axis) const;
 
   const Context& context() const { return *context_; }
   double* partials(const Part& part) const;

@@ -46,8 +46,8 @@ class Pipeline<Real>::PlaneVisit {
       each_field(in, [&](const Place& field) {
         in.transforms->z.to_grid(field.columns + row, column_size_, field.line, next_share());
       });
-      peak = larger(
-          peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re, layer));
+      peak = larger(peak, product(&lines_->re, 2 * line_size_, pipeline_.points_[2], &kept_row->re,
+                                  {layer, plane_, row}));
       each_field(out, [&](const Place& field) {
         out.transforms->z.to_modes(field.line, field.columns + row, column_size_, next_share());
       });

@@ -108,4 +108,17 @@ struct Multiply : EqualGroups {
   }
 };
 
+template <class Real>
+struct SpreadPairs : EqualGroups {
+  Index plane;
+  Index row;
+  Stack<Real> from;
+  PointValues<Real> to;
+
+  MZLES_KERNEL void operator()(Index slab, Index item) const {
+    spread_pair(to, slab, item % plane, row, item / plane,
+                get(from.at(0, slab, item / plane, item % plane)));
+  }
+};
+
 }  // namespace mzles::cuda

@@ -91,6 +91,15 @@ class CufftGrid {
     return *this;
   }
 
+  void spread(const Operand& operand, const PointValues<Real>& to) const {
+    for_each_item(context_->stream(), sizes_.slabs,
+                  SpreadPairs<Real>{{sizes_.plane() * sizes_.half()},
+                                    sizes_.plane(),
+                                    sizes_.points[1],
+                                    pairs(operand),
+                                    to});
+  }
+
   // What SharedGrid builds on
 
   Stack<Real> stack(const Operand& operand) const { return padded(operand).stack; }

@@ -18,6 +18,13 @@ struct OverMembers : EqualGroups {
 };
 
 template <class Functor>
+struct OverMembersItems : EqualGroups {
+  Functor functor;
+
+  MZLES_KERNEL void operator()(Index member, Index item) const { functor(member, item); }
+};
+
+template <class Functor>
 struct InFirstThread {
   Functor functor;
 
@@ -37,6 +44,7 @@ class Device : public Context {
   using ForLine = Device;
   using ChebyshevTransform = cuda::ChebyshevTransform<Real>;
   using Graph = cuda::Graph;
+  using Entries = cuda::Entries;
   using FieldTransfer = cuda::FieldTransfer<Real>;
   template <class T>
   using Transfer = cuda::Transfer<T>;
@@ -92,7 +100,7 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_member(const Functor& functor) {
-    for_each_item(stream(), 1, OverMembers<Functor>{{members()}, functor});
+    cuda::for_each_item(stream(), 1, OverMembers<Functor>{{members()}, functor});
   }
 
   template <class Functor>
@@ -115,13 +123,30 @@ class Device : public Context {
 
   template <class Functor>
   void for_each_layer(const Band& band, Index layers, const Functor& functor) {
-    for_each_item(stream(), members() * layers,
-                  over_modes<Real>(band, geometry(), functor, layers));
+    cuda::for_each_item(stream(), members() * layers,
+                        over_modes<Real>(band, geometry(), functor, layers));
   }
 
   template <class Functor>
   void team_for_each_member(const Functor& functor) {
     for_each_block(members(), {1, team_threads}, TeamOnMember<Functor>{functor});
+  }
+
+  template <class Functor>
+  void for_each_item(Index items, const Functor& functor) {
+    cuda::for_each_item(stream(), members(), OverMembersItems<Functor>{{items}, functor});
+  }
+
+  template <class Functor>
+  void team_for_each_item(Index items, Index /*size*/, const Functor& functor) {
+    if (items > 0) {
+      for_each_block(members() * items, {1, team_threads}, TeamOnItem<Functor>{items, functor});
+    }
+  }
+
+  using Context::add_over_ranks;
+  void add_over_ranks(double* values, Index count) const {
+    combine_over_ranks(values, count, Communicator::Total::sum);
   }
 
   template <class Functor>

@@ -249,4 +249,36 @@ struct AlongZ {
   }
 };
 
+/// One field to the grid, where it is written out.
+template <class Real>
+struct SpreadAlongZ {
+  Tile tile;  // all of its lines are lanes
+  Passes<Real> passes;
+  RealFold<Real> lines;
+  Index plane;
+  Index row;
+  RealLines<Real> from;
+  PointValues<Real> to;
+
+  MZLES_DEVICE void operator()(const Part& part) const {
+    const auto lane = [&](int place) { return place & (tile.lines - 1); };
+    const auto in_plane = [&](int place) { return Index{part.number} * tile.lines + lane(place); };
+    share_out(lines.couples() * tile.lines, [&](int place) {
+      lines.fold(
+          place >> tile.lane_bits, in_plane(place) < plane ? from.highest : -1,
+          [&](int nz) { return from.stack.at(0, part.group, nz, in_plane(place)); },
+          [&](int z, const Complex<Real>& value) {
+            in_tile<Real>(z * tile.lines + lane(place)) = value;
+          });
+    });
+    to_grid(passes, tile, 1);
+    share_out(tile.size(), [&](int place) {
+      if (in_plane(place) < plane) {
+        spread_pair(to, part.group, in_plane(place), row, place >> tile.lane_bits,
+                    get(in_tile<Real>(place)));
+      }
+    });
+  }
+};
+
 }  // namespace mzles::cuda

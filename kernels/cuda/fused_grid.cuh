@@ -69,6 +69,18 @@ class FusedGrid {
   template <int Count>
   void keep(const Operand& /*operand*/, const Operand& /*kept*/) const {}
 
+  void spread(const Operand& operand, const PointValues<Real>& to) const {
+    context_->for_each_block(
+        slabs(), z_blocks(1),
+        SpreadAlongZ<Real>{z_tile(1), z_.passes(), RealFold<Real>::of(shape_.all_points(), turns_),
+                           plane(), shape_.points[1], real_lines(operand), to});
+  }
+
+  /// Along z, a place and a point are pairs.
+  Index point_at(int axis, Index place) const {
+    return (axis == 0 ? x_ : axis == 1 ? y_ : z_).point_at(place);
+  }
+
   // What SharedGrid and LineMoves build on
 
   void planes_to_grid(const Operand& operand) const { along_y<true>(operand); }

@@ -54,6 +54,15 @@ class Grid {
     }
   }
 
+  /// The point at each place of a line along that axis.
+  std::vector<Index> order_along(int axis) const {
+    std::vector<Index> order(shape_.points.at(axis) / (axis == 2 ? 2 : 1));
+    for (Index place = 0; place < std::ssize(order); ++place) {
+      order[place] = fused_ ? fused_->point_at(axis, place) : place;
+    }
+    return axis == 2 ? unpaired(order) : order;
+  }
+
   Operand operand(const FieldSet& fields) { return place(fields, context_->grid_area(areas_++)); }
 
   /// A block reads all inputs at its points before it writes, so a product can work in place.

@@ -141,6 +141,15 @@ struct Mode {
   }
 };
 
+/// Reads single coefficients of a field without layers, in any order.
+struct Entries {
+  template <class Real>
+  MZLES_KERNEL static Complex<Real> at(const FieldView<Real>& field, Index member, int component,
+                                       Index nx, Index slot, Index nz) {
+    return Mode<Real>({}, {member, 1}, nx, slot, nz).column(field, component)[0];
+  }
+};
+
 /// The body that calls functor(mode) over a band, and weights the terms that it gives, if any.
 template <class Real, class Functor>
 struct OverModes {

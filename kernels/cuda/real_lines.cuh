@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kernels/core/convolve.hpp"
+#include "kernels/core/sheets.hpp"
 
 namespace mzles::cuda {
 
@@ -80,6 +81,14 @@ struct RealFold {
   /// H, which is no mode, if n has none.
   MZLES_KERNEL int partner_of(int n) const { return n > 0 || half % 2 == 1 ? half - n : half / 2; }
 };
+
+/// Writes out pair z of the line at this place of a plane.
+template <class Real>
+MZLES_KERNEL void spread_pair(const PointValues<Real>& to, Index member, Index in_plane, Index row,
+                              Index z, const Complex<Real>& pair) {
+  to.at(member, in_plane / row, in_plane % row, 2 * z) = pair.re;
+  to.at(member, in_plane / row, in_plane % row, 2 * z + 1) = pair.im;
+}
 
 /// The product at both points of a pair. get(i) gives an input, put(i, pair) takes an output, and
 /// keep(i, pair) takes what the product chooses to keep. Gives the peak, if that is wanted.

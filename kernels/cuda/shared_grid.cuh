@@ -68,6 +68,10 @@ class SharedGrid {
   template <int Count>
   void keep(const Operand& /*operand*/, const Operand& /*kept*/) const {}
 
+  void spread(const Operand& operand, const PointValues<Real>& to) const {
+    planes_->spread(operand, to);
+  }
+
  private:
   Padded<Real> padded(const FieldSet& fields) const {
     const Index rows = exchange_.rows(fields);

@@ -29,6 +29,18 @@ struct MemberTeam {
   }
 };
 
+/// A whole block, with what kernels/cpu/item_team.hpp describes.
+struct ItemTeam : MemberTeam {
+  template <class Terms>
+  MZLES_DEVICE auto total_along(Index count, const Terms& terms) const {
+    return total<Add>(count, [&](Index i) {
+      return terms([i](const auto* array) { return static_cast<double>(array[i]); });
+    });
+  }
+
+  MZLES_DEVICE static void tally(unsigned& count) { atomicInc(&count, ~0U); }
+};
+
 /// A block holds the teams of neighbouring columns, which fill two sectors in each layer.
 template <class Real>
 struct ColumnTeam {
@@ -82,6 +94,16 @@ struct TeamOnMember {
   Functor functor;
 
   MZLES_DEVICE void operator()(const Part& part) const { functor(part.group, MemberTeam{}); }
+};
+
+template <class Functor>
+struct TeamOnItem {
+  Index items;
+  Functor functor;
+
+  MZLES_DEVICE void operator()(const Part& part) const {
+    functor(part.group / items, part.group % items, ItemTeam{});
+  }
 };
 
 template <class Real, class Functor>

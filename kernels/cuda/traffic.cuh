@@ -2,6 +2,7 @@
 // stacks. The fields that the functors use come on top of these.
 #pragma once
 
+#include "kernels/core/sheets.hpp"
 #include "kernels/cuda/stack.cuh"
 
 namespace mzles::cuda {
@@ -51,6 +52,10 @@ struct CountedMoves {
 
   template <int Count>
   void keep(const Operand& /*operand*/, const Operand& /*kept*/) const {}
+
+  void spread(const Operand& operand, const PointValues<Real>& /*to*/) const {
+    add(pairs() + (is_fused ? plane() * operand.fields.band.count_z() : pairs()));
+  }
 
  private:
   Index plane() const { return points[0] * points[1]; }
