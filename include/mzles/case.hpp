@@ -100,6 +100,7 @@ struct Case {
     std::vector<std::int64_t> filtered_modes = {};
     std::vector<std::string> extra_fields = {};
     std::optional<double> statistics_from = {};
+    std::vector<std::string> statistics = {};
   } output;
 
   struct Compute {

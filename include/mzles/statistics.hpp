@@ -22,6 +22,18 @@ struct Spectra {
   std::map<std::string, std::vector<double>> others = {};
 };
 
+/// Values in C's order. With no shape, it is one number.
+struct ShapedArray {
+  std::vector<std::int64_t> shape;
+  std::vector<double> values;
+};
+
+/// The arrays of one statistic at one time, and the coordinates along their axes.
+struct ArrayGroup {
+  std::map<std::string, ShapedArray> axes;
+  std::map<std::string, ShapedArray> arrays;
+};
+
 /// One row of history.csv and of spectra.h5. docs/output.md defines the entries.
 struct Statistics {
   std::int64_t step = 0;
@@ -51,6 +63,8 @@ struct Statistics {
   std::vector<NamedValue> closure_columns = {};
   /// Every column of the history, in its order. The later ones have no member above.
   std::vector<NamedValue> columns = {};
+  /// What output.statistics adds, such as "pdfs". docs/statistics.md defines the entries.
+  std::map<std::string, ArrayGroup> groups = {};
 
   /// Throws an InputError if the history has no such column.
   double column(std::string_view name) const;

@@ -34,7 +34,7 @@ enum class MayDiffer : std::uint8_t { nowhere, on_resume, in_batch, anywhere };
 
 struct Key {
   /// Any unused places are empty.
-  using Names = std::array<std::string_view, 4>;
+  using Names = std::array<std::string_view, 5>;
 
   std::string_view name;
   /// Where it applies.

@@ -261,15 +261,17 @@ void for_each_run_key(Spec& spec, const Visit& visit) {
   visit(spec.output.checkpoint_every,
         Key{.name = "output.checkpoint_every", .limit = above(0), .may_differ = anywhere});
   visit(spec.output.filtered_modes, Key{.name = "output.filtered_modes", .flows = periodic});
-  visit(spec.output.extra_fields, Key{.name = "output.extra_fields",
-                                      .choices = {"vorticity", "q-criterion", "pressure"},
-                                      .flows = three_dimensional,
-                                      .may_differ = anywhere});
-  visit(spec.output.statistics_from, Key{.name = "output.statistics_from",
-                                         .limit = at_least(0),
-                                         .flows = channel,
-                                         .is_ignored_by_other_flows = true,
-                                         .may_differ = anywhere});
+  visit(spec.output.extra_fields,
+        Key{.name = "output.extra_fields",
+            .choices = {"vorticity", "q-criterion", "pressure", "closure-force"},
+            .flows = three_dimensional,
+            .may_differ = anywhere});
+  visit(spec.output.statistics_from,
+        Key{.name = "output.statistics_from", .limit = at_least(0), .may_differ = anywhere});
+  visit(spec.output.statistics,
+        Key{.name = "output.statistics",
+            .choices = {"moments", "structure-functions", "pdfs", "directional-spectra", "budgets"},
+            .may_differ = on_resume});
   visit(spec.compute.precision,
         Key{.name = "compute.precision", .choices = {"double", "single"}, .may_differ = on_resume});
   visit(spec.kernel.modes,

@@ -263,11 +263,39 @@ class CaseRules : public KeyChecks {
     }
   }
 
+  void complete_statistics(Names& statistics) {
+    constexpr auto key = "output.statistics";
+    std::ranges::sort(statistics);
+    statistics.erase(std::ranges::unique(statistics).begin(), statistics.end());
+    for (const std::string& name : is_sound("flow.type") ? statistics : Names{}) {
+      require(name != "budgets" || is_channel(), key,
+              R"(cannot have "budgets", which are by height in a channel; remove it, as the )"
+              "history has a periodic flow's budget");
+      require(name == "budgets" || name == "moments" || !is_channel(), key,
+              fmt::format(R"(cannot have "{}" in a channel, where {}; remove it)", name,
+                          name == "directional-spectra"
+                              ? "profile_spectra.h5 always has the spectra along x and z"
+                              : "a mean over the volume would mix all heights"));
+    }
+  }
+
+  /// Where something is averaged over the rows, which then are a whole number of fixed steps apart.
+  void default_rows(Case::Output& output) const {
+    const Case::Time& time = spec_.time;
+    const bool averages = is_channel() ? !output.statistics.empty() : !!output.statistics_from;
+    if (averages && !output.every && is_sound("time.") && time.end > time.start) {
+      const double every = (time.end - time.start) / 200;
+      output.every = time.dt ? std::ceil(every / *time.dt - 1e-9) * *time.dt : every;
+    }
+  }
+
   void complete_output(Case::Output& output) {
     const Case::Time& time = spec_.time;
     if (time.until_re_lambda && !output.every && is_sound("time.") && time.end > time.start) {
       output.every = (time.end - time.start) / 200;  // Re_lambda is checked at each row
     }
+    complete_statistics(output.statistics);
+    default_rows(output);
     check_cadence("output.every", output.every, most_outputs);
     check_cadence("output.fields_every", output.fields_every, most_outputs);
     check_cadence("output.checkpoint_every", output.checkpoint_every, most_outputs);

@@ -5,7 +5,8 @@ set(engine_sources
   src/closures/channel/plane_residual.cpp
   src/module/comparison_engine.cpp
   src/module/engine.cpp
-  src/module/orthogonal_engine.cpp)
+  src/module/orthogonal_engine.cpp
+  src/module/samplers.cpp)
 set(gpu_sources kernels/cuda/context.cu kernels/cuda/gpus.cu src/module/cuda/entry.cu)
 foreach(sources engine_sources gpu_sources)
   list(TRANSFORM ${sources} PREPEND ${PROJECT_SOURCE_DIR}/)

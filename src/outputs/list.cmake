@@ -12,4 +12,9 @@ set(outputs
   term_columns
   channel_sums
   enstrophy_budget
-  scalar)
+  scalar
+  moments
+  structure_functions
+  pdfs
+  directional_spectra
+  plane_means)

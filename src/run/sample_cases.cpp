@@ -76,59 +76,45 @@ Case channel_sample_of(const std::string& closure, std::string_view scheme) {
   return completed(with_closure(spec, closure, scheme));
 }
 
-}  // namespace
-
-std::vector<Case> sample_cases() {
-  std::vector<Case> cases;
-  for (const FlowDeclaration& declared : declared_flows()) {
-    const std::string flow(declared.name);
-    if (has_walls({flow})) {
-      continue;
-    }
-    if (declared.bilinear != flow) {  // its closures are another flow's
-      cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
-      cases.push_back(sample_of(flow, "finite-memory", "ab3"));
-      continue;
-    }
-    for (const std::string& closure : closure_names({flow})) {
-      cases.push_back(sample_of(flow, closure, "rk4"));
-      if (declared.axes != 2) {  // a line and a box have tried each closure with both
-        cases.push_back(sample_of(flow, closure, "ab3"));
-      }
-    }
-    cases.push_back(sample_of(flow, "dynamic-tau", "ab2"));
+void add_periodic(const FlowDeclaration& declared, std::vector<Case>& cases) {
+  const std::string flow(declared.name);
+  if (declared.bilinear != flow) {  // its closures are another flow's
     cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
-    cases.back().closure.derivative = "finite-difference";
-    cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
-    cases.back().forcing = {0.5, 2.5};
-    cases.push_back(cases.back());
+    cases.push_back(sample_of(flow, "finite-memory", "ab3"));
+    return;
+  }
+  for (const std::string& closure : closure_names({flow})) {
+    cases.push_back(sample_of(flow, closure, "rk4"));
+    if (declared.axes != 2) {  // a line and a box have tried each closure with both
+      cases.push_back(sample_of(flow, closure, "ab3"));
+    }
+  }
+  cases.push_back(sample_of(flow, "dynamic-tau", "ab2"));
+  cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
+  cases.back().closure.derivative = "finite-difference";
+  cases.push_back(sample_of(flow, "dynamic-tau", "rk4"));
+  cases.back().forcing = {0.5, 2.5};
+  cases.push_back(cases.back());
+  cases.back().closure.update = "step";
+  cases.push_back(with_tolerance(cases.back()));
+  cases.push_back(cases.back());
+  cases.back().closure.precision = "single";
+  cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
+  cases.back().terms = {{"flow.drag", {0.3}}, {"flow.hyperviscosity", {1e-7}}};
+  cases.back().forcing = {.power = 0.5, .type = "random"};
+  cases.push_back(sample_of(flow, "none", "ab2"));
+  cases.back().forcing = {.type = declared.axes > 1 ? "kolmogorov" : "linear", .amplitude = 0.4};
+  if (declared.takes_scalar) {
+    for (const std::string& closure : closure_names({flow}, true)) {
+      cases.push_back(with_scalar(sample_of(flow, closure, closure == "t-model" ? "ab3" : "rk4")));
+    }
+    cases.push_back(with_tolerance(with_scalar(sample_of(flow, "dynamic-tau", "rk4"))));
     cases.back().closure.update = "step";
-    cases.push_back(with_tolerance(cases.back()));
-    cases.push_back(cases.back());
     cases.back().closure.precision = "single";
-    cases.push_back(with_tolerance(sample_of(flow, "finite-memory", "rk4")));
-    cases.back().terms = {{"flow.drag", {0.3}}, {"flow.hyperviscosity", {1e-7}}};
-    cases.back().forcing = {.power = 0.5, .type = "random"};
-    cases.push_back(sample_of(flow, "none", "ab2"));
-    cases.back().forcing = {.type = declared.axes > 1 ? "kolmogorov" : "linear", .amplitude = 0.4};
-    if (declared.takes_scalar) {
-      for (const std::string& closure : closure_names({flow}, true)) {
-        cases.push_back(
-            with_scalar(sample_of(flow, closure, closure == "t-model" ? "ab3" : "rk4")));
-      }
-      cases.push_back(with_tolerance(with_scalar(sample_of(flow, "dynamic-tau", "rk4"))));
-      cases.back().closure.update = "step";
-      cases.back().closure.precision = "single";
-    }
   }
-  for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
-                    channel_sample_of("dynamic-tau", "rk3")}) {
-    spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
-    cases.push_back(spec);
-  }
-  cases.push_back(with_tolerance(sample_of("box", "none", "rk4")));
-  cases.back().flow.dealiasing = "phase-shift";
-  cases.back().flow.viscosity = 0.2;
+}
+
+void add_channels(std::vector<Case>& cases) {
   for (const std::string& closure : closure_names({"channel"})) {
     cases.push_back(channel_sample_of(closure, "rk3"));
   }
@@ -156,6 +142,31 @@ std::vector<Case> sample_cases() {
       cases.back().closure.pressure = pressure;
     }
   }
+}
+
+}  // namespace
+
+std::vector<Case> sample_cases() {
+  std::vector<Case> cases;
+  for (const FlowDeclaration& declared : declared_flows()) {
+    if (!has_walls({std::string(declared.name)})) {
+      add_periodic(declared, cases);
+    }
+  }
+  for (Case spec : {sample_of("box", "finite-memory", "rk4"), sample_of("box", "none", "ab3"),
+                    channel_sample_of("dynamic-tau", "rk3")}) {
+    spec.terms["flow.rotation"] = {0.2, -0.3, 0.5};
+    cases.push_back(spec);
+  }
+  cases.push_back(with_tolerance(sample_of("box", "none", "rk4")));
+  cases.back().flow.dealiasing = "phase-shift";
+  cases.back().flow.viscosity = 0.2;
+  add_channels(cases);
+  cases.push_back(sample_of("box", "t-model", "rk4"));
+  cases.back().output.statistics = {"moments", "structure-functions", "pdfs",
+                                    "directional-spectra"};
+  cases.push_back(channel_sample_of("t-model", "rk3"));
+  cases.back().output.statistics = {"moments", "budgets"};
   std::ranges::transform(cases, cases.begin(), completed);
   return cases;
 }

@@ -25,6 +25,7 @@ std::string label_of(const Case& spec) {
     terms += fmt::format(", {}", term.declared->name);
   }
   terms += spec.scalar.diffusivity ? ", scalar" : "";
+  terms += spec.output.statistics.empty() ? "" : ", statistics";
   terms += spec.forcing.type ? " (" + *spec.forcing.type + ")" : "";
   return fmt::format(
       "{}{}{}{}{}{}{}{}", spec.closure.type, spec.closure.precision ? " in single" : "",
@@ -78,6 +79,14 @@ void add_member(TrialOutcome& outcome, Batch& batch, Index member, const Trial& 
   };
   add(0, engine.finish_download(FieldName::state, member).reals());
   add(1, row.spectra.energy);
+  for (const auto& [name, group] : row.groups) {
+    // In single precision, round-off moves a few points into other bins.
+    for (const auto& [dataset, array] : group.arrays) {
+      if (name != "pdfs" || agreement_for(spec) < 1e-9) {
+        add(1, array.values);
+      }
+    }
+  }
   add(2, row.spectra.transfer);
   add(3, row.spectra.sgs_transfer);
   if (trial.is_the_users) {

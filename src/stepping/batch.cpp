@@ -87,6 +87,7 @@ std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec) {
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
                                     const RankShare& share) {
+  const RowForm form(spec);
   EngineSpec engine{declaration_of(spec.flow).bilinear,
                     fields_of(spec),
                     geometry_of(spec.flow, share),
@@ -98,7 +99,10 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     spec.output.filtered_modes,
                     members,
                     splits_closure(spec),
-                    RowForm(spec).summed_outputs()};
+                    form.summed_outputs()};
+  engine.statistics = spec.output.statistics;
+  engine.sampled_outputs = form.sampled_outputs();
+  engine.has_forces = may_have_forces(spec);
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
   engine.has_scalar = has_scalar_field(spec);
   engine.has_single_closure = spec.closure.precision == "single";

@@ -1,5 +1,7 @@
 #include "src/stepping/conversion.hpp"
 
+#include <algorithm>
+
 #include "src/outputs/channel_sums.hpp"
 #include "src/outputs/scalar.hpp"
 
@@ -97,6 +99,13 @@ Measurement Conversion::operator()(Measurement measurement) const {
       }
     }
   }
+  auto sampled = measurement.sampled.begin();
+  for (const SampledOutput& output : sampled_outputs) {
+    for (const SampledRun& run : output.runs) {
+      sampled = std::transform(sampled, sampled + run.count, sampled,
+                               [unit = units.of(run.dimension)](double x) { return unit * x; });
+    }
+  }
   measurement.scalar_fit = (*this)(measurement.scalar_fit);
   measurement.fit = (*this)(measurement.fit);
   measurement.mean_flow.bulk_velocity *= units.speed;
@@ -107,6 +116,20 @@ Measurement Conversion::operator()(Measurement measurement) const {
   measurement.mean_flow.custom_power *= units.of({2, -1});
   measurement.mean_flow.square *= units.of({2, 0});
   return measurement;
+}
+
+void Conversion::convert(const BatchProfiles<double>& first) const {
+  const double time = units.of({.time = 1});
+  const auto scale = [](double* values, Index count, double unit) {
+    std::transform(values, values + count, values, [unit](double sum) { return unit * sum; });
+  };
+  for (Index number = 0; number < MeanSums<double>::batches; ++number) {
+    const BatchProfiles<double> batch = first.of(number);
+    batch.time() *= time;
+    scale(batch.series(2), batch.modes, units.speed);
+    scale(batch.series(3), batch.modes, time);
+    scale(batch.moments(), moment_count * batch.planes, units.of({2, 1}));
+  }
 }
 
 /// Each is an integral over time. Those of the velocity are lengths, whose unit is 1 in a channel.
@@ -132,6 +155,8 @@ RunningSums Conversion::operator()(RunningSums sums) const {
   for (Index n = 0; n < means.modes; ++n) {
     means.profile(2)[n] *= units.speed;
   }
+  convert(BatchProfiles<double>{sums.numbers.at(outputs::ChannelSums::batch_profiles).data(),
+                                means.modes, moments.layers()});
   if (const auto scalar = sums.numbers.find(outputs::Scalar::means); scalar != sums.numbers.end()) {
     for (double& sum : scalar->second) {
       sum *= time;

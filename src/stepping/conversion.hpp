@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "kernels/channel/averages.hpp"
 #include "src/stepping/engine.hpp"
 #include "src/stepping/units.hpp"
 
@@ -15,8 +16,11 @@ struct Conversion {
   std::span<const FieldDeclaration> fields = {};
   std::span<const TermSettings> terms = {};
   std::span<const SummedOutput> summed_outputs = {};
+  std::span<const SampledOutput> sampled_outputs = {};
 
-  Conversion inverse() const { return {units.inverse(), closure, fields, terms, summed_outputs}; }
+  Conversion inverse() const {
+    return {units.inverse(), closure, fields, terms, summed_outputs, sampled_outputs};
+  }
 
   /// Of the step under way it takes only the clock. The device alone uses the rest.
   CaseState operator()(CaseState state) const;
@@ -29,6 +33,7 @@ struct Conversion {
   /// The unit of w.
   double term() const { return units.of({1, -1}) / units.of(closure.coefficient); }
   void convert(Clock& clock) const;
+  void convert(const BatchProfiles<double>& first) const;
   void convert(std::vector<ShellSums>& shells, double term_unit) const;
 };
 

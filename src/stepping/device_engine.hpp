@@ -15,6 +15,7 @@ class DeviceEngine final : public Engine {
   DeviceEngine(const EngineSpec& spec, const DeviceChoice& choice)
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
+        samplers_(device_, spec),
         calls_host_(spec.closure.host != nullptr || spec.host_force != nullptr ||
                     spec.geometry.share.is_shared()),
         reuses_closure_(spec.splits_closure && spec.closure.host == nullptr),
@@ -82,7 +83,8 @@ class DeviceEngine final : public Engine {
 
   void start_measuring() override {
     const Range range("measure");
-    stepper_.measure(shells_.data());
+    stepper_.measure(shells_.data(), samplers_);
+    samplers_.start_download();
     has_closure_at_hand_ = reuses_closure_;
     fit_transfer_.start_download();
     shell_transfer_.start_download();
@@ -96,6 +98,7 @@ class DeviceEngine final : public Engine {
       measurement.scalar_fit = fit_transfer_.finish_download()[device_.members() + member];
     }
     measurement.mean_flow = stepper_.domain().finish_measuring(member);
+    measurement.sampled = samplers_.finish_download(member);
     for (Index set = 1; set < sets_; ++set) {
       shells += device_.members() * shell_count_;
       (set < levels_ ? measurement.filtered : measurement.own)
@@ -133,6 +136,7 @@ class DeviceEngine final : public Engine {
 
   Device device_;
   Stepper<Device, Flow> stepper_;
+  Samplers<typename Device::Real> samplers_;
   bool calls_host_;      // for a closure or a forcing, or for the other ranks
   bool reuses_closure_;  // of a measurement, in the step after it
   bool has_closure_at_hand_ = false;

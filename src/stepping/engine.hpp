@@ -17,6 +17,7 @@
 #include "src/case/flow_declaration.hpp"
 #include "src/case/scheme_declaration.hpp"
 #include "src/case/term_declaration.hpp"
+#include "src/outputs/declaration.hpp"
 
 namespace mzles {
 
@@ -24,6 +25,13 @@ namespace mzles {
 struct SummedOutput {
   std::string_view name;
   std::vector<Dimension> dimensions;
+};
+
+/// An output that has a Sampler, for the field (level 0) or for a filtered one.
+struct SampledOutput {
+  std::string_view name;
+  std::size_t level;
+  std::vector<SampledRun> runs;
 };
 
 /// All that the kernels and the memory of a batch depend on. Engines see this and never a Case, so
@@ -48,6 +56,9 @@ struct EngineSpec {
   bool averages_closure = false;  // its own numbers, in a channel
   bool has_scalar = false;
   std::shared_ptr<HostClosure> host_force = nullptr;  // a forcing of the caller's
+  std::vector<std::string> statistics = {};
+  std::vector<SampledOutput> sampled_outputs = {};
+  bool has_forces = false;  // as OutputSetting has it
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of
@@ -62,6 +73,7 @@ struct Measurement {
   std::vector<std::vector<ShellSums>> own = {};
   MeanFlow mean_flow = {};  // of a channel
   ClosureFit scalar_fit = {};
+  std::vector<double> sampled = {};  // by each sampled output in turn
 };
 
 /// What the device has gathered over time, by the names that the outputs declare.
@@ -78,6 +90,7 @@ struct Checkpoint {
   Spectrum state;    // the velocity, then any memory of the closure
   Spectrum samples;  // of Adams-Bashforth; none under Runge-Kutta
   RunningSums sums = {};
+  std::map<std::string, ShapedArray> row_sums = {};  // of RowAverages, which the host keeps
 };
 
 class DeviceWork {

@@ -10,6 +10,7 @@
 #include "kernels/periodic/stray_parts.hpp"
 #include "src/closures/exact_subgrid.hpp"
 #include "src/stepping/backup.hpp"
+#include "src/stepping/samplers.hpp"
 #include "src/stepping/state.hpp"
 #include "src/terms/forces.hpp"
 
@@ -102,20 +103,23 @@ class PeriodicDomain {
       outputs::List::with(summed.name, [&]<class Output>(Output) {
         if constexpr (has_terms<Output, Flow>) {
           using Own = typename Output::template Terms<Flow, Real>;
-          OutputFields<Real> fields{
-              state_->cases().data(), u,         nonlinear.b,    nonlinear.w, nonlinear.fits,
-              nonlinear.scalar_fits,  stirring_, nonlinear.force};
-          sum_next(FilteredTerms<Own>{{fields}, u.band});
-          for (const ExactSubgrid<Device, Flow>& level : coarse_) {
-            fields.b = level.b();
-            fields.w = level.subgrid();
-            fields.fits = fields.scalar_fits = nullptr;
+          for (std::size_t level = 0; level <= coarse_.size(); ++level) {
+            const OutputFields<Real> fields = fields_at(level, nonlinear);
             sum_next(FilteredTerms<Own>{{fields}, fields.b.band});
           }
         } else {
           throw std::invalid_argument("this flow has no terms for " + std::string(summed.name));
         }
       });
+    }
+  }
+
+  /// After measure().
+  template <class AddTerms>
+  void sample(const Tendency<Real>& nonlinear, const AddTerms& /*forces*/,
+              Samplers<Real>& samplers) {
+    for (std::size_t level = 0; level <= coarse_.size(); ++level) {
+      samplers.sample(level, fields_at(level, nonlinear));
     }
   }
 
@@ -128,6 +132,18 @@ class PeriodicDomain {
   RunningSums finish_sums_download(Index /*member*/) { return {}; }
 
  private:
+  OutputFields<Real> fields_at(std::size_t level, const Tendency<Real>& nonlinear) const {
+    OutputFields<Real> fields{
+        state_->cases().data(), state_->u().view(),    nonlinear.b, nonlinear.w,
+        nonlinear.fits,         nonlinear.scalar_fits, stirring_,   nonlinear.force};
+    if (level > 0) {
+      fields.b = coarse_[level - 1].b();
+      fields.w = coarse_[level - 1].subgrid();
+      fields.fits = fields.scalar_fits = nullptr;
+    }
+    return fields;
+  }
+
   Device* device_;
   const State<Device>* state_;
   std::vector<SummedOutput> summed_;

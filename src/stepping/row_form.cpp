@@ -68,36 +68,53 @@ std::vector<double> shell_wavenumbers(const Geometry& geometry) {
   return k;
 }
 
+bool may_have_forces(const Case& spec) {
+  return !terms_of(spec).empty() || has_scalar_field(spec) || spec.forcing.custom;
+}
+
 RowForm::RowForm(const Case& spec)
     : geometries_{geometry_of(spec.flow)}, closure_columns_(columns_of(spec.closure)) {
   for (const Index modes : spec.output.filtered_modes) {
     geometries_.push_back(geometries_[0].coarsened(modes));
   }
   const std::vector<TermSettings> terms = terms_of(spec);
-  const OutputSetting filtered{
-      components_of(spec.flow),
-      has_walls(spec.flow),
+  OutputSetting setting{
+      .components = components_of(spec.flow),
+      .has_walls = has_walls(spec.flow),
+      .damps_beyond_viscosity = damps_beyond_viscosity(spec),
+      .closure_columns = closure_columns_,
+      .terms = terms,
+      .scalar = has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt,
+      .has_custom_forcing = spec.forcing.custom.has_value(),
+      .stirring = Forcing::stirring_in(terms),
+      .statistics = spec.output.statistics,
+      .has_subgrid_term = spec.closure.type != "none",
+      .has_forces = may_have_forces(spec)};
+  for (const Geometry& geometry : geometries_) {
+    setting.geometry = geometry;
+    std::vector<Output>& own = outputs_.emplace_back();
+    outputs::List::for_each(
+        [&]<class Kind>(Kind) { own.push_back({Kind::name, Kind::declaration(setting)}); });
+    setting.closure_columns = {};
+    setting.has_subgrid_term = true;
+  }
+}
 
-      damps_beyond_viscosity(spec),
-      {},
-      terms,
-      geometries_[0],
-      has_scalar_field(spec) ? std::optional(scalar_terms_of(spec.scalar)) : std::nullopt,
-      spec.forcing.custom.has_value(),
-      Forcing::stirring_in(terms)};
-  OutputSetting own = filtered;
-  own.closure_columns = closure_columns_;
-  outputs::List::for_each([&]<class Kind>(Kind) {
-    outputs_.push_back({Kind::name, Kind::declaration(own)});
-    if (geometries_.size() > 1) {
-      filtered_outputs_.push_back({Kind::name, Kind::declaration(filtered)});
+std::vector<SampledOutput> RowForm::sampled_outputs() const {
+  std::vector<SampledOutput> sampled;
+  for (std::size_t level = 0; level < outputs_.size(); ++level) {
+    for (const auto& [name, declared] : outputs_[level]) {
+      if (!declared.sampled.empty()) {
+        sampled.push_back({name, level, declared.sampled});
+      }
     }
-  });
+  }
+  return sampled;
 }
 
 std::vector<SummedOutput> RowForm::summed_outputs() const {
   std::vector<SummedOutput> summed;
-  for (const auto& [name, declared] : outputs_) {
+  for (const auto& [name, declared] : outputs_[0]) {
     if (!declared.sums.empty()) {
       summed.push_back({name, declared.sums});
     }
@@ -107,7 +124,7 @@ std::vector<SummedOutput> RowForm::summed_outputs() const {
 
 std::vector<KeptArray> RowForm::kept_arrays() const {
   std::vector<KeptArray> kept;
-  for (const Output& output : outputs_) {
+  for (const Output& output : outputs_[0]) {
     kept.insert(kept.end(), output.declared.kept.begin(), output.declared.kept.end());
   }
   return kept;
@@ -115,18 +132,36 @@ std::vector<KeptArray> RowForm::kept_arrays() const {
 
 RowLayout RowForm::layout(std::size_t level) const {
   RowLayout layout{{}, {}, shell_wavenumbers(geometries_.at(level))};
-  for (const Output& output : outputs_at(level)) {
+  for (const Output& output : outputs_[level]) {
     for (const HistoryColumn& column : output.declared.columns) {
       layout.columns.emplace_back(column.name);
     }
     for (const ShellSpectrum& spectrum : output.declared.spectra) {
       layout.spectra.emplace_back(spectrum.name);
     }
+    if (const auto& group = output.declared.group; group && group->has_file) {
+      const std::vector<double> zeros(static_cast<std::size_t>(count_in(output.declared.sampled)));
+      Sample blank{geometries_[level], {}, {}, 0, {}, {}};
+      blank.sampled = zeros;
+      layout.groups.emplace(group->name, group->values(blank));
+    }
   }
   return layout;
 }
 
-Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& measurement) const {
+Index RowForm::row_size() const {
+  Index size = 0;
+  for (std::size_t level = 0; level < outputs_.size(); ++level) {
+    for (const auto& [name, declared] : outputs_[level]) {
+      size += std::ssize(declared.columns) + count_in(declared.sampled) +
+              std::ssize(declared.spectra) * geometries_[level].shell_count();
+    }
+  }
+  return size;
+}
+
+Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& measurement,
+                           std::span<const double>& sampled) const {
   Statistics row;
   row.spectra.k = shell_wavenumbers(geometries_[level]);
   // The device sums every level over the shells of the field itself.
@@ -140,7 +175,7 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
     throw_fault(sample.state, Fault::not_finite);
   }
   std::size_t first_set = 0;
-  for (const auto& [name, declared] : outputs_at(level)) {
+  for (const auto& [name, declared] : outputs_[level]) {
     sample.own = sample.unfiltered_own = {};
     if (!declared.sums.empty()) {
       sample.own = totals(measurement.own.at(first_set + level));
@@ -149,6 +184,14 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
         throw_fault(sample.state, Fault::not_finite);
       }
       first_set += geometries_.size();
+    }
+    sample.sampled = sampled.first(static_cast<std::size_t>(count_in(declared.sampled)));
+    sampled = sampled.subspan(sample.sampled.size());
+    if (!std::isfinite(std::reduce(sample.sampled.begin(), sample.sampled.end()))) {
+      throw_fault(sample.state, Fault::not_finite);
+    }
+    if (declared.group) {
+      row.groups.emplace(declared.group->name, declared.group->values(sample));
     }
     for (const HistoryColumn& column : declared.columns) {
       row.columns.emplace_back(column.name, column.value(sample));
@@ -163,15 +206,16 @@ Statistics RowForm::row_at(std::size_t level, Sample sample, const Measurement& 
 
 Statistics RowForm::row_of(const Measurement& measurement, const CaseState& state) const {
   const ClosureFit& fit = measurement.fit;
+  std::span<const double> sampled = measurement.sampled;
   Statistics row = row_at(
       0,
       {{}, state, fit, fit.coefficient, measurement.mean_flow, {}, {}, {}, measurement.scalar_fit},
-      measurement);
+      measurement, sampled);
   // A filtered field has the exact subgrid term, and no closure.
   Sample filtered{{}, state, {}, 1, {}, {}};
   filtered.state.clock = {.time = state.clock.time, .dt = state.clock.dt, .step = state.clock.step};
   for (std::size_t level = 1; level < geometries_.size(); ++level) {
-    row.filtered.push_back(row_at(level, filtered, measurement));
+    row.filtered.push_back(row_at(level, filtered, measurement, sampled));
   }
   return row;
 }

@@ -1,6 +1,7 @@
 // The outputs that a case's rows have, and how a row follows from a measurement.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -30,7 +31,11 @@ struct RowLayout {
   std::vector<std::string> columns;
   std::vector<std::string> spectra;
   std::vector<double> k;
+  std::map<std::string, ArrayGroup> groups = {};  // those that have files, with zeros
 };
+
+/// Whether a case or any other of its batch can have a force besides its closure's and its drive.
+bool may_have_forces(const Case& spec);
 
 class RowForm {
  public:
@@ -38,10 +43,15 @@ class RowForm {
 
   std::vector<SummedOutput> summed_outputs() const;
 
+  std::vector<SampledOutput> sampled_outputs() const;
+
   std::vector<KeptArray> kept_arrays() const;
 
   /// Level 0 is the field itself, and the others are those of output.filtered_modes.
   RowLayout layout(std::size_t level) const;
+
+  /// About how many numbers a row has, on all levels.
+  Index row_size() const;
 
   /// Throws a RunError if the sums are not finite.
   Statistics row_of(const Measurement& measurement, const CaseState& state) const;
@@ -52,15 +62,13 @@ class RowForm {
     OutputDeclaration declared;
   };
 
-  const std::vector<Output>& outputs_at(std::size_t level) const {
-    return level == 0 ? outputs_ : filtered_outputs_;
-  }
-  Statistics row_at(std::size_t level, Sample sample, const Measurement& measurement) const;
+  /// It takes its own numbers off the front of `sampled`.
+  Statistics row_at(std::size_t level, Sample sample, const Measurement& measurement,
+                    std::span<const double>& sampled) const;
 
   std::vector<Geometry> geometries_;  // of the levels
   std::vector<ClosureColumn> closure_columns_;
-  std::vector<Output> outputs_;
-  std::vector<Output> filtered_outputs_;
+  std::vector<std::vector<Output>> outputs_;  // of the levels
 };
 
 }  // namespace mzles

@@ -62,10 +62,12 @@ class ScaledEngine final : public Engine {
       : fields_(spec.fields),
         terms_(spec.terms),
         summed_outputs_(spec.summed_outputs),
+        sampled_outputs_(spec.sampled_outputs),
         converted_(static_cast<std::size_t>(spec.members)) {
     const Units units{Units::length_of(spec.geometry)};
     const ClosureDeclaration& closure = closure_named(spec.closure.type);
-    to_case_.assign(spec.members, {units, closure.dimensions, fields_, terms_, summed_outputs_});
+    to_case_.assign(spec.members, {units, closure.dimensions, fields_, terms_, summed_outputs_,
+                                   sampled_outputs_});
     spec.geometry = units.applied_to(spec.geometry);
     for (TermSettings& term : spec.terms) {
       for (Quantity& shared :
@@ -142,6 +144,7 @@ class ScaledEngine final : public Engine {
   std::vector<FieldDeclaration> fields_;
   std::vector<TermSettings> terms_;
   std::vector<SummedOutput> summed_outputs_;
+  std::vector<SampledOutput> sampled_outputs_;
   std::vector<CaseState> converted_;
   std::vector<Conversion> to_case_;
   std::unique_ptr<Engine> inner_;

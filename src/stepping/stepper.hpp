@@ -96,12 +96,14 @@ class Stepper {
                                  u(), cases(), begins_step);
   }
 
-  void measure(ShellSums* shells) {
+  void measure(ShellSums* shells, Samplers<Real>& samplers) {
     domain_.lift();
     const Tendency<Real> nonlinear =
         equation_.with_measured_models(equation_.nonlinear(u(), cases()), u(), cases());
-    equation_.with_forces(u(), cases(),
-                          [&](const auto& forces) { domain_.measure(nonlinear, forces, shells); });
+    equation_.with_forces(u(), cases(), [&](const auto& forces) {
+      domain_.measure(nonlinear, forces, shells);
+      domain_.sample(nonlinear, forces, samplers);
+    });
   }
 
  private:

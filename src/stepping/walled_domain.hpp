@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "kernels/channel/budgets.hpp"
 #include "kernels/channel/measures.hpp"
 #include "kernels/channel/scalar.hpp"
 #include "kernels/channel/stage_update.hpp"
@@ -13,6 +14,7 @@
 #include "src/outputs/channel_sums.hpp"
 #include "src/outputs/scalar.hpp"
 #include "src/stepping/backup.hpp"
+#include "src/stepping/samplers.hpp"
 #include "src/stepping/state.hpp"
 #include "src/terms/forces.hpp"
 
@@ -29,11 +31,15 @@ class WalledDomain {
         splits_closure_(spec.splits_closure),
         averages_closure_(spec.averages_closure),
         band_(state.u().band),
-        mean_size_(MeanSums<double>::size(device.geometry().layers) + own_size),
+        mean_size_(MeanSums<double>{nullptr, layers(), device.plane_count()}.device_size()),
         stokes_(device),
         b_planes_(device.plane_field(Flow::components, band_)),
+        terms_(device.field(spec.has_forces && !spec.statistics.empty() ? Flow::components : 0,
+                            band_, device.geometry().layers)),
         moments_(device.plane_field(moment_count, band_)),
         means_(device.template buffer<double>(device.members() * mean_size_)),
+        added_{device.template plane_buffer<Sums<moment_count>>(),
+               device.template plane_buffer<Sums<moment_count>>()},
         scalar_means_(device.template buffer<double>(
             has_scalar<Flow> ? device.members() * device.geometry().layers : 0)),
         mean_flows_(device.template buffer<MeanFlow>(device.members())),
@@ -51,13 +57,12 @@ class WalledDomain {
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
               const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
-    const MeanSums<double> sums{means_.data(), fields.u.layers};
     device_->for_each_member(control);
     if (stage.start == 0) {
       if (!splits_closure_) {
         add_to_means(tendency);
       }
-      add_to_moments();
+      add_to_moments(added_[1]);
     }
     const auto gather = [&]<class Gather>(const Gather& impulse) {
       device_->for_each_layer(band_, fields.u.layers, InTurn<AddTerms, Gather>{forces, impulse});
@@ -72,8 +77,12 @@ class WalledDomain {
     if constexpr (has_scalar<Flow>) {
       device_->team_for_each_column(band_, ImplicitScalarUpdate<Real>{implicit});
     }
-    device_->team_for_each_mean(
-        Drive<Real>{fields, stokes_.solve(), stage, sums, state_->cases().data()});
+    device_->team_for_each_mean(AddToBatchMoments<Drive<Real>>{
+        fields.states,
+        splits_closure_ ? added_[0].data() : nullptr,
+        stage.start == 0 ? added_[1].data() : nullptr,
+        mean_sums(),
+        {fields, stokes_.solve(), stage, mean_sums(), state_->cases().data()}});
   }
 
   /// The closure's force first goes through the solve for the pressure and the walls.
@@ -95,7 +104,7 @@ class WalledDomain {
     });
     device_->for_each_member(control);
     add_to_means(tendency);
-    add_to_moments();
+    add_to_moments(added_[0]);
     device_->for_each_layer(band_, u.layers, ApplyClosure<Real>{control.states, u, tendency.w});
   }
 
@@ -128,6 +137,33 @@ class WalledDomain {
     mean_flow_transfer_.start_download();
   }
 
+  /// After measure().
+  template <class AddTerms>
+  void sample(const Tendency<Real>& nonlinear, [[maybe_unused]] AddTerms forces,
+              Samplers<Real>& samplers) {
+    const FieldView<Real> u = state_->u().view();
+    if (terms_.components > 0) {
+      const bool is_forced = nonlinear.force.components > 0;
+      device_->for_each_layer(band_, u.layers,
+                              AddSeries<Real>{is_forced ? nonlinear.force : u, terms_.view(), false,
+                                              Real(is_forced ? 1 : 0)});
+      if constexpr (!std::is_same_v<AddTerms, DoNothing>) {
+        forces.b = terms_.view();
+        device_->for_each_layer(band_, u.layers, forces);
+      }
+    }
+    samplers.sample(0, {state_->cases().data(),
+                        u,
+                        nonlinear.b,
+                        nonlinear.w,
+                        nonlinear.fits,
+                        nonlinear.scalar_fits,
+                        {},
+                        nonlinear.force,
+                        device_->velocity(),
+                        terms_.view()});
+  }
+
   MeanFlow finish_measuring(Index member) { return mean_flow_transfer_.finish_download()[member]; }
 
   void add_to(Backup<Device>& backup) const {
@@ -155,6 +191,7 @@ class WalledDomain {
       if (averages_closure_) {
         std::ranges::copy(sums.numbers.at(outputs::ChannelSums::closure_sums), own);
       }
+      std::ranges::copy(sums.numbers.at(outputs::ChannelSums::batch_profiles), own + own_size);
     });
     if (scalar_transfer_) {
       scalar_transfer_->upload_part(member * layers(), layers(), [&](double* to) {
@@ -175,7 +212,8 @@ class WalledDomain {
     const double* means = mean_transfer_.finish_download() + member * mean_size_;
     RunningSums sums;
     sums.fields[outputs::ChannelSums::moments] = moment_transfer_.finish_download(member);
-    const double* own = means + mean_size_ - own_size;
+    const double* own = means + MeanSums<double>::size(layers());
+    sums.numbers[outputs::ChannelSums::batch_profiles].assign(own + own_size, means + mean_size_);
     sums.numbers[outputs::ChannelSums::means].assign(means, own);
     if (averages_closure_) {
       sums.numbers[outputs::ChannelSums::closure_sums].assign(own, own + own_size);
@@ -191,6 +229,7 @@ class WalledDomain {
   static constexpr Index own_size = MeanSums<double>::own_size;
 
   Index layers() const { return device_->geometry().layers; }
+  MeanSums<double> mean_sums() const { return {means_.data(), layers(), device_->plane_count()}; }
 
   template <class Terms>
   OverPlanes<Real, Terms> over_planes(const Terms& terms) const {
@@ -199,22 +238,20 @@ class WalledDomain {
 
   void add_to_means(const Tendency<Real>& tendency) {
     const FieldView<Real> u = state_->u().view();
-    device_->team_for_each_mean(AddToMeans<Real>{state_->cases().data(),
-                                                 tendency.fits,
-                                                 u,
-                                                 tendency.w,
-                                                 {means_.data(), u.layers},
-                                                 splits_closure_});
+    device_->team_for_each_mean(AddToMeans<Real>{state_->cases().data(), tendency.fits, u,
+                                                 tendency.w, mean_sums(), splits_closure_});
     if constexpr (has_scalar<Flow>) {
       device_->team_for_each_mean(AddToScalarMeans<Real>{state_->cases().data(), u, tendency.w,
-                                                         scalar_means_.data(), splits_closure_});
+                                                         scalar_means_.data(), mean_sums(),
+                                                         splits_closure_});
     }
   }
 
-  void add_to_moments() {
-    device_->for_each_layer(band_, moments_.layers,
-                            AddToMoments<Real>{state_->cases().data(), device_->velocity(),
-                                               moments_.view(), splits_closure_ ? 0.5 : 1});
+  void add_to_moments(const Buffer<Sums<moment_count>>& added) {
+    device_->reduce_layers(band_, moments_.layers,
+                           AddToMoments<Real>{state_->cases().data(), device_->velocity(),
+                                              moments_.view(), splits_closure_ ? 0.5 : 1},
+                           added.data());
   }
 
   Device* device_;
@@ -225,8 +262,10 @@ class WalledDomain {
   Index mean_size_;
   Stokes<Device> stokes_;
   Field<Real> b_planes_;
+  Field<Real> terms_;  // the listed ones and a custom force, for the samplers
   Field<Real> moments_;
   Buffer<double> means_;
+  std::array<Buffer<Sums<moment_count>>, 2> added_;  // before an impulse, and in the first stage
   Buffer<double> scalar_means_;
   Buffer<MeanFlow> mean_flows_;
   typename Device::template Transfer<MeanFlow> mean_flow_transfer_;
