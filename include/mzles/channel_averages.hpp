@@ -53,6 +53,8 @@ struct ChannelAverages {
   /// The closure's columns of the history that are averaged, such as a dynamic exponent.
   std::vector<std::pair<std::string, Estimate>> closure_columns = {};
   bool has_scalar = false;
+  /// The standard error of each entry of the profile, at its y.
+  std::vector<ProfilePoint> profile_errors = {};
 };
 
 }  // namespace mzles

@@ -96,6 +96,7 @@ struct AddToScalarMeans {
   FieldView<Real> u;
   FieldView<Real> w;
   double* sums;
+  MeanSums<double> all;  // for the batches
   bool is_split;
 
   template <class Mode, class Team>
@@ -104,8 +105,10 @@ struct AddToScalarMeans {
     team.for_each(is_sampled(state) ? u.layers : 0, [&](Index n) {
       const double halfway =
           is_split ? state.fields[1].coefficient / 2 * mode.mean(w, scalar_in_series, n) : 0;
-      sums[mode.member * u.layers + n] +=
-          state.attempt.dt * (mode.mean(u, scalar_in_series, n) + halfway);
+      const double more = state.attempt.dt * (mode.mean(u, scalar_in_series, n) + halfway);
+      const MeanSums<double> own = all.of(mode.member);
+      sums[mode.member * u.layers + n] += more;
+      own.profiles_of(own.current(state)).series(scalar_in_series)[n] += more;
     });
   }
 };

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 #include <numeric>
-
 #include <span>
+
 #include "kernels/channel/averages.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/term_keys.hpp"
@@ -18,11 +17,6 @@ namespace mzles {
 namespace {
 
 using Means = MeanSums<const double>;
-
-double weighted_mean(const std::vector<double>& values, const std::vector<double>& weights) {
-  return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) /
-         std::accumulate(weights.begin(), weights.end(), 0.0);
-}
 
 /// The bulk sums over some span of time.
 struct Span {
@@ -40,17 +34,17 @@ struct Span {
   double friction() const { return std::sqrt(stress()); }
 };
 
-Span add_bulk_figures(ChannelAverages& averages, const Means& means, const Case::Flow& flow) {
+/// Of these batches.
+Span add_bulk_figures(ChannelAverages& averages, const Means& means,
+                      const std::vector<Index>& numbers, const Case::Flow& flow) {
   const double viscosity = flow.viscosity;
   const double wall_speed = wall_speeds(flow)[0];
   const Span blank{{}, viscosity, expected_friction_velocity(flow) > 0};
   Span whole = blank;
   std::vector<Span> batches;
-  for (Index number = 0; number < Means::batches; ++number) {
-    if (means.batch(number)[bulk::time] > 0) {
-      whole.add(means.batch(number));
-      batches.emplace_back(blank).add(means.batch(number));
-    }
+  for (const Index number : numbers) {
+    whole.add(means.batch(number));
+    batches.emplace_back(blank).add(means.batch(number));
   }
   const auto estimate = [&](const auto& figure) {
     std::vector<double> values;
@@ -84,40 +78,55 @@ Span add_bulk_figures(ChannelAverages& averages, const Means& means, const Case:
 }
 
 /// Of one of the closure's own numbers, from each batch's sums of them all.
-Estimate mean_of_own(std::size_t entry, const std::vector<double>& sums, const Means& means) {
+Estimate mean_of_own(std::size_t entry, const std::vector<double>& sums, const Means& means,
+                     const std::vector<Index>& numbers) {
   std::vector<double> values;
   std::vector<double> weights;
-  for (Index number = 0; number < Means::batches; ++number) {
-    if (const double time = means.batch(number)[bulk::time]; time > 0) {
-      values.push_back(sums.at(number * Means::own_count + entry) / time);
-      weights.push_back(time);
-    }
+  for (const Index number : numbers) {
+    weights.push_back(means.batch(number)[bulk::time]);
+    values.push_back(sums.at(number * Means::own_count + entry) / weights.back());
   }
-  return {weighted_mean(values, weights), standard_error(values, weights)};
+  return estimate_of(values, weights);
 }
 
 /// A Chebyshev series at one point.
 struct Evaluated {
   double value = 0;
   double slope = 0;
-  double integral = 0;  // from the centre
+  double integral = 0;  // whose values on the walls add up to 0
 };
 
-/// Takes every `step`th coefficient: 2 gives the part that is even in y.
-Evaluated evaluated(const double* series, Index modes, Index step, double y) {
-  const double angle = std::acos(y);
-  const auto primitive = [](double n, double at) {
-    return (std::cos((n + 1) * at) / (n + 1) - (n == 1 ? 0 : std::cos((n - 1) * at) / (n - 1))) / 2;
-  };
-  Evaluated sum;
-  for (Index i = 0; i < modes; i += step) {
-    const auto n = static_cast<double>(i);
-    sum.value += series[i] * std::cos(n * angle);
-    sum.slope += series[i] * n * std::sin(n * angle) / std::sin(angle);
-    sum.integral += series[i] * (primitive(n, angle) - primitive(n, std::numbers::pi / 2));
+/// What each term of a series gives there. It is made once for all batches.
+class SeriesPoint {
+ public:
+  SeriesPoint(Index modes, double y) {
+    const double angle = std::acos(y);
+    const auto primitive = [](double n, double at) {
+      return (std::cos((n + 1) * at) / (n + 1) - (n == 1 ? 0 : std::cos((n - 1) * at) / (n - 1))) /
+             2;
+    };
+    for (Index i = 0; i < modes; ++i) {
+      const auto n = static_cast<double>(i);
+      terms_.push_back(
+          {std::cos(n * angle), n * std::sin(n * angle) / std::sin(angle),
+           primitive(n, angle) - (primitive(n, 0) + primitive(n, std::numbers::pi)) / 2});
+    }
   }
-  return sum;
-}
+
+  /// Takes every `step`th coefficient: 2 gives the part that is even in y.
+  Evaluated of(const double* series, std::size_t step = 1) const {
+    Evaluated sum;
+    for (std::size_t i = 0; i < terms_.size(); i += step) {
+      sum.value += series[i] * terms_[i].value;
+      sum.slope += series[i] * terms_[i].slope;
+      sum.integral += series[i] * terms_[i].integral;
+    }
+    return sum;
+  }
+
+ private:
+  std::vector<Evaluated> terms_;
+};
 
 /// Adds half of one plane's stresses to a point of the spectra. `sign` mirrors uv.
 void add_plane(ChannelAverages& averages, const Spectrum& moments, Index plane, std::size_t point,
@@ -134,27 +143,6 @@ void add_plane(ChannelAverages& averages, const Spectrum& moments, Index plane, 
   });
 }
 
-/// theta+ is theta less its value on the lower wall, over the walls' mean flux and times u_tau. It
-/// rises from that wall, whichever way the flux goes.
-void add_scalar(ChannelAverages& averages, const std::vector<double>& sums,
-                const Case::Scalar& scalar, double friction, bool is_folded) {
-  WallSlopes slopes;
-  for (Index n = 0; n < std::ssize(sums); ++n) {
-    slopes.inward += chebyshev_wall_slope(n) * sums[n] / averages.duration;
-    slopes.shear += static_cast<double>(n % 2 * n * n) * sums[n] / averages.duration;
-  }
-  const double flux =
-      std::copysign(scalar.diffusivity.value_or(0) * slopes.size(), slopes.inward + slopes.shear);
-  const auto [lower, upper] = scalar_at_walls(scalar);
-  const bool has_flux = slopes.size() > 1e-9 * std::abs(lower);
-  averages.has_scalar = true;
-  for (ProfilePoint& point : averages.profile) {
-    point.scalar = evaluated(sums.data(), std::ssize(sums), is_folded ? 2 : 1, point.y - 1).value /
-                   averages.duration;
-    point.scalar_plus = has_flux ? (point.scalar - lower) * friction / flux : 0;
-  }
-}
-
 LineSpectra blank_spectra(Index highest, double spacing, std::size_t points) {
   LineSpectra spectra;
   for (Index n = 0; n <= highest; ++n) {
@@ -164,87 +152,209 @@ LineSpectra blank_spectra(Index highest, double spacing, std::size_t points) {
   return spectra;
 }
 
-}  // namespace
+constexpr std::array averaged_entries{&ProfilePoint::u_plus,
+                                      &ProfilePoint::uu_plus,
+                                      &ProfilePoint::vv_plus,
+                                      &ProfilePoint::ww_plus,
+                                      &ProfilePoint::uv_plus,
+                                      &ProfilePoint::closure_force_plus,
+                                      &ProfilePoint::viscous_stress_plus,
+                                      &ProfilePoint::closure_stress_plus,
+                                      &ProfilePoint::total_stress_plus,
+                                      &ProfilePoint::scalar_plus,
+                                      &ProfilePoint::scalar};
 
-double standard_error(const std::vector<double>& means, const std::vector<double>& weights) {
-  if (means.size() < 2) {
-    return std::numeric_limits<double>::quiet_NaN();
-  }
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-  const double mean = weighted_mean(means, weights);
-  double variance = 0;
-  double lagged = 0;
-  for (std::size_t i = 0; i < means.size(); ++i) {
-    variance += weights[i] * std::pow(means[i] - mean, 2);
-    if (i > 0) {
-      lagged += std::sqrt(weights[i] * weights[i - 1]) * (means[i] - mean) * (means[i - 1] - mean);
+/// Turns a channel's sums into its averages.
+class Averaging {
+ public:
+  Averaging(const RunningSums& sums, const Case& spec)
+      : sums_(&sums),
+        spec_(&spec),
+        geometry_(geometry_of(spec.flow)),
+        means_{sums.numbers.at(outputs::ChannelSums::means).data(), geometry_.layers},
+        planes_(planes_of(geometry_.layers, plane_count(geometry_))),
+        step_(is_folded(spec) ? 2 : 1) {
+    for (const Plane& plane : planes_) {
+      points_.emplace_back(geometry_.layers, plane.y);
+    }
+    for (Index number = 0; number < Means::batches; ++number) {
+      if (means_.batch(number)[bulk::time] > 0) {
+        numbers_.push_back(number);
+      }
     }
   }
-  const auto count = static_cast<double>(means.size());
-  const double correlation = variance > 0 ? std::max(lagged / variance, 0.0) : 0;
-  const double independent = count * (1 - correlation) / (1 + correlation);
-  return std::sqrt(variance / total / std::max(independent - 1, 1.0));
-}
 
-std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& spec) {
-  const Case::Flow& flow = spec.flow;
-  const Geometry geometry = geometry_of(flow);
-  if (!geometry.has_walls() || sums.empty()) {
-    return std::nullopt;
-  }
-  const Spectrum& moments = sums.fields.at(outputs::ChannelSums::moments);
-  const Means means{sums.numbers.at(outputs::ChannelSums::means).data(), geometry.layers};
-  if (means.span() == 0) {
-    return std::nullopt;
-  }
-  ChannelAverages averages;
-  const Span whole = add_bulk_figures(averages, means, flow);
-  for (const ClosureColumn& column : columns_of(spec.closure)) {
-    if (column.averaged) {
-      averages.closure_columns.emplace_back(
-          column.name, mean_of_own(*column.averaged,
-                                   sums.numbers.at(outputs::ChannelSums::closure_sums), means));
+  std::optional<ChannelAverages> whole() const {
+    if (numbers_.empty()) {
+      return std::nullopt;
     }
-  }
-  const std::vector<Plane> planes = planes_of(geometry.layers, moments.layers());
-  const auto [lower_speed, upper_speed] = wall_speeds(flow);
-  const double re_tau = whole.friction() / flow.viscosity;
-  const bool is_folded = !effect_of_terms(spec).breaks_mirror && lower_speed == upper_speed;
-  const std::size_t points = planes.size() / (is_folded ? 2 : 1);
-  averages.streamwise = blank_spectra(geometry.resolved().x, geometry.spacing[0], points);
-  averages.spanwise = blank_spectra(geometry.resolved().z, geometry.spacing[2], points);
-  const double unit = whole.stress() * averages.duration;
-
-  for (std::size_t point = 0; point < points; ++point) {
-    for (const std::size_t plane : {point, is_folded ? planes.size() - 1 - point : point}) {
-      const auto square = [&](int profile) {
-        return std::pow(evaluated(means.profile(profile), means.modes, 1, planes[plane].y).value /
-                            averages.duration,
-                        2);
-      };
-      add_plane(averages, moments, static_cast<Index>(plane), point, plane == point ? 1 : -1,
-                {square(0), 0, square(1), 0}, whole.stress());
-    }
-    const auto stress = [&](int i) {
+    ChannelAverages averages;
+    const Span span = add_figures(averages, numbers_);
+    add_spectra(averages, span);
+    const auto stress = [&](std::size_t point, int i) {
       const auto count = std::ssize(averages.spanwise.k);
       const auto first = averages.spanwise.stresses[i].begin() + static_cast<Index>(point) * count;
       return std::accumulate(first, first + count, 0.0);
     };
-    const double y = planes[point].y;
-    const Evaluated velocity = evaluated(means.profile(0), means.modes, is_folded ? 2 : 1, y);
-    const Evaluated force = evaluated(means.profile(2), means.modes, is_folded ? 2 : 1, y);
-    const double viscous = flow.viscosity * velocity.slope / unit;
-    averages.profile.push_back(
-        {1 + y, (1 + y) * re_tau,
-         (velocity.value - lower_speed * averages.duration) * whole.friction() / unit, stress(0),
-         stress(1), stress(2), stress(3), force.value / unit / re_tau, viscous,
-         force.integral / unit, viscous - stress(3) + force.integral / unit});
+    add_profile(averages, span, means_.profile(0), means_.profile(2), stress);
+    if (has_scalar_field(*spec_)) {
+      add_scalar(averages, span, sums_->numbers.at(outputs::Scalar::means).data());
+    }
+    add_errors(averages);
+    return averages;
   }
-  if (has_scalar_field(spec)) {
-    add_scalar(averages, sums.numbers.at(outputs::Scalar::means), spec.scalar, whole.friction(),
-               is_folded);
+
+  std::vector<ChannelBatch> batches() const {
+    std::vector<ChannelBatch> all(numbers_.size());
+    std::ranges::transform(numbers_, all.begin(), [this](Index number) { return batch(number); });
+    return all;
   }
-  return averages;
+
+ private:
+  std::size_t rows() const { return planes_.size() / step_; }
+
+  /// The plane that is averaged with this one, which may be itself.
+  std::size_t mirror_of(std::size_t plane) const {
+    return step_ == 2 ? planes_.size() - 1 - plane : plane;
+  }
+
+  Span add_figures(ChannelAverages& averages, const std::vector<Index>& numbers) const {
+    for (const ClosureColumn& column : columns_of(spec_->closure)) {
+      if (column.averaged) {
+        averages.closure_columns.emplace_back(
+            column.name,
+            mean_of_own(*column.averaged, sums_->numbers.at(outputs::ChannelSums::closure_sums),
+                        means_, numbers));
+      }
+    }
+    return add_bulk_figures(averages, means_, numbers, spec_->flow);
+  }
+
+  void add_spectra(ChannelAverages& averages, const Span& span) const {
+    averages.streamwise = blank_spectra(geometry_.resolved().x, geometry_.spacing[0], rows());
+    averages.spanwise = blank_spectra(geometry_.resolved().z, geometry_.spacing[2], rows());
+    for (std::size_t point = 0; point < rows(); ++point) {
+      for (const std::size_t plane : {point, mirror_of(point)}) {
+        const auto square = [&](int profile) {
+          return std::pow(points_[plane].of(means_.profile(profile)).value / averages.duration, 2);
+        };
+        add_plane(averages, sums_->fields.at(outputs::ChannelSums::moments),
+                  static_cast<Index>(plane), point, plane == point ? 1 : -1,
+                  {square(0), 0, square(1), 0}, span.stress());
+      }
+    }
+  }
+
+  /// From the sums of two series. stress(point, i) gives the moments in wall units.
+  template <class Stress>
+  void add_profile(ChannelAverages& averages, const Span& span, const double* velocities,
+                   const double* forces, const Stress& stress) const {
+    const double re_tau = span.friction() / span.viscosity;
+    const double unit = span.stress() * averages.duration;
+    const double wall = wall_speeds(spec_->flow)[0] * averages.duration;
+    for (std::size_t point = 0; point < rows(); ++point) {
+      const double y = planes_[point].y;
+      const Evaluated velocity = points_[point].of(velocities, step_);
+      const Evaluated force = points_[point].of(forces, step_);
+      const double viscous = span.viscosity * velocity.slope / unit;
+      averages.profile.push_back(
+          {1 + y, (1 + y) * re_tau, (velocity.value - wall) * span.friction() / unit,
+           stress(point, 0), stress(point, 1), stress(point, 2), stress(point, 3),
+           force.value / unit / re_tau, viscous, force.integral / unit,
+           viscous - stress(point, 3) + force.integral / unit});
+    }
+  }
+
+  /// theta+ is theta less its value on the lower wall, over the walls' mean flux and times u_tau.
+  /// It rises from that wall, whichever way the flux goes.
+  void add_scalar(ChannelAverages& averages, const Span& span, const double* sums) const {
+    WallSlopes slopes;
+    for (Index n = 0; n < geometry_.layers; ++n) {
+      slopes.inward += chebyshev_wall_slope(n) * sums[n] / averages.duration;
+      slopes.shear += static_cast<double>(n % 2 * n * n) * sums[n] / averages.duration;
+    }
+    const double flux = std::copysign(spec_->scalar.diffusivity.value_or(0) * slopes.size(),
+                                      slopes.inward + slopes.shear);
+    const auto [lower, upper] = scalar_at_walls(spec_->scalar);
+    const bool has_flux = slopes.size() > 1e-9 * std::abs(lower);
+    averages.has_scalar = true;
+    for (std::size_t i = 0; i < rows(); ++i) {
+      ProfilePoint& point = averages.profile[i];
+      point.scalar = points_[i].of(sums, step_).value / averages.duration;
+      point.scalar_plus = has_flux ? (point.scalar - lower) * span.friction() / flux : 0;
+    }
+  }
+
+  ChannelBatch batch(Index number) const {
+    BatchProfiles<const double> sums =
+        BatchProfiles<const double>{sums_->numbers.at(outputs::ChannelSums::batch_profiles).data(),
+                                    geometry_.layers, std::ssize(planes_)}
+            .of(number);
+    ChannelBatch own{};
+    const Span span = add_figures(own.averages, {number});
+    const double duration = own.averages.duration;
+    const std::vector<double> unknown(static_cast<std::size_t>(sums.size()), NAN);
+    if (sums.time() < duration * (1 - 1e-9)) {
+      sums.values = unknown.data();
+    }
+    own.friction = span.friction();
+    for (const SeriesPoint& point : points_) {
+      own.mean_flow[0].push_back(point.of(sums.series(0)).value / duration);
+      own.mean_flow[1].push_back(point.of(sums.series(1)).value / duration);
+    }
+    const auto on_plane = [&](std::size_t plane, int i) {
+      const double mean = i % 2 == 0 ? own.mean_flow.at(i / 2)[plane] : 0;
+      return (sums.moments()[plane * moment_count + i] / duration - mean * mean) / span.stress();
+    };
+    add_profile(own.averages, span, sums.series(0), sums.series(2), [&](std::size_t point, int i) {
+      const double sign = i == 3 && step_ == 2 ? -1 : 1;
+      return (on_plane(point, i) + sign * on_plane(mirror_of(point), i)) / 2;
+    });
+    if (has_scalar_field(*spec_)) {
+      add_scalar(own.averages, span, sums.series(scalar_in_series));
+    }
+    return own;
+  }
+
+  void add_errors(ChannelAverages& averages) const {
+    const std::vector<ChannelBatch> all = batches();
+    averages.profile_errors = averages.profile;
+    for (std::size_t point = 0; point < rows(); ++point) {
+      for (const auto entry : averaged_entries) {
+        std::vector<double> values;
+        std::vector<double> weights;
+        for (const ChannelBatch& own : all) {
+          values.push_back(own.averages.profile[point].*entry);
+          weights.push_back(own.averages.duration);
+        }
+        averages.profile_errors[point].*entry = standard_error(values, weights);
+      }
+    }
+  }
+
+  const RunningSums* sums_;
+  const Case* spec_;
+  Geometry geometry_;
+  Means means_;
+  std::vector<Plane> planes_;
+  std::size_t step_;  // 2 if the halves are averaged
+  std::vector<SeriesPoint> points_;
+  std::vector<Index> numbers_;  // of the batches that are not empty
+};
+
+}  // namespace
+
+bool is_folded(const Case& spec) {
+  const auto [lower_speed, upper_speed] = wall_speeds(spec.flow);
+  return !effect_of_terms(spec).breaks_mirror && lower_speed == upper_speed;
+}
+
+std::optional<ChannelAverages> averages_of(const RunningSums& sums, const Case& spec) {
+  return has_walls(spec.flow) && !sums.empty() ? Averaging(sums, spec).whole() : std::nullopt;
+}
+
+std::vector<ChannelBatch> channel_batches(const RunningSums& sums, const Case& spec) {
+  return Averaging(sums, spec).batches();
 }
 
 }  // namespace mzles

@@ -12,13 +12,16 @@ struct ChannelSums {
   static constexpr auto moments = "moments";
   static constexpr auto means = "means";
   static constexpr auto closure_sums = "closure_sums";
+  static constexpr auto batch_profiles = "batch_profiles";
 
   static OutputDeclaration declaration(const OutputSetting& setting) {
     if (!setting.has_walls) {
       return {};
     }
-    std::vector<KeptArray> kept{{moments, moment_count, plane_count(setting.geometry)},
-                                {means, 0, MeanSums<double>::size(setting.geometry.layers)}};
+    const MeanSums<double> layout{nullptr, setting.geometry.layers, plane_count(setting.geometry)};
+    std::vector<KeptArray> kept{{moments, moment_count, layout.planes},
+                                {means, 0, MeanSums<double>::size(layout.modes)},
+                                {batch_profiles, 0, layout.profiles_size(), true}};
     if (has_averaged(setting.closure_columns)) {
       kept.push_back({closure_sums, 0, MeanSums<double>::own_size});
     }

@@ -1,34 +1,36 @@
 #include "src/records/profiles.hpp"
 
-#include <algorithm>
-
 namespace mzles {
 namespace {
 
-constexpr auto profiles_name = "profiles.csv";
-constexpr auto averages_name = "averages.csv";
-constexpr auto spectra_name = "profile_spectra.h5";
-
-CsvRow profile_row(const ProfilePoint& point) {
-  return {{"y", point.y},
-          {"y_plus", point.y_plus},
-          {"u_plus", point.u_plus},
-          {"uu_plus", point.uu_plus},
-          {"vv_plus", point.vv_plus},
-          {"ww_plus", point.ww_plus},
-          {"uv_plus", point.uv_plus},
-          {"closure_force_plus", point.closure_force_plus},
-          {"viscous_stress_plus", point.viscous_stress_plus},
-          {"closure_stress_plus", point.closure_stress_plus},
-          {"total_stress_plus", point.total_stress_plus}};
+CsvRow profile_row(const ProfilePoint& point, bool has_scalar) {
+  CsvRow row{{"y", point.y},
+             {"y_plus", point.y_plus},
+             {"u_plus", point.u_plus},
+             {"uu_plus", point.uu_plus},
+             {"vv_plus", point.vv_plus},
+             {"ww_plus", point.ww_plus},
+             {"uv_plus", point.uv_plus},
+             {"closure_force_plus", point.closure_force_plus},
+             {"viscous_stress_plus", point.viscous_stress_plus},
+             {"closure_stress_plus", point.closure_stress_plus},
+             {"total_stress_plus", point.total_stress_plus}};
+  if (has_scalar) {
+    row.insert(row.end(), {{"scalar_plus", point.scalar_plus}, {"scalar", point.scalar}});
+  }
+  return row;
 }
 
 }  // namespace
 
+void add_estimate(CsvRow& row, const std::string& name, const Estimate& estimate) {
+  row.insert(row.end(), {{name, estimate.value}, {name + "_error", estimate.standard_error}});
+}
+
 CsvRow averages_row(const ChannelAverages& averages) {
   CsvRow row{{"duration", averages.duration}};
   const auto add = [&](const std::string& name, const Estimate& estimate) {
-    row.insert(row.end(), {{name, estimate.value}, {name + "_error", estimate.standard_error}});
+    add_estimate(row, name, estimate);
   };
   add("re_tau", averages.re_tau);
   add("bulk_velocity", averages.bulk_velocity);
@@ -45,11 +47,17 @@ CsvRow averages_row(const ChannelAverages& averages) {
 }
 
 std::vector<CsvRow> profile_rows(const ChannelAverages& averages) {
-  std::vector<CsvRow> rows(averages.profile.size());
-  std::ranges::transform(averages.profile, rows.begin(), profile_row);
-  for (std::size_t i = 0; i < rows.size() && averages.has_scalar; ++i) {
-    const ProfilePoint& point = averages.profile[i];
-    rows[i].insert(rows[i].end(), {{"scalar_plus", point.scalar_plus}, {"scalar", point.scalar}});
+  std::vector<CsvRow> rows;
+  rows.reserve(averages.profile.size());
+  for (const ProfilePoint& point : averages.profile) {
+    rows.push_back(profile_row(point, averages.has_scalar));
+  }
+  for (std::size_t i = 0; i < averages.profile_errors.size(); ++i) {
+    for (const CsvCell& error : profile_row(averages.profile_errors[i], averages.has_scalar)) {
+      if (!error.name.starts_with('y')) {
+        rows[i].emplace_back(error.name + "_error", error.number());
+      }
+    }
   }
   return rows;
 }
@@ -70,17 +78,6 @@ Arrays profile_spectra(const ChannelAverages& averages) {
   add("x", averages.streamwise);
   add("z", averages.spanwise);
   return arrays;
-}
-
-void write_profiles(const std::filesystem::path& folder, const ChannelAverages& averages,
-                    const Provenance& provenance) {
-  replace_text(folder / profiles_name, csv_table(profile_rows(averages)));
-  replace_text(folder / averages_name, csv_table({averages_row(averages)}));
-  Hdf5File file = Hdf5File::create(folder / spectra_name, "profile spectra", provenance);
-  for (const auto& [name, array] : profile_spectra(averages)) {
-    file.write(name, array.shape, array.values.data());
-  }
-  file.close();
 }
 
 }  // namespace mzles

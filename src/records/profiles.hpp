@@ -1,7 +1,5 @@
-// The files of a channel's averages: profiles.csv, averages.csv and profile_spectra.h5.
+// The contents of a channel's profiles.csv, averages.csv and profile_spectra.h5.
 #pragma once
-
-#include <filesystem>
 
 #include "mzles/channel_averages.hpp"
 #include "src/io/csv.hpp"
@@ -13,7 +11,7 @@ std::vector<CsvRow> profile_rows(const ChannelAverages& averages);
 CsvRow averages_row(const ChannelAverages& averages);
 Arrays profile_spectra(const ChannelAverages& averages);
 
-void write_profiles(const std::filesystem::path& folder, const ChannelAverages& averages,
-                    const Provenance& provenance);
+/// Adds the cells NAME and NAME_error.
+void add_estimate(CsvRow& row, const std::string& name, const Estimate& estimate);
 
 }  // namespace mzles
