@@ -20,9 +20,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array field_names{"u",           "v",           "w",           "vorticity_x",
-                                 "vorticity_y", "vorticity_z", "q_criterion", "pressure",
-                                 "vorticity",   "scalar"};
+constexpr std::array field_names{"u",
+                                 "v",
+                                 "w",
+                                 "vorticity_x",
+                                 "vorticity_y",
+                                 "vorticity_z",
+                                 "q_criterion",
+                                 "pressure",
+                                 "vorticity",
+                                 "scalar",
+                                 "closure_force_x",
+                                 "closure_force_y",
+                                 "closure_force_z"};
 constexpr std::array axis_names{"x", "y", "z"};
 constexpr auto index_name = "fields.xdmf";
 
@@ -92,6 +102,10 @@ void write_field(Hdf5File& file, const std::string& name, const Shape& shape,
 
 }  // namespace
 
+bool wants_closure_force(const Case& spec) {
+  return std::ranges::count(spec.output.extra_fields, "closure-force") > 0;
+}
+
 Shape snapshot_shape(const Case::Flow& flow) {
   return {flow.modes.rbegin(), flow.modes.rend()};
 }
@@ -137,6 +151,9 @@ void for_each_snapshot_field(const Spectrum& state, const Case& spec,
   }
   if (std::ranges::count(extra_fields, "pressure") > 0) {
     store(7, pressure(state, geometry, flow.viscosity, force_of_terms(spec, state)));
+  }
+  for (int i = 0; i < 3 && wants_closure_force(spec); ++i) {
+    store(10 + i, on_grid(state, state.components() - 3 + i, geometry.points(), true));
   }
 }
 

@@ -12,13 +12,16 @@
 
 namespace mzles {
 
+bool wants_closure_force(const Case& spec);
+
 /// (z, y, x), since XDMF wants x to vary fastest.
 Shape snapshot_shape(const Case::Flow& flow);
 
 /// The places of the points along x, y and z.
 Arrays snapshot_axes(const Case::Flow& flow);
 
-/// Forms the fields one at a time. The velocity is the leading components of `state`.
+/// Forms the fields one at a time. The velocity is the leading components of `state`, and any
+/// closure-force the last three.
 void for_each_snapshot_field(const Spectrum& state, const Case& spec,
                              const std::function<void(const std::string&, GridValues)>& visit);
 
