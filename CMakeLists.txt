@@ -45,7 +45,9 @@ add_library(mzles_host OBJECT
   src/analysis/memory_closure.cpp
   src/analysis/memory_integral.cpp
   src/analysis/memory_reconstruction.cpp
+  src/analysis/row_averages.cpp
   src/analysis/statistics.cpp
+  src/analysis/time_batches.cpp
   src/backends/choice.cpp
   src/backends/cpu_choice.cpp
   src/backends/loader.cpp
@@ -98,6 +100,8 @@ add_library(mzles_host OBJECT
   src/io/loose_table.cpp
   src/io/table_lines.cpp
   src/io/text.cpp
+  src/records/averaged_files.cpp
+  src/records/budgets.cpp
   src/records/checkpoint.cpp
   src/records/folder_lock.cpp
   src/records/held_run.cpp

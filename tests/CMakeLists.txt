@@ -37,6 +37,7 @@ add_library(mzles_solver_tests OBJECT
   flows/scalar_test.cpp
   flows/solutions_test.cpp
   outputs/outputs_test.cpp
+  outputs/statistics_test.cpp
   run/property_test.cpp
   run/run_test.cpp
   stepping/energy_budget_test.cpp

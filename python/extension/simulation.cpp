@@ -21,6 +21,15 @@ nb::dict dict_of(const std::vector<NamedValue>& columns) {
   return entries;
 }
 
+/// Each as its shape and its values.
+nb::dict dict_of(const Arrays& arrays) {
+  nb::dict entries;
+  for (const auto& [name, array] : arrays) {
+    entries[name.c_str()] = nb::make_tuple(array.shape, array_of(array.values));
+  }
+  return entries;
+}
+
 nb::dict dict_of(const Statistics& row) {
   nb::dict spectra;
   spectra["k"] = array_of(row.spectra.k);
@@ -31,6 +40,11 @@ nb::dict dict_of(const Statistics& row) {
   entries["columns"] = dict_of(row.columns);
   entries["closure_columns"] = dict_of(row.closure_columns);
   entries["spectra"] = spectra;
+  nb::dict groups;
+  for (const auto& [name, group] : row.groups) {
+    groups[name.c_str()] = nb::make_tuple(dict_of(group.axes), dict_of(group.arrays));
+  }
+  entries["groups"] = groups;
   nb::list filtered;
   for (const Statistics& level : row.filtered) {
     filtered.append(dict_of(level));

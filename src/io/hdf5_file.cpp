@@ -21,6 +21,13 @@ std::vector<hsize_t> sizes_of(const Shape& shape) {
   return {shape.begin(), shape.end()};
 }
 
+/// Groups are made as needed.
+hid_t new_links() {
+  const hid_t links = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_create_intermediate_group(links, 1);
+  return links;
+}
+
 hid_t new_space(const Shape& shape, const hsize_t* limits = nullptr) {
   return H5Screate_simple(static_cast<int>(shape.size()), sizes_of(shape).data(), limits);
 }
@@ -240,8 +247,8 @@ Shape Hdf5File::shape(const std::string& dataset) const {
 
 void Hdf5File::write(const std::string& dataset, const Shape& shape, const double* values) {
   const Handle space(new_space(shape));
-  const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT,
-                                       H5P_DEFAULT, H5P_DEFAULT),
+  const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space,
+                                       Handle(new_links()), H5P_DEFAULT, H5P_DEFAULT),
                             dataset));
   checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), dataset);
   checked(H5Dflush(data), dataset);  // a failure in closing the dataset would go unseen
@@ -288,8 +295,7 @@ std::vector<double> Hdf5File::read(const std::string& dataset) const {
 
 template <class T>
 void Hdf5File::create_rows(const std::string& dataset, const Shape& shape) {
-  const Handle links(H5Pcreate(H5P_LINK_CREATE));
-  H5Pset_create_intermediate_group(links, 1);
+  const Handle links(new_links());
   const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), Handle(new_type<T>()),
                                        Handle(new_space(shape)), links, H5P_DEFAULT, H5P_DEFAULT),
                             dataset));

@@ -12,17 +12,14 @@
 
 #include "kernels/core/portable.hpp"
 #include "mzles/error.hpp"
+#include "mzles/statistics.hpp"
 #include "src/io/draft.hpp"
 
 namespace mzles {
 
 using Shape = std::vector<Index>;
 
-/// Values in C's order.
-struct Array {
-  Shape shape;
-  std::vector<double> values;
-};
+using Array = ShapedArray;
 
 /// By the names of their datasets.
 using Arrays = std::map<std::string, Array>;

@@ -12,6 +12,7 @@ namespace mzles {
 namespace {
 
 constexpr auto closure_mean = "closure_mean_";
+constexpr std::string_view row_sums_group = "row_sums/";
 
 template <class AnyClock, class Visit>
 void for_each_entry(AnyClock& clock, const Visit& visit) {
@@ -73,6 +74,12 @@ void for_each_array(AnyCheckpoint& checkpoint, const Visit& visit) {
   }
 }
 
+bool may_lack(const Case& spec, std::string_view name) {
+  return std::ranges::any_of(RowForm(spec).kept_arrays(), [&](const KeptArray& kept) {
+    return kept.name == name && kept.is_optional;
+  });
+}
+
 Checkpoint blank_checkpoint(const Case& spec, const RankShare& share = {}) {
   const int components = stepped_components(spec);
   const Geometry geometry = geometry_of(spec.flow);
@@ -81,7 +88,7 @@ Checkpoint blank_checkpoint(const Case& spec, const RankShare& share = {}) {
                         {components, band, geometry.layers, share},
                         {static_cast<int>(scheme_named(spec.time.scheme).depth) * components, band,
                          geometry.layers, share}};
-  for (const auto& [name, count, length] : RowForm(spec).kept_arrays()) {
+  for (const auto& [name, count, length, is_optional] : RowForm(spec).kept_arrays()) {
     if (count > 0) {
       checkpoint.sums.fields.emplace(name, Spectrum(count, band, length, share));
     } else {
@@ -112,6 +119,9 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
                       const Provenance& provenance) {
   Hdf5File file = Hdf5File::create(path, "checkpoint", provenance, true);
   for_each_entry(checkpoint.clock, [&](const char* name, auto value) { file.set(name, value); });
+  for (const auto& [name, array] : checkpoint.row_sums) {
+    file.write(std::string(row_sums_group) + name, array.shape, array.values.data());
+  }
   if (checkpoint.state.share().is_shared()) {
     write_shared_fields(&file, checkpoint);
   } else {
@@ -134,11 +144,24 @@ Clock read_clock(const Hdf5File& file) {
   return clock;
 }
 
+Arrays read_row_sums(const Hdf5File& file) {
+  Arrays sums;
+  const std::string group(row_sums_group);
+  for (const std::string& name : file.datasets_in(group.substr(0, group.size() - 1))) {
+    sums[name] = {file.shape(group + name), file.read(group + name)};
+  }
+  return sums;
+}
+
 Checkpoint read_checkpoint(const Hdf5File& file) {
-  Checkpoint checkpoint = blank_checkpoint(case_in(file));
+  const Case spec = case_in(file);
+  Checkpoint checkpoint = blank_checkpoint(spec);
   checkpoint.clock = read_clock(file);
+  checkpoint.row_sums = read_row_sums(file);
   for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
-    file.read(name, shape, values);
+    if (file.has(name) || !may_lack(spec, name)) {
+      file.read(name, shape, values);
+    }
   });
   return checkpoint;
 }
@@ -168,6 +191,9 @@ Arrays arrays_of(const Checkpoint& checkpoint) {
   for_each_array(checkpoint, [&](const char* name, const Shape& shape, const double* values) {
     arrays[name] = {shape, {values, values + count_of(shape)}};
   });
+  for (const auto& [name, array] : checkpoint.row_sums) {
+    arrays[std::string(row_sums_group) + name] = array;
+  }
   return arrays;
 }
 
@@ -186,8 +212,15 @@ Checkpoint checkpoint_from(const Arrays& arrays, const Case& spec, const std::st
         is_optional(name) && !arrays.contains(name) ? T{} : static_cast<T>(values_of(name, {1})[0]);
   });
   for_each_array(checkpoint, [&](const char* name, const Shape& shape, double* values) {
-    std::ranges::copy(values_of(name, shape), values);
+    if (arrays.contains(name) || !may_lack(spec, name)) {
+      std::ranges::copy(values_of(name, shape), values);
+    }
   });
+  for (const auto& [name, array] : arrays) {
+    if (name.starts_with(row_sums_group)) {
+      checkpoint.row_sums[name.substr(row_sums_group.size())] = array;
+    }
+  }
   return checkpoint;
 }
 

@@ -15,6 +15,7 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 
 Checkpoint read_checkpoint(const Hdf5File& file);
 Clock read_clock(const Hdf5File& file);
+Arrays read_row_sums(const Hdf5File& file);
 
 /// Where ranks share the fields, the others call this while rank 0 writes.
 void send_checkpoint(const Checkpoint& checkpoint);

@@ -7,11 +7,22 @@ std::size_t bytes_in(const Spectrum& spectrum) {
   return spectrum.values().size() * sizeof(Complex<double>);
 }
 
+std::size_t bytes_in(const Arrays& arrays) {
+  std::size_t values = 0;
+  for (const auto& [name, array] : arrays) {
+    values += array.values.size();
+  }
+  return values * sizeof(double);
+}
+
 /// No filtered row is larger than the run's own.
 std::size_t bytes_in(const Statistics& row) {
   std::size_t values = row.spectra.k.size();
   for_each_spectrum(row.spectra,
                     [&](const auto& /*name*/, const auto& spectrum) { values += spectrum.size(); });
+  for (const auto& [name, group] : row.groups) {
+    values += bytes_in(group.arrays) / sizeof(double);
+  }
   return (1 + row.filtered.size()) *
          (sizeof(row) + row.columns.size() * sizeof(NamedValue) + values * sizeof(double));
 }
@@ -19,17 +30,23 @@ std::size_t bytes_in(const Statistics& row) {
 }  // namespace
 
 HeldRun::HeldRun(std::unique_ptr<RunFolder> folder, const FolderMark& parent, double most_seconds,
-                 std::size_t most_bytes)
+                 std::size_t most_bytes, std::function<void(const RunRecord&)> on_save)
     : folder_(std::move(folder)),
       parent_(&parent),
       most_seconds_(most_seconds),
-      bytes_left_(most_bytes) {}
+      bytes_left_(most_bytes),
+      on_save_(std::move(on_save)) {}
 
 void HeldRun::begin() {
   is_held_ = !std::filesystem::exists(path());
   if (!is_held_) {
     folder_->begin();
   }
+}
+
+void HeldRun::resume_at(double time) {
+  folder_->resume_at(time);
+  on_save_(*this);
 }
 
 bool HeldRun::holds(std::size_t bytes) {
@@ -62,12 +79,17 @@ void HeldRun::add_snapshot(const Spectrum& state, const Clock& clock) {
 }
 
 void HeldRun::save(const Checkpoint& checkpoint) {
-  auto bytes = bytes_in(checkpoint.state) + bytes_in(checkpoint.samples);
+  auto bytes =
+      bytes_in(checkpoint.state) + bytes_in(checkpoint.samples) + bytes_in(checkpoint.row_sums);
   for (const auto& [name, field] : checkpoint.sums.fields) {
     bytes += bytes_in(field);
   }
+  for (const auto& [name, numbers] : checkpoint.sums.numbers) {
+    bytes += numbers.size() * sizeof(double);
+  }
   if (!holds(bytes)) {
     folder_->save(checkpoint);
+    on_save_(*this);
     return;
   }
   checkpoints_.push_back(checkpoint);

@@ -12,8 +12,9 @@ namespace mzles {
 /// goes straight to the folder.
 class HeldRun final : public RunRecord {
  public:
+  /// on_save(run) follows each checkpoint that goes straight to the folder, and a resume.
   HeldRun(std::unique_ptr<RunFolder> folder, const FolderMark& parent, double most_seconds,
-          std::size_t most_bytes);
+          std::size_t most_bytes, std::function<void(const RunRecord&)> on_save);
 
   bool is_held() const { return is_held_; }
   bool has_lost_its_folder() const { return folder_->is_lost(); }
@@ -24,7 +25,7 @@ class HeldRun final : public RunRecord {
   const std::filesystem::path& path() const override { return folder_->path(); }
   std::optional<Checkpoint> load_checkpoint() override { return folder_->load_checkpoint(); }
   void begin() override;
-  void resume_at(double time) override { folder_->resume_at(time); }
+  void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override { folder_->flush(); }
   void add_snapshot(const Spectrum& state, const Clock& clock) override;
@@ -39,6 +40,7 @@ class HeldRun final : public RunRecord {
   Stopwatch age_;
   double most_seconds_;
   std::size_t bytes_left_;
+  std::function<void(const RunRecord&)> on_save_;
   bool is_held_ = false;
   std::vector<Statistics> rows_;
   std::vector<std::pair<Spectrum, Clock>> snapshots_;

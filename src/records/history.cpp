@@ -69,18 +69,32 @@ CsvRow cells_of(const Statistics& row) {
 }  // namespace
 
 History::History(const std::filesystem::path& folder, const RowLayout& layout)
-    : table_(folder / "history.csv"),
-      spectra_(folder, layout),
-      header_(fmt::format("{}\n", fmt::join(layout.columns, ","))) {}
+    : table_(folder / "history.csv"), header_(fmt::format("{}\n", fmt::join(layout.columns, ","))) {
+  for (const auto& [name, group] : series_in(layout)) {
+    series_.emplace_back(folder, name, group);
+  }
+}
+
+std::vector<std::filesystem::path> History::files() const {
+  std::vector<std::filesystem::path> paths;
+  for (const SeriesFile& series : series_) {
+    paths.insert(paths.end(), {series.journal(), series.path()});
+  }
+  return paths;
+}
 
 void History::create(const Provenance& provenance, const std::vector<Statistics>& rows) {
   std::string table = header_;
   for (const Statistics& row : rows) {
     table += csv_line(cells_of(row));
-    spectra_.add(row);
   }
   replace_text(table_, table);
-  spectra_.create(provenance);
+  for (SeriesFile& series : series_) {
+    for (const Statistics& row : rows) {
+      series.add(row);
+    }
+    series.create(provenance);
+  }
 }
 
 bool History::reaches(double time) const {
@@ -91,30 +105,39 @@ bool History::reaches(double time) const {
   }
 }
 
-/// Both files were on the disk before the checkpoint, so each shows what the other must have.
 void History::require_whole_until(double time, bool has_more_to_do) const {
+  for (const SeriesFile& series : series_) {
+    require_whole_until(series, time, has_more_to_do);
+  }
+}
+
+/// Both files were on the disk before the checkpoint, so each shows what the other must have. A
+/// statistic that a resume has added may have no rows yet.
+void History::require_whole_until(const SeriesFile& series, double time,
+                                  bool has_more_to_do) const {
+  const bool may_be_new = series.name() != "spectra";
   constexpr auto advice = "restore it, or rename it to go on with a new one";
   const bool has_table = std::filesystem::exists(table_);
-  const bool has_spectra = std::filesystem::exists(spectra_.path());
-  if (!has_more_to_do && !(has_table && has_spectra)) {
+  const bool has_series = std::filesystem::exists(series.path());
+  if (!has_more_to_do && !(has_table && (has_series || may_be_new))) {
     throw InputError(fmt::format(
         "{}: it is missing, and the run has ended; restore it, or remove the folder to start again",
-        (has_table ? spectra_.path() : table_).string()));
+        (has_table ? series.path() : table_).string()));
   }
   std::vector<double> times;
   try {
-    times = has_spectra ? spectra_.times_until(time) : times;
+    times = has_series ? series.times_until(time) : times;
   } catch (const FormatError&) {
     throw;
   } catch (const InputError&) {
-    throw InputError(fmt::format("{}: it is damaged; {}", spectra_.path().string(), advice));
+    throw InputError(fmt::format("{}: it is damaged; {}", series.path().string(), advice));
   }
-  const auto in_spectra = times.empty() ? std::nullopt : std::optional(times.back());
+  const auto in_series = times.empty() ? std::nullopt : std::optional(times.back());
   const auto in_table = has_table ? rows_until(table_, header_, time).last_time : std::nullopt;
-  if (has_table && has_spectra && in_table != in_spectra) {
+  if (has_table && has_series && in_table != in_series && (in_series || !may_be_new)) {
     throw InputError(fmt::format("{}: it is cut short, and lacks the rows up to time {}; {}",
-                                 (in_table < in_spectra ? table_ : spectra_.path()).string(),
-                                 std::max(in_table, in_spectra).value_or(0), advice));
+                                 (in_table < in_series ? table_ : series.path()).string(),
+                                 std::max(in_table, in_series).value_or(0), advice));
   }
 }
 
@@ -129,38 +152,52 @@ void History::resume_at(double time, const Provenance& provenance) {
   };
   std::filesystem::create_directories(table_.parent_path());
   const std::string kept = is_there(table_) ? rows_until(table_, header_, time).table : header_;
-  if (!is_there(spectra_.path())) {
-    spectra_.create(provenance);
+  for (SeriesFile& series : series_) {
+    if (!is_there(series.path())) {
+      series.create(provenance);
+    }
+    series.resume_at(time, provenance);
   }
-  spectra_.resume_at(time, provenance);
   replace_text(table_, kept);
+}
+
+Index History::waiting_values() const {
+  Index count = 0;
+  for (const SeriesFile& series : series_) {
+    count += series.waiting_values();
+  }
+  return count;
 }
 
 void History::append(const Statistics& row, Index sharers) {
   append_text(table_, csv_line(cells_of(row)));
-  spectra_.add(row);
+  for (SeriesFile& series : series_) {
+    series.add(row);
+  }
   constexpr Index most_waiting = 3 << 20;
   if (Clock::now() - stored_ > 100 * sharers * store_cost_ ||
-      sharers * spectra_.waiting_values() > most_waiting) {
+      sharers * waiting_values() > most_waiting) {
     store();
   }
 }
 
 void History::store(std::uintmax_t other_bytes) {
-  if (spectra_.waiting_values() > 0) {
+  if (waiting_values() > 0) {
     const Clock::time_point started = Clock::now();
     sync_file(table_);
-    spectra_.store(other_bytes);
+    for (SeriesFile& series : series_) {
+      series.store(other_bytes);
+    }
     stored_ = Clock::now();
     store_cost_ = stored_ - started;
   }
 }
 
 void History::flush() {
-  if (spectra_.waiting_values() > 0) {
+  if (waiting_values() > 0) {
     sync_file(table_);
   }
-  spectra_.merge();
+  std::ranges::for_each(series_, &SeriesFile::merge);
 }
 
 }  // namespace mzles

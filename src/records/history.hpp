@@ -1,4 +1,4 @@
-// The two files that gain a row at each output time: history.csv and spectra.h5.
+// The files that gain a row at each output time: history.csv, spectra.h5 and those of statistics.
 #pragma once
 
 #include <chrono>
@@ -14,6 +14,9 @@ class History {
  public:
   History(const std::filesystem::path& folder, const RowLayout& layout);
 
+  /// Besides the table.
+  std::vector<std::filesystem::path> files() const;
+
   void create(const Provenance& provenance, const std::vector<Statistics>& rows);
 
   /// Whether the table on the disk has a row at this time or later.
@@ -27,7 +30,7 @@ class History {
   /// are added, with NaN in the rows so far.
   void resume_at(double time, const Provenance& provenance);
 
-  /// The spectra wait in memory until storing them costs little of the run's time. `sharers` counts
+  /// The arrays wait in memory until storing them costs little of the run's time. `sharers` counts
   /// the histories that the run writes.
   void append(const Statistics& row, Index sharers);
 
@@ -40,8 +43,11 @@ class History {
  private:
   using Clock = std::chrono::steady_clock;
 
+  void require_whole_until(const SeriesFile& series, double time, bool has_more_to_do) const;
+  Index waiting_values() const;
+
   std::filesystem::path table_;
-  SpectraFile spectra_;
+  std::vector<SeriesFile> series_;
   std::string header_;
   Clock::time_point stored_ = Clock::now();
   Clock::duration store_cost_ = std::chrono::milliseconds(10);

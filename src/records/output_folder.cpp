@@ -17,14 +17,16 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Something near the start of each text file that mzles writes.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 14> marks{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 16> marks{
     {{"case.toml", written_case_heading},
      {"result.toml", "# The outcome of a case in an mzles sweep."},
      {"changes.csv", "time,key,before,after"},
      {"history.csv", "step,time,dt,energy,dissipation,sgs_dissipation,tau,"},
-     {spectra_journal_name, spectra_journal_heading},
+     {journal_extension, journal_heading},
      {"profiles.csv", "y,y_plus,u_plus,uu_plus,vv_plus,ww_plus,uv_plus,closure_force_plus,"},
      {"averages.csv", "duration,re_tau,re_tau_error,"},
+     {"averages.csv", "duration,step,step_error,"},
+     {"budgets.csv", "y_plus,k_production,k_dissipation,k_turbulent_transport,"},
      {"fields.xdmf", R"(<?xml version="1.0" encoding="utf-8"?>
 <Xdmf Version="2.0">
   <Domain>
@@ -40,23 +42,13 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 14> marks{
 constexpr std::array landmarks{"history.csv", "kernel.h5", "kernel-progress.h5", "apriori.csv",
                                "summary.csv"};
 
-/// Empty for a file that mzles does not write as text.
-std::string_view mark_of(const fs::path& file) {
-  const auto* mark = std::ranges::find(marks, file.filename().string(),
-                                       [](const auto& entry) { return entry.first; });
-  return mark != marks.end() ? mark->second : "";
-}
-
-bool is_own(const fs::path& file) {
-  if (file.extension() == ".h5") {
-    try {
-      return has_checksum(file) || Hdf5File::open_foreign(file).is_ours();
-    } catch (const InputError&) {
-      return false;
-    }
-  }
-  const std::string_view mark = mark_of(file);
-  return !mark.empty() && start_of(file, 256).find(mark) != std::string::npos;
+/// Whether holds(mark) for one of the file's marks.
+template <class Holds>
+bool has_mark(const fs::path& file, const Holds& holds) {
+  const std::string name =
+      file.extension() == journal_extension ? journal_extension : file.filename().string();
+  return std::ranges::any_of(
+      marks, [&](const auto& entry) { return entry.first == name && holds(entry.second); });
 }
 
 bool is_among_own(const fs::path& file) {
@@ -77,7 +69,9 @@ bool is_remnant(const fs::path& file) {
     return false;
   }
   if (file.extension() != ".h5") {
-    return mark_of(file).starts_with(start.substr(0, start.find_last_not_of('\0') + 1));
+    const std::string text = start.substr(0, start.find_last_not_of('\0') + 1);
+    return text.empty() ||
+           has_mark(file, [&](std::string_view mark) { return mark.starts_with(text); });
   }
   try {
     Hdf5File::open_foreign(file);
@@ -89,6 +83,19 @@ bool is_remnant(const fs::path& file) {
 }
 
 }  // namespace
+
+bool is_own(const fs::path& file) {
+  if (file.extension() == ".h5") {
+    try {
+      return has_checksum(file) || Hdf5File::open_foreign(file).is_ours();
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+  return has_mark(file, [&](std::string_view mark) {
+    return start_of(file, 256).find(mark) != std::string::npos;
+  });
+}
 
 void require_own(const fs::path& file) {
   std::error_code error;

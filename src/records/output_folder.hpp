@@ -11,6 +11,9 @@
 
 namespace mzles {
 
+/// Whether the file is there, and mzles wrote it.
+bool is_own(const std::filesystem::path& file);
+
 /// Throws an InputError if the file is there and mzles did not write it. One that is empty, or
 /// cut short among files of mzles, counts as its own.
 void require_own(const std::filesystem::path& file);

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "src/analysis/channel_averages.hpp"
+#include "src/analysis/row_averages.hpp"
 #include "src/flows/geometry_of.hpp"
-#include "src/records/profiles.hpp"
+#include "src/records/averaged_files.hpp"
 #include "src/records/resume_rules.hpp"
+#include "src/records/series_file.hpp"
 #include "src/records/snapshots.hpp"
 #include "src/stepping/row_form.hpp"
 
@@ -16,15 +17,14 @@ double packed_bytes(const Case& spec) {
   const auto count = [&](const std::optional<double>& every) {
     return 2 + (every ? (spec.time.end - spec.time.start) / *every : 0);
   };
-  const RowLayout layout = RowForm(spec).layout(0);
   constexpr double checkpoint = 4;  // velocities, with samples or a channel's sums
-  const Index row =
-      (std::ssize(layout.columns) + std::ssize(layout.spectra) * std::ssize(layout.k)) *
-      (1 + std::ssize(spec.output.filtered_modes));
+  const Index row = RowForm(spec).row_size();
+  constexpr double batches = 66;  // of the averages, in the checkpoint and as means
+  const double rows = count(spec.output.every) + (averages_rows(spec) ? batches : 0);
   const Index velocity = advected_components(spec) * mode_count(spec.flow);
   const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields)) +
                          (components_of(spec.flow) == 2 ? mode_count(spec.flow) : 0);
-  return sizeof(double) * (count(spec.output.every) * static_cast<double>(row) +
+  return sizeof(double) * (rows * static_cast<double>(row) +
                            count(spec.output.fields_every) * static_cast<double>(snapshot) +
                            checkpoint * static_cast<double>(velocity));
 }
@@ -49,7 +49,7 @@ std::optional<Checkpoint> PackedRun::load_checkpoint() {
   return adapted(checkpoint_from(saved, *stored_, name_), *stored_, *spec_, name_);
 }
 
-void PackedRun::drop_rows_after(double time, const std::string& group) {
+void PackedRun::drop_rows_after(double time, const std::string& group, const Arrays& axes) {
   const auto found = arrays_.find(group + "time");
   if (found == arrays_.end()) {
     return;
@@ -57,29 +57,35 @@ void PackedRun::drop_rows_after(double time, const std::string& group) {
   const std::vector<double>& times = found->second.values;
   const Index rows = std::ranges::upper_bound(times, time) - times.begin();
   for (auto& [name, array] : arrays_) {
-    const bool is_axis =
-        name.size() == group.size() + 1 && name.find_last_of("kxyz") == group.size();
-    if (name.starts_with(group) && !is_axis && array.shape[0] > rows) {
+    if (name.starts_with(group) && !axes.contains(name.substr(group.size())) &&
+        array.shape[0] > rows) {
       array.shape[0] = rows;
       array.values.resize(static_cast<std::size_t>(count_of(array.shape)));
     }
   }
 }
 
-void PackedRun::resume_at(double time) {
-  for (const char* group : {"history/", "spectra/", "fields/"}) {
-    drop_rows_after(time, group);
-    for (const Index modes : spec_->output.filtered_modes) {
-      drop_rows_after(time, "filtered-" + std::to_string(modes) + '/' + group);
-    }
+void PackedRun::set_aside(const std::string& group, double time) {
+  for (auto entry = arrays_.lower_bound(group);
+       entry != arrays_.end() && entry->first.starts_with(group);) {
+    auto moved = arrays_.extract(entry++);
+    moved.key() = earlier_averages_name(time) + '/' + moved.key();
+    arrays_.insert(std::move(moved));
   }
-  if (stored_ && stored_->output.statistics_from != spec_->output.statistics_from) {
-    for (const char* group : {"averages/", "profiles/", "profile_spectra/"}) {
-      for (auto entry = arrays_.lower_bound(group);
-           entry != arrays_.end() && entry->first.starts_with(group);) {
-        auto moved = arrays_.extract(entry++);
-        moved.key() = earlier_averages_name(time) + '/' + moved.key();
-        arrays_.insert(std::move(moved));
+}
+
+void PackedRun::resume_at(double time) {
+  drop_rows_after(time, "fields/", snapshot_axes(spec_->flow));
+  const RowForm form(*spec_);
+  for (std::size_t level = 0; level <= spec_->output.filtered_modes.size(); ++level) {
+    const std::string prefix = level_prefix(*spec_, level);
+    drop_rows_after(time, prefix + "history/", {});
+    for (const auto& [name, group] : series_in(form.layout(level))) {
+      drop_rows_after(time, prefix + name + '/', group.axes);
+    }
+    if (stored_ && stored_->output.statistics_from != spec_->output.statistics_from) {
+      for (const std::string& file : averaged_names(*stored_)) {
+        set_aside(prefix + file.substr(0, file.find('.')) + '/', time);
       }
     }
   }
@@ -114,26 +120,37 @@ void PackedRun::add_row_after(Index earlier, const std::string& name, const Shap
   add_row(name, shape, values);
 }
 
+void PackedRun::add_series(const std::string& folder, const std::string& series, const Arrays& axes,
+                           const Statistics& row) {
+  const std::string group = folder + series + '/';
+  const Index earlier = std::ssize(arrays_[group + "time"].values);
+  for (const auto& [axis, places] : axes) {
+    arrays_.try_emplace(group + axis, places);
+  }
+  add_row(group + "time", {}, std::array{row.time});
+  for_each_in_series(row, series,
+                     [&](const std::string& name, const Shape& shape, const auto& values) {
+                       add_row_after(earlier, group + name, shape, values);
+                     });
+}
+
 void PackedRun::add_statistics(const std::string& folder, const Statistics& row) {
   const std::string history = folder + "history/";
-  const std::string spectra = folder + "spectra/";
   const Index earlier = std::ssize(arrays_[history + "time"].values);
   for (const auto& [name, value] : row.columns) {
     add_row_after(earlier, history + name, {}, std::array{value});
   }
-  const Shape shells{std::ssize(row.spectra.k)};
-  arrays_.try_emplace(spectra + "k", Array{shells, row.spectra.k});
-  add_row(spectra + "time", {}, std::array{row.time});
-  for_each_spectrum(row.spectra, [&](const std::string& name, const std::vector<double>& values) {
-    add_row_after(earlier, spectra + name, shells, values);
-  });
+  add_series(folder, "spectra", {{"k", {{std::ssize(row.spectra.k)}, row.spectra.k}}}, row);
+  for (const auto& [name, group] : row.groups) {
+    if (!has_walls(spec_->flow)) {  // a channel's are only averaged
+      add_series(folder, name, group.axes, row);
+    }
+  }
 }
 
 void PackedRun::append(const Statistics& row, Index /*sharers*/) {
-  add_statistics("", row);
-  for (std::size_t level = 0; level < row.filtered.size(); ++level) {
-    add_statistics("filtered-" + std::to_string(spec_->output.filtered_modes[level]) + '/',
-                   row.filtered[level]);
+  for (std::size_t level = 0; level <= row.filtered.size(); ++level) {
+    add_statistics(level_prefix(*spec_, level), level == 0 ? row : row.filtered[level - 1]);
   }
 }
 
@@ -156,13 +173,14 @@ void PackedRun::replace_group(const std::string& group, Arrays arrays) {
 }
 
 void PackedRun::save(const Checkpoint& checkpoint) {
-  if (const auto averages = averages_of(checkpoint.sums, *spec_)) {
-    replace_group("profile_spectra/", profile_spectra(*averages));
-    replace_group("averages/", {});
-    add_row("averages/", averages_row(*averages));
-    replace_group("profiles/", {});
-    for (const CsvRow& row : profile_rows(*averages)) {
-      add_row("profiles/", row);
+  AveragedFiles files = averaged_files(checkpoint, *spec_);
+  for (auto& [name, arrays] : files.arrays) {
+    replace_group(name + '/', std::move(arrays));
+  }
+  for (const auto& [name, rows] : files.tables) {
+    replace_group(name + '/', {});
+    for (const CsvRow& row : rows) {
+      add_row(name + '/', row);
     }
   }
   replace_group("checkpoint/", arrays_of(checkpoint));

@@ -45,7 +45,10 @@ class PackedRun final : public RunRecord {
                      std::span<const double> values);
   void add_row(const std::string& group, const CsvRow& row);
   void add_statistics(const std::string& folder, const Statistics& row);
-  void drop_rows_after(double time, const std::string& group);
+  void add_series(const std::string& folder, const std::string& series, const Arrays& axes,
+                  const Statistics& row);
+  void drop_rows_after(double time, const std::string& group, const Arrays& axes);
+  void set_aside(const std::string& group, double time);
   void replace_group(const std::string& group, Arrays arrays);
 
   std::filesystem::path name_;

@@ -2,13 +2,13 @@
 
 #include <charconv>
 
-#include "src/analysis/channel_averages.hpp"
+#include "src/analysis/row_averages.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
 #include "src/io/text.hpp"
-#include "src/records/profiles.hpp"
+#include "src/records/averaged_files.hpp"
 #include "src/records/resume_rules.hpp"
 
 namespace mzles {
@@ -19,10 +19,56 @@ namespace fs = std::filesystem;
 constexpr auto latest_name = "checkpoint.h5";
 constexpr auto previous_name = "checkpoint-previous.h5";
 constexpr auto changes_name = "changes.csv";
-constexpr std::array averaged_names{"profiles.csv", "averages.csv", "profile_spectra.h5"};
 /// It is there until the first checkpoint, and so tells a run that was killed from one whose
 /// checkpoints were removed.
 constexpr auto unsaved_name = ".mzles-unsaved";
+
+/// All that the run writes in its folder itself, in the order in which to remove it.
+std::vector<std::string> names_for(const Case& spec) {
+  std::vector<std::string> names{"result.toml",  changes_name,   previous_name,       latest_name,
+                                 "profiles.csv", "averages.csv", "profile_spectra.h5"};
+  std::ranges::copy(averaged_names(spec), std::back_inserter(names));
+  for (const fs::path& file : History("", RowForm(spec).layout(0)).files()) {
+    names.push_back(file.string());
+  }
+  names.insert(names.end(), {"history.csv", unsaved_name, "case.toml"});
+  return names;
+}
+
+/// Those in a folder that only some cases write, and that mzles has written.
+std::vector<fs::path> optional_files_in(const fs::path& folder) {
+  std::vector<std::string> names{"averages.csv", "batches.h5",         "budgets.csv",
+                                 "profiles.csv", "profile_spectra.h5", "mean_spectra.h5"};
+  for (const std::string_view choice : key_named("output.statistics").choices) {
+    std::string name(choice);
+    std::ranges::replace(name, '-', '_');
+    names.insert(names.end(), {name + journal_extension, name + ".h5", "mean_" + name + ".h5"});
+  }
+  std::vector<fs::path> files;
+  for (const std::string& name : fs::exists(folder) ? names : std::vector<std::string>{}) {
+    if (fs::exists(folder / name) && is_own(folder / name)) {
+      files.push_back(folder / name);
+    }
+  }
+  return files;
+}
+
+/// Those of filtered records and of earlier averages, each after any within it.
+std::vector<fs::path> inner_folders(const fs::path& outer) {
+  std::vector<fs::path> folders;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(outer, missing)) {
+    const std::string name = entry.path().filename().string();
+    Index modes = 0;
+    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
+    if (entry.is_directory() &&
+        (name == fmt::format("filtered-{}", modes) || name.starts_with(earlier_averages_prefix))) {
+      std::ranges::copy(inner_folders(entry.path()), std::back_inserter(folders));
+      folders.push_back(entry.path());
+    }
+  }
+  return folders;
+}
 
 }  // namespace
 
@@ -47,10 +93,7 @@ void warn_of_inherited(const fs::path& folder, const std::vector<std::string>& s
 
 RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
                      const std::string& backend)
-    : folder_(path, if_used,
-              {"result.toml", changes_name, previous_name, latest_name, "profiles.csv",
-               "averages.csv", "profile_spectra.h5", spectra_journal_name, "spectra.h5",
-               "history.csv", unsaved_name, "case.toml"}),
+    : folder_(path, if_used, names_for(spec)),
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
       provenance_{backend, to_toml(spec)},
@@ -145,32 +188,15 @@ fs::path RunFolder::filtered_folder(Index modes) const {
   return folder_ / fmt::format("filtered-{}", modes);
 }
 
-/// Those of filtered records and of earlier averages.
-std::vector<fs::path> RunFolder::inner_folders() const {
-  std::vector<fs::path> folders;
-  std::error_code missing;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_.path(), missing)) {
-    const std::string name = entry.path().filename().string();
-    Index modes = 0;
-    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
-    if (entry.is_directory() &&
-        (entry.path() == filtered_folder(modes) || name.starts_with(earlier_averages_prefix))) {
-      folders.push_back(entry.path());
-    }
-  }
-  return folders;
-}
-
 void RunFolder::clear() {
   require_start_elsewhere();
   std::vector<fs::path> files = Snapshots::files_in(folder_ / "fields");
-  const std::vector<fs::path> folders = inner_folders();
+  const std::vector<fs::path> folders = inner_folders(path());
+  std::ranges::copy(optional_files_in(path()), std::back_inserter(files));
   for (const fs::path& folder : folders) {
+    std::ranges::copy(optional_files_in(folder), std::back_inserter(files));
     files.insert(files.end(),
-                 {folder / spectra_journal_name, folder / "spectra.h5", folder / "history.csv"});
-    for (const char* name : averaged_names) {
-      files.push_back(folder / name);
-    }
+                 {folder / "spectra.rows", folder / "spectra.h5", folder / "history.csv"});
   }
   folder_.clear(files);
   for (const fs::path& folder : folders) {
@@ -194,12 +220,15 @@ void RunFolder::begin_with(const std::vector<Statistics>& rows) {
   }
 }
 
-void RunFolder::set_averages_aside(double time) const {
+void RunFolder::set_averages_aside(const Case& stored, double time) const {
   const fs::path aside = folder_ / earlier_averages_name(time);
-  for (const char* name : averaged_names) {
-    if (fs::exists(folder_ / name)) {
-      fs::create_directory(aside);
-      fs::rename(folder_ / name, aside / name);
+  for (std::size_t level = 0; level < histories_.size(); ++level) {
+    const std::string prefix = level_prefix(spec_, level);
+    for (const std::string& name : averaged_names(stored)) {
+      if (fs::exists(folder_ / (prefix + name))) {
+        fs::create_directories(aside / prefix);
+        fs::rename(folder_ / (prefix + name), aside / (prefix + name));
+      }
     }
   }
 }
@@ -207,6 +236,9 @@ void RunFolder::set_averages_aside(double time) const {
 void RunFolder::resume_at(double time) {
   for (const History& history : histories_) {
     history.require_whole_until(time, time < spec_.time.end);
+  }
+  for (const std::string& name : averaged_names(spec_)) {
+    require_own(folder_ / name);
   }
   folder_.remove_drafts();
   require_own(folder_ / "result.toml");
@@ -217,7 +249,7 @@ void RunFolder::resume_at(double time) {
   snapshots_.resume_at(time);
   if (const std::optional<Case> stored = stored_case(path())) {
     if (stored->output.statistics_from != spec_.output.statistics_from) {
-      set_averages_aside(time);
+      set_averages_aside(*stored, time);
     }
     const fs::path file = folder_ / changes_name;
     require_own(file);
@@ -252,9 +284,7 @@ void RunFolder::save(const Checkpoint& checkpoint) {
   for (History& history : histories_) {
     history.store(checkpoint.state.values().size() * sizeof(Complex<double>));
   }
-  if (const auto averages = averages_of(checkpoint.sums, spec_)) {
-    write_profiles(folder_.path(), *averages, provenance_);
-  }
+  write_averaged(path(), averaged_files(checkpoint, spec_), provenance_);
   if (saved_step_ && *saved_step_ != checkpoint.clock.step) {
     keep_as(folder_ / latest_name, folder_ / previous_name);
   }

@@ -50,8 +50,7 @@ class RunFolder final : public RunRecord {
 
  private:
   std::filesystem::path filtered_folder(Index modes) const;
-  std::vector<std::filesystem::path> inner_folders() const;
-  void set_averages_aside(double time) const;
+  void set_averages_aside(const Case& stored, double time) const;
   void require_checkpoint_if_finished(const Case& stored) const;
   void require_start_elsewhere() const;
   void require_same_run(const Case& stored, const std::filesystem::path& source) const;

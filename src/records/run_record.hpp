@@ -31,11 +31,18 @@ class RunRecord {
   /// Completes the files that may lag, when the run ends in any way.
   virtual void flush() = 0;
 
-  /// The velocity is the leading components of `state`.
+  /// The velocity is the leading components of `state`, and any closure-force the last three.
   virtual void add_snapshot(const Spectrum& state, const Clock& clock) = 0;
 
   /// Keeps the one before it too.
   virtual void save(const Checkpoint& checkpoint) = 0;
+
+  /// The time that the case has taken, which a sweep adds up over all its legs.
+  double seconds() const { return seconds_; }
+  void spend(double seconds) { seconds_ += seconds; }
+
+ private:
+  double seconds_ = 0;
 };
 
 }  // namespace mzles

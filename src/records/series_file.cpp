@@ -25,43 +25,87 @@ std::vector<double> times_in(const fs::path& file, double until) {
 
 }  // namespace
 
-SpectraFile SpectraFile::as_stored() const {
-  std::vector<std::string> names = Hdf5File::open(path_).names_in("/");
-  std::erase_if(names, [](const std::string& name) { return name == "time" || name == "k"; });
-  return {path_.parent_path(), {{}, names, k_}};
+std::map<std::string, ArrayGroup> series_in(const RowLayout& layout) {
+  std::map<std::string, ArrayGroup> series = layout.groups;
+  ArrayGroup& spectra = series["spectra"];
+  const Array& k = spectra.axes["k"] = {{std::ssize(layout.k)}, layout.k};
+  for (const std::string& name : layout.spectra) {
+    spectra.arrays[name] = k;
+  }
+  return series;
 }
 
-std::size_t SpectraFile::row_size() const {
-  return 1 + names_.size() * k_.size();
+std::string format_of(const fs::path& file) {
+  std::string words = file.stem().string();
+  std::ranges::replace(words, '_', ' ');
+  return words;
 }
 
-std::vector<double> SpectraFile::column_of(Rows rows, std::size_t first, std::size_t count) const {
+SeriesFile::SeriesFile(const fs::path& folder, const std::string& name, const ArrayGroup& layout)
+    : name_(name),
+      path_(folder / (name + ".h5")),
+      journal_(folder / (name + journal_extension)),
+      axes_(layout.axes) {
+  for (const auto& [dataset, array] : layout.arrays) {
+    shapes_[dataset] = array.shape;
+  }
+}
+
+SeriesFile SeriesFile::as_stored() const {
+  const Hdf5File file = Hdf5File::open(path_);
+  ArrayGroup stored{axes_, {}};
+  for (const std::string& dataset : file.names_in("/")) {
+    if (const Shape all = file.shape(dataset);
+        dataset != "time" && !axes_.contains(dataset) && !all.empty()) {
+      stored.arrays[dataset].shape.assign(all.begin() + 1, all.end());
+    }
+  }
+  return {path_.parent_path(), name_, stored};
+}
+
+std::size_t SeriesFile::row_size() const {
+  std::size_t size = 1;
+  for (const auto& [dataset, shape] : shapes_) {
+    size += count_of(shape);
+  }
+  return size;
+}
+
+void SeriesFile::for_each_column(
+    Rows rows, const std::function<void(const std::string&, const Shape&, Rows)>& visit) const {
+  for (std::size_t first = 1; const auto& [dataset, shape] : shapes_) {
+    visit(dataset, shape, column_of(rows, first, count_of(shape)));
+    first += count_of(shape);
+  }
+}
+
+std::vector<double> SeriesFile::column_of(Rows rows, std::size_t first, std::size_t count) const {
   std::vector<double> values;
-  for (; !rows.empty(); rows = rows.subspan(row_size())) {
+  for (const std::size_t size = row_size(); !rows.empty(); rows = rows.subspan(size)) {
     std::ranges::copy(rows.subspan(first, count), std::back_inserter(values));
   }
   return values;
 }
 
-void SpectraFile::append_to(Hdf5File& file, Rows rows) const {
+void SeriesFile::append_to(Hdf5File& file, Rows rows) const {
   const auto count = static_cast<Index>(rows.size() / row_size());
   if (count == 0) {
     return;
   }
-  for (std::size_t i = 0; const std::string& name : names_) {
-    file.append_rows(name, count, column_of(rows, 1 + i++ * k_.size(), k_.size()));
-  }
+  for_each_column(rows, [&](const std::string& dataset, const Shape& /*shape*/, Rows values) {
+    file.append_rows(dataset, count, values);
+  });
   file.append_rows("time", count, column_of(rows, 0, 1));
 }
 
-void SpectraFile::read_journal(double from, double until,
-                               const std::function<void(Rows)>& visit) const {
-  if (start_of(journal_, spectra_journal_heading.size()) != spectra_journal_heading) {
+void SeriesFile::read_journal(double from, double until,
+                              const std::function<void(Rows)>& visit) const {
+  if (start_of(journal_, journal_heading.size()) != journal_heading) {
     return;
   }
   constexpr std::size_t most_values = 1 << 20;
   std::ifstream stream(journal_, std::ios::binary);
-  stream.seekg(std::ssize(spectra_journal_heading));
+  stream.seekg(std::ssize(journal_heading));
   std::vector<double> row(row_size());
   std::vector<double> rows;
   while (
@@ -77,60 +121,66 @@ void SpectraFile::read_journal(double from, double until,
   visit(rows);
 }
 
-void SpectraFile::create(const Provenance& provenance) {
-  Hdf5File file = Hdf5File::create(path_, "spectra", provenance);
-  file.write("k", {std::ssize(k_)}, k_.data());
-  file.create_table("time", {}, column_of(waiting_, 0, 1));
-  for (std::size_t i = 0; const std::string& name : names_) {
-    file.create_table(name, {std::ssize(k_)}, column_of(waiting_, 1 + i++ * k_.size(), k_.size()));
+void SeriesFile::create(const Provenance& provenance) {
+  Hdf5File file = Hdf5File::create(path_, format_of(path_), provenance);
+  for (const auto& [axis, places] : axes_) {
+    file.write(axis, places.shape, places.values.data());
   }
+  file.create_table("time", {}, column_of(waiting_, 0, 1));
+  for_each_column(waiting_, [&](const std::string& dataset, const Shape& shape, Rows values) {
+    file.create_table(dataset, shape, values);
+  });
   file.close();
   waiting_ = {};
 }
 
-std::vector<double> SpectraFile::times_until(double time) const {
+std::vector<double> SeriesFile::times_until(double time) const {
   std::vector<double> times = times_in(path_, time);
-  const SpectraFile stored = as_stored();
+  const SeriesFile stored = as_stored();
   stored.read_journal(times.empty() ? -forever : times.back(), time, [&](Rows rows) {
     std::ranges::copy(stored.column_of(rows, 0, 1), std::back_inserter(times));
   });
   return times;
 }
 
-void SpectraFile::resume_at(double time, const Provenance& provenance) {
+void SeriesFile::resume_at(double time, const Provenance& provenance) {
   const std::vector<double> times = times_in(path_, time);
   Hdf5File file = Hdf5File::open_to_write(path_);
   file.set("case", provenance.case_text);
   file.resize_table("time", std::ssize(times));
-  const SpectraFile stored = as_stored();
-  for (const std::string& name : stored.names_) {
-    file.resize_table(name, std::ssize(times));
+  const SeriesFile stored = as_stored();
+  for (const auto& [dataset, shape] : stored.shapes_) {
+    file.resize_table(dataset, std::ssize(times));
   }
   stored.read_journal(times.empty() ? -forever : times.back(), time,
                       [&](Rows rows) { stored.append_to(file, rows); });
-  for (const std::string& name : names_) {
-    if (!stored.names_.contains(name)) {
-      file.create_table(name, {std::ssize(k_)},
-                        std::vector<double>(file.shape("time")[0] * k_.size(), NAN));
+  for (const auto& [dataset, shape] : shapes_) {
+    if (!stored.shapes_.contains(dataset)) {
+      file.create_table(dataset, shape,
+                        std::vector<double>(file.shape("time")[0] * count_of(shape), NAN));
     }
   }
-  names_.insert(stored.names_.begin(), stored.names_.end());
+  shapes_.insert(stored.shapes_.begin(), stored.shapes_.end());
   file.close();
   fs::remove(journal_);
   fs::remove(Draft::path_for(journal_));
 }
 
-void SpectraFile::add(const Statistics& row) {
+void SeriesFile::add(const Statistics& row) {
   waiting_.push_back(row.time);
   const Index first = std::ssize(waiting_);
   waiting_.resize(waiting_.size() + row_size() - 1, NAN);
-  for_each_spectrum(row.spectra, [&](const std::string& name, const std::vector<double>& values) {
-    const Index place = std::distance(names_.begin(), names_.find(name));
-    std::ranges::copy(values, waiting_.begin() + first + place * std::ssize(k_));
-  });
+  for_each_in_series(row, name_,
+                     [&](const std::string& dataset, const Shape& /*shape*/, Rows values) {
+                       Index place = first;
+                       for (auto before = shapes_.begin(); before->first != dataset; ++before) {
+                         place += count_of(before->second);
+                       }
+                       std::ranges::copy(values, waiting_.begin() + place);
+                     });
 }
 
-void SpectraFile::store(std::uintmax_t other_bytes) {
+void SeriesFile::store(std::uintmax_t other_bytes) {
   constexpr std::uintmax_t small_file = 100'000;
   const std::string_view bytes(reinterpret_cast<const char*>(waiting_.data()),
                                waiting_.size() * sizeof(double));
@@ -142,14 +192,14 @@ void SpectraFile::store(std::uintmax_t other_bytes) {
       append_text(journal_, bytes);
       sync_file(journal_);
     } else {
-      replace_text(journal_, std::string(spectra_journal_heading).append(bytes));
+      replace_text(journal_, std::string(journal_heading).append(bytes));
     }
     has_journal_ = true;
     waiting_ = {};
   }
 }
 
-void SpectraFile::merge() {
+void SeriesFile::merge() {
   if (waiting_.empty() && !has_journal_) {
     return;
   }

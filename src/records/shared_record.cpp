@@ -14,15 +14,20 @@ SharedRecord::SharedRecord(const RunOptions& options, const Case& spec, const st
 
 std::optional<Checkpoint> SharedRecord::load_checkpoint() {
   std::optional<Hdf5File> file;
-  const auto read_clock_alone = [&](Hdf5File opened) {
-    return Checkpoint{read_clock(file.emplace(std::move(opened))), {}, {}};
+  const auto read_without_fields = [&](Hdf5File opened) {
+    const Hdf5File& own = file.emplace(std::move(opened));
+    return Checkpoint{read_clock(own), {}, {}, {}, read_row_sums(own)};
   };
-  const auto found = folder_ ? folder_->load_checkpoint_by(read_clock_alone) : std::nullopt;
+  const auto found = folder_ ? folder_->load_checkpoint_by(read_without_fields) : std::nullopt;
   const auto clock = from_root(share_, found ? std::optional(found->clock) : std::nullopt);
   if (!clock) {
     return std::nullopt;
   }
-  return read_shared_fields(file ? &*file : nullptr, spec_, *clock, share_);
+  Checkpoint checkpoint = read_shared_fields(file ? &*file : nullptr, spec_, *clock, share_);
+  if (found) {  // the other ranks' sums are never written
+    checkpoint.row_sums = found->row_sums;
+  }
+  return checkpoint;
 }
 
 void SharedRecord::begin() {

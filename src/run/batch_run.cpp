@@ -47,6 +47,7 @@ class BatchRun {
   struct Place {
     CaseRun run;
     Index number;
+    RunRecord* record;
     double seconds = 0;
   };
 
@@ -85,7 +86,8 @@ class BatchRun {
       if (std::optional<Place>& place = places_[static_cast<std::size_t>(member)]; !place) {
         const CaseQueue::Entry entry = queue_->next();
         batch_.assign(member, *entry.spec);
-        place = Place{CaseRun(*entry.spec, *entry.record, batch_, member), entry.number};
+        place =
+            Place{CaseRun(*entry.spec, *entry.record, batch_, member), entry.number, entry.record};
         entrants.push_back(&place->run);
       }
     }
@@ -106,9 +108,11 @@ class BatchRun {
         continue;
       }
       place->seconds += share;
+      place->record->spend(share);
       if (!place->run.is_running()) {
         CaseOutcome outcome = place->run.outcome();
         outcome.seconds = place->seconds;
+        outcome.all_seconds = place->record->seconds();
         batch_.vacate(member);
         queue_->end(place->number, outcome);
         place.reset();
@@ -132,6 +136,7 @@ class BatchRun {
       }
     };
     Outputs any;
+    bool needs_term = false;
     each_place([&](Place& place) {
       const bool is_saved = saves && place.run.unsaved_seconds() >= nearly_overdue * most_unsaved_;
       attempt(place.run, [&](CaseRun& run) {
@@ -142,11 +147,15 @@ class BatchRun {
         const Outputs& due = run.prepare_outputs(stops, is_saved);
         any.statistics |= due.statistics || run.is_finishing();
         any.snapshot |= due.snapshot;
+        needs_term |= run.needs_closure_term();
         any.checkpoint |= due.checkpoint;
       });
     });
-    if (any.statistics) {
+    if (any.statistics || needs_term) {
       measure_once();
+    }
+    if (needs_term) {
+      batch_.engine().start_download(FieldName::w);
     }
     if (any.checkpoint) {
       batch_.start_saving();

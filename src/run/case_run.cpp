@@ -3,11 +3,14 @@
 #include <cmath>
 #include <utility>
 
+#include "src/analysis/row_averages.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/case/scheme_declaration.hpp"
 #include "src/flows/geometry_of.hpp"
 #include "src/io/log.hpp"
+#include "src/records/snapshots.hpp"
 #include "src/starts/starts.hpp"
+#include "src/stepping/units.hpp"
 
 namespace mzles {
 namespace {
@@ -40,6 +43,7 @@ void CaseRun::start() {
     }
     note_start(Squares::of(checkpoint->state, *spec_));
     record_->resume_at(clock.time);
+    row_sums_ = std::move(checkpoint->row_sums);
     log_info("resuming at step {}, time {}", clock.step, clock.time);
     was_resumed_ = true;
     next_ = {clock.time};
@@ -104,10 +108,12 @@ void CaseRun::write_outputs() {
     budget_.judge(then_, Squares::of(row));
     if (due_.statistics) {
       record_->append(row, batch_->members());
+      add_to_row_sums(row_sums_, row, *spec_);
     }
     outcome_.progress.energy = row.energy;
     row.spectra = {};
     row.filtered = {};
+    row.groups = {};
     outcome_.last_row = std::move(row);
   }
   if (due_.snapshot || due_.checkpoint) {
@@ -115,6 +121,7 @@ void CaseRun::write_outputs() {
   }
   if (is_finishing()) {
     warn_if_always_clipped();
+    warn_if_nothing_averaged();
   }
   outcome_.status = status_after_;
 }
@@ -136,8 +143,39 @@ void CaseRun::warn_if_always_clipped() const {
   }
 }
 
+void CaseRun::warn_if_nothing_averaged() const {
+  if (averages_rows(*spec_) && batch_->engine().share().is_root() &&
+      row_batches(row_sums_).durations.empty()) {
+    log_warning(
+        "{}: nothing was averaged over the rows, as fewer than two are from "
+        "output.statistics_from = {} on; raise time.end and add --resume",
+        record_->path().string(), spec_->output.statistics_from.value_or(0));
+  }
+}
+
+bool CaseRun::needs_closure_term() const {
+  return due_.snapshot && wants_closure_force(*spec_) && spec_->closure.type != "none";
+}
+
+/// The force is what the pressure and any walls leave of the closure's term.
+Spectrum CaseRun::with_closure_force(Spectrum state) const {
+  const int first = state.components();
+  state = std::move(state).with_components(first + 3);
+  if (needs_closure_term()) {
+    Engine& engine = batch_->engine();
+    Spectrum force = rescaled(engine.finish_download(FieldName::w, member_).with_components(3),
+                              engine.finish_measuring(member_).fit.coefficient);
+    Case::Flow at_rest = spec_->flow;
+    at_rest.wall_velocity.clear();
+    project(force, at_rest);
+    require_finite(then_, force);
+    std::ranges::copy(force.values(), state.values().begin() + first * state.component_size());
+  }
+  return state;
+}
+
 void CaseRun::write_fields(bool is_judged) {
-  const Checkpoint checkpoint =
+  Checkpoint checkpoint =
       due_.checkpoint
           ? batch_->finish_saving(member_, then_.clock)
           : Checkpoint{
@@ -146,13 +184,16 @@ void CaseRun::write_fields(bool is_judged) {
   if (!is_judged) {
     budget_.judge(then_, Squares::of(checkpoint.state, *spec_));
   }
-  if (due_.snapshot) {
+  if (due_.snapshot && wants_closure_force(*spec_)) {
+    record_->add_snapshot(with_closure_force(checkpoint.state), then_.clock);
+  } else if (due_.snapshot) {
     record_->add_snapshot(checkpoint.state, then_.clock);
   }
   if (due_.checkpoint) {
     if (status_after_ != Status::running) {
       record_->flush();
     }
+    checkpoint.row_sums = row_sums_;
     record_->save(checkpoint);
     unsaved_ = {};
   }

@@ -22,6 +22,7 @@ struct CaseOutcome {
   Progress progress;
   Index steps_taken = 0;
   double seconds = 0;                       // its share of its batch's time
+  double all_seconds = 0;                   // with that of its earlier legs
   std::optional<Statistics> last_row = {};  // without its spectra
 };
 
@@ -35,6 +36,9 @@ class CaseRun {
 
   bool is_due() const { return state().is_due(); }
   bool is_finishing() const { return status_after_ == Status::finished; }
+
+  /// Whether the snapshot that is due needs the closure's term, and so a measurement.
+  bool needs_closure_term() const;
 
   /// Since its start or its last checkpoint.
   double unsaved_seconds() const { return unsaved_.seconds(); }
@@ -65,12 +69,15 @@ class CaseRun {
   void note_start(const Squares& squares);
   void write_fields(bool is_judged);
   void warn_if_always_clipped() const;
+  void warn_if_nothing_averaged() const;
+  Spectrum with_closure_force(Spectrum state) const;
 
   const Case* spec_;
   RunRecord* record_;
   Batch* batch_;
   Index member_;
   RowForm form_;
+  Arrays row_sums_;
   CaseOutcome outcome_;
   Outputs next_;    // the target
   Outputs due_;     // what is being written

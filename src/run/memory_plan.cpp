@@ -4,9 +4,12 @@
 
 #include <ranges>
 
+#include "kernels/channel/averages.hpp"
+#include "src/analysis/row_averages.hpp"
 #include "src/backends/choice.hpp"
 #include "src/case/closure_keys.hpp"
 #include "src/flows/geometry_of.hpp"
+#include "src/records/snapshots.hpp"
 #include "src/stepping/batch.hpp"
 #include "src/stepping/row_form.hpp"
 #include "src/terms/host_force.hpp"
@@ -14,15 +17,20 @@
 namespace mzles {
 namespace {
 
-/// The spectra of a checkpoint on the host.
+/// A checkpoint on the host.
 std::size_t checkpoint_bytes(const Case& spec, const Geometry& geometry) {
   Index stored =
       geometry.layers * stepped_components(spec) * (1 + scheme_named(spec.time.scheme).depth);
-  for (const KeptArray& kept : RowForm(spec).kept_arrays()) {
+  const RowForm form(spec);
+  constexpr Index copies = 5 * MeanSums<double>::batches;  // of a row, while its means are written
+  Index numbers = averages_rows(spec) ? copies * form.row_size() : 0;
+  for (const KeptArray& kept : form.kept_arrays()) {
     stored += kept.components * kept.length;
+    numbers += kept.components == 0 ? kept.length : 0;
   }
   const Band band = geometry.resolved();
-  return bytes_of<Complex<double>>(stored * band.count_x() * geometry.share.rows(band.y) *
+  return bytes_of<double>(numbers) +
+         bytes_of<Complex<double>>(stored * band.count_x() * geometry.share.rows(band.y) *
                                    band.count_z());
 }
 
@@ -37,11 +45,13 @@ std::size_t grid_bytes(const Case& spec, const Geometry& geometry) {
                                                           : 5;
   const Index custom = Index{7} * advected_components(spec) *
                        ((has_custom_closure(spec) ? 1 : 0) + (spec.forcing.custom ? 1 : 0));
-  const Index scalar = has_scalar_field(spec) ? 1 : 0;  // a copy, for its variance
+  const Index scalar = has_scalar_field(spec) ? 1 : 0;     // a copy, for its variance
+  const Index force = wants_closure_force(spec) ? 10 : 0;  // with copies of it and of the state
   const auto [x, y, z] = geometry.points();
   const Index in_passing = geometry.share.is_shared() ? 6 : 0;  // planes between ranks
   return bytes_of<double>(
-      ((output + custom + scalar) * geometry.share.most_planes(x) + in_passing) * y * (z + 1));
+      ((output + custom + scalar + force) * geometry.share.most_planes(x) + in_passing) * y *
+      (z + 1));
 }
 
 bool has_slabs(const Case::Flow& flow) {
