@@ -119,7 +119,8 @@ class FileStore final : public SweepStore {
   RunRecord& begin(Index number, Index /*members*/) override {
     const auto on_save = [this, number, unsaved = Stopwatch()]() mutable {
       if (unsaved.seconds() >= most_held_) {
-        post(number, {}, running_.at(number)->arrays(), running_.at(number)->changes());
+        PackedRun& own = *running_.at(number);
+        post(number, pending_after(own.seconds()), own.arrays(), own.changes());
         unsaved = {};
       }
     };
@@ -128,6 +129,7 @@ class FileStore final : public SweepStore {
     if (const SweepParts::Entry* entry = entry_of(number);
         entry != nullptr && if_used_ == IfUsed::resume) {
       PackedCase stored = std::move(opened(*entry).read(entry->row, 1)[0]);
+      run->spend(stored.result.figures[seconds_figure].value_or(0));
       run->go_on_from(std::move(stored.arrays), stored.changes,
                       as_written(parse_case(stored.text, entry->source->path)));
     }
@@ -218,7 +220,11 @@ class FileStore final : public SweepStore {
     return open_cases;
   }
 
-  void post(Index number, const CaseResult& result, Arrays arrays, const std::string& changes) {
+  void post(Index number, CaseResult result, Arrays arrays, const std::string& changes) {
+    for (auto entry = arrays.lower_bound(std::string(averages_group));
+         entry != arrays.end() && entry->first.starts_with(averages_group); ++entry) {
+      note_average(result, entry->first, entry->second.values.at(0));
+    }
     Layout wider = layout_;
     wider.include(arrays);
     if (wider.bytes() * std::ssize(outbox_) > most_part_bytes) {
@@ -229,7 +235,7 @@ class FileStore final : public SweepStore {
     }
     layout_.include(arrays);
     const PackedCase& packed = outbox_[number] = {number, to_toml(sweep_->cases[number].spec),
-                                                  result, std::move(arrays), changes};
+                                                  std::move(result), std::move(arrays), changes};
     verdicts_[number] = {std::hash<std::string>{}(packed.text), true};
   }
 

@@ -73,8 +73,14 @@ class FolderStore final : public SweepStore {
     constexpr Index most_held_bytes = 64'000'000;  // by a whole batch
     members_ = members;
     mark_->require_same();
-    return *(running_[number] = std::make_unique<HeldRun>(folder_of(number), *mark_, most_held_,
-                                                          most_held_bytes / members));
+    const auto note_seconds = [](const RunRecord& run) {
+      write_result(run.path(), pending_after(run.seconds()));
+    };
+    RunRecord& run =
+        *(running_[number] = std::make_unique<HeldRun>(folder_of(number), *mark_, most_held_,
+                                                       most_held_bytes / members, note_seconds));
+    run.spend(if_used_ == IfUsed::resume ? stored_seconds(path_of(number)) : 0);
+    return run;
   }
 
   void end(Index number, const CaseResult& result) override {

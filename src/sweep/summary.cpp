@@ -69,40 +69,107 @@ CsvRow varied_cells(const Sweep& sweep, const SweepCase& entry, bool with_seed) 
   return row;
 }
 
-/// The finished cases that differ only in their seed.
-struct Ensemble {
-  CsvRow row;
-  std::vector<std::array<double, final_figures.size()>> results = {};
+std::vector<NamedValue> averages_in(const fs::path& folder) {
+  std::istringstream text(start_of(folder / "averages.csv", most_bytes));
+  std::array<std::string, 2> lines;
+  std::getline(std::getline(text, lines[0]), lines[1]);
+  std::istringstream names(lines[0]);
+  std::istringstream cells(lines[1]);
+  std::vector<NamedValue> averages;
+  for (std::string name, cell; std::getline(names, name, ',') && std::getline(cells, cell, ',');) {
+    if (const double value = parse_quantity(cell).value_or(NAN); !std::isnan(value)) {
+      averages.emplace_back(name, value);
+    }
+  }
+  return averages;
+}
 
-  void add(const CaseResult& result) {
-    auto& finals = results.emplace_back();
-    for (std::size_t i = 0; i < finals.size(); ++i) {
-      finals[i] = result.figures[first_final + i].value_or(NAN);
+/// The averages of all cases, which may differ in what they have.
+class AverageColumns {
+ public:
+  void add(const std::vector<NamedValue>& averages) {
+    for (const auto& [name, value] : averages) {
+      std::vector<double>& column = columns_["average_" + name];
+      column.resize(cases_, NAN);
+      column.push_back(value);
+    }
+    ++cases_;
+  }
+
+  /// Calls visit(name, value) for each column, with none where the case lacks it.
+  template <class Visit>
+  void for_each_of(std::size_t number, const Visit& visit) const {
+    for (const auto& [name, column] : columns_) {
+      const bool is_known = number < column.size() && !std::isnan(column[number]);
+      visit(name, is_known ? std::optional(column[number]) : std::nullopt);
     }
   }
 
-  CsvRow with_figures() const {
+ private:
+  std::map<std::string, std::vector<double>> columns_;
+  std::size_t cases_ = 0;
+};
+
+void add_spread(CsvRow& row, const std::string& stem, const std::vector<double>& values) {
+  const auto count = static_cast<double>(values.size());
+  double mean = 0;
+  double squares = 0;
+  for (const double value : values) {
+    mean += value / count;
+  }
+  for (const double value : values) {
+    squares += std::pow(value - mean, 2);
+  }
+  row.push_back(cell_of(stem + "_mean", count > 0 ? std::optional(mean) : std::nullopt));
+  row.push_back(cell_of(
+      stem + "_std", count > 1 ? std::optional(std::sqrt(squares / (count - 1))) : std::nullopt));
+}
+
+/// The finished cases that differ only in their seed.
+struct Ensemble {
+  CsvRow row;
+  std::vector<std::size_t> numbers = {};
+  std::array<std::vector<double>, final_figures.size()> finals = {};
+
+  void add(std::size_t number, const CaseResult& result) {
+    numbers.push_back(number);
+    for (std::size_t i = 0; i < finals.size(); ++i) {
+      finals[i].push_back(result.figures[first_final + i].value_or(NAN));
+    }
+  }
+
+  CsvRow with_figures(const AverageColumns& averages) const {
     CsvRow whole = row;
-    whole.emplace_back("cases", Index{std::ssize(results)});
-    for (std::size_t i = 0; i < final_figures.size(); ++i) {
-      const auto count = static_cast<double>(results.size());
-      double mean = 0;
-      double squares = 0;
-      for (const auto& finals : results) {
-        mean += finals[i] / count;
+    whole.emplace_back("cases", Index{std::ssize(numbers)});
+    for (std::size_t i = 0; i < finals.size(); ++i) {
+      add_spread(whole, final_figures[i].first, finals[i]);
+    }
+    std::map<std::string, std::vector<double>> known;
+    averages.for_each_of(0, [&](const std::string& name, auto /*value*/) { known[name]; });
+    for (const std::size_t number : numbers) {
+      averages.for_each_of(number, [&](const std::string& name, std::optional<double> value) {
+        if (value) {
+          known[name].push_back(*value);
+        }
+      });
+    }
+    for (const auto& [name, values] : known) {
+      if (!name.ends_with("_error")) {
+        add_spread(whole, name, values);
       }
-      for (const auto& finals : results) {
-        squares += std::pow(finals[i] - mean, 2);
-      }
-      const std::string stem = final_figures[i].first;
-      whole.push_back(cell_of(stem + "_mean", count > 0 ? std::optional(mean) : std::nullopt));
-      whole.push_back(cell_of(stem + "_std", count > 1
-                                                 ? std::optional(std::sqrt(squares / (count - 1)))
-                                                 : std::nullopt));
     }
     return whole;
   }
 };
+
+/// Puts more cells on the end of a line of CSV.
+std::string lengthened(std::string line, const std::string& more, bool has_more) {
+  if (has_more) {
+    line.back() = ',';
+    line += more;
+  }
+  return line;
+}
 
 }  // namespace
 
@@ -130,9 +197,9 @@ CaseResult result_of(const CaseOutcome& outcome, const Case& spec, Index batch_s
     *figure++ = is_known ? std::optional(*outcome.last_row.*member) : std::nullopt;
   }
   const auto mode_steps = static_cast<double>(mode_count(spec.flow) * outcome.steps_taken);
-  std::ranges::copy(
-      std::array{static_cast<double>(batch_size), outcome.seconds, mode_steps / outcome.seconds},
-      figure);
+  std::ranges::copy(std::array{static_cast<double>(batch_size), outcome.all_seconds,
+                               mode_steps / outcome.seconds},
+                    figure);
   return result;
 }
 
@@ -170,15 +237,29 @@ CaseResult read_result(const fs::path& folder, const Case& spec) {
   } catch (const toml::parse_error&) {
     return {};  // the case's checkpoint gives it again
   }
+  if (spec.output.statistics_from && result.status != "pending") {
+    result.averages = averages_in(folder);
+  }
   const bool is_whole =
       std::ranges::count(result.figures, false, &std::optional<double>::has_value) == 0 &&
       fs::exists(folder / "history.csv");
   return result.status == "done" && !is_whole ? CaseResult{} : result;
 }
 
+double stored_seconds(const fs::path& folder) {
+  try {
+    return toml::parse(start_of(folder / result_name, most_bytes))["figures"]["seconds"].value_or(
+        0.0);
+  } catch (const toml::parse_error&) {
+    return 0;
+  }
+}
+
 void write_summary(const fs::path& folder, const Sweep& sweep,
                    const std::function<CaseResult(Index)>& result_of_case) {
-  std::string summary;
+  std::string header;
+  std::vector<std::string> lines;
+  AverageColumns averages;
   std::vector<Ensemble> ensembles;
   std::map<std::string, std::size_t> places;
   for (Index number = 0; number < std::ssize(sweep.cases); ++number) {
@@ -191,20 +272,31 @@ void write_summary(const fs::path& folder, const Sweep& sweep,
       row.push_back(cell_of(figure_names()[i], result.figures[i]));
     }
     row.emplace_back("reason", result.reason);
-    summary += (summary.empty() ? csv_header(row) : "") + csv_line(row);
+    header = lines.empty() ? csv_header(row) : header;
+    lines.push_back(csv_line(row));
+    averages.add(result.averages);
 
     const CsvRow shared = varied_cells(sweep, entry, false);
     const auto [place, is_new] = places.try_emplace(csv_line(shared), ensembles.size());
     Ensemble& ensemble =
         is_new ? ensembles.emplace_back(Ensemble{shared}) : ensembles[place->second];
     if (result.status == "done") {
-      ensemble.add(result);
+      ensemble.add(static_cast<std::size_t>(number), result);
     }
   }
+  std::string summary;
+  for (std::size_t number = 0; number < lines.size(); ++number) {
+    CsvRow more;
+    averages.for_each_of(number, [&](const std::string& name, std::optional<double> value) {
+      more.push_back(cell_of(name, value));
+    });
+    summary += number == 0 ? lengthened(header, csv_header(more), !more.empty()) : "";
+    summary += lengthened(std::move(lines[number]), csv_line(more), !more.empty());
+  }
   replace_text(folder / "summary.csv", summary, true);
-  summary = csv_header(ensembles.at(0).with_figures());
+  summary = csv_header(ensembles.at(0).with_figures(averages));
   for (const Ensemble& ensemble : ensembles) {
-    summary += csv_line(ensemble.with_figures());
+    summary += csv_line(ensemble.with_figures(averages));
   }
   replace_text(folder / "ensembles.csv", summary, true);
 }

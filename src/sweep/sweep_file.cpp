@@ -32,6 +32,12 @@ std::vector<Value> gathered(const std::vector<PackedCase>& cases, const Part& pa
 
 }  // namespace
 
+void note_average(CaseResult& result, const std::string& dataset, double value) {
+  if (!std::isnan(value) && result.status != "pending") {
+    result.averages.emplace_back(dataset.substr(averages_group.size()), value);
+  }
+}
+
 void Layout::include(const std::string& name, const Shape& shape) {
   Shape& room = shapes_.try_emplace(name, shape).first->second;
   if (room.size() != shape.size()) {
@@ -143,6 +149,14 @@ std::vector<PackedCase> SweepFile::read_without_arrays(Index first, Index count)
     for (Index row = 0; row < count; ++row) {
       if (statuses[row] == "done" || !std::isnan(values[row])) {
         cases[row].result.figures[i] = values[row];
+      }
+    }
+  }
+  for (const auto& [name, shape] : layout_.shapes()) {
+    if (name.starts_with(averages_group)) {
+      const std::vector<double> values = file_.read_rows(name, first, count);
+      for (Index row = 0; row < count; ++row) {
+        note_average(cases[row].result, name, values[row]);
       }
     }
   }

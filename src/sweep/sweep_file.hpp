@@ -29,6 +29,11 @@ class Layout {
   std::map<std::string, Shape> shapes_;
 };
 
+inline constexpr std::string_view averages_group = "averages/";
+
+/// Gives the result the value of a dataset in that group, if it is known and the case has a result.
+void note_average(CaseResult& result, const std::string& dataset, double value);
+
 class SweepFile {
  public:
   /// It appears at close(), once all rows are written.
