@@ -20,9 +20,11 @@ from mzles.simulation import Simulation
 from mzles.stage import Stage
 from mzles.statistics import ChannelAverages, Spectra, Statistics
 from mzles.terms import cut, free_plans, nonlinear_term, plql, subgrid_term
+from mzles.windows import Averages
 
 __all__ = [
     "Array",
+    "Averages",
     "ChannelAverages",
     "InputError",
     "MemoryClosure",

@@ -81,7 +81,9 @@ def word_for(key: str, value: Any) -> str:
     return "" if value is None else value if is_name else in_toml(key, value)
 
 
-def words_of(overrides: Overrides | None, has_closure: bool, has_forcing: bool = False) -> list[str]:
+def words_of(
+    overrides: Overrides | None, has_closure: bool, has_forcing: bool = False
+) -> list[str]:
     if isinstance(overrides, Mapping):
         words = [f"{key}={word_for(key, value)}" for key, value in by_key(overrides).items()]
     else:

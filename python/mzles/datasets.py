@@ -21,6 +21,19 @@ Variables = dict[str, xr.DataArray]
 # The columns of a sweep's summary that are not those of a case's last row.
 OUTCOMES = ("status", "reason", "batch_size", "seconds", "mode_steps_per_second")
 
+# What each part's arrays are called.
+SERIES_PATTERNS = {
+    "spectra": "{}_spectrum",
+    "structure_functions": "{}_structure_function",
+    "pdfs": "pdf_{}",
+    "directional_spectra": "{}_spectrum",
+}
+PATTERNS = {
+    **dict.fromkeys(("history", "profiles", "profile_spectra", "budgets"), "{}"),
+    **SERIES_PATTERNS,
+    **{f"mean_{part}": f"average_{pattern}" for part, pattern in SERIES_PATTERNS.items()},
+}
+
 
 def dataset_of(results: Parts, with_fields: bool) -> xr.Dataset:
     if results.cases:
@@ -54,15 +67,11 @@ def _labelled(array: Array, **renamed: str) -> xr.DataArray:
 def _arrays(run: Parts, with_fields: bool) -> dict[str, Array]:
     """For all cases of a sweep's one file, each has a leading axis of cases."""
     found: dict[str, Array] = {}
-    for pattern, part in (
-        ("{}", run.history),
-        ("{}_spectrum", run.spectra),
-        ("{}", run.profiles),
-        ("{}", run.profile_spectra),
-    ):
-        for name, array in part.items():
+    for group, pattern in PATTERNS.items():
+        for name, array in getattr(run, group).items():
             if name not in array.axes:
-                found[pattern.format(name)] = array
+                stem = name.removesuffix("_error")
+                found[pattern.format(stem) + name[len(stem) :]] = array
     for name, value in run.averages.items():
         axes = {"case": np.arange(len(value))} if np.ndim(value) else {}
         found[f"average_{name}"] = Array(np.asarray(value), axes)
@@ -96,7 +105,7 @@ def _by_case(sweep: Parts, with_fields: bool) -> dict[str, Array]:
         has_counts = any(axis.endswith("_index") for a in at_once.values() for axis in a.axes)
         if not with_fields and not has_counts:
             return at_once
-        groups = ["history", "spectra", "profiles", "profile_spectra", "averages"]
+        groups = [*PATTERNS, "averages"]
         held = sweep.packed.holding([*groups, "fields"] if with_fields else groups)
         cases = (replace(run, packed=replace(held, row=row)) for row, run in enumerate(sweep.cases))
     parts: dict[str, dict[int, Array]] = {}
@@ -133,6 +142,8 @@ def _of_sweep(sweep: Parts, with_fields: bool) -> xr.Dataset:
     count = len(sweep.cases)
     variables = {name: _labelled(array) for name, array in _by_case(sweep, with_fields).items()}
     for name in names[names.index("status") :]:
+        if name.startswith("average_"):  # the cases have given those
+            continue
         values = sweep.summary[name].values
         if name == "reason" and values.dtype.kind == "f":  # empty cells are read as NaN
             values = np.full(count, "")

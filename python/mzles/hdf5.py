@@ -33,8 +33,15 @@ def open_hdf5(path: Path) -> Any:
     return file
 
 
+def dataset_names(group: Any) -> list[str]:
+    """With those of the groups within it."""
+    names: list[str] = []
+    group.visit(names.append)
+    return [name for name in names if isinstance(group[name], h5py.Dataset)]
+
+
 def datasets_in(path: Path) -> dict[str, Values]:
     if not path.exists():
         return {}
     with open_hdf5(path) as file:
-        return {name: dataset[()] for name, dataset in file.items()}
+        return {name: file[name][()] for name in dataset_names(file)}

@@ -1,6 +1,6 @@
 """The one file of a sweep, in which each dataset has a leading axis of cases."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mzles.arrays import Array, Values
-from mzles.hdf5 import open_hdf5
+from mzles.hdf5 import dataset_names, open_hdf5
 from mzles.stamps import refuse_replaced
 
 SWEEP_FILE = "sweep.h5"
@@ -68,6 +68,14 @@ class Packed:
             shapes = file.get(f"shapes/{self.prefix}{group}", {})
             return [name for name in shapes if self.row is None or shapes[name][self.row].all()]
 
+    def all_in(self, group: str) -> dict[str, Values]:
+        """Those of the groups within it too, by their paths from there."""
+        with self._open() as file:
+            shapes = file.get(f"shapes/{self.prefix}{group}")
+            names = [] if shapes is None else dataset_names(shapes)
+            names = [name for name in names if self.row is None or shapes[name][self.row].all()]
+        return {name: self.read(f"{group}/{name}") for name in names}
+
     def read(self, name: str, *first: int) -> Values:
         """`first` picks from the axes that follow that of the cases."""
         with self._open() as file:
@@ -92,25 +100,25 @@ class Packed:
         return Array(values, found)
 
 
-def named_axes(axes: tuple[str, ...], name: str) -> tuple[str, ...]:
-    """{} stands for the last letter of the dataset's name, as in the kx of uu_x."""
-    return tuple(axis.format(name[-1]) for axis in axes)
-
-
 class Group(Mapping[str, Array]):
     """Reads a dataset when it is asked for, as all of them may not fit in memory."""
 
     def __init__(
-        self, packed: Packed, group: str, axes: tuple[str, ...], without: str = ""
+        self,
+        packed: Packed,
+        group: str,
+        axes_of: Callable[[str], tuple[str, ...]],
+        without: tuple[str, ...] = (),
     ) -> None:
-        self.packed, self.group, self.axes = packed, group, axes
-        self.names = [name for name in packed.names(group) if name not in without.split()]
+        self.packed, self.group, self.axes_of = packed, group, axes_of
+        self.names = [name for name in packed.names(group) if name not in without]
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:
             raise KeyError(name)
         values = self.packed.read(f"{self.group}/{name}")
-        return self.packed.with_axes(values, self.group, named_axes(self.axes, name))
+        axes = self.axes_of(name)
+        return self.packed.with_axes(values if axes else values[..., 0], self.group, axes)
 
     def __contains__(self, name: object) -> bool:
         return name in self.names

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,8 +12,8 @@ import numpy as np
 from mzles.arrays import Array, Values
 from mzles.cases import keys_in
 from mzles.hdf5 import datasets_in, open_hdf5
-from mzles.packed import Group, Packed, named_axes
-from mzles.series_file import read_spectra
+from mzles.packed import Group, Packed
+from mzles.series_file import AXIS_NAMES, arrays_in, axes_in
 from mzles.stamps import Stamp, refuse_replaced
 from mzles.tables import read_csv, read_text
 
@@ -81,12 +81,26 @@ class Parts:
     def _table(self, name: str, axis: str = "") -> Mapping[str, Array]:
         path = self._path(f"{name}.csv")
         if self.packed and name != "summary":
-            return Group(self.packed, name, (axis,))
+            return Group(self.packed, name, lambda _: (axis,))
         columns = read_csv(path) if path.exists() else {}
         if self.packed and self.packed.row is None and not columns:
             columns = self.packed.outcomes()
         along = axis or next(iter(columns), "")
         return {key: Array(values, {along: columns[along]}) for key, values in columns.items()}
+
+    def _arrays(self, name: str) -> Mapping[str, Array]:
+        if self.packed:
+            return Group(self.packed, name, partial(axes_in, name), AXIS_NAMES)
+        return arrays_in(self._path(f"{name}.h5")) if self._is_written(name) else {}
+
+    def _is_written(self, name: str) -> bool:
+        """Otherwise a file of that name is someone else's."""
+        statistic = name.removeprefix("mean_").replace("_", "-")
+        is_always = statistic in ("spectra", "profile-spectra", "batches")
+        is_averaged = name.startswith("mean_") or name == "batches"
+        return (is_always or statistic in self.case.get("output.statistics", ())) and (
+            not is_averaged or "output.statistics_from" in self.case
+        )
 
     @cached_property
     def case(self) -> dict[str, Any]:
@@ -111,11 +125,42 @@ class Parts:
     @cached_property
     def spectra(self) -> Mapping[str, Array]:
         """Those of spectra.h5, such as `energy`, over time and k."""
-        if self.packed:
-            return Group(self.packed, "spectra", ("time", "k"), without="time k")
-        data = read_spectra(self._path("spectra.h5"))
-        axes: dict[str, Values] = {axis: data.pop(axis) for axis in ("time", "k") if axis in data}
-        return {name: Array(values, axes) for name, values in data.items()}
+        return self._arrays("spectra")
+
+    @cached_property
+    def structure_functions(self) -> Mapping[str, Array]:
+        """`longitudinal` and `transverse`, over time, order and r."""
+        return self._arrays("structure_functions")
+
+    @cached_property
+    def pdfs(self) -> Mapping[str, Array]:
+        """Such as `u` and `du_dx`, over time and value, and `u_rms` and `u_mean`, over time."""
+        return self._arrays("pdfs")
+
+    @cached_property
+    def directional_spectra(self) -> Mapping[str, Array]:
+        """Such as `uu_x`, over time and kx, and `energy_about_z`, over time, k_perp and kz."""
+        return self._arrays("directional_spectra")
+
+    @cached_property
+    def mean_spectra(self) -> Mapping[str, Array]:
+        """From output.statistics_from on, with errors such as `energy_error`."""
+        return self._arrays("mean_spectra")
+
+    @cached_property
+    def mean_structure_functions(self) -> Mapping[str, Array]:
+        """As `mean_spectra`."""
+        return self._arrays("mean_structure_functions")
+
+    @cached_property
+    def mean_pdfs(self) -> Mapping[str, Array]:
+        """As `mean_spectra`."""
+        return self._arrays("mean_pdfs")
+
+    @cached_property
+    def mean_directional_spectra(self) -> Mapping[str, Array]:
+        """As `mean_spectra`."""
+        return self._arrays("mean_directional_spectra")
 
     @cached_property
     def filtered(self) -> dict[int, Self]:
@@ -154,15 +199,21 @@ class Parts:
     @cached_property
     def profile_spectra(self) -> Mapping[str, Array]:
         """Each wavenumber's share of a channel's stresses, such as `uu_x` over y_plus and kx."""
-        axes = ("y_plus", "k{}")
+        return self._arrays("profile_spectra")
+
+    @cached_property
+    def budgets(self) -> Mapping[str, Array]:
+        """The columns of a channel's budgets.csv, over y_plus."""
+        return (
+            self._table("budgets", "y_plus") if self.packed or self._is_written("budgets") else {}
+        )
+
+    @cached_property
+    def batches(self) -> dict[str, Values]:
+        """The datasets of batches.h5, whose first axis counts the batches of time."""
         if self.packed:
-            return Group(self.packed, "profile_spectra", axes, without="y_plus kx kz")
-        data = datasets_in(self._path("profile_spectra.h5"))
-        return {
-            name: Array(values, {axis: data[axis] for axis in named_axes(axes, name)})
-            for name, values in data.items()
-            if values.ndim == 2
-        }
+            return self.packed.all_in("batches")
+        return datasets_in(self._path("batches.h5")) if self._is_written("batches") else {}
 
     @cached_property
     def averages(self) -> dict[str, Any]:

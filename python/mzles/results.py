@@ -1,5 +1,6 @@
 """A folder that `mzles run`, `kernel`, `apriori` or `sweep` wrote, or is still writing."""
 
+import math
 import os
 import re
 from dataclasses import replace
@@ -10,6 +11,7 @@ from mzles.errors import InputError
 from mzles.hdf5 import open_hdf5
 from mzles.packed import SWEEP_FILE, Packed
 from mzles.parts import Parts, Snapshot
+from mzles.windows import Averages, averaged
 
 if TYPE_CHECKING:
     import xarray
@@ -22,6 +24,14 @@ class Results(Parts):
 
     If other results have taken the folder by then, that raises `InputError`.
     """
+
+    def averaged(self, start: float = 0, end: float = math.inf) -> Averages:
+        """The run's averages with their errors, for this window of time.
+
+        A periodic flow's come from its rows. A channel's come from its stored batches of time,
+        and so begin no earlier than output.statistics_from.
+        """
+        return averaged(self, start, end)
 
     def to_xarray(self, fields: bool = False) -> "xarray.Dataset":
         """All parts as one dataset, with named axes and the case's keys as attributes.

@@ -40,7 +40,9 @@ def run(
     options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
     call = None if closure is None else ClosureCall(closure)
     force = None if forcing is None else ClosureCall(forcing, "forcing")
-    spec = core.Case(text_of(case), words_of(overrides, call is not None, force is not None), call, force)
+    spec = core.Case(
+        text_of(case), words_of(overrides, call is not None, force is not None), call, force
+    )
     job = Job(progress)
     _carry_out(job, lambda: core.run(spec, options, job.watch), bool(call or force))
     return _with_small_parts_read(load(folder))
@@ -90,7 +92,9 @@ def sweep(
     job = Job(progress)
     _carry_out(
         job,
-        lambda: core.sweep(texts, varied, words, call, force, size, bool(one_file), options, job.watch),
+        lambda: core.sweep(
+            texts, varied, words, call, force, size, bool(one_file), options, job.watch
+        ),
         bool(call or force),
     )
     return load(folder)
@@ -99,6 +103,7 @@ def sweep(
 def _with_small_parts_read(results: Results) -> Results:
     """They then outlast the next run into the same folder."""
     _ = results.case, results.history, results.profiles, results.averages, results.profile_spectra
+    _ = results.budgets, results.mean_spectra
     if (results.folder / "spectra.h5").stat().st_size < 10**7:
         _ = results.spectra
     return results

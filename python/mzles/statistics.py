@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mzles.arrays import Array, Values
+from mzles.series_file import axes_in
 
 
 def _entry(holder: object, part: str, name: str) -> Any:
@@ -62,6 +63,8 @@ class Statistics:
     """For each of output.filtered_modes: the filtered field, with the exact subgrid term."""
     columns: dict[str, float] = field(default_factory=dict, repr=False)
     """Every column of the history, in its order. Each is an attribute too."""
+    groups: dict[str, dict[str, Array]] = field(default_factory=dict, repr=False)
+    """What output.statistics adds, as in `groups["pdfs"]["u"]`."""
 
     def __getattr__(self, name: str) -> Any:
         return _entry(self, "columns", name)
@@ -74,6 +77,15 @@ class ChannelAverages:
     averages: dict[str, float]
     profiles: dict[str, Array] = field(repr=False)
     profile_spectra: dict[str, Array] = field(repr=False)
+
+
+def _group_of(group: str, axes: Mapping[str, Any], arrays: Mapping[str, Any]) -> dict[str, Array]:
+    """Each entry of the two is a shape with its values."""
+    found = {}
+    for name, (shape, values) in arrays.items():
+        own = ("y",) if group == "plane_means" else axes_in(group, name)[1:]
+        found[name] = Array(values.reshape(shape), {axis: axes[axis][1] for axis in own})
+    return found
 
 
 def statistics_of(entries: Mapping[str, Any], filtered_modes: Sequence[int] = ()) -> Statistics:
@@ -92,6 +104,7 @@ def statistics_of(entries: Mapping[str, Any], filtered_modes: Sequence[int] = ()
         spectra=Spectra(**named, others=others),
         filtered=dict(levels),
         columns=columns,
+        groups={name: _group_of(name, *group) for name, group in entries["groups"].items()},
     )
 
 

@@ -79,7 +79,9 @@ def test_a_simulation_goes_on_after_its_forcing_has_raised(update):
             raise ValueError("too late")
         return linear(stage)
 
-    simulation = mzles.Simulation("taylor-green", {**BOX, "closure.update": update}, forcing=fragile)
+    simulation = mzles.Simulation(
+        "taylor-green", {**BOX, "closure.update": update}, forcing=fragile
+    )
     twin = copy.copy(simulation)
     twin.advance_to(0.06)
     failing.append(True)

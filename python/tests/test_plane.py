@@ -13,7 +13,11 @@ SMALL |= {"forcing.wavenumber": 3}
 
 
 def derivative(field, axis):
-    k = 2j * np.pi * np.fft.fftfreq(field.shape[axis], SMALL["flow.length"][axis] / field.shape[axis])
+    k = (
+        2j
+        * np.pi
+        * np.fft.fftfreq(field.shape[axis], SMALL["flow.length"][axis] / field.shape[axis])
+    )
     return np.fft.ifft(np.expand_dims(k, 1 - axis) * np.fft.fft(field, axis=axis), axis=axis).real
 
 

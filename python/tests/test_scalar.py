@@ -105,8 +105,10 @@ def test_a_scalar_that_is_the_spanwise_velocity_stays_so(closure):
 def test_a_start_from_a_run_takes_its_scalar(tmp_path, case, keys):
     first = mzles.run(case, {**keys, "time.end": 0.1}, out=tmp_path / "first")
     theta = first.fields[-1]["scalar"].values.T
-    assert_allclose(first.spectra["scalar"][-1].sum() * first.spectra["scalar"].axes["k"][1],
-                    first.history["scalar_variance"][-1])
+    assert_allclose(
+        first.spectra["scalar"][-1].sum() * first.spectra["scalar"].axes["k"][1],
+        first.history["scalar_variance"][-1],
+    )
     np.save(tmp_path / "theta.npy", np.asfortranarray(theta))
     snapshot, checkpoint = tmp_path / "first/fields/field-0000.h5", tmp_path / "first/checkpoint.h5"
     starts = [{"initial.type": "file", "initial.path": file} for file in (snapshot, checkpoint)]
