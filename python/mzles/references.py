@@ -25,15 +25,31 @@ SPELLINGS = {
     "scalar_plus": r"(t|theta|θ|scalar)(\+|_?plus)",
     "minus_uv_plus": r"-u'?v'?(\+|_?plus)?",
     **{f"{a}_rms": rf"{a}('|\+?'?_?rms)(\+|_?plus)?" for a in "uvw"},
+    **{f"{a}_{moment}": f"{a}_{moment}" for a in "uvw" for moment in ("skewness", "flatness")},
 }
 FUNCTIONS = {
+    r"^s\(([uvw])\)": r"\1_skewness",
+    r"^f\(([uvw])\)": r"\1_flatness",
     r"^(?:rms|std)\(([uvw])[+']*\)": r"\1_rms",
     r"^([uvw])[+']*\s*\(rms\)": r"\1_rms",
     r"^var\(([uvw])[+']*\)": r"\1\1",
     r"^(?:mean|avg)\(([^)]*)\)": r"\1",
 }
 KINDS = {"history": "time,energy,dissipation", "profile": "y+,U+", "spectrum": "k"}
-PROFILES = ("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus", "scalar_plus")
+PROFILES = (
+    *("u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus", "scalar_plus"),
+    *(name for name in SPELLINGS if name.endswith(("_skewness", "_flatness"))),
+)
+
+# A budget's columns, in the words of mzles or of Moser's group. Those of one term are added up.
+BUDGET_TERMS = {
+    "production": r"produc(tion)?",
+    "dissipation": r"(viscous_?)?dissip(ation)?",
+    "turbulent_transport": r"t-diff|turbulent_?(transport|diffusion)",
+    "pressure": r"p-strain|p-diff|pressure(_?(strain|transport|diffusion))?",
+    "viscous_diffusion": r"v-diff|viscous_?(transport|diffusion)",
+    "closure": r"closure",
+}
 
 
 @dataclass(frozen=True)
@@ -112,15 +128,41 @@ def account_of(table: LooseTable, kind: str, used: dict[int, str]) -> str:
     return "; ".join(parts + ([f"left out: column {left_out}"] if left_out else []))
 
 
+def budget_columns(table: LooseTable) -> dict[int, str]:
+    """A column that does not name its stress is of the one in the file's name, or else of k."""
+    in_name = re.search("(uu|vv|ww|uv)", table.path.name.lower())
+    columns = {}
+    for place, name in enumerate(table.names):
+        for term, pattern in BUDGET_TERMS.items():
+            if found := re.fullmatch(rf"((k|uu|vv|ww|uv)_)?({pattern})\+?", name.lower()):
+                columns[place] = f"{found[2] or (in_name[1] if in_name else 'k')}_{term}"
+    return columns if any(name.endswith("_production") for name in columns.values()) else {}
+
+
+def read_budget(table: LooseTable, along: int, columns: dict[int, str]) -> Reference:
+    """A dissipation is drawn as a loss, whichever sign the table gives it."""
+    y = axis_in(table, along, "y_plus")
+    curves: Curves = {}
+    for name in dict.fromkeys(columns.values()):
+        values = np.sum([table.column(at) for at, own in columns.items() if own == name], axis=0)
+        is_loss = name.endswith("_dissipation")
+        sign = -1 if is_loss and np.nansum(values) * (-1 if name[:2] == "uv" else 1) > 0 else 1
+        curves[name] = [(y, sign * values)]
+    label = re.sub(r"\.(k|uu|vv|ww|uv)bal$", "", table.path.name)
+    return Reference(label, curves, account_of(table, "budget", {along: "y_plus"} | columns))
+
+
 def read_reference(path: Path, is_for_channel: bool, stated: str | None = None) -> Reference:
     """Profiles and histories are known by their headings. Any other table is k and spectra."""
     table = read_loose_table(path)
     names = stated_names(table, stated) if stated else table.names
     meanings = [meaning_of(name) for name in names]
     places = {name: meanings.index(name) for name in meanings if name}
+    if "y_plus" in places and not stated and (terms := budget_columns(table)):
+        return read_budget(table, places["y_plus"], terms)
     if "y_plus" in places or "time" in places:
         is_profile = "y_plus" in places
-        wanted = "_plus$|_rms$" if is_profile else "time|energy|dissipation"
+        wanted = "_(plus|rms|skewness|flatness)$" if is_profile else "time|energy|dissipation"
         used = {place: name for name, place in places.items() if re.search(wanted, name)}
         columns = {name: table.column(place) for place, name in used.items()}
         axis = "y_plus" if is_profile else "time"

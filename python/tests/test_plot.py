@@ -5,11 +5,11 @@ import pytest
 from matplotlib.figure import Figure
 
 import mzles
-from mzles.figure import add_legends, covers_a_curve
+from mzles.labels import labels_for
 from mzles.panels import NEEDS, PANELS
 from mzles.plot import main
 from mzles.references import Reference, meaning_of, read_reference
-from mzles.scene import Scene, labels_for
+from mzles.scene import Scene
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,11 @@ def test_each_kind_of_folder_gets_its_panels(results, tmp_path, capsys, name, pa
 
 def test_labels_say_what_differs_and_stay_text(results, tmp_path, monkeypatch):
     runs = [mzles.load(results / name) for name in ("box", "box-none", "box/filtered-6")]
-    assert labels_for(runs) == ["dynamic-tau", "none", "DNS cut to 6"]
+    assert labels_for(runs) == [
+        "dynamic-tau, 8×10×12",
+        "no closure, 8×10×12",
+        "dynamic-tau cut to 6³",
+    ]
     monkeypatch.chdir(tmp_path)
     shutil.copytree(results / "box", r"$\R&D$")
     (tmp_path / "mzles.png").write_text("mine")
@@ -150,29 +154,32 @@ def test_a_sweeps_fractions_go_on_a_numeric_axis(tmp_path):
     assert np.array_equal(axes.lines[0].get_xydata(), [[1 / 1600, 3], [1 / 800, 2], [0.01, 1]])
 
 
-def test_legends_keep_off_the_curves_and_references_have_their_own_markers():
-    x = np.linspace(0, 1, 200)
-    references = [
-        Reference(name, {"energy": [(x, np.sin(phase + 60 * x))]})
-        for phase, name in enumerate("abc")
-    ]
-    figure = Figure((7, 3), layout="constrained")
-    crowded, roomy = figure.subplots(1, 2)
-    Scene([], [], references).draw_references(crowded, "energy")
-    roomy.plot(x, x, label="a line")
-    assert len({line.get_marker() for line in crowded.lines}) == 3
-    figure.draw_without_rendering()
-    assert covers_a_curve(crowded.legend(), crowded)
-    add_legends(figure)
-    figure.draw_without_rendering()
-    assert not crowded.get_legend().get_window_extent().overlaps(crowded.bbox)
-    assert roomy.get_legend().get_window_extent().overlaps(roomy.bbox)
+def test_references_have_their_own_markers():
+    x = np.linspace(0, 1, 20)
+    axes = Figure().add_subplot()
+    references = [Reference(name, {"energy": [(x, x)]}) for name in "abc"]
+    Scene([], [], references).draw_references(axes, "energy")
+    assert len({line.get_marker() for line in axes.lines}) == 3
+
+
+def test_a_budget_is_known_by_its_columns_and_its_name(tmp_path):
+    heading = "# y y+ dissip produc p-strain p-diff t-diff v-diff bal\n"
+    (tmp_path / "dns.wwbal").write_text(heading + "0 1 3 4 5 6 7 8 0\n0 2 3 4 5 6 7 8 0\n")
+    curves = read_reference(tmp_path / "dns.wwbal", True).curves
+    assert {name: curve[0][1][0] for name, curve in curves.items()} == {
+        "ww_dissipation": -3,
+        "ww_production": 4,
+        "ww_pressure": 11,
+        "ww_turbulent_transport": 7,
+        "ww_viscous_diffusion": 8,
+    }
 
 
 @pytest.mark.parametrize(
     ("name", "meaning"),
     [
         ("rms(u)", "u_rms"),
+        ("S(v)", "v_skewness"),
         ("W' (RMS)", "w_rms"),
         ("var(v+)", "vv_plus"),
         ("mean(u'v')", "uv_plus"),

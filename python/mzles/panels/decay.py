@@ -1,14 +1,16 @@
-"""Histories and spectra."""
+"""Histories."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from mzles.results import Results
+from mzles.panels.curves import add_key, is_periodic, unlabelled
 from mzles.scene import Scene
 
 
-def is_periodic(run: Results) -> bool:
-    return run.case.get("flow.type") != "channel"
+def mark_window(axes: Axes, scene: Scene) -> None:
+    if scene.window and axes.lines:
+        first, last = np.clip(scene.window, *axes.dataLim.intervalx)
+        axes.axvspan(first, last, color="black", alpha=0.06, linewidth=0)
 
 
 def draw_column(
@@ -19,6 +21,7 @@ def draw_column(
         if is_wanted and np.any(run.history[name].values):
             axes.plot(run.history["time"].values, run.history[name].values, **style)
     axes.set(xlabel="$t$", ylabel=title)
+    mark_window(axes, scene)
 
 
 def energy(axes: Axes, scene: Scene) -> None:
@@ -36,6 +39,7 @@ def dissipation(axes: Axes, scene: Scene) -> None:
             axes.plot(run.history["time"].values, total, **style)
     if axes.lines:
         axes.set(xlim=axes.get_xlim(), xlabel="$t$", ylabel="total dissipation")
+        mark_window(axes, scene)
         scene.draw_references(axes, "dissipation")
 
 
@@ -57,47 +61,15 @@ def enstrophy(axes: Axes, scene: Scene) -> None:
 
 def tau(axes: Axes, scene: Scene) -> None:
     draw_column(axes, scene, "tau", r"$\tau$", periodic_only=False)
-    label: str | None = "Kolmogorov time"
+    drawn = len(axes.lines)
     for run, style in scene.having("history"):
         if run.case["flow.type"] == "box" and np.any(run.history["tau"].values):
             times = run.history["kolmogorov_time"]
-            axes.plot(times.axes["time"], times.values, "--", color=style["color"], label=label)
-            label = None
+            axes.plot(times.axes["time"], times.values, **unlabelled(style, "--"))
+    if len(axes.lines) > drawn:
+        add_key(axes, "dashed: the Kolmogorov time")
     axes.set_ylim(bottom=0)
 
 
-def draw_spectra(axes: Axes, scene: Scene, name: str) -> None:
-    found = [
-        (run.spectra[name], style)
-        for run, style in scene.having("spectra")
-        if is_periodic(run) and name in run.spectra and np.any(run.spectra[name].values)
-    ]
-    if found:
-        last = min(spectra.axes["time"][-1] for spectra, _ in found)
-        time = last if scene.time is None else scene.time
-        for spectra, style in found:
-            axes.plot(spectra.axes["k"][1:], spectra.at(time=time).values[1:], **style)
-        first = found[0][0]
-        axes.set(xlabel="$k$", title=f"$t = {first.axes['time'][first.nearest('time', time)]:g}$")
-
-
-def use_logarithms(axes: Axes, peak: float, title: str) -> None:
-    axes.set(xscale="log", ylabel=title)
-    if peak > 0:
-        axes.set_yscale("log", nonpositive="mask")
-        axes.set_ylim(max(axes.dataLim.ymin / 2, 1e-6 * peak), 2 * axes.dataLim.ymax)
-
-
-def spectrum(axes: Axes, scene: Scene) -> None:
-    draw_spectra(axes, scene, "energy")
-    if axes.lines:
-        peak = axes.dataLim.ymax
-        scene.draw_references(axes, "spectrum")
-        use_logarithms(axes, peak, "$E(k)$")
-
-
-def transfer(axes: Axes, scene: Scene) -> None:
-    draw_spectra(axes, scene, "sgs_transfer")
-    if axes.lines:
-        axes.axhline(0, color="black", linewidth=0.4)
-        axes.set_ylabel("subgrid transfer")
+def skewness(axes: Axes, scene: Scene) -> None:
+    draw_column(axes, scene, "skewness", r"skewness of $\partial u_i/\partial x_i$")

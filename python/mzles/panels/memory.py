@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mzles.arrays import Values
+from mzles.panels.curves import add_key
 from mzles.results import Results
 from mzles.scene import Scene, colour
 
@@ -16,7 +17,8 @@ def each_size(scene: Scene) -> Iterator[tuple[Results, int, dict[str, Any]]]:
         (run, size, style["label"]) for run, style in scene.having("kernel") for size in run.kernel
     ]
     is_alone = len({run for run, _, _ in found}) == 1
-    for number, (run, size, label) in enumerate(found):
+    others = len(set(scene.all_labels) - set(scene.labels))  # whose colours are taken
+    for number, (run, size, label) in enumerate(found, others + (others > 0)):
         yield (
             run,
             size,
@@ -49,36 +51,28 @@ def integrand(axes: Axes, scene: Scene) -> None:
             title=f"$t = {times[place]:g}$",
         )
     if axes.lines:
-        axes.axhline(1, color="black", linestyle="--", linewidth=0.8, label="$t$-model")
+        axes.axhline(1, color="black", linestyle="--", linewidth=0.8)
+        add_key(axes, "dashed: the $t$-model")
 
 
-def draw_against_time(
-    axes: Axes, scene: Scene, columns: dict[str, tuple[str, str]], title: str
-) -> None:
-    """`columns` gives each its line and its name. The first is solid."""
+def draw_against_time(axes: Axes, scene: Scene, columns: list[str], title: str, key: str) -> None:
+    """The columns are solid, dashed and dotted."""
     for run, size, style in each_size(scene):
         rows = rows_of(run, size)
-        for column, (line, _) in columns.items():
+        for column, line in zip(columns, ("-", "--", ":"), strict=False):
             label = style["label"] if line == "-" else None
             axes.plot(rows["time"], rows[column], line, color=style["color"], label=label)
-    if axes.lines:
-        for line, name in columns.values():
-            axes.plot([], [], line, color="black", label=name)
-    axes.set(xlabel="$t$", ylabel=title)
+    axes.set(xlabel="$t$", ylabel=title, title=key)
 
 
 def transfer(axes: Axes, scene: Scene) -> None:
-    columns = {"transfer_reconstructed": ("-", "reconstructed"), "transfer_exact": ("--", "exact")}
-    draw_against_time(axes, scene, columns, "subgrid transfer")
+    columns = ["transfer_reconstructed", "transfer_exact"]
+    draw_against_time(axes, scene, columns, "subgrid transfer", "reconstructed; dashed: exact")
 
 
 def length(axes: Axes, scene: Scene) -> None:
-    columns = {
-        "memory_length": ("-", "95% of the integral"),
-        "tau_r": ("--", r"$\tau_r$"),
-        "tau_dynamic": (":", r"dynamic $\tau$"),
-    }
-    draw_against_time(axes, scene, columns, "memory length")
+    key = "95% of the integral\n" r"dashed: $\tau_r$; dotted: dynamic $\tau$"
+    draw_against_time(axes, scene, ["memory_length", "tau_r", "tau_dynamic"], "memory length", key)
 
 
 def collapse(axes: Axes, scene: Scene) -> None:
@@ -110,19 +104,13 @@ def stinis(axes: Axes, scene: Scene) -> None:
         time = times[-1] if scene.time is None else times[times.nearest("time", scene.time)]
         rows = {name: column[times.values == time] for name, column in run.memory.items()}
         markov = (time - run.case["time.start"]) * rows["transfer_markov"]
-        axes.plot(
-            rows["modes"], rows["stinis_coefficient"], "o-", color=colour(0), label="reconstructed"
-        )
-        axes.plot(
-            rows["modes"], rows["transfer_exact"] / markov, "s--", color=colour(1), label="exact"
-        )
-        axes.plot(
-            rows["modes"],
-            rows["tau_dynamic"] * rows["transfer_markov"] / (2 * markov),
-            "^:",
-            color=colour(2),
-            label=r"dynamic $\tau$",
-        )
+        dynamic = rows["tau_dynamic"] * rows["transfer_markov"] / (2 * markov)
+        for marks, ratios, label in (
+            ("o-", rows["stinis_coefficient"], "reconstructed ratio"),
+            ("s--", rows["transfer_exact"] / markov, "exact ratio"),
+            ("^:", dynamic, r"dynamic $\tau$'s ratio"),
+        ):
+            axes.plot(rows["modes"], ratios, marks, color="black", label=label)
         axes.set(yscale="log", ylabel="memory over the $t$-model's", title=f"$t = {time:g}$")
         use_log_sizes(axes, rows["modes"])
 

@@ -1,12 +1,15 @@
 """A scalar's history, spectrum, profile and picture."""
 
-import numpy as np
+from dataclasses import replace
+
 from matplotlib.axes import Axes
 
-from mzles.panels.channel import has_wall_units
-from mzles.panels.decay import draw_column, draw_spectra, use_logarithms
-from mzles.panels.fields import paint, resampled, snapshot_of
-from mzles.scene import Scene
+from mzles.panels import fields
+from mzles.panels.channel import draw_profile, errors_of, has_wall_units, use_wall_axis
+from mzles.panels.curves import line, use_logarithms
+from mzles.panels.decay import draw_column
+from mzles.panels.spectra import draw_spectra
+from mzles.scene import Cut, Scene
 
 
 def variance(axes: Axes, scene: Scene) -> None:
@@ -28,29 +31,20 @@ def profile(axes: Axes, scene: Scene) -> None:
     found = [(run, style) for run, style in scene.having("profiles") if "scalar" in run.profiles]
     if not found:
         return
-    if not has_wall_units(found[0][0]):
-        for run, style in found:
-            axes.plot(run.profiles["y"].values, run.profiles["scalar"].values, **style)
-        axes.set(xlabel="distance from the lower wall", ylabel=r"mean $\theta$")
-        return
+    is_sheared = has_wall_units(found[0][0])
     for run, style in found:
-        axes.plot(run.profiles["y_plus"].values, run.profiles["scalar_plus"].values, **style)
-    scene.draw_references(axes, "scalar_plus")
-    axes.set(xscale="log", xlim=(0.8, 1.1 * axes.dataLim.xmax))
-    axes.set(xlabel="$y^+$", ylabel=r"$\theta^+$")
+        means = scene.averages_of(run).profiles
+        if is_sheared:
+            draw_profile(axes, means, "scalar_plus", **style)
+        else:
+            errors = errors_of(means, "scalar")
+            line(axes, means["y"].values, means["scalar"].values, errors, **style)
+    if is_sheared:
+        scene.draw_references(axes, "scalar_plus")
+        use_wall_axis(axes, r"$\theta^+$")
+    else:
+        axes.set(xlabel="distance from the lower wall", ylabel=r"mean $\theta$")
 
 
 def picture(axes: Axes, scene: Scene) -> None:
-    """In the plane z = 0, less its mean there."""
-    for run, style in scene.having("fields"):
-        snapshot = snapshot_of(run, scene)
-        if "scalar" not in snapshot.names or min(run.case["flow.modes"][:2]) < 3:
-            continue
-        theta = snapshot["scalar"]
-        theta = resampled(theta.at(z=0) if "z" in theta.axes else theta, "x")
-        if run.case["flow.type"] != "channel":
-            theta = resampled(theta, "y")
-        values = theta.values - np.mean(theta.values)
-        paint(axes, theta.axes["x"], theta.axes["y"], values, r"$\theta$ less its mean")
-        axes.set(xlabel="$x$", ylabel="$y$", title=f"{style['label']}, $t = {snapshot.time:g}$")
-        return
+    fields.cut(axes, replace(scene, cut=Cut("scalar", "z")))

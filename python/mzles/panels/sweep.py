@@ -44,7 +44,9 @@ def summary(axes: Axes, scene: Scene) -> None:
                 [group.std(ddof=min(1, len(group) - 1)) for group in groups],
                 fmt="o" if x.dtype.kind == "U" else "o-",
                 capsize=2,
-                color=colour(number),
+                color=colour(number, len(set(names))),
                 label=as_text(name),
             )
         axes.set(xlabel=along, ylabel="final energy")
+        if table[along].dtype.kind == "U":
+            axes.tick_params(axis="x", labelrotation=90 if len(set(table[along])) > 2 else 0)
