@@ -6,7 +6,17 @@ import sys
 from pathlib import Path
 
 from mzles.errors import InputError
-from mzles.reproduce import box, burgers, channel, channel_closures, closures, flows, kernel
+from mzles.reproduce import (
+    box,
+    budgets,
+    burgers,
+    channel,
+    channel_closures,
+    closures,
+    flows,
+    forced_dns,
+    kernel,
+)
 from mzles.reproduce.study import Study
 
 STUDIES = {
@@ -17,6 +27,8 @@ STUDIES = {
     "closures": closures,
     "channel-closures": channel_closures,
     "flows": flows,
+    "forced-dns": forced_dns,
+    "budgets": budgets,
 }
 
 

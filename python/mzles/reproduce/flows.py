@@ -63,7 +63,9 @@ def decay_in_plane(study: Study) -> Iterator[Trial]:
     eddies: Settings = {"initial.energy": 0.5, "initial.peak_wavenumber": 6, "time.end": 1}
     runs, starts = [], []
     for seed in SEEDS:
-        spin_up = study.run(f"plane-{seed}-spin-up", "plane", fine | eddies | {"initial.seed": seed})
+        spin_up = study.run(
+            f"plane-{seed}-spin-up", "plane", fine | eddies | {"initial.seed": seed}
+        )
         start = starting_from(spin_up) | {"initial.energy": "", "time.end": 4}
         record: Settings = {"output.filtered_modes": PLANE_MODES}
         runs.append(study.run(f"plane-{seed}-dns", "plane", fine | start | record))
