@@ -43,6 +43,7 @@ struct alignas(32) ClosureFit {
   bool is_guessed = false;    // its stiffness, which the caller did not state
   ForceWork work = {};
   std::array<double, 2> own{};  // what a closure measures for its own columns of the history
+  double slope = 0;             // dc / d(the closure's constant), for gradients
 };
 
 /// c = numerator / denominator, or 0 where that is negative or the denominator is noise. It works

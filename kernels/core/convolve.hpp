@@ -136,14 +136,14 @@ class Convolution {
 };
 
 /// Two products in a row. relay(mode, outputs) turns the first one's outputs into as many inputs
-/// of the second, which also sees what the first one keeps: the velocity, which leads its inputs,
+/// of the second, which also sees what the first one keeps: so many of its leading inputs,
 /// or what it chooses. The relayed fields never exist as a spectral field.
-template <class Device, class Flow, class First>
+template <class Device, class Flow, class First, int Leading = Flow::components>
 class ChainedConvolution {
   using Grid = typename Device::template Grid<Flow>;
 
   static constexpr bool is_chosen = chooses_kept<First>;
-  static constexpr int kept = kept_count<First>(Flow::components);
+  static constexpr int kept = kept_count<First>(Leading);
 
  public:
   ChainedConvolution(Device& device, const FieldSet& inputs, const FieldSet& relayed,
@@ -155,9 +155,10 @@ class ChainedConvolution {
         relayed_(grid_.operand(relayed)),
         outputs_(grid_.operand_replacing(inputs_, outputs)) {}
 
-  template <class Load, class Product, class Relay, class Second, class Store, class Total>
+  template <class Load, class Product, class Relay, class Second, class Store, class Peaks,
+            class Total>
   void convolve(const Load& load, const Product& first, const Relay& relay, const Second& second,
-                const Store& store, double* peaks, Total sums) {
+                const Store& store, Peaks peaks, Total sums) {
     static_assert(std::is_base_of_v<First, Product>);
     grid_.run([&](const auto& moves) {
       moves.lift(inputs_, load)

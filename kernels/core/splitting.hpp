@@ -43,6 +43,11 @@ struct DrainTerms {
   }
 };
 
+/// x, from h c. It is 0 for a term that does not drain.
+MZLES_KERNEL double split_exponent(double impulse, const DrainSums& sums) {
+  return sums[0] < 0 ? impulse * sums[1] / -sums[0] : 0;
+}
+
 /// Begins the next step if `is_first`, and leaves g h c in the place of the coefficient.
 struct SplitControl : StageControl {
   const DrainSums* drains;
@@ -84,7 +89,7 @@ struct SplitControl : StageControl {
     const double span = state.attempt.split_span;
     const double impulse = span * bearable_coefficient(state, fit, span);
     const double drain = -sums[0];
-    const double x = drain > 0 && !fit.is_any_force ? impulse * sums[1] / drain : 0;
+    const double x = fit.is_any_force ? 0 : split_exponent(impulse, sums);
     // Euler's step makes the energy h^2 |s|^2, which must be small beside the force's own work.
     const bool makes_energy = fit.is_any_force && impulse * sums[1] > std::abs(drain);
     state.coarse_splits += x > coarse_split ? 1 : 0;

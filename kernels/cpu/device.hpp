@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <stdexcept>
 #include <vector>
 
+#include "kernels/core/gpu_values.hpp"
 #include "kernels/core/spectrum.hpp"
 #include "kernels/core/team.hpp"
 #include "kernels/cpu/chebyshev_transform.hpp"
@@ -32,6 +34,15 @@ class Device : public Context {
   /// Names a phase for a profiler.
   struct Range {
     explicit Range(const char* /*name*/) {}
+  };
+
+  /// Between a field and the caller's values on a GPU, which only that back end can reach.
+  struct Points {
+    Points(Context& /*context*/, int /*components*/) {
+      throw std::invalid_argument("the CPU back end cannot take values on a GPU");
+    }
+    static void read(const GpuValues& /*from*/, const FieldView<Real>& /*to*/) {}
+    static void write(const FieldView<Real>& /*from*/, const GpuValues& /*to*/) {}
   };
 
   /// A buffer on its way to or from the host.

@@ -5,6 +5,7 @@
 
 #include "kernels/cuda/chebyshev_transform.cuh"
 #include "kernels/cuda/grid.cuh"
+#include "kernels/cuda/points.cuh"
 #include "kernels/cuda/shells.cuh"
 #include "kernels/cuda/teams.cuh"
 
@@ -45,6 +46,7 @@ class Device : public Context {
   using ChebyshevTransform = cuda::ChebyshevTransform<Real>;
   using Graph = cuda::Graph;
   using Entries = cuda::Entries;
+  using Points = cuda::Points<Real>;
   using FieldTransfer = cuda::FieldTransfer<Real>;
   template <class T>
   using Transfer = cuda::Transfer<T>;

@@ -68,6 +68,11 @@ struct ClosureDimensions {
   std::array<Dimension, 8> means = {};  // of Clock::closure_means
 };
 
+/// What c w is in a periodic flow, as far as a gradient must know. `plql` and `eddy_viscosity` say
+/// what w is, with a c that does not depend on the field, and whose fit gives its slope. `germano`
+/// is dynamic tau's quotient times PLQL. Any other closure has no gradient.
+enum class ClosureForm : std::uint8_t { other, none, plql, germano, eddy_viscosity };
+
 struct ClosureDeclaration {
   std::string_view name;
   std::vector<ClosureKey> keys = {};
@@ -86,6 +91,7 @@ struct ClosureDeclaration {
   ClosureDimensions dimensions = {};
   /// A warning of what it cannot do on this grid, or "".
   std::string (*caveat)(const ClosureSettings&, const Geometry&) = nullptr;
+  ClosureForm form = ClosureForm::other;
 };
 
 /// In the order of their list in src/closures.

@@ -51,6 +51,8 @@ struct TermEffect {
   double drag = 0;
   double hyperviscosity = 0;
   int hyperviscosity_order = 0;
+  /// True for a part of L and for a `force` that is linear in u, which then need nothing more.
+  bool has_gradient = false;
 };
 
 struct TermColumn {

@@ -68,7 +68,8 @@ struct DynamicTau {
                          .is_for = measures_exponent,
                          .averaged = 0}},
             .dimensions = dimensions,
-            .caveat = second_level_caveat};
+            .caveat = second_level_caveat,
+            .form = ClosureForm::germano};
   }
 
   template <class Device, class Flow>

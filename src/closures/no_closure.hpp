@@ -10,7 +10,9 @@ namespace mzles {
 struct NoClosure {
   static constexpr std::string_view name = "none";
 
-  static ClosureDeclaration declaration() { return {.name = name, .needs_exact_products = false}; }
+  static ClosureDeclaration declaration() {
+    return {.name = name, .needs_exact_products = false, .form = ClosureForm::none};
+  }
 
   template <class Device, class Flow>
   class Model : public ClosureModel<Device, Flow> {

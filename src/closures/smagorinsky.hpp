@@ -21,7 +21,9 @@ struct SmagorinskyFit {
 
   MZLES_KERNEL void operator()(Index member) const {
     const double constant = states[member].closure_constant;
-    fits[member] = {.coefficient = constant * constant / prandtl, .stiffness = stiffness(member)};
+    fits[member] = {.coefficient = constant * constant / prandtl,
+                    .stiffness = stiffness(member),
+                    .slope = 2 * constant / prandtl};
   }
 };
 
@@ -38,7 +40,8 @@ struct Smagorinsky {
                       .fallback = 0.6,
                       .limit = above(0),
                       .is_for_scalar_alone = true}},
-            .needs_exact_products = false};
+            .needs_exact_products = false,
+            .form = ClosureForm::eddy_viscosity};
   }
 
   /// What the eddy viscosity is divided by, for each field.

@@ -17,11 +17,14 @@ struct TModel {
   static ClosureDeclaration declaration() {
     return {.name = name,
             .keys = with_plql_keys({{.name = "coefficient", .fallback = 1.0, .is_constant = true}}),
-            .dimensions = {.coefficient = {.time = 1}}};
+            .dimensions = {.coefficient = {.time = 1}},
+            .form = ClosureForm::plql};
   }
 
   MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
-    return {.coefficient = state.closure_constant * state.clock.time, .stiffness = rho};
+    return {.coefficient = state.closure_constant * state.clock.time,
+            .stiffness = rho,
+            .slope = state.clock.time};
   }
 
   template <class Device, class Flow>

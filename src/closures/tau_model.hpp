@@ -15,12 +15,13 @@ struct TauModel {
   static ClosureDeclaration declaration() {
     return {.name = name,
             .keys = with_plql_keys({{.name = "tau", .limit = above(0), .is_constant = true}}),
-            .dimensions = {.coefficient = {.time = 1}, .constant = {.time = 1}}};
+            .dimensions = {.coefficient = {.time = 1}, .constant = {.time = 1}},
+            .form = ClosureForm::plql};
   }
 
   MZLES_KERNEL static ClosureFit fit(const CaseState& state, double rho) {
     const double tau = state.closure_constant;
-    return {.coefficient = tau / 2, .stiffness = rho, .tau = tau};
+    return {.coefficient = tau / 2, .stiffness = rho, .tau = tau, .slope = 0.5};
   }
 
   template <class Device, class Flow>

@@ -94,6 +94,16 @@ struct Box {
     return diagonal / 3 + 2 * (inner(a[2], b[2]) + inner(a[3], b[3]) + inner(a[4], b[4]));
   }
 
+  /// That tensor, without its trace, applied to u. The transpose of the tangent of B is made of it.
+  template <class Value>
+  MZLES_KERNEL static std::array<Value, 3> strain_times(const std::array<Value, fluxes>& strain,
+                                                        const std::array<Value, 3>& u) {
+    const auto& [xx, yy, xy, xz, yz] = strain;
+    const Value zz = (xx + yy) * ((Value{} - 1) / 3);
+    return {(xx + zz) * u[0] + xy * u[1] + xz * u[2], xy * u[0] + (yy + zz) * u[1] + yz * u[2],
+            xz * u[0] + yz * u[1] + zz * u[2]};
+  }
+
   /// |S|^2 = 2 S:S
   template <class Value>
   MZLES_KERNEL static Value strain_rate_squared(const std::array<Value, fluxes>& strain) {

@@ -69,6 +69,12 @@ struct Burgers {
   }
 
   template <class Value>
+  MZLES_KERNEL static std::array<Value, 1> strain_times(const std::array<Value, 1>& slope,
+                                                        const std::array<Value, 1>& u) {
+    return {slope[0] * u[0]};
+  }
+
+  template <class Value>
   MZLES_KERNEL static Value strain_rate_squared(const std::array<Value, 1>& slope) {
     return contract(slope, slope);
   }

@@ -71,6 +71,13 @@ struct PlaneFlow {
   }
 
   template <class Value>
+  MZLES_KERNEL static std::array<Value, 2> strain_times(const std::array<Value, fluxes>& strain,
+                                                        const std::array<Value, 2>& u) {
+    const auto& [xx, xy] = strain;
+    return {xx / 2 * u[0] + xy * u[1], xy * u[0] - xx / 2 * u[1]};
+  }
+
+  template <class Value>
   MZLES_KERNEL static Value strain_rate_squared(const std::array<Value, fluxes>& strain) {
     return contract(strain, strain) / 2;
   }

@@ -86,7 +86,8 @@ std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec) {
 }
 
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
-                                    const RankShare& share) {
+                                    const RankShare& share,
+                                    const std::optional<GradientSpec>& gradients) {
   const RowForm form(spec);
   EngineSpec engine{declaration_of(spec.flow).bilinear,
                     fields_of(spec),
@@ -102,6 +103,7 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
                     form.summed_outputs()};
   engine.statistics = spec.output.statistics;
   engine.sampled_outputs = form.sampled_outputs();
+  engine.gradients = gradients;
   engine.has_forces = may_have_forces(spec);
   engine.can_reject_steps = engine.has_tolerance = spec.time.tolerance.has_value();
   engine.has_scalar = has_scalar_field(spec);
@@ -126,7 +128,8 @@ std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Place
   const auto make = [&](const EngineSpec& on_device) {
     return module.engine(on_device, choice_in_module(placement));
   };
-  return engine.is_single || engine.has_single_closure ? in_own_units(engine, make) : make(engine);
+  const bool is_scaled = (engine.is_single || engine.has_single_closure) && !gradients;
+  return is_scaled ? in_own_units(engine, make) : make(engine);
 }
 
 Batch::Batch(const std::vector<Case>& cases, std::unique_ptr<Engine> engine)

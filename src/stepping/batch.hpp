@@ -16,7 +16,8 @@ namespace mzles {
 /// Plans a batch of cases that have the batch_signature() of `spec`. With a
 /// custom closure or forcing it has one member.
 std::unique_ptr<Engine> make_engine(const Case& spec, Index members, const Placement& placement,
-                                    const RankShare& share = {});
+                                    const RankShare& share = {},
+                                    const std::optional<GradientSpec>& gradients = {});
 
 /// Those of the case's scheme, or of the one that gives it its first steps.
 std::vector<SchemeStage> runge_kutta_stages_of(const Case& spec);

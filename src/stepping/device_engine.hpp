@@ -16,6 +16,7 @@ class DeviceEngine final : public Engine {
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
         samplers_(device_, spec),
+        gradients_(make_gradients<typename Device::Real>(device_, stepper_, spec)),
         calls_host_(spec.closure.host != nullptr || spec.host_force != nullptr ||
                     spec.geometry.share.is_shared()),
         reuses_closure_(spec.splits_closure && spec.closure.host == nullptr),
@@ -50,7 +51,7 @@ class DeviceEngine final : public Engine {
     const Range range(is_multistep ? "Adams-Bashforth step" : "Runge-Kutta step");
     const bool is_measured = std::exchange(has_closure_at_hand_, false);
     const auto calls = [&] { stepper_.step(is_multistep, is_measured); };
-    if (calls_host_) {  // a graph cannot wait for it
+    if (calls_host_ || stepper_.is_watched()) {  // a graph can neither wait nor move along a tape
       calls();
     } else {
       device_.replay(graphs_[is_multistep || is_measured ? 1 : 0], calls);
@@ -124,6 +125,8 @@ class DeviceEngine final : public Engine {
     return stepper_.domain().finish_sums_download(member);
   }
 
+  GradientEngine* gradients() override { return gradients_.get(); }
+
  private:
   using Range = typename Device::Range;
   using FieldTransfer = typename Device::FieldTransfer;
@@ -135,8 +138,9 @@ class DeviceEngine final : public Engine {
   }
 
   Device device_;
-  Stepper<Device, Flow> stepper_;
+  DeviceStepper<Device, Flow> stepper_;
   Samplers<typename Device::Real> samplers_;
+  std::unique_ptr<GradientEngine> gradients_;
   bool calls_host_;      // for a closure or a forcing, or for the other ranks
   bool reuses_closure_;  // of a measurement, in the step after it
   bool has_closure_at_hand_ = false;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,22 @@
 #include "src/outputs/declaration.hpp"
 
 namespace mzles {
+
+class GradientEngine;
+
+/// What an engine plans for, beside its steps, to give derivatives of them.
+struct GradientSpec {
+  ClosureForm form = ClosureForm::none;
+  LinearOperator by_viscosity = {};  // the derivatives of L's coefficients
+  bool has_tangent = false;
+  bool has_adjoint = false;
+  bool has_force = false;
+  bool tapes_for_viscosity = false;
+  bool takes_gpu_values = false;
+  Index parts = 0;  // of steps, on the tape
+  Index closure_parts = 0;
+  Index checkpoints = 0;
+};
 
 /// An output that has the device sum terms of its own.
 struct SummedOutput {
@@ -59,6 +76,7 @@ struct EngineSpec {
   std::vector<std::string> statistics = {};
   std::vector<SampledOutput> sampled_outputs = {};
   bool has_forces = false;  // as OutputSetting has it
+  std::optional<GradientSpec> gradients = {};
 };
 
 /// The state has the components of all the fields in turn. The terms b and w are those of
@@ -151,6 +169,9 @@ class Engine : public DeviceWork {
   virtual void upload_sums(Index member, const RunningSums& sums) = 0;
   virtual void start_sums_download() = 0;
   virtual RunningSums finish_sums_download(Index member) = 0;
+
+  /// If the spec asks for them.
+  virtual GradientEngine* gradients() { return nullptr; }
 };
 
 }  // namespace mzles

@@ -22,6 +22,7 @@ class State {
         cases_(device.template buffer<CaseState>(device.members())) {}
 
   const Field<Real>& u() const { return u_; }
+  const Field<Real>& q() const { return q_; }
   const Field<Real>& samples() const { return samples_; }
   const Buffer<CaseState>& cases() const { return cases_; }
 

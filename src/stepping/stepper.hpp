@@ -8,19 +8,20 @@
 #include "src/stepping/equation.hpp"
 #include "src/stepping/error_control.hpp"
 #include "src/stepping/periodic_domain.hpp"
+#include "src/stepping/step_watcher.hpp"
 #include "src/stepping/walled_domain.hpp"
 
 namespace mzles {
 
 template <class Device, class Flow>
-class Stepper {
+class DeviceStepper final : public WatchedStepper<typename Device::Real> {
   using Real = typename Device::Real;
 
  public:
   using Domain =
       std::conditional_t<is_walled<Flow>, WalledDomain<Device, Flow>, PeriodicDomain<Device, Flow>>;
 
-  Stepper(Device& device, const EngineSpec& spec)
+  DeviceStepper(Device& device, const EngineSpec& spec)
       : scheme_(spec.scheme),
         stages_(spec.stages),
         splits_closure_(spec.splits_closure),
@@ -40,6 +41,16 @@ class Stepper {
   const Equation<Device, Flow>& equation() const { return equation_; }
   const State<Device>& state() const { return state_; }
   Domain& domain() { return domain_; }
+
+  typename WatchedStepper<Real>::Registers registers() const override {
+    return {state_.u(), state_.q(), state_.samples(), state_.cases()};
+  }
+  void set_watcher(StepWatcher<Real>* watcher) override { watcher_ = watcher; }
+  bool is_watched() const { return watcher_ != nullptr; }
+  Tendency<Real> nonlinear() override {
+    domain_.lift();
+    return equation_.nonlinear(u(), cases());
+  }
 
   void clear_new_members() {
     state_.clear_new_members();
@@ -62,12 +73,19 @@ class Stepper {
     for (const SchemeStage& stage :
          is_multistep ? std::span(&multistep_stage, 1) : std::span<const SchemeStage>(stages_)) {
       const bool begins_step = stage.start == 0 && !splits_closure_;
+      domain_.lift();
+      const bool adds_to_b = stage.start > 0 && stages_[0].carry != 0;
       const Tendency<Real> tendency =
-          evaluate(!splits_closure_, stage.start > 0 && stages_[0].carry != 0, begins_step);
+          with_models(splits_closure_ ? equation_.unclosed(u(), cases())
+                                      : equation_.nonlinear(u(), cases(), adds_to_b),
+                      {stage}, begins_step);
       equation_.with_forces(u(), cases(), [&](const auto& forces) {
         domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
                        forces, error_control_.estimate());
       });
+      if (is_watched()) {
+        watcher_->after_update(tendency.fits, nullptr);
+      }
       forcing = tendency.force_fits;
       if (begins_step) {
         equation_.begin_step(cases());
@@ -88,21 +106,13 @@ class Stepper {
   /// rule.
   void finish_split() { apply_closure(false, false); }
 
-  Tendency<Real> evaluate(bool with_closure = true, bool adds_to_b = false,
-                          bool begins_step = false) {
-    domain_.lift();
-    return equation_.with_models(with_closure ? equation_.nonlinear(u(), cases(), adds_to_b)
-                                              : equation_.unclosed(u(), cases()),
-                                 u(), cases(), begins_step);
-  }
+  void evaluate() { equation_.with_models(nonlinear(), u(), cases(), false); }
 
   void measure(ShellSums* shells, Samplers<Real>& samplers) {
-    domain_.lift();
-    const Tendency<Real> nonlinear =
-        equation_.with_measured_models(equation_.nonlinear(u(), cases()), u(), cases());
+    const Tendency<Real> terms = equation_.with_measured_models(nonlinear(), u(), cases());
     equation_.with_forces(u(), cases(), [&](const auto& forces) {
-      domain_.measure(nonlinear, forces, shells);
-      domain_.sample(nonlinear, forces, samplers);
+      domain_.measure(terms, forces, shells);
+      domain_.sample(terms, forces, samplers);
     });
   }
 
@@ -127,17 +137,27 @@ class Stepper {
             tendency.force_fits};
   }
 
+  Tendency<Real> with_models(const Tendency<Real>& terms, const StepPart& part, bool begins_step) {
+    if (is_watched()) {
+      watcher_->before_update(part, terms);
+    }
+    return equation_.with_models(terms, u(), cases(), begins_step);
+  }
+
   void apply_closure(bool begins_step, bool is_formed) {
     if (!is_formed) {
       domain_.lift();
     }
-    const Tendency<Real> tendency = equation_.with_models(
-        is_formed ? equation_.last_closure() : equation_.closure_alone(u(), cases()), u(), cases(),
-        begins_step);
+    const Tendency<Real> tendency =
+        with_models(is_formed ? equation_.last_closure() : equation_.closure_alone(u(), cases()),
+                    {.is_split = true}, begins_step);
     SplitControl split{control(tendency, false, begins_step, 0), drains_.data(),
                        drains_.data() + members_};
     split.stability = {scheme_.advection_reach, euler_reach, true};
     domain_.apply_closure(split, tendency, drains_.data());
+    if (is_watched()) {
+      watcher_->after_update(tendency.fits, drains_.data());
+    }
   }
 
   Scheme scheme_;
@@ -151,6 +171,7 @@ class Stepper {
   Backup<Device> backup_;
   Buffer<DrainSums> drains_;  // of each field in turn
   Index members_;
+  StepWatcher<Real>* watcher_ = nullptr;
 };
 
 }  // namespace mzles

@@ -17,7 +17,8 @@ struct Drag {
                       .dimension = {.time = -1}}},
             .effect = [](const TermSettings& term) {
               return TermEffect{.changes_mean_flow = term["flow.drag"] > 0,
-                                .drag = term["flow.drag"]};
+                                .drag = term["flow.drag"],
+                                .has_gradient = true};
             }};
   }
 };

@@ -77,15 +77,19 @@ struct Forcing {
     const double k = term["forcing.wavenumber"];
     switch (stirring_of(term).kind) {
       case ForcingKind::linear:
-        return {.frequency = amplitude, .growth = amplitude, .couples_modes = "forcing.type"};
+        return {.frequency = amplitude,
+                .growth = amplitude,
+                .couples_modes = "forcing.type",
+                .has_gradient = true};
       case ForcingKind::kolmogorov:
         return {.frequency = std::sqrt(amplitude * k),
                 .push = amplitude / std::numbers::sqrt2,
-                .speed = std::sqrt(amplitude / k)};
+                .speed = std::sqrt(amplitude / k),
+                .has_gradient = true};
       case ForcingKind::random:
         return {.frequency = std::cbrt(power * k * k), .power = power, .is_random = true};
       default:
-        return {.power = power};
+        return {.power = power, .has_gradient = true};
     }
   }
 

@@ -25,7 +25,8 @@ struct Hyperviscosity {
             .effect = [](const TermSettings& term) {
               return TermEffect{
                   .hyperviscosity = term["flow.hyperviscosity"],
-                  .hyperviscosity_order = static_cast<int>(term["flow.hyperviscosity_order"])};
+                  .hyperviscosity_order = static_cast<int>(term["flow.hyperviscosity_order"]),
+                  .has_gradient = true};
             }};
   }
 };

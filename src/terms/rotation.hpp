@@ -36,7 +36,8 @@ struct Rotation {
     return {.frequency = frequency,
             .couples_modes = "flow.rotation",
             .changes_mean_flow = frequency > 0,
-            .breaks_mirror = omega[0] != 0 || omega[2] != 0};
+            .breaks_mirror = omega[0] != 0 || omega[2] != 0,
+            .has_gradient = true};
   }
 
   /// 2 |Omega| over the rms of the vorticity.

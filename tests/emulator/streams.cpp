@@ -218,6 +218,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) 
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  stream = stream != nullptr ? stream : &driver().default_stream;
   return emulator::wait_for(stream, stream->end());
 }
 
