@@ -73,6 +73,9 @@ add_library(mzles_host OBJECT
   src/fields/pressure.cpp
   src/fields/shared_fields.cpp
   src/fields/vortices.cpp
+  src/gradients/crossing_values.cpp
+  src/gradients/stepper.cpp
+  src/gradients/stepper_rules.cpp
   src/import/axis_survey.cpp
   src/import/divergence.cpp
   src/import/field_advice.cpp

@@ -36,6 +36,7 @@ add_library(mzles_solver_tests OBJECT
   flows/plane_test.cpp
   flows/scalar_test.cpp
   flows/solutions_test.cpp
+  gradients/stepper_test.cpp
   outputs/outputs_test.cpp
   outputs/statistics_test.cpp
   run/property_test.cpp

@@ -44,10 +44,11 @@ add_executable(mzles-emulated)
 target_link_libraries(mzles-emulated PRIVATE
   mzles_cli mzles_rank_link mzles_emulated_module mzles_emulator mzles)
 
-add_executable(mzles-tests-emulated budgets_test.cpp cuda_aware_test.cpp leanness_test.cpp planted_bugs_test.cpp)
+add_executable(mzles-tests-emulated budgets_test.cpp cuda_aware_test.cpp gpu_values_test.cpp
+  leanness_test.cpp planted_bugs_test.cpp)
 set_source_files_properties(planted_bugs_test.cpp PROPERTIES COMPILE_OPTIONS "${watched}")
 target_link_libraries(mzles-tests-emulated PRIVATE
   mzles_solver_tests mzles_emulated_module mzles_emulator mzles)
 gtest_discover_tests(mzles-tests-emulated NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-  TEST_PREFIX emulated. TEST_FILTER "*/cuda:CudaAware.*:Leanness.*:PlantedBug.*")
+  TEST_PREFIX emulated. TEST_FILTER "*/cuda:CudaAware.*:GpuValues.*:Leanness.*:PlantedBug.*")
 add_dependencies(mzles-tests mzles-emulated)

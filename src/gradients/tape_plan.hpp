@@ -1,0 +1,59 @@
+// How an adjoint divides its steps into segments.
+//
+// The first pass saves the state at the start of each segment, and tapes the last. The others are
+// taken again and taped, one at a time from the end. With m steps in a segment, n steps need n / m
+// checkpoints and m steps of tape, which is least where m goes as the square root of n.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/core/portable.hpp"
+
+namespace mzles {
+
+/// What a step puts on the tape.
+struct StepShape {
+  Index stages;  // of a Runge-Kutta step
+  Index depth;   // of Adams-Bashforth, whose first so many steps are Runge-Kutta's
+  bool has_closure;
+  bool is_split;
+  bool tapes_for_viscosity;
+
+  /// The most in so many steps in a row.
+  Index stages_in(Index steps) const {
+    return depth == 0 ? steps * stages : steps + std::min(steps, depth) * (stages - 1);
+  }
+  Index splits_in(Index steps) const { return is_split ? steps + 1 : 0; }
+  Index parts_in(Index steps) const { return stages_in(steps) + splits_in(steps); }
+  Index closure_parts_in(Index steps) const {
+    return is_split ? splits_in(steps) : has_closure ? stages_in(steps) : 0;
+  }
+  Index fields_in(Index steps) const {
+    return parts_in(steps) * (tapes_for_viscosity ? 3 + depth : 1) + closure_parts_in(steps);
+  }
+};
+
+class TapePlan {
+ public:
+  TapePlan(Index steps, const StepShape& shape) : steps_(steps) {
+    const auto a_step =
+        static_cast<double>(shape.fields_in(shape.depth + 1) - shape.fields_in(shape.depth));
+    const double best = std::sqrt(static_cast<double>(steps * (1 + shape.depth)) / a_step);
+    length_ = std::clamp<Index>(std::lround(best), 1, std::max<Index>(steps, 1));
+  }
+
+  Index length() const { return length_; }
+  Index segments() const { return std::max<Index>(divide_up(steps_, length_), 1); }
+
+  /// The first segment is the short one, as the last need not be taken again.
+  Index first_step(Index segment) const {
+    return std::max<Index>(steps_ - (segments() - segment) * length_, 0);
+  }
+
+ private:
+  Index steps_;
+  Index length_;
+};
+
+}  // namespace mzles
