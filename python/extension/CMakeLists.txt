@@ -2,7 +2,7 @@
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(mzles_python NB_SUPPRESS_WARNINGS
-  crossing.cpp module.cpp own_equation.cpp runs.cpp simulation.cpp)
+  crossing.cpp module.cpp own_equation.cpp runs.cpp simulation.cpp stepper.cpp)
 target_link_libraries(mzles_python PRIVATE
   mzles mzles_settings mzles_dependencies OpenMP::OpenMP_CXX)
 target_include_directories(mzles_python SYSTEM PRIVATE ${Python_INCLUDE_DIRS})

@@ -64,6 +64,7 @@ class Watcher {
 
 void define_stage(nb::module_& module);
 void define_simulation(nb::module_& module);
+void define_stepper(nb::module_& module);
 void define_runs(nb::module_& module);
 void define_own_equation(nb::module_& module);
 

@@ -58,6 +58,7 @@ void define(nb::module_& module) {
   define_stage(module);
   define_runs(module);
   define_simulation(module);
+  define_stepper(module);
   define_own_equation(module);
 }
 
