@@ -68,6 +68,8 @@ struct Case {
     /// What the type "custom" calls. No file holds it.
     CustomClosure function = nullptr;
     std::optional<std::string> precision = {};  // "single", or none for the run's own
+    /// Numbers for your own closure or forcing, which its stage has. Names are in lower case.
+    std::map<std::string, double> parameters = {};
   } closure;
 
   struct Forcing {
@@ -101,6 +103,9 @@ struct Case {
     std::vector<std::string> extra_fields = {};
     std::optional<double> statistics_from = {};
     std::vector<std::string> statistics = {};
+    std::optional<bool> filtered_fields = {};
+    std::optional<bool> full_fields = {};  // false leaves out all snapshots but the last
+    std::optional<std::string> field_precision = {};
   } output;
 
   struct Compute {

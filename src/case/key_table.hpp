@@ -261,6 +261,13 @@ void for_each_run_key(Spec& spec, const Visit& visit) {
   visit(spec.output.checkpoint_every,
         Key{.name = "output.checkpoint_every", .limit = above(0), .may_differ = anywhere});
   visit(spec.output.filtered_modes, Key{.name = "output.filtered_modes", .flows = periodic});
+  visit(spec.output.filtered_fields,
+        Key{.name = "output.filtered_fields", .flows = periodic, .may_differ = anywhere});
+  visit(spec.output.full_fields,
+        Key{.name = "output.full_fields", .flows = periodic, .may_differ = anywhere});
+  visit(spec.output.field_precision, Key{.name = "output.field_precision",
+                                         .choices = {"double", "single"},
+                                         .may_differ = anywhere});
   visit(spec.output.extra_fields,
         Key{.name = "output.extra_fields",
             .choices = {"vorticity", "q-criterion", "pressure", "closure-force"},

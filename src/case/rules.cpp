@@ -303,6 +303,11 @@ class CaseRules : public KeyChecks {
       output.statistics_from = time.start;
     }
     check_filtered_modes(output.filtered_modes);
+    require(output.filtered_fields != true || !output.filtered_modes.empty(),
+            "output.filtered_fields", "needs the sizes to cut to; add output.filtered_modes");
+    require(output.full_fields != false || output.filtered_fields == true, "output.full_fields",
+            "leaves no snapshot to take; set output.filtered_fields = true, or remove it and "
+            "output.fields_every");
   }
 
   Case& spec_;

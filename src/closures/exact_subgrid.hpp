@@ -55,6 +55,7 @@ class ExactSubgrid {
 
   FieldView<Real> b() const { return coarse_b_.view(); }
   FieldView<Real> subgrid() const { return subgrid_.view(); }
+  const Field<Real>& subgrid_field() const { return subgrid_; }
 
  private:
   Field<Real> coarse_b_;

@@ -49,6 +49,8 @@ hid_t new_type() {
     H5Tset_size(type, H5T_VARIABLE);
     H5Tset_cset(type, H5T_CSET_UTF8);
     return type;
+  } else if constexpr (std::is_same_v<T, float>) {
+    return H5Tcopy(H5T_NATIVE_FLOAT);
   } else {
     return H5Tcopy(std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64);
   }
@@ -245,11 +247,13 @@ Shape Hdf5File::shape(const std::string& dataset) const {
   return {sizes.begin(), sizes.end()};
 }
 
-void Hdf5File::write(const std::string& dataset, const Shape& shape, const double* values) {
+void Hdf5File::write(const std::string& dataset, const Shape& shape, const double* values,
+                     bool is_single) {
   const Handle space(new_space(shape));
-  const Handle data(checked(H5Dcreate2(id_, dataset.c_str(), H5T_IEEE_F64LE, space,
-                                       Handle(new_links()), H5P_DEFAULT, H5P_DEFAULT),
-                            dataset));
+  const Handle data(
+      checked(H5Dcreate2(id_, dataset.c_str(), is_single ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, space,
+                         Handle(new_links()), H5P_DEFAULT, H5P_DEFAULT),
+              dataset));
   checked(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), dataset);
   checked(H5Dflush(data), dataset);  // a failure in closing the dataset would go unseen
 }
@@ -312,8 +316,8 @@ void Hdf5File::move_rows(const std::string& dataset, Index first, Index rows,
   move_block(dataset, start, block, move);
 }
 
-void Hdf5File::create_array(const std::string& dataset, const Shape& shape) {
-  create_rows<double>(dataset, shape);
+void Hdf5File::create_array(const std::string& dataset, const Shape& shape, bool is_single) {
+  is_single ? create_rows<float>(dataset, shape) : create_rows<double>(dataset, shape);
 }
 
 void Hdf5File::write_rows(const std::string& dataset, Index first, Index rows,

@@ -97,7 +97,8 @@ class Hdf5File {
   /// Why some of its values would be read as zeros, or "" if none would.
   std::string gap_in(const std::string& dataset) const;
   Shape shape(const std::string& dataset) const;
-  void write(const std::string& dataset, const Shape& shape, const double* values);
+  void write(const std::string& dataset, const Shape& shape, const double* values,
+             bool is_single = false);
   std::vector<double> read(const std::string& dataset) const;
   /// Throws unless the dataset has this shape.
   void read(const std::string& dataset, const Shape& expected, double* values) const;
@@ -111,7 +112,7 @@ class Hdf5File {
 
   /// Datasets that are written in blocks, or in runs of rows, which are their first axis. Groups
   /// are made as needed.
-  void create_array(const std::string& dataset, const Shape& shape);
+  void create_array(const std::string& dataset, const Shape& shape, bool is_single = false);
   void write_rows(const std::string& dataset, Index first, Index rows, const double* values);
   std::vector<double> read_rows(const std::string& dataset, Index first, Index rows) const;
   void create_texts(const std::string& dataset, Index rows);

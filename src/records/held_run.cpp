@@ -70,11 +70,11 @@ void HeldRun::append(const Statistics& row, Index sharers) {
   }
 }
 
-void HeldRun::add_snapshot(const Spectrum& state, const Clock& clock) {
+void HeldRun::add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) {
   if (holds(bytes_in(state))) {
-    snapshots_.emplace_back(state, clock);
+    snapshots_.emplace_back(state, clock, level);
   } else {
-    folder_->add_snapshot(state, clock);
+    folder_->add_snapshot(state, clock, level);
   }
 }
 
@@ -100,8 +100,8 @@ void HeldRun::save(const Checkpoint& checkpoint) {
 
 void HeldRun::write_to(RunFolder& folder) const {
   folder.begin_with(rows_);
-  for (const auto& [state, clock] : snapshots_) {
-    folder.add_snapshot(state, clock);
+  for (const auto& [state, clock, level] : snapshots_) {
+    folder.add_snapshot(state, clock, level);
   }
   folder.flush();
   for (const Checkpoint& checkpoint : checkpoints_) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <tuple>
 
 #include "src/io/stopwatch.hpp"
 #include "src/records/run_folder.hpp"
@@ -28,7 +29,7 @@ class HeldRun final : public RunRecord {
   void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override { folder_->flush(); }
-  void add_snapshot(const Spectrum& state, const Clock& clock) override;
+  void add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) override;
   void save(const Checkpoint& checkpoint) override;
 
  private:
@@ -43,7 +44,7 @@ class HeldRun final : public RunRecord {
   std::function<void(const RunRecord&)> on_save_;
   bool is_held_ = false;
   std::vector<Statistics> rows_;
-  std::vector<std::pair<Spectrum, Clock>> snapshots_;
+  std::vector<std::tuple<Spectrum, Clock, std::size_t>> snapshots_;
   std::deque<Checkpoint> checkpoints_;  // the last two
 };
 

@@ -22,11 +22,17 @@ double packed_bytes(const Case& spec) {
   constexpr double batches = 66;  // of the averages, in the checkpoint and as means
   const double rows = count(spec.output.every) + (averages_rows(spec) ? batches : 0);
   const Index velocity = advected_components(spec) * mode_count(spec.flow);
-  const Index snapshot = velocity * (1 + std::ssize(spec.output.extra_fields)) +
-                         (components_of(spec.flow) == 2 ? mode_count(spec.flow) : 0);
-  return sizeof(double) * (rows * static_cast<double>(row) +
-                           count(spec.output.fields_every) * static_cast<double>(snapshot) +
-                           checkpoint * static_cast<double>(velocity));
+  double snapshots = 0;
+  for (std::size_t level = 0; level <= filtered_snapshots(spec); ++level) {
+    const Case own = snapshot_case(spec, level);
+    const Index fields = advected_components(own) * (1 + std::ssize(own.output.extra_fields)) +
+                         (components_of(own.flow) == 2 ? 1 : 0);
+    const bool is_last_alone = level == 0 && spec.output.full_fields == false;
+    snapshots += (is_last_alone ? 1 : count(spec.output.fields_every)) *
+                 static_cast<double>(fields * mode_count(own.flow));
+  }
+  return sizeof(double) *
+         (rows * static_cast<double>(row) + snapshots + checkpoint * static_cast<double>(velocity));
 }
 
 void PackedRun::go_on_from(Arrays arrays, std::string changes, const Case& stored) {
@@ -75,10 +81,10 @@ void PackedRun::set_aside(const std::string& group, double time) {
 }
 
 void PackedRun::resume_at(double time) {
-  drop_rows_after(time, "fields/", snapshot_axes(spec_->flow));
   const RowForm form(*spec_);
   for (std::size_t level = 0; level <= spec_->output.filtered_modes.size(); ++level) {
     const std::string prefix = level_prefix(*spec_, level);
+    drop_rows_after(time, prefix + "fields/", snapshot_axes(spec_->flow));
     drop_rows_after(time, prefix + "history/", {});
     for (const auto& [name, group] : series_in(form.layout(level))) {
       drop_rows_after(time, prefix + name + '/', group.axes);
@@ -154,14 +160,16 @@ void PackedRun::append(const Statistics& row, Index /*sharers*/) {
   }
 }
 
-void PackedRun::add_snapshot(const Spectrum& state, const Clock& clock) {
-  for (auto& [axis, places] : snapshot_axes(spec_->flow)) {
-    arrays_["fields/" + axis] = std::move(places);
+void PackedRun::add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) {
+  const Case spec = snapshot_case(*spec_, level);
+  const std::string group = level_prefix(*spec_, level) + "fields/";
+  for (auto& [axis, places] : snapshot_axes(spec.flow)) {
+    arrays_[group + axis] = std::move(places);
   }
-  const Index earlier = std::ssize(arrays_["fields/time"].values);
-  add_row("fields/", {{"time", clock.time}, {"step", clock.step}});
-  for_each_snapshot_field(state, *spec_, [&](const std::string& name, const GridValues& grid) {
-    add_row_after(earlier, "fields/" + name, snapshot_shape(spec_->flow), grid.values);
+  const Index earlier = std::ssize(arrays_[group + "time"].values);
+  add_row(group, {{"time", clock.time}, {"step", clock.step}});
+  for_each_snapshot_field(state, spec, [&](const std::string& name, const GridValues& grid) {
+    add_row_after(earlier, group + name, snapshot_shape(spec.flow), grid.values);
   });
 }
 

@@ -96,12 +96,14 @@ RunFolder::RunFolder(const fs::path& path, IfUsed if_used, const Case& spec,
     : folder_(path, if_used, names_for(spec)),
       resumes_(if_used == IfUsed::resume),
       spec_(spec),
-      provenance_{backend, to_toml(spec)},
-      snapshots_(path / "fields", spec, provenance_) {
+      provenance_{backend, to_toml(spec)} {
   const RowForm form(spec);
   histories_.emplace_back(path, form.layout(0));
+  snapshots_.emplace_back(path / "fields", spec, provenance_);
   for (const Index modes : spec.output.filtered_modes) {
     histories_.emplace_back(filtered_folder(modes), form.layout(histories_.size()));
+    snapshots_.emplace_back(filtered_folder(modes) / "fields",
+                            snapshot_case(spec, snapshots_.size()), provenance_);
   }
   const fs::path case_file = folder_ / "case.toml";
   require_own(case_file);
@@ -131,7 +133,10 @@ void RunFolder::require_start_elsewhere() const {
   const fs::path start = fs::weakly_canonical(spec_.initial.path.value_or(""), missing);
   if (fs::equivalent(start, folder_ / latest_name, missing) ||
       fs::equivalent(start, folder_ / previous_name, missing) ||
-      fs::equivalent(start.parent_path(), folder_ / "fields", missing)) {
+      fs::equivalent(start.parent_path(), folder_ / "fields", missing) ||
+      std::ranges::any_of(inner_folders(path()), [&](const fs::path& inner) {
+        return fs::equivalent(start.parent_path(), inner / "fields", missing);
+      })) {
     throw InputError(start.string() +
                      ": starting again would remove the start of this run; copy it elsewhere or "
                      "choose another --out");
@@ -195,12 +200,14 @@ void RunFolder::clear() {
   std::ranges::copy(optional_files_in(path()), std::back_inserter(files));
   for (const fs::path& folder : folders) {
     std::ranges::copy(optional_files_in(folder), std::back_inserter(files));
+    std::ranges::copy(Snapshots::files_in(folder / "fields"), std::back_inserter(files));
     files.insert(files.end(),
                  {folder / "spectra.rows", folder / "spectra.h5", folder / "history.csv"});
   }
   folder_.clear(files);
   for (const fs::path& folder : folders) {
     std::error_code holds_other_files;
+    fs::remove(folder / "fields", holds_other_files);
     fs::remove(folder, holds_other_files);
   }
 }
@@ -246,7 +253,9 @@ void RunFolder::resume_at(double time) {
   for (History& history : histories_) {
     history.resume_at(time, provenance_);
   }
-  snapshots_.resume_at(time);
+  for (Snapshots& snapshots : snapshots_) {
+    snapshots.resume_at(time);
+  }
   if (const std::optional<Case> stored = stored_case(path())) {
     if (stored->output.statistics_from != spec_.output.statistics_from) {
       set_averages_aside(*stored, time);
@@ -275,7 +284,9 @@ void RunFolder::flush() {
   for (History& history : histories_) {
     history.flush();
   }
-  snapshots_.flush();
+  for (Snapshots& snapshots : snapshots_) {
+    snapshots.flush();
+  }
 }
 
 /// The checkpoint comes last, so that all before it is on the disk when a run resumes.

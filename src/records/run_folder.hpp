@@ -42,9 +42,9 @@ class RunFolder final : public RunRecord {
   void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override;
-  void add_snapshot(const Spectrum& state, const Clock& clock) override {
+  void add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) override {
     folder_.require_held();
-    snapshots_.write(state, clock.step, clock.time);
+    snapshots_.at(level).write(state, clock.step, clock.time);
   }
   void save(const Checkpoint& checkpoint) override;
 
@@ -59,9 +59,9 @@ class RunFolder final : public RunRecord {
   bool resumes_;
   Case spec_;
   Provenance provenance_;
-  std::vector<History> histories_;  // the run's own, then the filtered ones
-  Snapshots snapshots_;
-  std::optional<Index> saved_step_;  // of checkpoint.h5, if that is whole
+  std::vector<History> histories_;    // the run's own, then the filtered ones
+  std::vector<Snapshots> snapshots_;  // likewise
+  std::optional<Index> saved_step_;   // of checkpoint.h5, if that is whole
 };
 
 }  // namespace mzles

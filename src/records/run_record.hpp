@@ -31,8 +31,10 @@ class RunRecord {
   /// Completes the files that may lag, when the run ends in any way.
   virtual void flush() = 0;
 
-  /// The velocity is the leading components of `state`, and any closure-force the last three.
-  virtual void add_snapshot(const Spectrum& state, const Clock& clock) = 0;
+  /// The velocity is the leading components of `state`, and any closure-force the last three. At a
+  /// level above 0, which counts output.filtered_modes, the cut field is followed by its subgrid
+  /// term.
+  virtual void add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) = 0;
 
   /// Keeps the one before it too.
   virtual void save(const Checkpoint& checkpoint) = 0;

@@ -54,8 +54,9 @@ void SharedRecord::flush() {
   }
 }
 
-void SharedRecord::add_snapshot(const Spectrum& state, const Clock& clock) {
-  folder_ ? folder_->add_snapshot(state, clock) : send_snapshot(state, spec_);
+void SharedRecord::add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) {
+  folder_ ? folder_->add_snapshot(state, clock, level)
+          : send_snapshot(state, snapshot_case(spec_, level));
 }
 
 void SharedRecord::save(const Checkpoint& checkpoint) {

@@ -16,7 +16,7 @@ class SharedRecord final : public RunRecord {
   void resume_at(double time) override;
   void append(const Statistics& row, Index sharers) override;
   void flush() override;
-  void add_snapshot(const Spectrum& state, const Clock& clock) override;
+  void add_snapshot(const Spectrum& state, const Clock& clock, std::size_t level) override;
   void save(const Checkpoint& checkpoint) override;
 
  private:

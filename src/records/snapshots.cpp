@@ -32,7 +32,12 @@ constexpr std::array field_names{"u",
                                  "scalar",
                                  "closure_force_x",
                                  "closure_force_y",
-                                 "closure_force_z"};
+                                 "closure_force_z",
+                                 "subgrid_x",
+                                 "subgrid_y",
+                                 "subgrid_z",
+                                 "subgrid_scalar"};
+constexpr auto subgrid_term = "subgrid-term";
 constexpr std::array axis_names{"x", "y", "z"};
 constexpr auto index_name = "fields.xdmf";
 
@@ -56,14 +61,14 @@ std::vector<Index> numbers_in(const fs::path& folder) {
 }
 
 std::string data_item(const std::string& dimensions, const std::string& file,
-                      const std::string& dataset) {
+                      const std::string& dataset, bool is_single = false) {
   return fmt::format(
-      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:/{}</DataItem>)",
-      dimensions, file, dataset);
+      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="{}" Format="HDF">{}:/{}</DataItem>)",
+      dimensions, is_single ? 4 : 8, file, dataset);
 }
 
 std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
-                      const std::vector<std::string>& datasets) {
+                      const std::vector<std::string>& datasets, bool is_single) {
   const std::string file = name_of(number);
   Shape points = flow.modes;
   points.resize(3, 1);
@@ -84,18 +89,18 @@ std::string xdmf_grid(const Case::Flow& flow, Index number, double time,
           {}
         </Attribute>
 )",
-                        dataset, data_item(dimensions, file, dataset));
+                        dataset, data_item(dimensions, file, dataset, is_single));
   }
   return text + "      </Grid>\n";
 }
 
 void write_field(Hdf5File& file, const std::string& name, const Shape& shape,
-                 const GridValues& grid, const RankShare& share) {
+                 const GridValues& grid, const RankShare& share, bool is_single) {
   if (!share.is_shared()) {
-    file.write(name, shape, grid.values.data());
+    file.write(name, shape, grid.values.data(), is_single);
     return;
   }
-  file.create_array(name, shape);
+  file.create_array(name, shape, is_single);
   gather_slices(grid, share,
                 [&](Index z, const double* slice) { file.write_rows(name, z, 1, slice); });
 }
@@ -104,6 +109,20 @@ void write_field(Hdf5File& file, const std::string& name, const Shape& shape,
 
 bool wants_closure_force(const Case& spec) {
   return std::ranges::count(spec.output.extra_fields, "closure-force") > 0;
+}
+
+std::size_t filtered_snapshots(const Case& spec) {
+  return spec.output.filtered_fields == true ? spec.output.filtered_modes.size() : 0;
+}
+
+Case snapshot_case(Case spec, std::size_t level) {
+  if (level > 0) {
+    for (Index& count : spec.flow.modes) {
+      count = std::min(count, spec.output.filtered_modes.at(level - 1));
+    }
+    spec.output.extra_fields = {subgrid_term};
+  }
+  return spec;
 }
 
 Shape snapshot_shape(const Case::Flow& flow) {
@@ -155,6 +174,11 @@ void for_each_snapshot_field(const Spectrum& state, const Case& spec,
   for (int i = 0; i < 3 && wants_closure_force(spec); ++i) {
     store(10 + i, on_grid(state, state.components() - 3 + i, geometry.points(), true));
   }
+  const int count = advected_components(spec);
+  for (int i = 0; i < count && std::ranges::count(extra_fields, subgrid_term) > 0; ++i) {
+    store(i < components_of(flow) ? 13 + i : 16,
+          on_grid(state, count + i, geometry.points(), true));
+  }
 }
 
 void send_snapshot(const Spectrum& state, const Case& spec) {
@@ -175,7 +199,9 @@ std::vector<fs::path> Snapshots::files_in(const fs::path& folder) {
 }
 
 Snapshots::Entry Snapshots::entry_of(const Hdf5File& file) {
-  Entry entry{file.get<double>("time"), {field_names.begin(), field_names.end()}};
+  Entry entry{file.get<double>("time"),
+              {field_names.begin(), field_names.end()},
+              file.has_attribute("field_precision")};
   std::erase_if(entry.datasets, [&](const std::string& name) { return !file.has(name); });
   return entry;
 }
@@ -209,11 +235,15 @@ void Snapshots::write(const Spectrum& state, Index step, double time) {
   Hdf5File file = Hdf5File::create(path, "field", provenance_);
   file.set("time", time);
   file.set("step", step);
+  const bool is_single = spec_.output.field_precision == "single";
+  if (is_single) {
+    file.set("field_precision", std::string("single"));
+  }
   for (const auto& [name, places] : snapshot_axes(spec_.flow)) {
     file.write(name, places.shape, places.values.data());
   }
   for_each_snapshot_field(state, spec_, [&](const std::string& name, const GridValues& grid) {
-    write_field(file, name, snapshot_shape(spec_.flow), grid, state.share());
+    write_field(file, name, snapshot_shape(spec_.flow), grid, state.share(), is_single);
   });
   entries_[number] = entry_of(file);
   file.close();
@@ -233,7 +263,7 @@ void Snapshots::flush() {
 void Snapshots::write_index() {
   std::string grids;
   for (const auto& [number, entry] : entries_) {
-    grids += xdmf_grid(spec_.flow, number, entry.time, entry.datasets);
+    grids += xdmf_grid(spec_.flow, number, entry.time, entry.datasets, entry.is_single);
   }
   replace_text(folder_ / index_name, fmt::format(R"(<?xml version="1.0" encoding="utf-8"?>
 <Xdmf Version="2.0">

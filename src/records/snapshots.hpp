@@ -14,6 +14,13 @@ namespace mzles {
 
 bool wants_closure_force(const Case& spec);
 
+/// How many filtered fields have snapshots.
+std::size_t filtered_snapshots(const Case& spec);
+
+/// What the snapshots of a level follow: the case itself at level 0, and else one on the coarse
+/// grid, whose one extra field is the subgrid term.
+Case snapshot_case(Case spec, std::size_t level);
+
 /// (z, y, x), since XDMF wants x to vary fastest.
 Shape snapshot_shape(const Case::Flow& flow);
 
@@ -21,7 +28,7 @@ Shape snapshot_shape(const Case::Flow& flow);
 Arrays snapshot_axes(const Case::Flow& flow);
 
 /// Forms the fields one at a time. The velocity is the leading components of `state`, and any
-/// closure-force the last three.
+/// closure-force or subgrid term the last.
 void for_each_snapshot_field(const Spectrum& state, const Case& spec,
                              const std::function<void(const std::string&, GridValues)>& visit);
 
@@ -49,6 +56,7 @@ class Snapshots {
   struct Entry {
     double time = 0;
     std::vector<std::string> datasets;
+    bool is_single = false;
   };
 
   static Entry entry_of(const Hdf5File& file);

@@ -137,6 +137,7 @@ class BatchRun {
     };
     Outputs any;
     bool needs_term = false;
+    bool needs_subgrid = false;
     each_place([&](Place& place) {
       const bool is_saved = saves && place.run.unsaved_seconds() >= nearly_overdue * most_unsaved_;
       attempt(place.run, [&](CaseRun& run) {
@@ -148,14 +149,18 @@ class BatchRun {
         any.statistics |= due.statistics || run.is_finishing();
         any.snapshot |= due.snapshot;
         needs_term |= run.needs_closure_term();
+        needs_subgrid |= run.needs_subgrid_terms();
         any.checkpoint |= due.checkpoint;
       });
     });
-    if (any.statistics || needs_term) {
+    if (any.statistics || needs_term || needs_subgrid) {
       measure_once();
     }
     if (needs_term) {
       batch_.engine().start_download(FieldName::w);
+    }
+    if (needs_subgrid) {
+      batch_.engine().start_subgrid_download();
     }
     if (any.checkpoint) {
       batch_.start_saving();

@@ -174,6 +174,27 @@ Spectrum CaseRun::with_closure_force(Spectrum state) const {
   return state;
 }
 
+bool CaseRun::needs_subgrid_terms() const {
+  return due_.snapshot && filtered_snapshots(*spec_) > 0;
+}
+
+void CaseRun::write_snapshots(const Spectrum& state) {
+  if (spec_->output.full_fields != false || is_finishing()) {
+    wants_closure_force(*spec_) ? record_->add_snapshot(with_closure_force(state), then_.clock, 0)
+                                : record_->add_snapshot(state, then_.clock, 0);
+  }
+  if (!needs_subgrid_terms()) {
+    return;
+  }
+  for (std::size_t level = 0;
+       const Spectrum& term : batch_->engine().finish_subgrid_download(member_)) {
+    require_finite(then_, term);
+    Spectrum pair = state.resized(term.band()).with_components(2 * term.components());
+    std::ranges::copy(term.values(), pair.values().begin() + std::ssize(term.values()));
+    record_->add_snapshot(pair, then_.clock, ++level);
+  }
+}
+
 void CaseRun::write_fields(bool is_judged) {
   Checkpoint checkpoint =
       due_.checkpoint
@@ -184,10 +205,8 @@ void CaseRun::write_fields(bool is_judged) {
   if (!is_judged) {
     budget_.judge(then_, Squares::of(checkpoint.state, *spec_));
   }
-  if (due_.snapshot && wants_closure_force(*spec_)) {
-    record_->add_snapshot(with_closure_force(checkpoint.state), then_.clock);
-  } else if (due_.snapshot) {
-    record_->add_snapshot(checkpoint.state, then_.clock);
+  if (due_.snapshot) {
+    write_snapshots(checkpoint.state);
   }
   if (due_.checkpoint) {
     if (status_after_ != Status::running) {

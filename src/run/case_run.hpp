@@ -39,6 +39,8 @@ class CaseRun {
 
   /// Whether the snapshot that is due needs the closure's term, and so a measurement.
   bool needs_closure_term() const;
+  /// Likewise for the subgrid terms.
+  bool needs_subgrid_terms() const;
 
   /// Since its start or its last checkpoint.
   double unsaved_seconds() const { return unsaved_.seconds(); }
@@ -68,6 +70,7 @@ class CaseRun {
   const CaseState& state() const { return batch_->state(member_); }
   void note_start(const Squares& squares);
   void write_fields(bool is_judged);
+  void write_snapshots(const Spectrum& state);
   void warn_if_always_clipped() const;
   void warn_if_nothing_averaged() const;
   Spectrum with_closure_force(Spectrum state) const;

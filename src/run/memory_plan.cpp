@@ -28,6 +28,11 @@ std::size_t checkpoint_bytes(const Case& spec, const Geometry& geometry) {
     stored += kept.components * kept.length;
     numbers += kept.components == 0 ? kept.length : 0;
   }
+  for (std::size_t level = 1; level <= filtered_snapshots(spec); ++level) {
+    constexpr Index fields = 3;  // the subgrid term, and it again behind the cut field
+    numbers += fields * advected_components(spec) * mode_count(snapshot_case(spec, level).flow) /
+               geometry.share.count;
+  }
   const Band band = geometry.resolved();
   return bytes_of<double>(numbers) +
          bytes_of<Complex<double>>(stored * band.count_x() * geometry.share.rows(band.y) *

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <deque>
 #include <utility>
 
 #include "src/stepping/stepper.hpp"
@@ -31,7 +32,13 @@ class DeviceEngine final : public Engine {
         field_transfers_{{{device_, stepper_.state().u()},
                           {device_, stepper_.state().samples()},
                           {device_, stepper_.equation().b()},
-                          {device_, stepper_.equation().closure().w()}}} {}
+                          {device_, stepper_.equation().closure().w()}}} {
+    if constexpr (!is_walled<Flow>) {
+      for (const auto& level : stepper_.domain().filtered()) {
+        subgrid_transfers_.emplace_back(device_, level.subgrid_field());
+      }
+    }
+  }
 
   std::size_t bytes() override { return device_.bytes(); }
   void allocate() override { device_.allocate(); }
@@ -117,6 +124,20 @@ class DeviceEngine final : public Engine {
     return transfer_of(name).finish_download(member);
   }
 
+  void start_subgrid_download() override {
+    for (FieldTransfer& transfer : subgrid_transfers_) {
+      transfer.start_download();
+    }
+  }
+
+  std::vector<Spectrum> finish_subgrid_download(Index member) override {
+    std::vector<Spectrum> terms(subgrid_transfers_.size());
+    std::ranges::transform(subgrid_transfers_, terms.begin(), [member](FieldTransfer& transfer) {
+      return transfer.finish_download(member);
+    });
+    return terms;
+  }
+
   void upload_sums(Index member, const RunningSums& sums) override {
     stepper_.domain().upload_sums(member, sums);
   }
@@ -152,6 +173,7 @@ class DeviceEngine final : public Engine {
   Transfer<ClosureFit> fit_transfer_;
   Transfer<ShellSums> shell_transfer_;
   std::array<FieldTransfer, 4> field_transfers_;
+  std::deque<FieldTransfer> subgrid_transfers_;
   std::array<typename Device::Graph, 2> graphs_;  // of the usual step, and of the other kind
 };
 

@@ -165,6 +165,10 @@ class Engine : public DeviceWork {
   virtual void start_download(FieldName name) = 0;
   virtual Spectrum finish_download(FieldName name, Index member) = 0;
 
+  /// The exact subgrid term of each filtered field, as of the last measurement.
+  virtual void start_subgrid_download() = 0;
+  virtual std::vector<Spectrum> finish_subgrid_download(Index member) = 0;
+
   /// A case may have none.
   virtual void upload_sums(Index member, const RunningSums& sums) = 0;
   virtual void start_sums_download() = 0;

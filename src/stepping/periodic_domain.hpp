@@ -49,6 +49,8 @@ class PeriodicDomain {
     }
   }
 
+  const std::deque<ExactSubgrid<Device, Flow>>& filtered() const { return coarse_; }
+
   /// The terms take the modes as they are.
   void lift() {}
 

@@ -117,6 +117,13 @@ class ScaledEngine final : public Engine {
   Spectrum finish_download(FieldName name, Index member) override {
     return to_case_[member](name, inner_->finish_download(name, member));
   }
+  std::vector<Spectrum> finish_subgrid_download(Index member) override {
+    std::vector<Spectrum> terms = inner_->finish_subgrid_download(member);
+    for (Spectrum& term : terms) {
+      term = to_case_[member](FieldName::b, std::move(term));
+    }
+    return terms;
+  }
   void upload_sums(Index member, const RunningSums& sums) override {
     inner_->upload_sums(member, to_case_[member].inverse()(sums));
   }
@@ -138,6 +145,7 @@ class ScaledEngine final : public Engine {
   void evaluate() override { inner_->evaluate(); }
   void start_measuring() override { inner_->start_measuring(); }
   void start_download(FieldName name) override { inner_->start_download(name); }
+  void start_subgrid_download() override { inner_->start_subgrid_download(); }
   void start_sums_download() override { inner_->start_sums_download(); }
 
  private:

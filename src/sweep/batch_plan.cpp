@@ -42,6 +42,11 @@ Index most_packed_cases(const Sweep& sweep, const Group& group) {
   constexpr double most_bytes = 250e6;
   double largest = 0;
   for (const Index number : group) {
+    if (sweep.cases[number].spec.output.field_precision == "single") {
+      throw InputError(
+          "--one-file stores all numbers in double precision; leave it out, or remove "
+          "output.field_precision");
+    }
     largest = std::max(largest, packed_bytes(sweep.cases[number].spec));
     if (largest > most_bytes) {
       throw InputError(
