@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace mzles {
@@ -26,6 +28,12 @@ class Stage {
 
   /// Empty if the case has none.
   virtual std::vector<double> scalar() { return {}; }
+
+  /// du_i/dx_j, for each i and then each j.
+  virtual std::vector<double> gradient() { return {}; }
+
+  /// The case's closure.parameters.
+  virtual std::map<std::string, double> parameters() const { return {}; }
 
   /// PLQL u, formed as closure.derivative and closure.pressure say.
   virtual std::vector<double> plql() = 0;

@@ -1,5 +1,7 @@
 #include "python/extension/crossing.hpp"
 
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <memory>
@@ -89,6 +91,11 @@ void define_stage(nb::module_& module) {
            [](const LentStage& lent) {
              return array_of(without_gil([&] { return lent.get().scalar(); }));
            })
+      .def("gradient",
+           [](const LentStage& lent) {
+             return array_of(without_gil([&] { return lent.get().gradient(); }));
+           })
+      .def("parameters", [](const LentStage& lent) { return lent.get().parameters(); })
       .def("plql",
            [](const LentStage& lent) {
              return array_of(without_gil([&] { return lent.get().plql(); }));

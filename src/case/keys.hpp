@@ -16,6 +16,9 @@ namespace mzles {
 /// In the order of a written file.
 const std::vector<Key>& declared_keys();
 
+/// The keys of a closure of the caller's begin so. They have no declarations of their own.
+inline constexpr std::string_view parameter_prefix = "closure.parameters.";
+
 /// Throws std::invalid_argument if there is none of that name.
 const Key& key_named(std::string_view name);
 

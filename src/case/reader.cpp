@@ -214,6 +214,7 @@ class CaseReader {
         note(fault);
       }
     });
+    read_parameters(spec.closure);
     if (spec.initial.path && !spec.initial.path->empty()) {
       spec.initial.path = anchored("initial.path", *spec.initial.path);
     }
@@ -240,6 +241,19 @@ class CaseReader {
   }
 
  private:
+  void read_parameters(Case::Closure& closure) {
+    for (const auto& [key, entry] : entries_) {
+      try {
+        if (key.starts_with(parameter_prefix)) {
+          read_value(key, entry.holder->at("value"),
+                     closure.parameters[key.substr(parameter_prefix.size())]);
+        }
+      } catch (const KeyError& fault) {
+        note(fault);
+      }
+    }
+  }
+
   /// The parser decodes ahead, so it may place a byte that is not UTF-8 some lines too early.
   [[noreturn]] void refuse_toml(const std::string& text, const toml::parse_error& error) const {
     std::istringstream lines(text);
@@ -352,15 +366,25 @@ class CaseReader {
     }
     for (const auto& [name, value] : *table) {
       const std::string key = lower_case(fmt::format("{}.{}", section, name.str()));
-      const std::string origin = place(value.source());
-      if (entries_.contains(key)) {
-        faults_.push_back(
-            fmt::format("{}: {} is also given at {}; keep one", origin, key, entries_[key].origin));
-      } else if (is_known(key, origin)) {
-        value.visit([&](const auto& typed) {
-          entries_[key] = {std::make_shared<toml::table>(toml::table{{"value", typed}}), origin};
-        });
+      if (key + '.' == parameter_prefix && value.is_table()) {
+        for (const auto& [own_name, number] : *value.as_table()) {
+          take_entry(lower_case(fmt::format("{}.{}", key, own_name.str())), number);
+        }
+      } else {
+        take_entry(key, value);
       }
+    }
+  }
+
+  void take_entry(const std::string& key, const toml::node& value) {
+    const std::string origin = place(value.source());
+    if (entries_.contains(key)) {
+      faults_.push_back(
+          fmt::format("{}: {} is also given at {}; keep one", origin, key, entries_[key].origin));
+    } else if (is_known(key, origin)) {
+      value.visit([&](const auto& typed) {
+        entries_[key] = {std::make_shared<toml::table>(toml::table{{"value", typed}}), origin};
+      });
     }
   }
 
@@ -378,7 +402,7 @@ class CaseReader {
   bool is_known(const std::string& key, const std::string& origin) {
     constexpr std::size_t most_told = 50;
     static const std::vector<std::string> all = keys_in("");
-    const bool is_among = std::ranges::count(all, key) > 0;
+    const bool is_among = key.starts_with(parameter_prefix) || std::ranges::count(all, key) > 0;
     if (!is_among && faults_.size() < most_told) {
       const std::vector<std::string> neighbours = keys_in(section_of(key));
       faults_.push_back(fmt::format("{}: unknown key {}; {}{}", origin, key,

@@ -71,6 +71,7 @@ class CaseRules : public KeyChecks {
       anchor("scalar.path", *spec.scalar.path);
     }
     complete_closure(spec.closure, spec.flow, has_scalar_field(spec), *this);
+    complete_parameters(spec.closure.parameters);
     complete_precision(spec.closure);
     complete_dealiasing(spec.flow);
     complete_terms(spec, *this);
@@ -260,6 +261,21 @@ class CaseRules : public KeyChecks {
                 fmt::format("cannot have {}; list each size once, from 3 to the flow's {}", modes,
                             finest));
       }
+    }
+  }
+
+  void complete_parameters(std::map<std::string, double>& parameters) {
+    for (const auto& [name, number] : parameters) {
+      const std::string key = std::string(parameter_prefix) + name;
+      require(!name.empty() && name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") ==
+                                   std::string::npos,
+              key, "must have a name of lower-case letters, digits and _");
+      require(std::isfinite(number), key, "must be a finite number");
+    }
+    if (is_sound("closure.type")) {
+      drop_unless(
+          has_custom_closure(spec_) || spec_.forcing.function || spec_.forcing.custom == true,
+          "closure.parameters", parameters, spec_.closure.type);
     }
   }
 

@@ -2,6 +2,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "src/case/key_table.hpp"
@@ -61,6 +62,11 @@ std::vector<std::pair<std::string, std::string>> settings_of(const Case& spec) {
   std::vector<std::pair<std::string, std::string>> settings;
   for_each_key(spec, [&](const auto& value, const Key& key) {
     settings.emplace_back(key.name, in_toml(value));
+    if (key.name == "closure.precision") {  // the last of its section
+      for (const auto& [name, number] : spec.closure.parameters) {
+        settings.emplace_back(std::string(parameter_prefix) + name, in_toml(number));
+      }
+    }
   });
   return settings;
 }
@@ -76,6 +82,10 @@ const std::vector<Key>& declared_keys() {
 }
 
 const Key& key_named(std::string_view name) {
+  if (name.starts_with(parameter_prefix)) {
+    static constexpr Key parameter{.name = parameter_prefix};
+    return parameter;
+  }
   const auto found = std::ranges::find(declared_keys(), name, &Key::name);
   if (found == declared_keys().end()) {
     throw std::invalid_argument("no key is called " + std::string(name));
@@ -107,13 +117,25 @@ std::string batch_signature(const Case& spec) {
       signature += in_toml(value) + '\n';
     }
   });
+  for (const auto& [name, number] : spec.closure.parameters) {
+    signature += name + '=' + in_toml(number) + '\n';
+  }
   return signature;
 }
 
 std::vector<KeyChange> changes_between(const Case& stored, const Case& wanted) {
-  const auto before = settings_of(stored);
-  const auto now = settings_of(wanted);
-  const auto shown = [](const std::string& value) { return value.empty() ? "none" : value; };
+  // Each side has the other's parameters, if only without a value.
+  const auto with_parameters_of = [](Case spec, const Case& other) {
+    for (const auto& [name, number] : other.closure.parameters) {
+      spec.closure.parameters.try_emplace(name, NAN);
+    }
+    return settings_of(spec);
+  };
+  const auto before = with_parameters_of(stored, wanted);
+  const auto now = with_parameters_of(wanted, stored);
+  const auto shown = [](const std::string& value) {
+    return value.empty() || value == "nan" ? "none" : value;
+  };
   std::vector<KeyChange> changes;
   for (std::size_t i = 0; i < now.size(); ++i) {
     if (now[i] != before[i]) {

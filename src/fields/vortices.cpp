@@ -3,10 +3,8 @@
 #include "kernels/core/storage.hpp"
 
 namespace mzles {
-namespace {
 
-/// du_i/dx_j
-GridValues gradient(const Spectrum& u, int i, int j, const Geometry& geometry) {
+Spectrum derivative(const Spectrum& u, int i, int j, const Geometry& geometry) {
   Spectrum slope(1, geometry);
   if (j == 1 && geometry.has_walls()) {
     for_each_index(u.band(), [&](Index nx, Index /*ny*/, Index nz) {
@@ -23,7 +21,13 @@ GridValues gradient(const Spectrum& u, int i, int j, const Geometry& geometry) {
                                 times_i(u.at(i, nx, ny, nz));
     });
   }
-  return on_grid(slope, 0, geometry.points(), true);
+  return slope;
+}
+
+namespace {
+
+GridValues gradient(const Spectrum& u, int i, int j, const Geometry& geometry) {
+  return on_grid(derivative(u, i, j, geometry), 0, geometry.points(), true);
 }
 
 }  // namespace

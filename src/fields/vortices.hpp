@@ -5,6 +5,9 @@
 
 namespace mzles {
 
+/// du_i/dx_j, with j among the three axes of the geometry.
+Spectrum derivative(const Spectrum& u, int i, int j, const Geometry& geometry);
+
 /// One component of curl u.
 GridValues vorticity(const Spectrum& u, int component, const Geometry& geometry);
 

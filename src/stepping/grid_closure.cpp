@@ -6,6 +6,7 @@
 
 #include "mzles/error.hpp"
 #include "src/fields/given_field.hpp"
+#include "src/fields/vortices.hpp"
 #include "src/flows/geometry_of.hpp"
 
 namespace mzles {
@@ -51,8 +52,14 @@ struct StageRoom {
 
 class GridStage final : public Stage {
  public:
-  GridStage(DeviceStage& device, StageRoom& room, const Case::Flow& flow, std::string_view role)
-      : device_(&device), room_(&room), flow_(&flow), role_(role), state_(device.state()) {}
+  GridStage(DeviceStage& device, StageRoom& room, const Case::Flow& flow,
+            const std::map<std::string, double>& parameters, std::string_view role)
+      : device_(&device),
+        room_(&room),
+        flow_(&flow),
+        parameters_(&parameters),
+        role_(role),
+        state_(device.state()) {}
 
   const std::vector<std::int64_t>& modes() const override { return flow_->modes; }
   double time() const override { return state_.clock.time; }
@@ -71,6 +78,22 @@ class GridStage final : public Stage {
     device_->velocity(room_->velocity);
     return room_->transform.to_grid(room_->velocity.part(first, 1), 1);
   }
+
+  std::vector<double> gradient() override {
+    device_->velocity(room_->velocity);
+    const int count = components_of(*flow_);
+    const Index points = room_->transform.point_count();
+    std::vector<double> values(points * count * count);
+    for (int entry = 0; entry < count * count; ++entry) {
+      const auto axis = static_cast<int>(axis_of(count, entry % count));
+      room_->transform.to_grid(
+          derivative(room_->velocity, entry / count, axis, geometry_of(*flow_)), 0,
+          values.data() + entry * points);
+    }
+    return values;
+  }
+
+  std::map<std::string, double> parameters() const override { return *parameters_; }
 
   std::vector<double> plql() override {
     form_plql();
@@ -145,6 +168,7 @@ class GridStage final : public Stage {
   DeviceStage* device_;
   StageRoom* room_;
   const Case::Flow* flow_;
+  const std::map<std::string, double>* parameters_;
   std::string_view role_;
   CaseState state_;
   bool has_force_ = false;
@@ -160,6 +184,7 @@ class GridClosure final : public HostClosure {
       : function_(std::move(function)),
         role_(role),
         flow_(spec.flow),
+        parameters_(spec.closure.parameters),
         components_(advected_components(spec)),
         threads_(threads) {}
 
@@ -167,7 +192,7 @@ class GridClosure final : public HostClosure {
     if (!room_) {  // not before the engine is known to fit
       room_.emplace(flow_, components_, threads_);
     }
-    GridStage stage(device, *room_, flow_, role_);
+    GridStage stage(device, *room_, flow_, parameters_, role_);
     function_(stage);
     return stage.result();
   }
@@ -176,6 +201,7 @@ class GridClosure final : public HostClosure {
   CustomClosure function_;
   std::string_view role_;  // for messages
   Case::Flow flow_;
+  std::map<std::string, double> parameters_;
   int components_;
   int threads_;
   std::optional<StageRoom> room_;
