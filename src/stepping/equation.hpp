@@ -86,6 +86,9 @@ class Equation {
             closure_->fits_of(1)};
   }
 
+  /// After closure_alone(), for whoever has a use for b after all.
+  void complete_b(const FieldView<Real>& u, const CaseState* states) { form_resolved(u, states); }
+
   void begin_step(CaseState* states) { closure_->remember(states); }
 
   void end_step(const FieldView<Real>& u, CaseState* states) {

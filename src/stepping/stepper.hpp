@@ -139,6 +139,7 @@ class DeviceStepper final : public WatchedStepper<typename Device::Real> {
 
   Tendency<Real> with_models(const Tendency<Real>& terms, const StepPart& part, bool begins_step) {
     if (is_watched()) {
+      equation_.complete_b(u(), cases());
       watcher_->before_update(part, terms);
     }
     return equation_.with_models(terms, u(), cases(), begins_step);

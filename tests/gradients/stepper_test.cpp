@@ -23,8 +23,10 @@ MZLES_ON_EACH_BACKEND(Gradients);
 
 Case stepped_case(const std::vector<std::int64_t>& modes, const std::string& closure,
                   const std::string& scheme = "rk4", const std::string& update = "stage") {
-  Case spec = random_case(modes, closure, modes.size() > 1 ? Samples{6, 5, 7} : Samples{6});
-  spec.flow.length.resize(modes.size());
+  const Samples lengths{6, 5, 7};
+  Case spec = random_case(modes, "none", {lengths.begin(), lengths.begin() + std::ssize(modes)});
+  spec.closure.type = closure;
+  set_required_keys(spec.closure, 0.05);
   spec.flow.viscosity = 0.02;
   spec.time = {.start = 0.1, .end = 1, .dt = 0.004, .scheme = scheme};
   spec.closure.update = update;
@@ -35,7 +37,7 @@ Case stepped_case(const std::vector<std::int64_t>& modes, const std::string& clo
 std::vector<Case> differentiable_cases() {
   std::vector<Case> cases;
   for (const std::vector<std::int64_t>& modes :
-       {std::vector<std::int64_t>{21}, {10, 13}, {7, 6, 8}}) {
+       {std::vector<std::int64_t>{21}, {10, 13}, {9, 10, 9}}) {
     cases.push_back(stepped_case(modes, "none"));
     for (const std::string closure : {"t-model", "tau-model", "dynamic-tau", "smagorinsky"}) {
       cases.push_back(stepped_case(modes, closure));
@@ -154,7 +156,7 @@ TEST_P(Gradients, TheAdjointIsTheTransposeOfTheTangentAndBothAreTheCpus) {
 
 TEST_P(Gradients, SinglePrecisionAndCufftGiveTheSameGradient) {
   for (Case spec : {stepped_case({21}, "dynamic-tau"), stepped_case({10, 13}, "smagorinsky"),
-                    stepped_case({7, 6, 8}, "dynamic-tau", "rk4", "step")}) {
+                    stepped_case({9, 10, 9}, "dynamic-tau", "rk4", "step")}) {
     Stepper exact(spec, one_thread);
     const Trial trial(spec, exact);
     const Samples change = trial.tangent(exact, 2);
@@ -163,7 +165,7 @@ TEST_P(Gradients, SinglePrecisionAndCufftGiveTheSameGradient) {
         spec.compute.precision = is_whole_run ? "single" : "double";
         spec.closure.precision = "single";
         Stepper stepper(spec, each);
-        EXPECT_LT(distance(trial.tangent(stepper, 2), change), 2e-5);
+        EXPECT_LT(distance(trial.tangent(stepper, 2), change), 2e-6);
         EXPECT_NEAR(trial.pulled(stepper, 2, change) / dot(change, change), 1, 1e-5);
       }
     }
@@ -219,25 +221,37 @@ TEST(Stepper, AHeldForceActsForTheWholeSpan) {
   EXPECT_THAT(u, testing::Each(testing::DoubleNear(1 + 2 * 0.04, 1e-14)));
 }
 
+TEST_P(Gradients, StepsThatAreTakenAgainFromCheckpointsGiveTheSameTranspose) {
+  for (Case spec :
+       {stepped_case({21}, "dynamic-tau", "rk4", "step"), stepped_case({21}, "t-model", "ab3")}) {
+    spec.time.dt = 0.001;
+    Stepper stepper(spec, hardware());
+    const Trial trial(spec, stepper);
+    const Index steps = is_emulated() ? 70 : 700;  // beyond 64 there are several segments
+    const Samples change = trial.tangent(stepper, steps);
+    EXPECT_NEAR(trial.pulled(stepper, steps, change) / dot(change, change), 1, 1e-12);
+  }
+}
+
 TEST(Stepper, ATapeThatIsGoneIsMadeAgain) {
   const Case spec = stepped_case({21}, "dynamic-tau", "ab3");
   Stepper stepper(spec, one_thread);
   const Trial trial(spec, stepper);
   Samples end(trial.u.size());
   std::array<Samples, 3> gradients{end, end, end};
-  const Stepper::Tape tape = stepper.vjp({trial.u}, {30}, end);
-  stepper.pull({trial.u}, {30}, tape, trial.du, gradients[0]);
-  stepper.pull({trial.u}, {30}, tape, trial.du, gradients[1]);
-  const Stepper::Tape earlier = stepper.vjp({trial.u}, {30}, end);
-  stepper.vjp({trial.force}, {30}, end);
-  stepper.pull({trial.u}, {30}, earlier, trial.du, gradients[2]);
+  const Stepper::Tape tape = stepper.vjp({trial.u}, {150}, end);
+  stepper.pull({trial.u}, {150}, tape, trial.du, gradients[0]);
+  stepper.pull({trial.u}, {150}, tape, trial.du, gradients[1]);
+  const Stepper::Tape earlier = stepper.vjp({trial.u}, {150}, end);
+  stepper.vjp({trial.force}, {150}, end);
+  stepper.pull({trial.u}, {150}, earlier, trial.du, gradients[2]);
   EXPECT_GT(dot(gradients[0], gradients[0]), 1);
   EXPECT_THAT(gradients, testing::Each(gradients[0]));
 }
 
 TEST(Stepper, ItsMemoryGrowsAsTheSquareRootOfTheSteps) {
   for (const std::string scheme : {"rk4", "ab3"}) {
-    const Stepper stepper(stepped_case({16, 16, 16}, "dynamic-tau", scheme), one_thread);
+    const Stepper stepper(stepped_case({48, 48, 48}, "dynamic-tau", scheme), one_thread);
     const auto need = [&](Index steps) {
       return static_cast<double>(stepper.memory_need(Stepper::Work::vjp, 1, steps));
     };
