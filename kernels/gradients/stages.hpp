@@ -81,15 +81,18 @@ struct TransposedUpdate {
     const FieldState& field = states[mode.member].velocity();
     const auto decay = integrating_factor<Real>(mode, states, field, dt * stage.length());
     for (int i = 0; i < u.components; ++i) {
-      const auto own = decay(mode.read(u, i));
-      mode.write(u, i, own);
+      auto& u_entry = mode.column(u, i)[0];
+      auto& tendency_entry = mode.column(tendency, i)[0];
+      const auto own = decay(get(u_entry));
       if (stage.is_multistep) {
-        mode.write(tendency, i, Real(noted[note::weights]) * own);
-        continue;
+        put(tendency_entry, Real(noted[note::weights]) * own);
+      } else {
+        auto& q_entry = mode.column(q, i)[0];
+        const auto kept = stage.end < 1 ? decay(get(q_entry)) : decltype(own){};
+        put(tendency_entry, Real(dt) * (Real(stage.weight) * own + kept));
+        put(q_entry, Real(stage.weight * stage.reuse) * own + Real(stage.keep) * kept);
       }
-      const auto kept = stage.end < 1 ? decay(mode.read(q, i)) : decltype(own){};
-      mode.write(tendency, i, Real(dt) * (Real(stage.weight) * own + kept));
-      mode.write(q, i, Real(stage.weight * stage.reuse) * own + Real(stage.keep) * kept);
+      put(u_entry, own);
     }
     if (stage.start == 0 && samples.components > 0) {
       forget(mode, noted, integrating_factor<Real>(mode, states, field, dt));

@@ -2,7 +2,6 @@
 // steps that it watches. A tangent uses the part at once, and an adjoint when the tape is unwound.
 #pragma once
 
-#include <tuple>
 #include <vector>
 
 #include "kernels/core/backup.hpp"
@@ -34,13 +33,10 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
         square_transfer_(device_, squares_.buffer, device_.members()),
         transfers_{{{device_, state_.u},
                     {device_, force_},
-                    {device_, changes_.state.u},
+                    {device_, changes_.state.u.whole},
                     {device_, changes_.force}}} {
     plan_tape(wanted);
-    for (Index i = 0; i < wanted.checkpoints; ++i) {
-      checkpoints_.push_back({like(state_.u), like(state_.samples),
-                              device_.template buffer<CaseState>(device_.members())});
-    }
+    plan_checkpoints(wanted.checkpoints);
     if (wanted.takes_gpu_values) {
       points_ = std::make_unique<typename Device::Points>(device_, Flow::components);
     }
@@ -109,21 +105,21 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
 
   void save(Index checkpoint) override {
     const Saved& saved = checkpoints_.at(checkpoint);
-    copy(state_.u.view(), saved.u);
-    copy(state_.samples.view(), saved.samples);
+    copy(state_.u.view(), saved.u.view());
+    copy(state_.samples.view(), saved.samples.view());
     device_.for_each_member(CopyState{cases(), saved.cases.data()});
   }
 
   void restore(Index checkpoint) override {
     const Saved& saved = checkpoints_.at(checkpoint);
-    copy(saved.u.view(), state_.u);
-    copy(saved.samples.view(), state_.samples);
+    copy(saved.u.view(), state_.u.view());
+    copy(saved.samples.view(), state_.samples.view());
     device_.for_each_member(CopyState{saved.cases.data(), cases()});
   }
 
   void form_term(FieldName term) override {
     const Tendency<Real> nonlinear = stepper_->nonlinear();
-    copy(term == FieldName::b ? nonlinear.b : nonlinear.w, changes_.state.u);
+    copy(term == FieldName::b ? nonlinear.b : nonlinear.w, changes_.state.u.view());
   }
 
   void pull_term(FieldName term) override {
@@ -140,9 +136,9 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
 
  private:
   struct Saved {
-    Field<Real> u;
-    Field<Real> samples;
-    Buffer<CaseState> cases;
+    FieldSlot<Real> u;
+    FieldSlot<Real> samples;
+    BufferPart<CaseState> cases;
   };
 
   void before_update(const StepPart& part, const Tendency<Real>& nonlinear) override {
@@ -150,10 +146,11 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
       TapedPart<Real>& taped = taped_.emplace_back(blank_parts_.at(taped_.size()));
       taped.part = part;
       taped.has_closure = nonlinear.w.components > 0;
-      copy(state_.u.view(), taped.u);
+      copy(state_.u.view(), taped.u.view());
       if (taped.has_closure) {
-        std::tie(taped.w, taped.test_b) = closure_rooms_.at(used_w_++);
-        copy(nonlinear.w, taped.w);
+        taped.w = w_rooms_.at(used_w_);
+        taped.test_b = test_b_rooms_.at(used_w_++);
+        copy(nonlinear.w, taped.w.view());
         algebra_.set(taped.test_b.view(), 1, nonlinear.b, derivatives_.terms().test_filter());
       }
     }
@@ -169,9 +166,10 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
     const TapedPart<Real>& taped = taped_.back();
     device_.for_each_member(TakeNotes{cases(), fits, drains, taped.notes.data()});
     if (changes_.by_viscosity) {
-      const StageRegisters<Real> now{state_.u, state_.q, state_.samples};
-      taped.for_each_decayed(
-          [&](auto name, double /*length*/) { copy((now.*name).view(), taped.after.*name); });
+      const StageRegisters<Real> now{{state_.u}, {state_.q}, {state_.samples}};
+      taped.for_each_decayed([&](auto name, double /*length*/) {
+        copy((now.*name).view(), (taped.after.*name).view());
+      });
     }
     if (following_ == Following::tangent) {
       derivatives_.push(taped, cases(), changes_);
@@ -180,19 +178,37 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
   }
 
   void plan_tape(const GradientSpec& wanted) {
-    for (Index i = 0; i < wanted.parts; ++i) {
-      blank_parts_.push_back({.part = {},
-                              .u = like(state_.u),
-                              .w = {},
-                              .test_b = {},
-                              .after = like_state(wanted.tapes_for_viscosity),
-                              .notes = device_.template buffer<PartNotes>(device_.members())});
+    const Index count = wanted.parts;
+    const auto u = pool_like(state_.u, count);
+    const auto u_after = pool_like(state_.u, count, wanted.tapes_for_viscosity);
+    const auto q_after = pool_like(state_.q, count, wanted.tapes_for_viscosity);
+    const auto samples_after = pool_like(state_.samples, count, wanted.tapes_for_viscosity);
+    const auto notes = device_.template buffer<PartNotes>(count * device_.members());
+    blank_parts_.resize(count);
+    for (Index i = 0; i < count; ++i) {
+      blank_parts_[i].u = u[i];
+      blank_parts_[i].after = {u_after[i], q_after[i], samples_after[i]};
+      blank_parts_[i].notes = {notes, i, count};
     }
-    const int test_components = wanted.form == ClosureForm::germano ? Flow::components : 0;
-    for (Index i = 0; i < wanted.closure_parts; ++i) {
-      closure_rooms_.emplace_back(
-          like(state_.u), device_.field(test_components, derivatives_.terms().test_filter().band));
+    w_rooms_ = pool_like(state_.u, wanted.closure_parts);
+    test_b_rooms_ = field_pool(device_, wanted.closure_parts,
+                               wanted.form == ClosureForm::germano ? Flow::components : 0,
+                               derivatives_.terms().test_filter().band);
+  }
+
+  void plan_checkpoints(Index count) {
+    const auto u = pool_like(state_.u, count);
+    const auto samples = pool_like(state_.samples, count);
+    const auto states = device_.template buffer<CaseState>(count * device_.members());
+    checkpoints_.resize(count);
+    for (Index i = 0; i < count; ++i) {
+      checkpoints_[i] = {u[i], samples[i], {states, i, count}};
     }
+  }
+
+  std::vector<FieldSlot<Real>> pool_like(const Field<Real>& field, Index count,
+                                         bool is_needed = true) {
+    return field_pool(device_, count, is_needed ? field.components : 0, field.band);
   }
 
   Field<Real> like(const Field<Real>& field, bool is_needed = true) {
@@ -200,19 +216,21 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
   }
 
   StageRegisters<Real> like_state(bool is_needed) {
-    return {like(state_.u, is_needed), like(state_.q, is_needed), like(state_.samples, is_needed)};
+    return {{like(state_.u, is_needed)},
+            {like(state_.q, is_needed)},
+            {like(state_.samples, is_needed)}};
   }
 
-  void copy(const View& from, const Field<Real>& to) {
+  void copy(const View& from, const View& to) {
     if (from.components > 0) {
-      device_.for_each_mode(from.band, CopyField<Real>{from, to.view()});
+      device_.for_each_mode(from.band, CopyField<Real>{from, to});
     }
   }
 
   CaseState* cases() const { return state_.cases.data(); }
 
   View view_of(Register name) const {
-    return std::array{&state_.u, &force_, &changes_.state.u,
+    return std::array{&state_.u, &force_, &changes_.state.u.whole,
                       &changes_.force}[static_cast<std::size_t>(name)]
         ->view();
   }
@@ -244,7 +262,8 @@ class DeviceGradients final : public GradientEngine, StepWatcher<typename Device
 
   Following following_ = Following::nothing;
   std::vector<TapedPart<Real>> blank_parts_;
-  std::vector<std::pair<Field<Real>, Field<Real>>> closure_rooms_;  // for w and G b
+  std::vector<FieldSlot<Real>> w_rooms_;
+  std::vector<FieldSlot<Real>> test_b_rooms_;
   std::vector<TapedPart<Real>> taped_;
   std::size_t used_w_ = 0;
 };

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "kernels/gradients/stages.hpp"
+#include "src/gradients/pool.hpp"
 #include "src/gradients/term_derivatives.hpp"
 #include "src/stepping/step_watcher.hpp"
 
@@ -15,20 +16,20 @@ namespace mzles {
 /// What a stage updates, or the tangents or the adjoints of that.
 template <class Real>
 struct StageRegisters {
-  Field<Real> u;
-  Field<Real> q;
-  Field<Real> samples;
+  FieldSlot<Real> u;
+  FieldSlot<Real> q;
+  FieldSlot<Real> samples;
 };
 
 template <class Real>
 struct TapedPart {
   StepPart part;
   bool has_closure = false;
-  Field<Real> u;
-  Field<Real> w;
-  Field<Real> test_b;          // G b
+  FieldSlot<Real> u;
+  FieldSlot<Real> w;
+  FieldSlot<Real> test_b;      // G b
   StageRegisters<Real> after;  // for the viscosity
-  Buffer<PartNotes> notes;
+  BufferPart<PartNotes> notes;
 
   Factor noted(std::size_t entry) const { return {notes.data(), entry}; }
 
@@ -42,7 +43,7 @@ struct TapedPart {
     if (part.stage.end < 1) {
       visit(&StageRegisters<Real>::q, part.stage.length());
     }
-    if (part.stage.start == 0 && after.samples.components > 0) {
+    if (part.stage.start == 0 && after.samples.components() > 0) {
       visit(&StageRegisters<Real>::samples, 1.0);
     }
   }

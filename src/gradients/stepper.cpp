@@ -55,7 +55,7 @@ class Stepper::Driver {
   const Case& spec() const { return spec_; }
   const Placement& placement() const { return placement_; }
 
-  GradientSpec needs_of(Work work, Index steps, bool by_viscosity, bool has_force,
+  GradientSpec needs_of(Work work, Index members, Index steps, bool by_viscosity, bool has_force,
                         bool takes_gpu_values) const {
     check_steps(steps);
     const auto linear = declaration_of(spec_.flow).fields[0].linear;
@@ -71,7 +71,7 @@ class Stepper::Driver {
       needs.parts = 1;
       needs.closure_parts = needs.form != ClosureForm::none ? 1 : 0;
     } else if (work == Work::vjp) {
-      const StepShape shape = step_shape(by_viscosity);
+      const StepShape shape = step_shape(members, by_viscosity);
       const TapePlan plan(steps, shape);
       needs.parts = shape.parts_in(plan.length());
       needs.closure_parts = shape.closure_parts_in(plan.length());
@@ -185,17 +185,23 @@ class Stepper::Driver {
     return key == viscosity_key ? &KeyChanges::viscosity : &KeyChanges::constant;
   }
 
-  StepShape step_shape(bool by_viscosity) const {
-    return {std::ssize(runge_kutta_stages_of(spec_)), depth_, spec_.closure.type != "none",
-            splits_closure(spec_), by_viscosity};
+  StepShape step_shape(Index members, bool by_viscosity) const {
+    return {std::ssize(runge_kutta_stages_of(spec_)),
+            depth_,
+            spec_.closure.type != "none",
+            splits_closure(spec_),
+            by_viscosity,
+            static_cast<double>(
+                bytes_of<double>(members * components_of(spec_.flow) * crossing_.points()))};
   }
 
   TapePlan plan_of(const Inputs& inputs, const Span& span) const {
-    return {span.steps, step_shape(inputs.keys.contains(viscosity_key))};
+    return {span.steps, step_shape(batch_->members(), inputs.keys.contains(viscosity_key))};
   }
 
   GradientSpec needs_of(Work work, const Inputs& inputs, const Span& span, bool on_gpu) const {
-    return needs_of(work, span.steps, inputs.keys.contains(viscosity_key), inputs.force.size > 0,
+    return needs_of(work, crossing_.members_in(inputs.velocity), span.steps,
+                    inputs.keys.contains(viscosity_key), inputs.force.size > 0,
                     on_gpu || any_on_gpu(inputs.velocity, inputs.force));
   }
 
@@ -394,8 +400,8 @@ std::size_t Stepper::memory_need(Work work, std::int64_t members, std::int64_t s
     check_keys({{key, {0}}}, driver_->spec(), members);
   }
   const GradientSpec needs =
-      driver_->needs_of(work, steps, std::ranges::count(keys, viscosity_key) > 0, has_force,
-                        placement().hardware.backend == Backend::cuda);
+      driver_->needs_of(work, members, steps, std::ranges::count(keys, viscosity_key) > 0,
+                        has_force, placement().hardware.backend == Backend::cuda);
   return driver_->planned(needs, members)->bytes();
 }
 

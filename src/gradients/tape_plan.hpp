@@ -2,7 +2,8 @@
 //
 // The first pass saves the state at the start of each segment, and tapes the last. The others are
 // taken again and taped, one at a time from the end. With m steps in a segment, n steps need n / m
-// checkpoints and m steps of tape, which is least where m goes as the square root of n.
+// checkpoints and m steps of tape, which is least where m goes as the square root of n. Small
+// fields get a larger multiple of that, as their memory is cheaper than taking steps again.
 #pragma once
 
 #include <algorithm>
@@ -19,6 +20,7 @@ struct StepShape {
   bool has_closure;
   bool is_split;
   bool tapes_for_viscosity;
+  double field_bytes;  // for the whole batch
 
   /// The most in so many steps in a row.
   Index stages_in(Index steps) const {
@@ -39,8 +41,10 @@ class TapePlan {
   TapePlan(Index steps, const StepShape& shape) : steps_(steps) {
     const auto a_step =
         static_cast<double>(shape.fields_in(shape.depth + 1) - shape.fields_in(shape.depth));
-    const double best = std::sqrt(static_cast<double>(steps * (1 + shape.depth)) / a_step);
-    length_ = std::clamp<Index>(std::lround(best), 1, std::max<Index>(steps, 1));
+    const double root = std::sqrt(static_cast<double>(steps));
+    const double least_memory = root * std::sqrt(static_cast<double>(1 + shape.depth) / a_step);
+    const double cheap = root * std::min(cheap_bytes / (a_step * shape.field_bytes), 8.0);
+    length_ = std::lround(std::max({least_memory, std::min(cheap, most_cheap_steps), 1.0}));
   }
 
   Index length() const { return length_; }
@@ -52,6 +56,9 @@ class TapePlan {
   }
 
  private:
+  static constexpr double cheap_bytes = 1e6;
+  static constexpr double most_cheap_steps = 256;
+
   Index steps_;
   Index length_;
 };
