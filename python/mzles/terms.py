@@ -3,11 +3,15 @@
 A velocity has the shape (N,) for Burgers' equation, (2, Nx, Ny) for the plane and (3, Nx, Ny, Nz)
 for the box, on the points x_i = i L / N. It is first cut to |n| < N / 2 and made divergence-free,
 as a start is. A channel's field is not periodic, and must not be given here.
+
+A batch of velocities has one more axis in front. Three planes look like a box with Nx = 2, so give
+`axes=2` with planes, which says that the flow has two dimensions.
 """
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -16,16 +20,16 @@ from numpy.typing import ArrayLike
 from mzles.arrays import Values
 from mzles.errors import InputError
 from mzles.jobs import Job, is_large
-from mzles.solver import Backend, core, hardware_of, real_array, whole_number
-
-Length = float | Sequence[float]
-Modes = int | Sequence[int]
+from mzles.layouts import Layout, Length, Modes
+from mzles.solver import Backend, core, hardware_of, real_array
+from mzles.stepper import Solver, Stepper, solver_of
 
 
 def nonlinear_term(
     u: ArrayLike,
     length: Length = 2 * math.pi,
     *,
+    axes: int | None = None,
     backend: Backend = "auto",
     threads: int | None = None,
 ) -> Values:
@@ -34,15 +38,19 @@ def nonlinear_term(
     `u` is laid out like the `Simulation.velocity` of a periodic flow, and so is the
     result. `length` is that of the domain, or a list with one for each axis.
     """
-    field = _velocity(u)
-    plans = _plans(_points(field), length, backend, threads)
-    return plans.form(lambda terms: terms.nonlinear_term(field)).reshape(field.shape)
+    field = real_array(u, "the field")
+    layout = Layout.of_velocity(field.shape, axes)
+    plans = _plans(layout.points, length, backend, threads)
+    return plans.form_each(lambda terms, one: terms.nonlinear_term(one), field, layout).reshape(
+        field.shape
+    )
 
 
 def plql(
     u: ArrayLike,
     length: Length = 2 * math.pi,
     *,
+    axes: int | None = None,
     backend: Backend = "auto",
     threads: int | None = None,
 ) -> Values:
@@ -50,9 +58,10 @@ def plql(
 
     The arguments are those of `nonlinear_term`. Within a closure, `stage.plql` is cheaper.
     """
-    field = _velocity(u)
-    plans = _plans(_points(field), length, backend, threads)
-    return plans.form(lambda terms: terms.plql(field)).reshape(field.shape)
+    field = real_array(u, "the field")
+    layout = Layout.of_velocity(field.shape, axes)
+    plans = _plans(layout.points, length, backend, threads)
+    return plans.form_each(lambda terms, one: terms.plql(one), field, layout).reshape(field.shape)
 
 
 def subgrid_term(
@@ -60,6 +69,7 @@ def subgrid_term(
     modes: Modes,
     length: Length = 2 * math.pi,
     *,
+    axes: int | None = None,
     backend: Backend = "auto",
     threads: int | None = None,
 ) -> Values:
@@ -68,10 +78,11 @@ def subgrid_term(
     It is `cut(nonlinear_term(u), modes) - nonlinear_term(cut(u, modes))`, formed at less cost.
     `modes` is one number for all axes, or a list.
     """
-    field = _velocity(u)
-    coarse = _for_each_axis(modes, _points(field))
-    plans = _plans(_points(field), length, backend, threads)
-    term = plans.form(lambda terms: terms.subgrid_term(field, coarse))
+    field = real_array(u, "the field")
+    layout = Layout.of_velocity(field.shape, axes)
+    coarse = layout.for_each_axis(modes)
+    plans = _plans(layout.points, length, backend, threads)
+    term = plans.form_each(lambda terms, one: terms.subgrid_term(one, coarse), field, layout)
     return term.reshape(field.shape[: -len(coarse)] + coarse)
 
 
@@ -79,18 +90,14 @@ def cut(u: ArrayLike, modes: Modes, *, threads: int | None = None) -> Values:
     """The field's modes with |n| < modes / 2, on a grid of `modes` points an axis.
 
     With fewer modes than the field has, this is the sharp filter, and with more it interpolates.
-    `u` is a line of shape (N,), or any number of fields of shape (..., Nx, Ny, Nz). Nothing is
-    projected, so it suits scalars and stresses too. For fields in a plane, of shape (..., Nx, Ny),
-    give two `modes`.
+    `u` is a line of shape (N,), several of shape (M, N), or any number of fields of shape
+    (..., Nx, Ny, Nz). Nothing is projected, so it suits scalars and stresses too. For fields in a
+    plane, of shape (..., Nx, Ny), give two `modes`.
     """
     field = real_array(u, "the field")
-    if field.ndim == 0 or (field.ndim == 2 and np.size(modes) != 2) or field.size == 0:
-        raise InputError(
-            f"the field has the shape {field.shape}; it must be (N,) or (..., Nx, Ny, Nz)"
-        )
-    points = field.shape[-2 if np.size(modes) == 2 else -3 :]
-    coarse = _for_each_axis(modes, points)
-    plans = _plans(points, 1, "cpu", threads)
+    layout = Layout.to_cut(field.shape, modes)
+    coarse = layout.for_each_axis(modes)
+    plans = _plans(layout.points, 1, "cpu", threads)
     values = plans.form(lambda terms: terms.cut(field, coarse))
     return values.reshape(field.shape[: -len(coarse)] + coarse)
 
@@ -98,6 +105,28 @@ def cut(u: ArrayLike, modes: Modes, *, threads: int | None = None) -> Values:
 def free_plans() -> None:
     """Frees the memory that the terms keep between calls, which is that of the last few grids."""
     _kept_plans.cache_clear()
+    term_solver.cache_clear()
+
+
+@lru_cache(maxsize=4)
+def term_solver(
+    is_plql: bool, points: tuple[int, ...], length: tuple[float, ...], gpu: int | None
+) -> Solver:
+    """For the gradient of a term. It is on that GPU if mzles can use it, and else on the CPU."""
+    flow = {"type": ("burgers", "plane", "box")[len(points) - 1], "viscosity": 0}
+    case = {
+        "flow": flow | {"modes": points, "length": length},
+        "closure": {"type": "t-model" if is_plql else "none"},
+        "time": {"dt": 1},
+    }
+    if gpu is not None:
+        with suppress(InputError):
+            return solver_of(Stepper(case, device=gpu))
+    return solver_of(Stepper(case, backend="cpu"))
+
+
+def lengths_of(length: Length) -> tuple[float, ...]:
+    return tuple(real_array(length, "length").ravel().tolist())
 
 
 class _Plans:
@@ -109,6 +138,14 @@ class _Plans:
     def form(self, term: Callable[["core.FieldTerms"], Values]) -> Values:
         return Job().carry_out_holding(self._lock, lambda: term(self._terms), self._is_large)
 
+    def form_each(
+        self, term: Callable[["core.FieldTerms", Values], Values], fields: Values, layout: Layout
+    ) -> Values:
+        if not layout.batch:
+            return self.form(lambda terms: term(terms, fields))
+        each = fields.reshape(math.prod(layout.batch), -1)
+        return self.form(lambda terms: np.array([term(terms, one) for one in each]))
+
 
 @lru_cache(maxsize=4)
 def _kept_plans(
@@ -119,32 +156,7 @@ def _kept_plans(
     )
 
 
-def _points(velocity: Values) -> tuple[int, ...]:
-    return velocity.shape[1:] or velocity.shape
-
-
 def _plans(
     points: tuple[int, ...], length: Length, backend: Backend, threads: int | None
 ) -> _Plans:
-    lengths = tuple(real_array(length, "length").ravel().tolist())
-    return _kept_plans(points, lengths, backend, threads)
-
-
-def _velocity(u: ArrayLike) -> Values:
-    field = real_array(u, "the field")
-    if field.ndim != 1 and (field.ndim not in (3, 4) or len(field) != field.ndim - 1):
-        raise InputError(
-            f"the field has the shape {field.shape}; it must be (N,) or (3, Nx, Ny, Nz), "
-            "or (2, Nx, Ny) in a plane"
-        )
-    return field
-
-
-def _for_each_axis(modes: Modes, points: tuple[int, ...]) -> tuple[int, ...]:
-    """One number leaves an axis of one point alone, as the field does not vary along it."""
-    counts = [whole_number(count, "modes", 1, 2**22) for count in np.ravel(modes).tolist()]
-    if len(counts) == 1:
-        return tuple(1 if size == 1 else counts[0] for size in points)
-    if len(counts) != len(points):
-        raise InputError(f"modes has {len(counts)} values; give one, or one for each axis")
-    return tuple(counts)
+    return _kept_plans(points, lengths_of(length), backend, threads)

@@ -10,7 +10,8 @@ ROOT = Path(__file__).parents[2]
 # Each folder may include those before it.
 ORDER = [
     "include/mzles",
-    *(f"kernels/{name}" for name in ("core", "terms", "periodic", "channel", "cpu", "cuda")),
+    *(f"kernels/{name}" for name in ("core", "terms", "periodic", "gradients", "channel")),
+    *(f"kernels/{name}" for name in ("cpu", "cuda")),
     "kernels",
     *(
         f"src/{name}"
@@ -26,8 +27,8 @@ ORDER = [
             "closures",
         )
     ),
-    *(f"src/{name}" for name in ("stepping", "analysis", "module", "records", "import", "starts")),
-    *(f"src/{name}" for name in ("run", "bench", "sweep", "cli")),
+    *(f"src/{name}" for name in ("stepping", "gradients", "analysis", "module", "records")),
+    *(f"src/{name}" for name in ("import", "starts", "run", "bench", "sweep", "cli")),
 ]
 
 
