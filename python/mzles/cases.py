@@ -46,7 +46,7 @@ def by_key(settings: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, entry in settings.items():
         is_section = isinstance(entry, Mapping)
-        for key, value in entry.items() if is_section else [("", entry)]:
+        for key, value in by_key(entry).items() if is_section else [("", entry)]:
             full = f"{name}.{key}" if is_section else str(name)
             if full in flat:
                 raise InputError(f"{full} is given twice; keep one")

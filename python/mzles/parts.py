@@ -11,6 +11,7 @@ import numpy as np
 
 from mzles.arrays import Array, Values
 from mzles.cases import keys_in
+from mzles.errors import InputError
 from mzles.hdf5 import datasets_in, open_hdf5
 from mzles.packed import Group, Packed
 from mzles.series_file import AXIS_NAMES, arrays_in, axes_in
@@ -35,6 +36,27 @@ class Snapshot:
                 refuse_replaced(self.path.parents[1])
             values = file[name][()]
             return Array(values, {axis: file[axis][()] for axis in "zyx"[-values.ndim :]})
+
+    @property
+    def velocity(self) -> Values:
+        """Laid out like `Simulation.velocity`, and so ready to start from."""
+        return self._vector(("u", "v", "w"))
+
+    @property
+    def subgrid_term(self) -> Values:
+        """The exact one of a filtered field, laid out like its `velocity`."""
+        return self._vector(("subgrid_x", "subgrid_y", "subgrid_z"))
+
+    def _vector(self, names: tuple[str, ...]) -> Values:
+        if names[0] not in self.names:
+            raise InputError(
+                f"{self.path}: it has no {names[0]}; only the snapshots in `filtered` have that"
+            )
+        count = sum(name in self.names for name in names)
+        parts = [np.asarray(self[name], dtype=float) for name in names[:count]]
+        axes = range(-count, 0)
+        turned = [np.moveaxis(part, axes, axes[::-1]) for part in parts]
+        return np.stack(turned, -count - 1) if count > 1 else turned[0]
 
 
 @dataclass(frozen=True)

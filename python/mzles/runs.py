@@ -1,15 +1,20 @@
 """Runs and sweeps that write the program's folders."""
 
+import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from mzles.cases import CaseSource, Overrides, by_key, path_of, text_of, word_for, words_of
 from mzles.errors import InputError, quoted
 from mzles.jobs import Job
 from mzles.results import Results, load
-from mzles.solver import Backend, Transforms, core, hardware_of, whole_number
+from mzles.solver import Backend, Transforms, core, hardware_of, real_array, whole_number
 from mzles.stage import Closure, ClosureCall
 from mzles.tables import read_text
 
@@ -19,6 +24,7 @@ def run(
     overrides: Overrides | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
+    velocity: ArrayLike | None = None,
     closure: Closure | None = None,
     forcing: Closure | None = None,
     resume: bool = False,
@@ -34,17 +40,18 @@ def run(
     The folder is `out`, or else runs/ and the case's name. One that is in use is refused, unless
     you `resume` or `overwrite` it. To resume a run as it is, give its folder as the `case`. Ctrl-C
     stops the run with a checkpoint. The other arguments are those of `Simulation`. No file holds a
-    `closure` or a `forcing`, so give the same ones when you resume.
+    `closure` or a `forcing`, so give the same ones when you resume. A `velocity` takes the place of
+    the case's start, and is kept beside the folder as a .npy file.
     """
     folder = _folder(_run_holding(case) if resume and out is None else out, case, "")
     options = _options(folder, resume, overwrite, hardware_of(backend, threads, device, transforms))
     call = None if closure is None else ClosureCall(closure)
     force = None if forcing is None else ClosureCall(forcing, "forcing")
-    spec = core.Case(
-        text_of(case), words_of(overrides, call is not None, force is not None), call, force
-    )
+    words = words_of(overrides, call is not None, force is not None)
     job = Job(progress)
-    _carry_out(job, lambda: core.run(spec, options, job.watch), bool(call or force))
+    with _start_in(folder, velocity) as start:
+        spec = core.Case(text_of(case), words + start, call, force)
+        _carry_out(job, lambda: core.run(spec, options, job.watch), bool(call or force))
     return _with_small_parts_read(load(folder))
 
 
@@ -98,6 +105,29 @@ def sweep(
         bool(call or force),
     )
     return load(folder)
+
+
+@contextmanager
+def _start_in(folder: Path, velocity: ArrayLike | None) -> Iterator[list[str]]:
+    """Its name follows its values, so it never replaces an earlier run's start."""
+    if velocity is None:
+        yield []
+        return
+    field = real_array(velocity, "the velocity")
+    path = folder.parent / f"{folder.name}-start-{hashlib.sha256(field.data).hexdigest()[:12]}.npy"
+    made = [place for place in (path, *path.parents) if not place.exists()]
+    try:
+        if made:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            np.save(path, field)
+        yield words_of({"initial.type": "file", "initial.path": path}, False)
+    except (InputError, OSError):
+        case = folder / "case.toml"
+        if not (case.is_file() and path.name in read_text(case)):
+            for place in made:
+                with suppress(OSError):
+                    place.unlink() if place == path else place.rmdir()
+        raise
 
 
 def _with_small_parts_read(results: Results) -> Results:

@@ -1,6 +1,7 @@
 """What a closure or a forcing written in Python sees."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -8,6 +9,21 @@ from mzles.arrays import Values
 from mzles.cases import field_shape
 from mzles.errors import InputError, quoted
 from mzles.solver import core, real_array
+
+
+class _Parameters(dict[str, float]):
+    """As with all keys of a case, capitals make no difference."""
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self:
+            raise KeyError(f"the case has no closure.parameters.{name}; give it a value")
+        return super().__getitem__(name.lower())
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(str(name).lower())
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return super().get(name.lower(), default)
 
 
 class Stage:
@@ -55,6 +71,19 @@ class Stage:
                 raise InputError("the case has no scalar; set scalar.diffusivity to turn it on")
             self._arrays["scalar"] = values.reshape(self._shape[1:])
         return self._arrays["scalar"]
+
+    @property
+    def gradient(self) -> Values:
+        """du_i/dx_j, with the axes i and j in the place of the component. On a line it is du/dx."""
+        if "gradient" not in self._arrays:
+            shape = self._shape if len(self._shape) == 1 else (self._shape[0], *self._shape)
+            self._arrays["gradient"] = self._lent.gradient().reshape(shape)
+        return self._arrays["gradient"]
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The case's closure.parameters, by their names."""
+        return _Parameters(self._lent.parameters())
 
     @property
     def plql(self) -> Values:

@@ -93,7 +93,7 @@ TEST(KeyTable, TheManualStatesTheDeclarations) {
       EXPECT_THAT(row.meaning, testing::HasSubstr(choice));
     }
   }
-  EXPECT_THAT(rows, testing::IsEmpty());
+  EXPECT_THAT(rows, testing::ElementsAre(testing::Key(std::string(parameter_prefix) + "NAME")));
 }
 
 TEST(KeyTable, AKeySplitsABatchUnlessItSaysOtherwise) {
