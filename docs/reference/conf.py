@@ -5,6 +5,7 @@ extensions = ["sphinx.ext.autodoc"]
 default_role = "code"
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_typehints_format = "short"
+autodoc_mock_imports = ["jax", "torch"]
 html_show_copyright = False
 
 
