@@ -77,8 +77,8 @@ def share_colours(slices: Sequence[Axes]) -> None:
         mesh.set_clim(min(limits), max(limits))
 
 
-def add_legend(figure: Figure) -> float:
-    """Each label once, in as many columns as fit. Gives its height in inches."""
+def add_legend(figure: Figure, runs: Sequence[str]) -> float:
+    """Each label once, the runs first, in as many columns as fit. Gives its height in inches."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
@@ -86,7 +86,7 @@ def add_legend(figure: Figure) -> float:
     if not entries:
         return 0
     every = -(-len(entries) // MOST_ENTRIES)
-    chosen = list(entries)[::every]
+    chosen = [label for label in dict.fromkeys([*runs, *entries]) if label in entries][::every]
     room = int(11 * figure.get_figwidth())
     labels = [label if "$" in label else textwrap.fill(label, room) for label in chosen]
     title = f"one in {every} of {len(entries)} is named" if every > 1 else None
@@ -129,7 +129,7 @@ def page_of(panels: Panels) -> Figure:
     if all(axes.get_aspect() == 1 for axes in figure.axes):  # pictures that are wide need less
         tallest = max(axes.get_data_ratio() for axes in figure.axes)
         height = min(height, len(lengths) * (0.9 + tallest * (width / min(lengths) - 1.1)))
-    above = add_legend(figure)
+    above = add_legend(figure, labels)
     figure.set_figheight(height + above)
     figure.set_layout_engine("constrained", w_pad=0.08, rect=(0, 0, 1, height / (height + above)))
     return figure

@@ -198,6 +198,7 @@ def panels_for(options: argparse.Namespace, scene: Scene, animates: bool) -> Pan
     if scene.cut and "slice" not in names:
         names = [*names, "slice"]
     unwanted = ONLY_ON_REQUEST if scene.window else ONLY_ON_REQUEST + FOR_AVERAGES
+    unwanted += ("subgrid-dissipation",) if len(scene.runs) == 1 else ()  # "dissipation" has it
     names = names or (["vorticity"] if animates else [n for n in PANELS if n not in unwanted])
     has_planes = any(len(run.case.get("flow.modes", ())) > 1 for run in scene.runs)
     each = [

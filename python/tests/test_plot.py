@@ -15,8 +15,8 @@ from mzles.scene import Scene
 @pytest.mark.parametrize(
     ("name", "panels"),
     [
-        ("box", "energy, dissipation, spectrum, transfer, subgrid-dissipation, tau, vorticity"),
-        ("burgers", "energy, dissipation, spectrum, transfer, subgrid-dissipation, tau, x-t"),
+        ("box", "energy, dissipation, spectrum, transfer, tau, vorticity"),
+        ("burgers", "energy, dissipation, spectrum, transfer, tau, x-t"),
         ("channel", "tau, friction, velocity, stresses, balance, vorticity"),
         ("kernel", "integrand, memory-transfer, memory-length, collapse, stinis"),
         ("apriori", "correlation, scaling"),

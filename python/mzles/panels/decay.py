@@ -37,6 +37,10 @@ def dissipation(axes: Axes, scene: Scene) -> None:
         total = run.history["dissipation"].values + run.history["sgs_dissipation"].values
         if is_periodic(run) and len(total) > 0:
             axes.plot(run.history["time"].values, total, **style)
+            subgrid = run.history["sgs_dissipation"].values
+            if len(scene.runs) == 1 and np.any(subgrid):
+                axes.plot(run.history["time"].values, subgrid, **unlabelled(style, "--"))
+                add_key(axes, "dashed: its subgrid part")
     if axes.lines:
         axes.set(xlim=axes.get_xlim(), xlabel="$t$", ylabel="total dissipation")
         mark_window(axes, scene)

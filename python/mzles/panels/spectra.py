@@ -42,6 +42,8 @@ def draw_spectra(
     for shown in each_shown(axes, scene, "spectra", name):
         k = shown.axis(name, "k")
         whole = whole_shells(shown.run, k) if len(k) > 1 else k > 0
+        if name == "energy":  # a symmetry may leave the first shells with round-off alone
+            whole &= np.cumsum(shown[name]) >= 1e-10 * shown[name].sum()
         with np.errstate(all="ignore"):
             unit, factor = scaling(shown, k[whole])
         if np.isfinite(unit) and np.isfinite(factor).all() and whole.any():
