@@ -5,7 +5,7 @@ import numpy as np
 from mzles.reproduce.study import Settings, Study, scene_of, starting_from
 from mzles.results import Results
 
-DURATION = "about half an hour on two cores"
+DURATION = "about 40 minutes on one core"
 
 STRESSES = ("k", "uu", "vv", "ww", "uv")
 SINGLE: Settings = {"compute.precision": "single", "closure.update": "step", "time.tolerance": 3e-3}

@@ -8,7 +8,7 @@ from mzles.arrays import Values
 from mzles.reproduce.study import Settings, Study, scene_of, starting_from
 from mzles.results import Results
 
-DURATION = "about 4 minutes on two cores"
+DURATION = "about 12 minutes on one core"
 
 VISCOSITY, SETTLED, END = 0.003, 6, 66
 FORCED_SHELLS = {1: 1.29, 2: 2.14}  # the rms |k| of their modes
