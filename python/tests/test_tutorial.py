@@ -31,6 +31,21 @@ def test_the_reference_page_runs(tmp_path, monkeypatch):
     assert list(names_after("docs/python.md")["sweep"].summary["status"]) == ["done", "done"]
 
 
+def test_the_page_on_gradients_runs():
+    assert names_after("docs/gradients.md")["dkeys"]["closure.tau"] < 0  # more tau drains more
+
+
+def test_the_tutorial_on_learning_runs(tmp_path, monkeypatch):
+    """With a short training, after which the fitted closures already beat none."""
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    found = {}
+    for block in blocks_of("docs/learning.md", "python"):
+        exec(re.sub(r"iterations=\d+", "iterations=15", block), found)
+    errors = {name: error.mean() for name, error in found["errors"].items()}
+    assert max(errors["fitted τ"], errors["network"]) < errors["no closure"] / 2
+
+
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = names_after("docs/own-closure.md")
