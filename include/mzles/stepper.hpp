@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -71,7 +72,7 @@ class Stepper {
   enum class Work : std::uint8_t { advance, jvp, vjp };
 
   /// Names the checkpoints that a vjp() left on the device.
-  enum class Tape : std::int32_t { none };
+  enum class Tape : std::int32_t { none, last = std::numeric_limits<std::int32_t>::max() };
 
   /// The terms of du/dt = L u + b + c w.
   enum class Term : std::uint8_t { b, w };

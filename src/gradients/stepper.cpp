@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <tuple>
 
 #include "mzles/error.hpp"
 #include "src/backends/choice.hpp"
@@ -121,7 +121,8 @@ class Stepper::Driver {
   Tape vjp(const Inputs& inputs, const Span& span, const ValuesToFill& end) {
     record(inputs, span, checked(inputs, end), end.is_on_gpu);
     hand_over_end(span, end);
-    tapes_made_ = tapes_made_ % std::numeric_limits<std::int32_t>::max() + 1;
+    taped_call_ = call_of(inputs, span);
+    tapes_made_ = tapes_made_ % static_cast<std::int32_t>(Tape::last) + 1;
     return tape_ = static_cast<Tape>(tapes_made_);
   }
 
@@ -134,7 +135,7 @@ class Stepper::Driver {
       crossing_.check(force_gradient, members, "the room for the force's gradient");
     }
     const bool on_gpu = any_on_gpu(cotangent, velocity_gradient, force_gradient);
-    if (tape == Tape::none || tape != tape_ ||
+    if (tape == Tape::none || tape != tape_ || taped_call_ != call_of(inputs, span) ||
         !serves(needs_of(Work::vjp, inputs, span, on_gpu), members)) {
       record(inputs, span, members, on_gpu);
       require_arrival(span);
@@ -181,6 +182,13 @@ class Stepper::Driver {
  private:
   GradientEngine& gradients() { return *batch_->engine().gradients(); }
 
+  /// All of a call but its fields.
+  using Call = std::tuple<Index, std::optional<double>, Keys, std::size_t>;
+
+  static Call call_of(const Inputs& inputs, const Span& span) {
+    return {span.steps, span.time, inputs.keys, inputs.force.size};
+  }
+
   static double KeyChanges::* change_of(const std::string& key) {
     return key == viscosity_key ? &KeyChanges::viscosity : &KeyChanges::constant;
   }
@@ -224,7 +232,7 @@ class Stepper::Driver {
   /// Leaves the device at the start of the steps.
   void prepare(Work work, const Inputs& inputs, const Span& span, Index members, bool on_gpu) {
     const double start = span.time.value_or(spec_.time.start);
-    if (!(start >= 0) || !std::isfinite(start)) {
+    if (!std::isfinite(start) || start < 0) {
       throw InputError(fmt::format("the time must be a finite number, 0 or above, not {}", start));
     }
     tape_ = Tape::none;
@@ -374,6 +382,7 @@ class Stepper::Driver {
   std::unique_ptr<Batch> batch_;  // it is kept for as long as it serves the calls
   GradientSpec held_;
   Tape tape_ = Tape::none;
+  Call taped_call_;
   std::int32_t tapes_made_ = 0;
 };
 
