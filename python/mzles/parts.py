@@ -81,6 +81,11 @@ def packed_snapshots(packed: Packed) -> list[Snapshot]:
     ]
 
 
+def _one_axis(axis: str, _: str) -> tuple[str, ...]:
+    """Unlike a lambda, it can be pickled."""
+    return (axis,)
+
+
 @dataclass(frozen=True)
 class Parts:
     """Each part is read when it is first used, and is empty if the folder lacks it.
@@ -103,7 +108,7 @@ class Parts:
     def _table(self, name: str, axis: str = "") -> Mapping[str, Array]:
         path = self._path(f"{name}.csv")
         if self.packed and name != "summary":
-            return Group(self.packed, name, lambda _: (axis,))
+            return Group(self.packed, name, partial(_one_axis, axis))
         columns = read_csv(path) if path.exists() else {}
         if self.packed and self.packed.row is None and not columns:
             columns = self.packed.outcomes()
