@@ -31,7 +31,7 @@ class Layout:
         else:
             axes = 1 if len(shape) < 3 else 3 if len(shape) > 3 and shape[-4] == 3 else 2
         own = axes if axes == 1 else axes + 1
-        if len(shape) < own or (axes > 1 and shape[-own] != axes) or 0 in shape:
+        if len(shape) < own or (axes > 1 and shape[-own] != axes) or 0 in shape[:-own]:
             raise InputError(
                 f"the field has the shape {shape}; it must be (N,) or (3, Nx, Ny, Nz), "
                 "or (2, Nx, Ny) in a plane, after any axis of a batch"
@@ -40,8 +40,9 @@ class Layout:
 
     @staticmethod
     def to_cut(shape: tuple[int, ...], modes: Modes) -> "Layout":
-        """Two `modes` are a plane's, and one is for three axes if there are so many."""
-        axes = 2 if np.size(modes) == 2 else 3 if len(shape) > 2 else 1
+        """Two `modes` are a plane's, but never for a box's velocity. One is for up to three axes."""
+        is_box = len(shape) == 4 and shape[0] == 3 and shape[1] != 2
+        axes = 2 if np.size(modes) == 2 and not is_box else 3 if len(shape) > 2 else 1
         if len(shape) < axes or 0 in shape:
             raise InputError(
                 f"the field has the shape {shape}; it must be (N,) or (..., Nx, Ny, Nz)"
