@@ -5,6 +5,8 @@ are not copied to the host. There are no forward or second derivatives, and aski
 error; `Stepper.jvp` has the tangent.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from functools import partial

@@ -5,6 +5,8 @@ are a batch's. A tensor on the solver's device is not copied to the host. There 
 derivatives, and asking for one raises an error.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from typing import Any
