@@ -105,6 +105,9 @@ def test_single_precision_in_other_units_has_the_same_profile_errors(tmp_path):
         found, expected = (
             {n: at[1:] for n, at in getattr(run, part).items()} for run in (single, double)
         )
+        # Terms such as the production of vv vanish, and leave only round-off to compare.
+        for name in [name for name, at in expected.items() if np.abs(at).max() < 1e-15]:
+            assert np.abs(found.pop(name) - expected.pop(name)).max() < 1e-9
         assert_close(found, expected, 2e-3)
 
 

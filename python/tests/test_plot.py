@@ -120,7 +120,7 @@ def test_our_own_history_lies_on_its_run_in_the_total_dissipation(results):
     own = read_reference(results / "burgers/history.csv", False)
     PANELS["dissipation"](axes, Scene([run], ["run"], [own]))
     time, total = axes.lines[0].get_data()
-    assert np.array_equal(axes.lines[1].get_data(), (time, total))
+    assert np.array_equal(axes.lines[-1].get_data(), (time, total))
     lost = run.history["energy"][0] - run.history["energy"][-1]
     assert np.sum((total[1:] + total[:-1]) * np.diff(time)) / 2 == pytest.approx(lost, rel=0.01)
 

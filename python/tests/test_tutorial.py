@@ -39,9 +39,9 @@ def test_the_tutorial_on_learning_runs(tmp_path, monkeypatch):
     """With a short training, after which the fitted closures already beat none."""
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
-    found = {}
+    found, short = {}, iter(["iterations=60", "iterations=10"])
     for block in blocks_of("docs/learning.md", "python"):
-        exec(re.sub(r"iterations=\d+", "iterations=15", block), found)
+        exec(re.sub(r"iterations=\d+", lambda _: next(short), block), found)
     errors = {name: error.mean() for name, error in found["errors"].items()}
     assert max(errors["fitted τ"], errors["network"]) < errors["no closure"] / 2
 
