@@ -40,7 +40,7 @@ class Layout:
 
     @staticmethod
     def to_cut(shape: tuple[int, ...], modes: Modes) -> "Layout":
-        """Two `modes` are a plane's, but never for a box's velocity. One is for up to three axes."""
+        """Two `modes` are a plane's, unless the shape is a box's. One is for up to three axes."""
         is_box = len(shape) == 4 and shape[0] == 3 and shape[1] != 2
         axes = 2 if np.size(modes) == 2 and not is_box else 3 if len(shape) > 2 else 1
         if len(shape) < axes or 0 in shape:

@@ -263,7 +263,7 @@ class Stepper::Driver {
   /// A run scales such a field. Here the sums of |w|^2 would leave single precision.
   void require_range(const std::vector<double>& squares) const {
     const bool is_single = spec_.compute.precision == "single" || spec_.closure.precision;
-    if (!is_single || !(splits_closure(spec_) || held_.form == ClosureForm::germano)) {
+    if (!is_single || (!splits_closure(spec_) && held_.form != ClosureForm::germano)) {
       return;
     }
     const double k2 = squared(geometry_of(spec_.flow).corner());
