@@ -31,9 +31,9 @@ constexpr long double cosine_of_turns(long double turns) {
 }
 
 template <class Real, int Step, int Radix>
-inline constexpr auto root_cosine = Real(cosine_of_turns(1.0L * Step / Radix));
+inline constexpr auto root_cosine = static_cast<Real>(cosine_of_turns(1.0L * Step / Radix));
 template <class Real, int Step, int Radix>
-inline constexpr auto root_sine = Real(cosine_of_turns(1.0L * Step / Radix - 0.25L));
+inline constexpr auto root_sine = static_cast<Real>(cosine_of_turns(1.0L * Step / Radix - 0.25L));
 
 /// a + Sign i b and a - Sign i b, with no negation.
 template <int Sign, class V>

@@ -101,7 +101,8 @@ inline constexpr auto inverse_factorials = [] {
 
 /// Adding this rounds to an integer and leaves it in the low bits.
 template <class Real>
-inline constexpr Real integer_rounder = Real(sizeof(Real) == sizeof(double) ? 0x1.8p52 : 0x1.8p23);
+inline constexpr Real integer_rounder =
+    static_cast<Real>(sizeof(Real) == sizeof(double) ? 0x1.8p52 : 0x1.8p23);
 
 /// exp(r) - 1 by so many terms of Taylor's series, with the even and the odd powers in separate
 /// chains to halve the latency.

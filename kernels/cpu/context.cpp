@@ -24,13 +24,13 @@ std::shared_ptr<void> map_pages(std::size_t bytes) {
     throw InputError("the system refused " + format_bytes(bytes) +
                      " of memory; lower flow.modes or use --precision single");
   }
-  const std::shared_ptr<void> owner(base, [mapped](void* pages) { munmap(pages, mapped); });
+  std::shared_ptr<void> owner(base, [mapped](void* pages) { munmap(pages, mapped); });
   std::size_t room = mapped;
   std::align(alignment, used, base, room);
 #ifdef MADV_HUGEPAGE
   madvise(base, used, MADV_HUGEPAGE);  // only advice: a refusal costs speed alone
 #endif
-  return {owner, base};
+  return {std::move(owner), base};
 }
 
 }  // namespace

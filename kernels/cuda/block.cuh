@@ -65,7 +65,8 @@ MZLES_DEVICE Notes& notes() {
 
 template <class T>
 MZLES_DEVICE T* room() {
-  return reinterpret_cast<T*>(block_memory + notes_bytes / sizeof(Complex<double>));
+  constexpr std::size_t first = notes_bytes / sizeof(Complex<double>);
+  return reinterpret_cast<T*>(block_memory + first);
 }
 
 /// Only the warp's first thread gets it. As one function for all kernels, it builds much faster.

@@ -50,7 +50,7 @@ struct EddyFlux {
       const std::array<Value, inputs>& strain) const {
     const Value rate = square_root(peak(strain));
     std::array<Value, outputs> flux{};
-    for (std::size_t i = 0; i < inputs; ++i) {
+    for (std::size_t i = 0; i < strain.size(); ++i) {
       flux[i] = -rate * strain[i];
     }
     if constexpr (WithSquare) {

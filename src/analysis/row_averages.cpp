@@ -64,8 +64,10 @@ void add_to_row_sums(Arrays& sums, const Statistics& row, const Case& spec) {
   const double interval = row.time - clock.at(1);
   const double age = row.time - interval / 2 - clock[0];
   double& span = clock.at(2);
-  for (span = span > 0 ? span : interval; span > 0 && age >= batch_count * span; span *= 2) {
+  span = span > 0 ? span : interval;
+  while (span > 0 && age >= batch_count * span) {
     merge_neighbours(sums);
+    span *= 2;
   }
   const Index batch = span > 0 ? std::min(static_cast<Index>(age / span), batch_count - 1) : 0;
   clock[1] = row.time;

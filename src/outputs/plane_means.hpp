@@ -114,9 +114,10 @@ struct PlaneMeans {
       add(sum_.view(), term_.view(), true, -1);
       take_gains(velocity);
       if (squares_) {
+        auto& squares = *squares_;
         take<7>(PlaneSquares<Real>{velocity, on_planes_.view()});
-        squares_->convolve(LoadFluctuation<Real>{velocity}, SquareEach{},
-                           HigherMoments<Real>{velocity}, nullptr, sums<6>());
+        squares.convolve(LoadFluctuation<Real>{velocity}, SquareEach{},
+                         HigherMoments<Real>{velocity}, nullptr, sums<6>());
         take_sums<6>();
       }
       if (wants_budgets_ && fields.w.components > 0) {

@@ -137,8 +137,8 @@ TEST_P(Solutions, TheEnergyBudgetCloses) {
     EXPECT_NEAR(buoyant - rate,
                 rows[2].dissipation + rows[2].sgs_dissipation - rows[2].column("forcing_power"),
                 1e-6);
-    if (spec.forcing.power) {
-      EXPECT_NEAR(rows[2].column("forcing_power"), *spec.forcing.power, 1e-14);
+    if (const std::optional<double> power = spec.forcing.power) {
+      EXPECT_NEAR(rows[2].column("forcing_power"), *power, 1e-14);
     }
     if (spec.flow.type != "plane") {  // whose closures take enstrophy, and little energy
       EXPECT_EQ(rows[2].sgs_dissipation > 1e-3, spec.closure.type != "none");

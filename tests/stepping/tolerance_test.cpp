@@ -64,7 +64,8 @@ TEST(ErrorWeights, VanishOnAllTreesBelowTheirOrder) {
 }
 
 TEST(Turn, IsTheExponentialToRoundOff) {
-  for (double angle = -40; angle < 40; angle += 0.37) {
+  for (int i = 0; i <= 216; ++i) {
+    const double angle = -40 + 0.37 * i;
     const Complex<double> turn = turn_minus_one<double>(angle);
     EXPECT_LT(std::hypot(1 + turn.re - std::cos(angle), turn.im - std::sin(angle)), 1e-14);
     const Complex<float> single = turn_minus_one<float>(static_cast<float>(angle));
