@@ -5,6 +5,7 @@ project(mzles VERSION ${version} LANGUAGES C CXX)  # C is for finding HDF5
 
 option(MZLES_CUDA "Build the CUDA module if there is an nvcc that works" ON)
 set(MZLES_GPUS all CACHE STRING "The cards to build for: all, present, oldest, none, or a list such as 80;90")
+set(MZLES_FLOWS all CACHE STRING "The flows to compile kernels for: all, or a list such as box;box_scalar")
 option(MZLES_MPI "Let runs and sweeps use several ranks if MPI is found" ON)
 option(MZLES_NATIVE "Build only the CPU module that suits this machine, tuned for it" ON)
 option(MZLES_PYTHON "Build the Python extension, with nanobind" OFF)

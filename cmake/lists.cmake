@@ -2,7 +2,8 @@
 #   FOLDER.hpp            its entries as one type, a NamedList
 #   declarations          for the host: what the entries of the other lists declare
 #   closure_declarations  likewise for the closures
-#   flow_sources          for a module: the terms of each flow, which its closures share
+#   compiled_flows.hpp    those of the flows that MZLES_FLOWS names
+#   flow_sources          for a module: the engines of each of these, and its closures' shared terms
 #   closure_sources       and one file a closure, so that an edit recompiles no other
 include(src/closures/list.cmake)
 include(src/flows/list.cmake)
@@ -67,26 +68,57 @@ endfunction()
 set(declarations ${generated}/declared.cpp)
 set(closure_declarations ${generated}/declared_closures.cpp)
 
-block(PROPAGATE flow_sources)
-  set(flow_sources "")
-  set(bilinear_flows "")
-  set(more_types "")
-  foreach(entry ${flows})
+# Sets `names` and `types` for the flows that have kernels, each with and without any scalar.
+function(mzles_read_flows)
+  set(names "")
+  set(types "")
+  foreach(entry ${ARGN})
     string(REGEX REPLACE ":.*" "" flow ${entry})
-    mzles_camel_case(${flow} Flow)
+    mzles_camel_case(${flow} type)
     if(NOT entry MATCHES ":shared")
-      list(APPEND bilinear_flows ${flow})
-      configure_file(src/module/flow.cpp.in ${generated}/${flow}_terms.cpp @ONLY)
-      list(APPEND flow_sources ${generated}/${flow}_terms.cpp)
+      list(APPEND names ${flow})
+      list(APPEND types ${type})
     endif()
     if(entry MATCHES ":scalar")
-      set(Flow "WithScalar<${Flow}>")
-      list(APPEND more_types ${Flow})
-      configure_file(src/module/flow.cpp.in ${generated}/${flow}_scalar_terms.cpp @ONLY)
-      list(APPEND flow_sources ${generated}/${flow}_scalar_terms.cpp)
+      list(APPEND names ${flow}_scalar)
+      list(APPEND types "WithScalar<${type}>")
     endif()
   endforeach()
-  mzles_generate_type(flows mzles Flows ${bilinear_flows})
+  return(PROPAGATE names types)
+endfunction()
+
+block(PROPAGATE flow_sources)
+  mzles_read_flows(${flows})
+  set(wanted ${MZLES_FLOWS})
+  if(wanted STREQUAL all)
+    set(wanted ${names})
+  endif()
+  set(unknown ${wanted})
+  list(REMOVE_ITEM unknown ${names})
+  if(unknown OR NOT wanted)
+    message(FATAL_ERROR "MZLES_FLOWS cannot be \"${MZLES_FLOWS}\"; give all, or some of ${names}")
+  endif()
+  set(flow_sources "")
+  set(compiled "")
+  foreach(name Flow IN ZIP_LISTS names types)
+    if(name IN_LIST wanted)
+      configure_file(src/module/flow.cpp.in ${generated}/${name}_flow.cpp @ONLY)
+      list(APPEND flow_sources ${generated}/${name}_flow.cpp)
+      list(APPEND compiled ${Flow})
+    endif()
+  endforeach()
+  list(JOIN compiled ", " compiled)
+  mzles_generate(compiled_flows.hpp "#pragma once
+#include \"generated/flows.hpp\"
+namespace mzles {
+using CompiledFlows = NamedList<${compiled}>;
+}  // namespace mzles
+")
+
+  set(more_types ${types})
+  list(FILTER more_types INCLUDE REGEX ^WithScalar)
+  list(FILTER names EXCLUDE REGEX _scalar$)
+  mzles_generate_type(flows mzles Flows ${names})
   set(more_types "")
   list(TRANSFORM flows REPLACE ":.*" "")
   mzles_declarations(declared_flows flows FlowDeclaration ${flows})
@@ -107,10 +139,10 @@ block(PROPAGATE closure_sources)
   endforeach()
   foreach(closure ${closures})
     mzles_read_list(closures ${closure})
-    string(APPEND structs "struct ${types};\nextern template ClosureModels models_of<${types}>();\n")
+    string(APPEND structs "struct ${types};\n")
     string(APPEND models "models_of<${types}>(), ")
     list(APPEND closure_sources ${generated}/${closure}.cpp)
-    mzles_generate(${closure}.cpp "${includes}#include \"src/closures/models.hpp\"
+    mzles_generate(${closure}.cpp "${includes}#include \"src/closures/models_of.hpp\"
 template mzles::ClosureModels mzles::models_of<mzles::${types}>();
 ")
   endforeach()

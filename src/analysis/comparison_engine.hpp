@@ -170,20 +170,4 @@ class DeviceComparison final : public ComparisonEngine {
   typename Device::template Transfer<ClosureFit> eddy_transfer_;
 };
 
-/// Always in double precision: s is the small difference of two large terms, and it is formed once.
-template <template <class> class Device>
-std::unique_ptr<ComparisonEngine> make_device_comparison(const ComparisonSpec& spec,
-                                                         const DeviceChoice& choice) {
-  std::unique_ptr<ComparisonEngine> engine;
-  with_flow(spec.flow, spec.has_scalar, [&]<class Flow>(Flow) {
-    if constexpr (is_walled<Flow> && has_scalar<Flow>) {
-      throw std::invalid_argument("a scalar between walls has no comparison");
-    } else {
-      engine =
-          std::make_unique<DeviceComparison<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
-    }
-  });
-  return engine;
-}
-
 }  // namespace mzles

@@ -126,22 +126,4 @@ class DeviceOrthogonal final : public OrthogonalEngine {
   typename Device::Graph later_graph_;
 };
 
-template <template <class> class Device>
-std::unique_ptr<OrthogonalEngine> make_device_orthogonal(const OrthogonalSpec& spec,
-                                                         const DeviceChoice& choice) {
-  std::unique_ptr<OrthogonalEngine> engine;
-  with_flow(spec.flow, spec.has_scalar, [&]<class Flow>(Flow) {
-    if constexpr (is_walled<Flow>) {
-      throw std::invalid_argument("there is no orthogonal ODE between walls");
-    } else if (spec.is_single) {
-      engine =
-          std::make_unique<DeviceOrthogonal<DeviceFor<Flow, Device<float>>, Flow>>(spec, choice);
-    } else {
-      engine =
-          std::make_unique<DeviceOrthogonal<DeviceFor<Flow, Device<double>>, Flow>>(spec, choice);
-    }
-  });
-  return engine;
-}
-
 }  // namespace mzles

@@ -42,11 +42,8 @@ struct ClosureModels {
   Flows::Into<ModelMakers> makers = {};
 };
 
+/// The makers of the flows that this build leaves out stay null.
 template <class Closure>
-ClosureModels models_of() {
-  ClosureModels models{Closure::name};
-  std::apply([](auto&... maker) { (maker.template choose<Closure>(), ...); }, models.makers);
-  return models;
-}
+ClosureModels models_of();
 
 }  // namespace mzles

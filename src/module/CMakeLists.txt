@@ -3,10 +3,7 @@
 # These are compiled for each back end, with the closures' models.
 set(engine_sources
   src/closures/channel/plane_residual.cpp
-  src/module/comparison_engine.cpp
-  src/module/engine.cpp
-  src/module/gradient_engine.cpp
-  src/module/orthogonal_engine.cpp
+  src/module/contents.cpp
   src/module/samplers.cpp)
 set(gpu_sources kernels/cuda/context.cu kernels/cuda/gpus.cu src/module/cuda/entry.cu)
 foreach(sources engine_sources gpu_sources)

@@ -1,5 +1,4 @@
-// What every module holds. Each function has a file of its own, which is compiled for each back
-// end.
+// What every module holds. It is compiled for each back end.
 #pragma once
 
 #include "mzles/version.hpp"
@@ -7,6 +6,16 @@
 #include "src/backends/module.hpp"
 
 namespace mzles {
+
+/// CMake writes a file for each flow that compiles these.
+template <class Flow>
+struct FlowEngines {
+  static std::unique_ptr<Engine> make(const EngineSpec& spec, const DeviceChoice& choice);
+  static std::unique_ptr<OrthogonalEngine> make(const OrthogonalSpec& spec,
+                                                const DeviceChoice& choice);
+  static std::unique_ptr<ComparisonEngine> make(const ComparisonSpec& spec,
+                                                const DeviceChoice& choice);
+};
 
 std::unique_ptr<Engine> make_stepping_engine(const EngineSpec& spec, const DeviceChoice& choice);
 std::unique_ptr<OrthogonalEngine> make_orthogonal(const OrthogonalSpec& spec,

@@ -17,7 +17,7 @@ class DeviceEngine final : public Engine {
       : device_(spec.geometry, spec.members, choice),
         stepper_(device_, spec),
         samplers_(device_, spec),
-        gradients_(make_gradients<typename Device::Real>(device_, stepper_, spec)),
+        gradients_(make_gradients<Device, Flow>(device_, stepper_, spec)),
         calls_host_(spec.closure.host != nullptr || spec.host_force != nullptr ||
                     spec.geometry.share.is_shared()),
         reuses_closure_(spec.splits_closure && spec.closure.host == nullptr),

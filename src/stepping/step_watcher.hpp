@@ -51,10 +51,11 @@ class WatchedStepper {
   virtual Tendency<Real> nonlinear() = 0;
 };
 
-/// In the memory of the stepper's device. src/module/gradient_engine.cpp has it for all flows.
-template <class Real>
-std::unique_ptr<GradientEngine> make_gradients(const typename Device<Real>::Context& context,
-                                               WatchedStepper<Real>& stepper,
+/// In the memory of the stepper's device, or null if the spec wants none. It is defined in
+/// src/module/flow_engines.hpp.
+template <class Device, class Flow>
+std::unique_ptr<GradientEngine> make_gradients(const typename Device::Context& context,
+                                               WatchedStepper<typename Device::Real>& stepper,
                                                const EngineSpec& spec);
 
 }  // namespace mzles

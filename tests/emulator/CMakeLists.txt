@@ -34,7 +34,6 @@ target_compile_options(mzles_emulated_module PRIVATE ${watched})
 set_target_properties(mzles_emulated_module PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
 # The closures share most of their kernels.
 set_source_files_properties(${closure_sources} PROPERTIES UNITY_GROUP closures)
-set_source_files_properties(${flow_sources} PROPERTIES UNITY_GROUP flows)
 set_target_properties(mzles_emulated_module PROPERTIES UNITY_BUILD ${MZLES_UNITY} UNITY_BUILD_MODE GROUP)
 target_include_directories(mzles_emulated_module PRIVATE include)
 target_link_libraries(mzles_emulated_module PRIVATE mzles_settings)
