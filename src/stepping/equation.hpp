@@ -124,18 +124,9 @@ class Equation {
     return tendency;
   }
 
-  /// Calls use(functor) with one that adds the other listed terms to b at a mode.
-  template <class Use>
-  void with_forces([[maybe_unused]] const FieldView<Real>& u,
-                   [[maybe_unused]] const CaseState* states, const Use& use) const {
-    if constexpr (has_scalar<Flow>) {
-      use(AddForces<Flow, Real>{forces_, states, u, b().view()});
-    } else if constexpr (Forces::exists<Flow::velocities>) {
-      forces_.is_on() ? use(AddForces<Flow, Real>{forces_, states, u, b().view()})
-                      : use(DoNothing{});
-    } else {
-      use(DoNothing{});
-    }
+  /// Adds the other listed terms to b at a mode.
+  AddForces<Flow, Real> forces(const FieldView<Real>& u, const CaseState* states) const {
+    return {forces_, states, u, b().view()};
   }
 
  private:

@@ -37,6 +37,7 @@ struct FilteredTerms {
 template <class Device, class Flow>
 class PeriodicDomain {
   using Real = typename Device::Real;
+  using AddTerms = AddForces<Flow, Real>;
 
  public:
   PeriodicDomain(Device& device, const State<Device>& state, const EngineSpec& spec)
@@ -54,7 +55,6 @@ class PeriodicDomain {
   /// The terms take the modes as they are.
   void lift() {}
 
-  template <class AddTerms>
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
               const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
@@ -90,7 +90,6 @@ class PeriodicDomain {
 
   /// `shells` gets the sums of the field itself, then of each filtered one, and then likewise for
   /// each summed output: [output][level][member][shell].
-  template <class AddTerms>
   void measure(const Tendency<Real>& nonlinear, const AddTerms& /*forces*/, ShellSums* shells) {
     const FieldView<Real> u = state_->u().view();
     device_->reduce_shells(ShellTerms<Real>{Flow::velocities, u, nonlinear.b, nonlinear.w}, shells);
@@ -117,7 +116,6 @@ class PeriodicDomain {
   }
 
   /// After measure().
-  template <class AddTerms>
   void sample(const Tendency<Real>& nonlinear, const AddTerms& /*forces*/,
               Samplers<Real>& samplers) {
     for (std::size_t level = 0; level <= coarse_.size(); ++level) {

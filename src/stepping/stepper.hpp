@@ -79,10 +79,8 @@ class DeviceStepper final : public WatchedStepper<typename Device::Real> {
           with_models(splits_closure_ ? equation_.unclosed(u(), cases())
                                       : equation_.nonlinear(u(), cases(), adds_to_b),
                       {stage}, begins_step);
-      equation_.with_forces(u(), cases(), [&](const auto& forces) {
-        domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
-                       forces, error_control_.estimate());
-      });
+      domain_.update(stage, control(tendency, is_multistep, begins_step, stage.end), tendency,
+                     forces(), error_control_.estimate());
       if (is_watched()) {
         watcher_->after_update(tendency.fits, nullptr);
       }
@@ -110,15 +108,14 @@ class DeviceStepper final : public WatchedStepper<typename Device::Real> {
 
   void measure(ShellSums* shells, Samplers<Real>& samplers) {
     const Tendency<Real> terms = equation_.with_measured_models(nonlinear(), u(), cases());
-    equation_.with_forces(u(), cases(), [&](const auto& forces) {
-      domain_.measure(terms, forces, shells);
-      domain_.sample(terms, forces, samplers);
-    });
+    domain_.measure(terms, forces(), shells);
+    domain_.sample(terms, forces(), samplers);
   }
 
  private:
   FieldView<Real> u() const { return state_.u().view(); }
   CaseState* cases() const { return state_.cases().data(); }
+  AddForces<Flow, Real> forces() const { return equation_.forces(u(), cases()); }
 
   StageControl control(const Tendency<Real>& tendency, bool is_multistep, bool begins_step,
                        double end) const {

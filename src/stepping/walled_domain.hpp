@@ -23,6 +23,7 @@ namespace mzles {
 template <class Device, class Flow>
 class WalledDomain {
   using Real = typename Device::Real;
+  using AddTerms = AddForces<Flow, Real>;
 
  public:
   WalledDomain(Device& device, const State<Device>& state, const EngineSpec& spec)
@@ -53,7 +54,6 @@ class WalledDomain {
 
   void lift() { device_->lift(state_->u().view()); }
 
-  template <class AddTerms>
   void update(const SchemeStage& stage, const StageControl& control, const Tendency<Real>& tendency,
               const AddTerms& forces, const Estimate<Real>& estimate) {
     const StageFields<Real> fields = state_->with(tendency);
@@ -108,8 +108,7 @@ class WalledDomain {
     device_->for_each_layer(band_, u.layers, ApplyClosure<Real>{control.states, u, tendency.w});
   }
 
-  template <class AddTerms>
-  void measure(const Tendency<Real>& nonlinear, [[maybe_unused]] const AddTerms& forces,
+  void measure(const Tendency<Real>& nonlinear, const AddTerms& forces,
                ShellSums* shells) {
     const FieldView<Real> w_planes =
         nonlinear.w.components > 0 ? device_->force() : FieldView<Real>{};
@@ -127,7 +126,7 @@ class WalledDomain {
           shells + device_->members() * device_->geometry().shell_count());
     }
     FieldView<Real> forced;
-    if constexpr (!std::is_same_v<AddTerms, DoNothing>) {
+    if (forces.is_on()) {
       forced = nonlinear.b;  // advection adds nothing to the mean of b
       device_->for_each_layer(band_, forced.layers, forces);
     }
@@ -138,8 +137,7 @@ class WalledDomain {
   }
 
   /// After measure().
-  template <class AddTerms>
-  void sample(const Tendency<Real>& nonlinear, [[maybe_unused]] AddTerms forces,
+  void sample(const Tendency<Real>& nonlinear, AddTerms forces,
               Samplers<Real>& samplers) {
     const FieldView<Real> u = state_->u().view();
     if (terms_.components > 0) {
@@ -147,7 +145,7 @@ class WalledDomain {
       device_->for_each_layer(band_, u.layers,
                               AddSeries<Real>{is_forced ? nonlinear.force : u, terms_.view(), false,
                                               Real(is_forced ? 1 : 0)});
-      if constexpr (!std::is_same_v<AddTerms, DoNothing>) {
+      if (forces.is_on()) {
         forces.b = terms_.view();
         device_->for_each_layer(band_, u.layers, forces);
       }

@@ -19,9 +19,9 @@ class ForceSum {
   template <int Components>
   static constexpr bool exists = (has_force<Term, Components> || ...);
 
-  explicit ForceSum(const std::vector<TermSettings>& terms) : firsts_{first_of<Term>(terms)...} {}
+  explicit ForceSum(const std::vector<TermSettings>& terms) : firsts_{first_of<Term>(terms)...}, is_on_(std::ranges::max(firsts_) >= 0) {}
 
-  bool is_on() const { return std::ranges::max(firsts_) >= 0; }
+  MZLES_KERNEL bool is_on() const { return is_on_; }
 
   /// Before any projection. `numbers` are those of all the case's terms.
   template <class Real, class Value, std::size_t Components>
@@ -57,6 +57,7 @@ class ForceSum {
   }
 
   std::array<int, sizeof...(Term)> firsts_;
+  bool is_on_;
 };
 
 using Forces = Terms::Into<ForceSum>;
@@ -70,8 +71,15 @@ struct AddForces {
   FieldView<Real> u;
   FieldView<Real> b;
 
+  MZLES_KERNEL bool is_on() const {
+    return has_scalar<Flow> || (Forces::exists<Flow::velocities> && forces.is_on());
+  }
+
   template <class Mode>
   MZLES_KERNEL void operator()(const Mode& mode) const {
+    if (!is_on()) {
+      return;
+    }
     using Value = typename Mode::Value;
     constexpr int velocities = Flow::velocities;
     const CaseState& state = states[mode.member];
