@@ -108,8 +108,7 @@ class WalledDomain {
     device_->for_each_layer(band_, u.layers, ApplyClosure<Real>{control.states, u, tendency.w});
   }
 
-  void measure(const Tendency<Real>& nonlinear, const AddTerms& forces,
-               ShellSums* shells) {
+  void measure(const Tendency<Real>& nonlinear, const AddTerms& forces, ShellSums* shells) {
     const FieldView<Real> w_planes =
         nonlinear.w.components > 0 ? device_->force() : FieldView<Real>{};
     device_->vectors().to_planes(nonlinear.b, b_planes_.view());
@@ -137,8 +136,7 @@ class WalledDomain {
   }
 
   /// After measure().
-  void sample(const Tendency<Real>& nonlinear, AddTerms forces,
-              Samplers<Real>& samplers) {
+  void sample(const Tendency<Real>& nonlinear, AddTerms forces, Samplers<Real>& samplers) {
     const FieldView<Real> u = state_->u().view();
     if (terms_.components > 0) {
       const bool is_forced = nonlinear.force.components > 0;

@@ -19,7 +19,8 @@ class ForceSum {
   template <int Components>
   static constexpr bool exists = (has_force<Term, Components> || ...);
 
-  explicit ForceSum(const std::vector<TermSettings>& terms) : firsts_{first_of<Term>(terms)...}, is_on_(std::ranges::max(firsts_) >= 0) {}
+  explicit ForceSum(const std::vector<TermSettings>& terms)
+      : firsts_{first_of<Term>(terms)...}, is_on_(std::ranges::max(firsts_) >= 0) {}
 
   MZLES_KERNEL bool is_on() const { return is_on_; }
 
