@@ -157,6 +157,14 @@ std::optional<double> parse_quantity(std::string_view written) {
   return value;
 }
 
+std::int64_t number_after_dash(std::string_view name) {
+  std::int64_t number = 0;
+  if (const std::size_t dash = name.find('-'); dash != std::string_view::npos) {
+    std::from_chars(name.data() + dash + 1, name.data() + name.size(), number);
+  }
+  return number;
+}
+
 std::optional<double> parse_duration(std::string_view text) {
   double seconds = 0;
   for (const auto& [unit, separator] : {std::pair(1, ':'), {60, ':'}, {3600, '-'}, {86400, ' '}}) {

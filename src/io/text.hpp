@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -25,6 +26,9 @@ std::string lower_case(std::string text);
 
 /// Numbers and "pi" joined by * and /, such as "4pi/3", "1/1600" or Fortran's "1.0D-3".
 std::optional<double> parse_quantity(std::string_view written);
+
+/// The whole number after the first dash, as in "case-0012.h5", or 0 if there is none.
+std::int64_t number_after_dash(std::string_view name);
 
 /// Seconds, from "90", "MM:SS", "HH:MM:SS" or "D-HH:MM:SS".
 std::optional<double> parse_duration(std::string_view text);

@@ -1,7 +1,5 @@
 #include "src/records/run_folder.hpp"
 
-#include <charconv>
-
 #include "src/analysis/row_averages.hpp"
 #include "src/case/former_defaults.hpp"
 #include "src/case/keys.hpp"
@@ -59,8 +57,7 @@ std::vector<fs::path> inner_folders(const fs::path& outer) {
   std::error_code missing;
   for (const fs::directory_entry& entry : fs::directory_iterator(outer, missing)) {
     const std::string name = entry.path().filename().string();
-    Index modes = 0;
-    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), modes);
+    const Index modes = number_after_dash(name);
     if (entry.is_directory() &&
         (name == fmt::format("filtered-{}", modes) || name.starts_with(earlier_averages_prefix))) {
       std::ranges::copy(inner_folders(entry.path()), std::back_inserter(folders));

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <utility>
 
 #include "src/fields/grid_values.hpp"
@@ -50,8 +49,7 @@ std::vector<Index> numbers_in(const fs::path& folder) {
   std::error_code missing;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
     const std::string name = entry.path().filename().string();
-    Index number = 0;
-    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
+    const Index number = number_after_dash(name);
     if (name == name_of(number) || name == Draft::path_for(name_of(number))) {
       numbers.push_back(number);
     }

@@ -1,13 +1,13 @@
 #include "src/sweep/folder_store.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <future>
 #include <map>
 #include <set>
 
 #include "src/io/log.hpp"
 #include "src/io/stopwatch.hpp"
+#include "src/io/text.hpp"
 #include "src/records/held_run.hpp"
 #include "src/records/resume_rules.hpp"
 #include "src/sweep/sweep_parts.hpp"
@@ -132,8 +132,7 @@ class FolderStore final : public SweepStore {
     std::set<std::filesystem::path> found;
     for (const std::filesystem::path& path : std::filesystem::directory_iterator(folder_)) {
       const std::string name = path.filename().string();
-      Index number = 0;
-      std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
+      const Index number = number_after_dash(name);
       if (number >= std::ssize(sweep_->cases) && name == case_name(number)) {
         found.insert(path);
       }

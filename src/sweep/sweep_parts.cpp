@@ -3,7 +3,8 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
-#include <charconv>
+
+#include "src/io/text.hpp"
 
 namespace mzles {
 namespace {
@@ -31,10 +32,7 @@ std::vector<fs::path> SweepParts::files() const {
 }
 
 SweepParts::Source& SweepParts::add_source(const fs::path& path) {
-  const std::string name = path.filename().string();
-  Index generation = 0;
-  std::from_chars(name.data() + part_prefix.size(), name.data() + name.size(), generation);
-  generation_ = std::max(generation_, generation);
+  generation_ = std::max<Index>(generation_, number_after_dash(path.filename().string()));
   return sources_[path] = {path, fs::last_write_time(path)};
 }
 

@@ -134,6 +134,14 @@ TEST(Durations, AreReadAsSlurmWritesThem) {
   }
 }
 
+TEST(FileNames, GiveTheNumberAfterTheirFirstDash) {
+  EXPECT_EQ(number_after_dash("case-0012"), 12);
+  EXPECT_EQ(number_after_dash("part-000000003-7.h5"), 3);
+  for (const char* name : {"", "12", "case-", "case-x"}) {
+    EXPECT_EQ(number_after_dash(name), 0) << name;
+  }
+}
+
 /// A divergence-free field that differs along each axis, on 6 x 8 x 10 points.
 class Fields : public Program {
  protected:
