@@ -6,6 +6,10 @@
 
 namespace mzles {
 
+Block& MemoryPlan::reserve(std::size_t bytes) {
+  return blocks_.emplace_back(Block{bytes, nullptr});
+}
+
 std::string format_bytes(std::size_t bytes) {
   constexpr std::array units{"kB", "MB", "GB", "TB", "PB"};
   double size = static_cast<double>(bytes) / 1000;

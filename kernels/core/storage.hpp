@@ -46,7 +46,7 @@ std::size_t bytes_of(Index count) {
 
 class MemoryPlan {
  public:
-  Block& reserve(std::size_t bytes = 0) { return blocks_.emplace_back(Block{bytes, nullptr}); }
+  Block& reserve(std::size_t bytes = 0);
 
   std::size_t bytes() const {
     std::size_t total = 0;

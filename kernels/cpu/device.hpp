@@ -161,7 +161,7 @@ class Device : public Context {
   static double graph_traffic() { return 0; }
 
   template <class Functor>
-  void for_each_member(const Functor& functor) {
+  [[gnu::noinline]] void for_each_member(const Functor& functor) {
     for (Index member = 0; member < members(); ++member) {
       functor(member);
     }
@@ -308,14 +308,16 @@ class Device : public Context {
   }
 
  private:
-  Field<Real> field_for(Index count, int components, const Band& band, Index layers) {
+  [[gnu::noinline]] Field<Real> field_for(Index count, int components, const Band& band,
+                                          Index layers) {
     const Index strips = count * Strip<Real>::per_slab(band, share());
     const Index packs = strips * Strip<Real>::length(band) * components * column_size(layers);
     reserve_partials(count * layers * Strip<Real>::per_slab(band));
     return {buffer<Real>(packs * 2 * lanes<Real>), band, components, layers, share().rows(band.y)};
   }
 
-  void each_strip(const Band& band, Callback<void(const Strip<Real>&)> work) const {
+  [[gnu::noinline]] void each_strip(const Band& band,
+                                    Callback<void(const Strip<Real>&)> work) const {
     const Index strips = members() * Strip<Real>::per_slab(band, share());
     const Index packs = Strip<Real>::length(band) * geometry().layers;
     const Index run = band.is_line() ? divide_up(64, packs) : 1;
@@ -326,8 +328,9 @@ class Device : public Context {
   }
 
   template <std::size_t Count>
-  void add_to_shells(const Mode<Real>& mode, const Band& band,
-                     const std::array<Vector<Real>, Count>& terms, Sums<Count>* shells) const {
+  [[gnu::noinline]] void add_to_shells(const Mode<Real>& mode, const Band& band,
+                                       const std::array<Vector<Real>, Count>& terms,
+                                       Sums<Count>* shells) const {
     const Vector<Real> weight = mode.weight(band);
     for (int lane = 0; lane < lanes<Real> && weight[lane] > 0; ++lane) {
       const Index nz = mode.block * lanes<Real> + lane;
