@@ -7,6 +7,40 @@
 
 namespace mzles::cuda {
 
+cudaLaunchConfig_t config_of(const Launch& shape, cudaStream_t stream) {
+  cudaLaunchConfig_t config{};
+  config.gridDim = dim3(static_cast<unsigned>(shape.blocks));
+  config.blockDim = dim3(static_cast<unsigned>(shape.threads));
+  config.dynamicSmemBytes = shape.shared_bytes;
+  config.stream = stream;
+  return config;
+}
+
+cudaStream_t Context::stream() const {
+  select();
+  return shared_->stream.get();
+}
+
+Block& Context::grid_area(std::size_t number) {
+  while (shared_->grid_areas.size() <= number) {
+    shared_->grid_areas.push_back(&plan().reserve());
+  }
+  return *shared_->grid_areas[number];
+}
+
+Launch Context::prepare(const void* kernel, Index groups, const Blocks& blocks) const {
+  constexpr std::size_t without_asking = 48 << 10;
+  const Launch shape{groups * blocks.parts, blocks.threads, notes_bytes + blocks.room_bytes};
+  if (shape.shared_bytes > without_asking) {
+    select();
+    // Always the most: a graph may hold a larger launch of the same kernel.
+    check(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                               most_shared_bytes_),
+          "give a kernel its shared memory");
+  }
+  return shape;
+}
+
 std::size_t Context::bytes() {
   require_fit();
   while (shared_->transforms.size() < shared_->requests.size()) {

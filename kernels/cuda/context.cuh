@@ -26,19 +26,11 @@ class Context : public BatchContext {
   ~Context() { Releaser<cudaStreamSynchronize>{}(shared_->stream.get()); }
 
   /// The one stream. Asking for it makes this context's GPU the current one.
-  cudaStream_t stream() const {
-    select();
-    return shared_->stream.get();
-  }
+  cudaStream_t stream() const;
 
   /// The areas that all convolutions take turns with: one for padded spectra, and some for grids.
   Block& padded() { return *padded_; }
-  Block& grid_area(std::size_t number) {
-    while (shared_->grid_areas.size() <= number) {
-      shared_->grid_areas.push_back(&plan().reserve());
-    }
-    return *shared_->grid_areas[number];
-  }
+  Block& grid_area(std::size_t number);
 
   /// Where the ranks' pieces of the planes rest, and where they arrive.
   Block& resting_pieces() { return *resting_pieces_; }
@@ -61,16 +53,8 @@ class Context : public BatchContext {
 
   template <class Body>
   void for_each_block(Index groups, const Blocks& blocks, const Body& body) const {
-    constexpr std::size_t without_asking = 48 << 10;
-    const Launch shape{groups * blocks.parts, blocks.threads, notes_bytes + blocks.room_bytes};
-    cudaStream_t own = stream();
-    if (shape.shared_bytes > without_asking) {
-      // Always the most: a graph may hold a larger launch of the same kernel.
-      check(cudaFuncSetAttribute(each_block<Body>, cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                 most_shared_bytes_),
-            "give a kernel its shared memory");
-    }
-    launch(own, shape, each_block<Body>, body, static_cast<unsigned>(blocks.parts));
+    launch(stream(), prepare(reinterpret_cast<const void*>(each_block<Body>), groups, blocks),
+           each_block<Body>, body, static_cast<unsigned>(blocks.parts));
   }
 
   /// What gathers sums or peaks for each group.
@@ -144,6 +128,9 @@ class Context : public BatchContext {
   Totals<Combine, Count> totals_at(double* results) const {
     return {results, Buffer<double>(*partials_).data(), Buffer<unsigned>(*arrivals_).data()};
   }
+
+  /// Lets the kernel have the shared memory that these blocks need.
+  Launch prepare(const void* kernel, Index groups, const Blocks& blocks) const;
 
   void require_fit();
   std::shared_ptr<void> zeros(std::size_t size, std::size_t total) const;

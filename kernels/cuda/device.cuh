@@ -25,13 +25,19 @@ struct OverMembersItems : EqualGroups {
   MZLES_KERNEL void operator()(Index member, Index item) const { functor(member, item); }
 };
 
+/// Every update shares this copy of a step's control, which is larger than most of them.
+template <class Functor>
+__device__ __attribute__((noinline)) void call_for_member(Functor functor, Index member) {
+  functor(member);
+}
+
 template <class Functor>
 struct InFirstThread {
   Functor functor;
 
   MZLES_DEVICE void operator()(const Part& part) const {
     if (thread_number() == 0) {
-      functor(part.group);
+      call_for_member(functor, part.group);
     }
   }
 };

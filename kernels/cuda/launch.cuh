@@ -18,20 +18,18 @@ struct Launch {
   std::size_t shared_bytes = 0;
 };
 
+cudaLaunchConfig_t config_of(const Launch& shape, cudaStream_t stream);
+
 template <class... Arguments>
 cudaError_t try_launch(cudaStream_t stream, const Launch& shape, void (*kernel)(Arguments...),
-                       std::type_identity_t<Arguments>... arguments) {
-  cudaLaunchConfig_t config{};
-  config.gridDim = dim3(static_cast<unsigned>(shape.blocks));
-  config.blockDim = dim3(static_cast<unsigned>(shape.threads));
-  config.dynamicSmemBytes = shape.shared_bytes;
-  config.stream = stream;
+                       const std::type_identity_t<Arguments>&... arguments) {
+  const cudaLaunchConfig_t config = config_of(shape, stream);
   return cudaLaunchKernelEx(&config, kernel, arguments...);
 }
 
 template <class... Arguments>
 void launch(cudaStream_t stream, const Launch& shape, void (*kernel)(Arguments...),
-            std::type_identity_t<Arguments>... arguments) {
+            const std::type_identity_t<Arguments>&... arguments) {
   check(try_launch(stream, shape, kernel, arguments...), "launch a kernel");
 }
 

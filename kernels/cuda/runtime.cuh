@@ -5,7 +5,6 @@
 #include <cufft.h>
 
 #include <memory>
-#include <string>
 #include <type_traits>
 
 #include "kernels/core/storage.hpp"
@@ -13,22 +12,9 @@
 
 namespace mzles::cuda {
 
-inline void check(cudaError_t status, const char* doing) {
-  if (status != cudaSuccess) {
-    throw RunError(std::string("CUDA failed to ") + doing + ": " + cudaGetErrorString(status));
-  }
-}
-
-inline void check(cufftResult status, const char* doing) {
-  if (status == CUFFT_ALLOC_FAILED) {
-    throw MemoryError(std::string("cuFFT had too little GPU memory to ") + doing +
-                      "; lower flow.modes or use --precision single");
-  }
-  if (status != CUFFT_SUCCESS) {
-    throw RunError(std::string("cuFFT failed to ") + doing + ", with cufftResult " +
-                   std::to_string(static_cast<int>(status)));
-  }
-}
+/// These throw unless the call has succeeded.
+void check(cudaError_t status, const char* doing);
+void check(cufftResult status, const char* doing);
 
 /// A destructor cannot throw, and a release fails only after an error that was reported already.
 template <auto Release>

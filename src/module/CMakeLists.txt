@@ -5,7 +5,8 @@ set(engine_sources
   src/closures/channel/plane_residual.cpp
   src/module/contents.cpp
   src/module/samplers.cpp)
-set(gpu_sources kernels/cuda/context.cu kernels/cuda/gpus.cu src/module/cuda/entry.cu)
+set(gpu_sources
+  kernels/cuda/context.cu kernels/cuda/gpus.cu kernels/cuda/runtime.cu src/module/cuda/entry.cu)
 foreach(sources engine_sources gpu_sources)
   list(TRANSFORM ${sources} PREPEND ${PROJECT_SOURCE_DIR}/)
 endforeach()
