@@ -48,6 +48,7 @@ add_executable(mzles-tests-emulated budgets_test.cpp cuda_aware_test.cpp gpu_val
 set_source_files_properties(planted_bugs_test.cpp PROPERTIES COMPILE_OPTIONS "${watched}")
 target_link_libraries(mzles-tests-emulated PRIVATE
   mzles_solver_tests mzles_emulated_module mzles_emulator mzles)
+set_target_properties(mzles-tests-emulated PROPERTIES ${in_bundles})
 gtest_discover_tests(mzles-tests-emulated NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   TEST_PREFIX emulated. TEST_FILTER "*/cuda:CudaAware.*:GpuValues.*:Leanness.*:PlantedBug.*")
 add_dependencies(mzles-tests mzles-emulated)

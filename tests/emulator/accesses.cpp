@@ -59,7 +59,7 @@ template <class Work>
 
 /// Between two barriers, a word that one thread writes is that thread's alone.
 [[gnu::always_inline]] inline bool is_race(Uses& word, bool writes) {
-  const auto thread = static_cast<std::uint16_t>(threadIdx.x);
+  const auto thread = static_cast<std::uint16_t>(position.thread);
   const unsigned span = thread_memory.span;
   const bool another_wrote = word.written == span && word.writer != thread;
   const bool another_read = word.read == span && word.reader != thread;
@@ -98,17 +98,27 @@ template <class Work>
   });
 }
 
+[[gnu::noinline]] void report_shared(const void* address, std::size_t bytes, bool writes,
+                                     const void* instruction, bool races) {
+  as_host([=] {
+    if (races) {
+      raise_fault("two threads used a word of shared memory with no barrier between");
+    }
+    if (thread_memory.traces) {
+      trace({instruction, reinterpret_cast<std::uintptr_t>(address), static_cast<unsigned>(bytes),
+             writes, true});
+    }
+  });
+}
+
+/// Half the emulator's time is here. Its rare cases are tail calls, so it needs no frame.
 [[gnu::always_inline]] inline void inspect(const void* address, std::size_t bytes, bool writes,
                                            const void* instruction) {
   if (thread_memory.shared.holds(address, bytes)) {
-    const auto place = reinterpret_cast<std::uintptr_t>(address);
-    const std::size_t offset = place - reinterpret_cast<std::uintptr_t>(block_memory);
-    if (is_race(uses[offset / 4], writes)) {
-      as_host(
-          [] { raise_fault("two threads used a word of shared memory with no barrier between"); });
-    }
-    if (thread_memory.traces) {
-      as_host([=] { trace({instruction, place, static_cast<unsigned>(bytes), writes, true}); });
+    const std::size_t offset = reinterpret_cast<std::uintptr_t>(address) -
+                               reinterpret_cast<std::uintptr_t>(thread_memory.shared.first);
+    if (const bool races = is_race(uses[offset / 4], writes); races || thread_memory.traces) {
+      report_shared(address, bytes, writes, instruction, races);
     }
   } else if (!thread_memory.stack.holds(address, bytes) &&
              !thread_memory.arguments.holds(address, bytes) &&

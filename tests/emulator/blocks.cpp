@@ -81,7 +81,7 @@ class Kernel {
   }
 
   unsigned meet(bool waits) {
-    Thread& thread = threads_[threadIdx.x];
+    Thread& thread = threads_[position.thread];
     ++thread.meetings;
     if (waits) {
       const Span stack = end_turn();
@@ -92,7 +92,7 @@ class Kernel {
   }
 
   void wait_at_barrier() {
-    Thread& thread = threads_[threadIdx.x];
+    Thread& thread = threads_[position.thread];
     if (++thread.barriers != lost_barrier_) {
       thread.last_barrier = thread.meetings + 1;
       meet(true);
@@ -116,7 +116,7 @@ class Kernel {
   Span end_turn() {
     const Span stack = std::exchange(thread_memory.stack, {});
     if (thread_memory.traces) {
-      threads_[threadIdx.x].accesses += end_traced_turn();
+      threads_[position.thread].accesses += end_traced_turn();
     }
     return stack;
   }
@@ -129,9 +129,9 @@ class Kernel {
   }
 
   void resume(Paused paused) {
-    threadIdx.x = paused.thread;
+    position.thread = paused.thread;
     if (fiber stopped = std::move(paused.context).resume()) {
-      waiting_.push_back({std::move(stopped), threadIdx.x});
+      waiting_.push_back({std::move(stopped), position.thread});
     }
   }
 
@@ -158,7 +158,7 @@ class Kernel {
   fiber run_threads(fiber&& back, Span stack) {
     scheduler_ = std::move(back);
     while (started_ < order_.size()) {
-      threadIdx.x = order_[started_++];
+      position.thread = order_[started_++];
       thread_memory.stack = stack;
       thread_(call_);
       end_turn();
@@ -201,10 +201,9 @@ cudaError_t allow_shared_memory(const void* kernel, std::size_t bytes) {
 }
 
 cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
-                   void (*thread)(const void*), std::shared_ptr<const void> call,
-                   std::size_t call_bytes) {
+                   void (*thread)(const void*), const Span& call) {
   if (!is_within(config.gridDim, std::numeric_limits<int>::max()) ||
-      !is_within(config.blockDim, most_threads) || call_bytes > most_argument_bytes ||
+      !is_within(config.blockDim, most_threads) || call.bytes > most_argument_bytes ||
       config.dynamicSmemBytes > std::min(shared_limit_of(function), settings().shared_memory)) {
     return fail(cudaErrorInvalidConfiguration);
   }
@@ -212,7 +211,8 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
     return fail(static_cast<cudaError_t>(settings().launch_error));
   }
   counts().plain_launches += is_capturing() ? 0 : 1;
-  return enqueue(config.stream, [=, frozen = std::move(call)] {
+  const auto* bytes = static_cast<const std::byte*>(call.first);
+  return enqueue(config.stream, [=, frozen = std::vector(bytes, bytes + call.bytes)] {
     ++counts().kernels;
     counts().blocks += config.gridDim.x;
     if (settings().loses_kernels) {
@@ -220,14 +220,14 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
     }
     launches_kernels = true;
     ++thread_memory.launch;
-    thread_memory.arguments = {frozen.get(), call_bytes};
+    thread_memory.arguments = {frozen.data(), frozen.size()};
     thread_memory.traces = settings().trace > 0;
-    Kernel kernel(thread, frozen.get(),
+    Kernel kernel(thread, frozen.data(),
                   {config.gridDim.x, config.blockDim.x, config.dynamicSmemBytes});
     running = &kernel;
-    blockDim = config.blockDim;
+    position.threads = config.blockDim.x;
     for (const unsigned block : running_order(config.gridDim.x)) {
-      blockIdx.x = block;
+      position.block = block;
       kernel.run_block();
     }
     running = nullptr;
@@ -236,6 +236,18 @@ cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
       counts().launches.push_back(kernel.launch());
     }
   });
+}
+
+unsigned running_block() {
+  return position.block;
+}
+
+unsigned threads_of_block() {
+  return position.threads;
+}
+
+unsigned running_thread() {
+  return position.thread;
 }
 
 unsigned meet_in_warp(bool waits) {

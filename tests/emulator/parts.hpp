@@ -40,6 +40,14 @@ struct ThreadMemory {
 };
 inline ThreadMemory thread_memory;
 
+/// Which thread is running.
+struct Position {
+  unsigned block = 0;
+  unsigned threads = 0;  // of the block
+  unsigned thread = 0;
+};
+inline Position position;
+
 /// Another thread of the library may meanwhile call a watched copy of a template.
 inline thread_local bool launches_kernels = false;
 

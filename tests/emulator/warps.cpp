@@ -83,7 +83,8 @@ void join_warp(const Access& access) {
     site.accesses.push_back(tracer.of_warp.size());
     tracer.of_warp.push_back({{}, access.bytes, access.is_shared});
   }
-  tracer.of_warp[site.accesses[site.passed++]].addresses[threadIdx.x % warp_size] = access.address;
+  tracer.of_warp[site.accesses[site.passed++]].addresses[position.thread % warp_size] =
+      access.address;
 }
 
 }  // namespace
@@ -114,7 +115,8 @@ void trace(const Access& access) {
 }
 
 long end_traced_turn() {
-  if (std::exchange(tracer.warp_in_block, threadIdx.x / warp_size) != threadIdx.x / warp_size) {
+  if (std::exchange(tracer.warp_in_block, position.thread / warp_size) !=
+      position.thread / warp_size) {
     end_traced_span();
   }
   ++tracer.turns;

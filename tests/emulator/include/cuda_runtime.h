@@ -25,9 +25,23 @@ struct dim3 {
       : x(first), y(second), z(third) {}
 };
 
-inline dim3 blockIdx;
-inline dim3 blockDim;
-inline dim3 threadIdx;
+// These never change in a thread. As variables, each use of them would be a watched access.
+namespace emulator {
+[[gnu::const]] unsigned running_block();
+[[gnu::const]] unsigned threads_of_block();
+[[gnu::const]] unsigned running_thread();
+
+template <unsigned (*Read)()>
+struct BuiltIn {
+  struct {
+    operator unsigned() const { return Read(); }
+  } x;
+};
+}  // namespace emulator
+
+inline constexpr emulator::BuiltIn<emulator::running_block> blockIdx{};
+inline constexpr emulator::BuiltIn<emulator::threads_of_block> blockDim{};
+inline constexpr emulator::BuiltIn<emulator::running_thread> threadIdx{};
 void __syncthreads();
 
 // Blocks run one after another, and there is no cache.
@@ -140,10 +154,9 @@ unsigned meet_in_warp(bool waits);
 
 cudaError_t allow_shared_memory(const void* kernel, std::size_t bytes);
 
-/// Each thread calls thread(call), where `call` is a copy of the function and its arguments.
+/// Each thread calls `thread` with a copy of `call`, which holds the function and its arguments.
 cudaError_t launch(const cudaLaunchConfig_t& config, const void* function,
-                   void (*thread)(const void*), std::shared_ptr<const void> call,
-                   std::size_t call_bytes);
+                   void (*thread)(const void*), const Span& call);
 
 }  // namespace emulator
 
@@ -156,15 +169,12 @@ template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                const Arguments&... arguments) {
   static_assert((std::is_trivially_copyable_v<Parameters> && ...), "arguments are copied as bytes");
-  struct Call {
-    void (*function)(Parameters...);
-    std::tuple<Parameters...> values;
+  const auto bind = [](auto function, Parameters... values) {
+    return [=] { function(values...); };
   };
-  const auto thread = [](const void* frozen) {
-    const auto* call = static_cast<const Call*>(frozen);
-    std::apply(call->function, call->values);
-  };
+  const auto call = bind(kernel, arguments...);
+  const auto thread = [](const void* frozen) { (*static_cast<decltype(&call)>(frozen))(); };
   return emulator::launch(*config, reinterpret_cast<const void*>(kernel), thread,
-                          std::make_shared<Call>(Call{kernel, {arguments...}}), sizeof(Call));
+                          {&call, sizeof(call)});
 }
 // NOLINTEND(readability-identifier-naming)
