@@ -7,9 +7,9 @@ target_link_libraries(mzles_test_settings INTERFACE
 target_compile_definitions(mzles_test_settings INTERFACE
   MZLES_PROGRAM="${PROJECT_BINARY_DIR}/mzles" MZLES_CASES="${PROJECT_SOURCE_DIR}/cases"
   MZLES_CLUSTER_DISK="$<TARGET_FILE:mzles_cluster_disk>")
-string(REPLACE -O3 -O1 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
+string(REPLACE -O3 -Og CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # builds faster
 set_source_files_properties(support/direct_sums.cpp support/plain_channel.cpp
-  PROPERTIES COMPILE_OPTIONS -O2)
+  PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 
 # Most of the time for a test file goes into GoogleTest's templates, so several are compiled as one.
 set(in_bundles UNITY_BUILD ${MZLES_UNITY} UNITY_BUILD_BATCH_SIZE 7)
@@ -54,6 +54,8 @@ add_library(mzles_solver_tests OBJECT
   terms/terms_test.cpp)
 target_link_libraries(mzles_solver_tests PUBLIC mzles_test_settings)
 set_target_properties(mzles_solver_tests PROPERTIES ${in_bundles})
+set(test_headers <gmock/gmock.h> <spdlog/fmt/fmt.h> <complex> <filesystem> <fstream> <random>)
+target_precompile_headers(mzles_solver_tests PRIVATE ${test_headers})
 
 add_library(mzles_cluster_disk MODULE support/cluster_disk.cpp)
 target_link_libraries(mzles_cluster_disk PRIVATE mzles_settings)
@@ -83,6 +85,7 @@ add_executable(mzles-tests
   sweep/sweep_test.cpp)
 target_link_libraries(mzles-tests PRIVATE mzles_solver_tests mzles)
 set_target_properties(mzles-tests PROPERTIES ${in_bundles})
+target_precompile_headers(mzles-tests PRIVATE ${test_headers})
 add_dependencies(mzles-tests mzles_program mzles-without-mpi mzles_cluster_disk kuramoto-sivashinsky)
 gtest_discover_tests(mzles-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 
@@ -96,6 +99,7 @@ if(MZLES_SANITIZE)
   add_executable(mzles-tests-quick support/cases.cpp support/files.cpp
     case/case_test.cpp run/property_test.cpp import/spectrum_table_test.cpp starts/starts_test.cpp)
   target_link_libraries(mzles-tests-quick PRIVATE mzles_test_settings mzles)
+  set_target_properties(mzles-tests-quick PROPERTIES ${in_bundles})
   add_test(NAME Quick COMMAND mzles-tests-quick --gtest_brief=1)
 else()
   add_subdirectory(emulator)  # it watches memory through the sanitizer's own hooks
