@@ -42,12 +42,21 @@ endif()
 
 set(cpu_sources chebyshev_transform context line_transform pipeline row_transform threads)
 list(TRANSFORM cpu_sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/kernels/cpu/\\1.cpp")
+if(MZLES_SANITIZE)
+  # Unoptimised, the transforms would take most of the tests' time. And each other file would have
+  # its own copy of every small function.
+  set_source_files_properties(${cpu_sources} PROPERTIES COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
+  set_source_files_properties(${closure_sources} PROPERTIES UNITY_GROUP closures)
+  set_source_files_properties(${flow_sources} PROPERTIES UNITY_GROUP flows)
+  set(CMAKE_UNITY_BUILD ${MZLES_UNITY})
+endif()
 
 foreach(instructions ${cpu_modules})
   set(target mzles_cpu_${instructions})
   mzles_add_module(${target} cpu-${instructions} ${cpu_sources} ${module_sources} entry.cpp)
   list(TRANSFORM ${instructions}_features PREPEND -m OUTPUT_VARIABLE flags)
   target_compile_options(${target} PRIVATE ${flags} ${tuning})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   target_link_libraries(${target} PRIVATE OpenMP::OpenMP_CXX)
   target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/kernels/device.hpp)
 endforeach()
