@@ -1,6 +1,7 @@
 """What the build makes of the GPUs and the nvcc that it finds. The tools here are stand-ins."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -68,6 +69,44 @@ def test_every_missing_library_is_named_with_its_package(tmp_path):
     said = subprocess.run(call, check=False, capture_output=True, text=True)
     assert said.returncode != 0
     assert "sudo apt-get install libhdf5-dev libspdlog-dev\n" in said.stderr
+
+
+def configured(folder, flows):
+    options = ["-DMZLES_CUDA=OFF", "-DMZLES_MPI=OFF", "-DMZLES_TESTS=OFF", f"-DMZLES_FLOWS={flows}"]
+    call = ["cmake", "-S", ROOT, "-B", folder, "-G", "Ninja", *options]
+    return subprocess.run(call, check=False, capture_output=True, text=True)
+
+
+def test_only_the_flows_that_are_named_are_compiled(tmp_path):
+    assert configured(tmp_path, "burgers;box_scalar").returncode == 0
+    compiled = re.findall(r"generated/(\w+)_flow\.cpp", (tmp_path / "build.ninja").read_text())
+    assert set(compiled) == {"burgers", "box_scalar"}
+    said = configured(tmp_path, "box;pipe")
+    assert said.returncode != 0
+    assert 'MZLES_FLOWS cannot be "box;pipe"; give all, or some of' in said.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "is_built", "order"),
+    [
+        ([], False, ["build --for-run -DMZLES_FLOWS=box", "mzles", "python", "build --for-run"]),
+        ([], True, ["build --for-run", "mzles", "python"]),
+        (["--set", "flow.type=plane"], False, ["build --for-run", "mzles", "python"]),
+    ],
+)
+def test_the_first_run_ends_with_all_flows_built(tmp_path, arguments, is_built, order):
+    for folder in ("scripts", "build"):
+        (tmp_path / folder).mkdir()
+    script = shutil.copy(ROOT / "scripts/run", tmp_path / "scripts")
+    program = stand_in(tmp_path / "program", "echo mzles")
+    if is_built:
+        shutil.copy(program, tmp_path / "build/mzles")
+    stand_in(tmp_path / "scripts/setup", "true")
+    stand_in(tmp_path / "scripts/build", 'echo "build $*"; cp program build/mzles')
+    stand_in(tmp_path / "scripts/python", '[ "$1" = -c ] || echo python')
+    call = [script, *arguments]
+    said = subprocess.run(call, cwd=tmp_path, check=True, capture_output=True, text=True)
+    assert said.stdout.splitlines() == order
 
 
 def test_an_nvcc_that_cannot_be_used_is_told_why(tmp_path):
