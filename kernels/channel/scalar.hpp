@@ -6,18 +6,6 @@
 
 namespace mzles {
 
-/// Solves (1 - beta Laplacian) x = source(m) for the equations m, with x = 0 on the walls.
-template <class Real, class Mode, class Team, class Source>
-MZLES_KERNEL auto solve_for_scalar(const StokesSolve<Real>& stokes, const Mode& mode,
-                                   const Team& team, Real beta, const Source& source) {
-  const auto x = mode.column(stokes.spare, 0);
-  team.for_each(stokes.second.count(), [&](Index m) { x[m] = source(m); });
-  team.for_each(2, [&](Index parity) {
-    stokes.second.solve(parity, helmholtz(squared(mode.k), beta), x, mode.column(stokes.spare, 1));
-  });
-  return x;
-}
-
 /// As ImplicitUpdate, with no pressure.
 template <class Real>
 struct ImplicitScalarUpdate {
@@ -41,11 +29,10 @@ struct ImplicitScalarUpdate {
                             : helmholtz(k2, Real((stage.implicit - stage.length()) * spread));
     const WallEquations<Real, 2>& equations = stokes.second;
     add_wall_values(mode, team, fields.u, scalar_in_series, walls, -1);
-    const auto result =
-        solve_for_scalar(stokes, mode, team, Real(stage.implicit * spread), [&](Index m) {
-          return equations.apply(m, on_old, [&](Index n) { return theta[n]; }) +
-                 equations.apply(m, helmholtz(k2, Real(0)), [&](Index n) { return impulse[n]; });
-        });
+    const auto result = stokes.for_scalar(mode, team, Real(stage.implicit * spread), [&](Index m) {
+      return equations.apply(m, on_old, [&](Index n) { return theta[n]; }) +
+             equations.apply(m, helmholtz(k2, Real(0)), [&](Index n) { return impulse[n]; });
+    });
     team.for_each(fields.u.layers, [&](Index n) { renew(theta[n], get(result[n])); });
     add_wall_values(mode, team, fields.u, scalar_in_series, walls, 1);
   }
@@ -59,12 +46,7 @@ struct ProjectScalarBetweenWalls {
 
   template <class Mode, class Team>
   MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
-    const auto own = mode.column(force, scalar_in_series);
-    const auto result = solve_for_scalar(stokes, mode, team, Real(0), [&](Index m) {
-      return stokes.second.apply(m, helmholtz(squared(mode.k), Real(0)),
-                                 [&](Index n) { return own[n]; });
-    });
-    team.for_each(force.layers, [&](Index n) { own[n] = result[n]; });
+    stokes.diffuse(mode, team, force, scalar_in_series, Real(0));
   }
 };
 

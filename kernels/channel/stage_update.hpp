@@ -108,6 +108,24 @@ struct ImplicitUpdate {
   }
 };
 
+/// Leaves of a step's error e what reaches the field: (1 - nu dt L / 2)^-1 e, which is 0 on the
+/// walls. Most of e itself lies there, where the series of N ring and the solves ignore it.
+template <class Real>
+struct DiffuseError {
+  const CaseState* states;
+  StokesSolve<Real> stokes;
+  FieldView<Real> error;  // of the velocity, and of any scalar
+
+  template <class Mode, class Team>
+  MZLES_KERNEL void operator()(const Mode& mode, const Team& team) const {
+    const CaseState& state = states[mode.member];
+    for (int field = 0; state.attempt.is_active && field < error.components; ++field) {
+      const double diffusivity = field == 0 ? state.viscosity() : state.diffusivity();
+      stokes.diffuse(mode, team, error, field, Real(diffusivity * state.attempt.dt / 2));
+    }
+  }
+};
+
 /// Adds the mean flow's response to a uniform impulse: that of the given pressure gradient, or the
 /// one that restores the flow rate.
 template <class Real>

@@ -155,6 +155,29 @@ struct StokesSolve {
     solve(mode, team, f, Real(0), {});
   }
 
+  /// Solves (1 - beta Laplacian) x = source(m) for the equations m, with x = 0 on the walls.
+  template <class Mode, class Team, class Source>
+  MZLES_KERNEL auto for_scalar(const Mode& mode, const Team& team, Real beta,
+                               const Source& source) const {
+    const auto x = mode.column(spare, 0);
+    team.for_each(second.count(), [&](Index m) { x[m] = source(m); });
+    team.for_each(2, [&](Index parity) {
+      second.solve(parity, helmholtz(squared(mode.k), beta), x, mode.column(spare, 1));
+    });
+    return x;
+  }
+
+  /// Replaces a component by that x, with itself as the source.
+  template <class Mode, class Team>
+  MZLES_KERNEL void diffuse(const Mode& mode, const Team& team, const FieldView<Real>& field,
+                            int component, Real beta) const {
+    const auto own = mode.column(field, component);
+    const auto result = for_scalar(mode, team, beta, [&](Index m) {
+      return second.apply(m, helmholtz(squared(mode.k), Real(0)), [&](Index n) { return own[n]; });
+    });
+    team.for_each(field.layers, [&](Index n) { own[n] = result[n]; });
+  }
+
  private:
   /// The equations for v and eta are in the first two spare components.
   template <class Mode, class Team, class Value>

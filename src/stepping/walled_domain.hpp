@@ -83,6 +83,10 @@ class WalledDomain {
         stage.start == 0 ? added_[1].data() : nullptr,
         mean_sums(),
         {fields, stokes_.solve(), stage, mean_sums(), state_->cases().data()}});
+    if (estimate.frames != nullptr && stage.end == 1) {
+      device_->team_for_each_column(
+          band_, DiffuseError<Real>{fields.states, stokes_.solve(), estimate.error});
+    }
   }
 
   /// The closure's force first goes through the solve for the pressure and the walls.

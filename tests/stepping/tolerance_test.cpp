@@ -106,6 +106,21 @@ TEST(ErrorAgainstTolerance, TakesAtMostHalfTheStepsOfTheDefaultRule) {
   EXPECT_NEAR(end.u.energy() / usual.u.energy(), 1, 2e-3);
 }
 
+/// Each impulse leaves a thin layer on the walls, which viscosity removes at once.
+TEST(ErrorAgainstTolerance, TakesNoNoticeOfWhatAChannelsWallsRemove) {
+  Case spec = channel_case({24, 49, 24}, "dynamic-tau");
+  spec.flow.viscosity = 1.0 / 2800;
+  spec.initial.energy = 0.01;
+  spec.time.scheme = "rk4";
+  spec = with_tolerance(spec, 1e-3);
+  const Spectrum start = end_of(spec, starting_field(spec), 6, one_thread).u;
+  const End staged = end_of(spec, start, 4, one_thread);
+  spec.closure.update = "step";
+  const End split = end_of(spec, start, 4, one_thread);
+  EXPECT_LE(10 * split.clock.step, 11 * staged.clock.step);
+  EXPECT_LT(distance(staged.u, split.u), 5e-5);
+}
+
 TEST_P(Tolerance, AMeanVelocityCostsNoStepsAndNoAccuracy) {
   Case remembering = random_case({24}, "none");
   remembering.closure = {.type = "finite-memory", .tau = 0.05};
