@@ -176,7 +176,7 @@ struct StageControl {
       span =
           fit.has_pole ? stability.advection / (AdaptiveStep::deepest_cut * state.clock.rate) : 0;
     }
-    const double stiffness = stiffness_of(state, fit);
+    const double stiffness = stiffness_of(state, fit, stability);
     const double damping = fit.coefficient * stiffness;
     if (damping * span > stability.diffusion && !fit.is_guessed) {
       ++state.clock.stiff_stages;

@@ -15,17 +15,27 @@ struct Stability {
   double advection = 0;
   double diffusion = 0;
   bool are_apart = false;  // the two act in turn, so each has its own limit
+  bool softens = false;    // the closure's impulse, as SoftenImpulse does under a tolerance
 };
+
+MZLES_KERNEL double likely_stiffness_of(const ClosureFit& fit) {
+  return fit.likely_stiffness > 0 ? fit.likely_stiffness : fit.stiffness;
+}
 
 /// The bound on rho keeps a step safe that nothing else checks. But it would condemn many fixed
 /// steps that are stable. Under a tolerance even a likely rho is too much: the flow sweeps through
 /// the stiffest spots, and a mode that does start to grow soon shows in the error.
-MZLES_KERNEL double stiffness_of(const CaseState& state, const ClosureFit& fit) {
-  const double likely = fit.likely_stiffness > 0 ? fit.likely_stiffness : fit.stiffness;
+/// A softened impulse bears more still, but the lowest quarter of its modes must stay whole.
+MZLES_KERNEL double stiffness_of(const CaseState& state, const ClosureFit& fit,
+                                 const Stability& stability) {
+  const double likely = likely_stiffness_of(fit);
   if (state.fixed_dt > 0) {
     return likely;
   }
-  return state.tolerance == 0 ? fit.stiffness : fit.is_any_force ? likely : likely / 3;
+  if (state.tolerance == 0) {
+    return fit.stiffness;
+  }
+  return fit.is_any_force ? likely : likely / (stability.softens ? 8 : 3);
 }
 
 struct AdaptiveStep {
@@ -114,7 +124,7 @@ struct AdaptiveStep {
   MZLES_KERNEL double diffusive_rate(const CaseState& state, const ClosureFit& fit,
                                      double advective) const {
     const double damping =
-        larger(fit.coefficient * stiffness_of(state, fit), state.clock.unmet_rate);
+        larger(fit.coefficient * stiffness_of(state, fit, stability), state.clock.unmet_rate);
     // Modes that a force drives through zero seem to be damped without bound.
     const double credible =
         fit.is_guessed && state.clock.largest_dt > 0 ? 1e3 / state.clock.largest_dt : unbounded;

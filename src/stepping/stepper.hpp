@@ -151,7 +151,8 @@ class DeviceStepper final : public WatchedStepper<typename Device::Real> {
                     {.is_split = true}, begins_step);
     SplitControl split{control(tendency, false, begins_step, 0), drains_.data(),
                        drains_.data() + members_};
-    split.stability = {scheme_.advection_reach, euler_reach, true};
+    split.stability = {scheme_.advection_reach, euler_reach, true,
+                       is_walled<Flow> && error_control_.is_on()};
     domain_.apply_closure(split, tendency, drains_.data());
     if (is_watched()) {
       watcher_->after_update(tendency.fits, drains_.data());

@@ -8,6 +8,7 @@
 #include "kernels/channel/budgets.hpp"
 #include "kernels/channel/measures.hpp"
 #include "kernels/channel/scalar.hpp"
+#include "kernels/channel/soft_impulse.hpp"
 #include "kernels/channel/stage_update.hpp"
 #include "kernels/core/splitting.hpp"
 #include "kernels/core/step_error.hpp"
@@ -93,6 +94,11 @@ class WalledDomain {
   void apply_closure(const SplitControl& control, const Tendency<Real>& tendency,
                      DrainSums* drains) {
     const FieldView<Real> u = state_->u().view();
+    if (control.stability.softens) {
+      device_->for_each_layer(
+          band_, u.layers,
+          SoftenImpulse<Real>{control.states, control.fits, control.scalar_fits, tendency.w});
+    }
     device_->team_for_each_column(band_, ProjectBetweenWalls<Real>{stokes_.solve(), tendency.w});
     if constexpr (has_scalar<Flow>) {
       device_->team_for_each_column(band_,

@@ -121,6 +121,34 @@ TEST(ErrorAgainstTolerance, TakesNoNoticeOfWhatAChannelsWallsRemove) {
   EXPECT_LT(distance(staged.u, split.u), 5e-5);
 }
 
+/// One Euler step bears 2 of c rho dt, and the steps here have far more.
+TEST_P(Tolerance, AStiffClosureBetweenWallsKeepsItsLongStepsAndItsEffect) {
+  for (const bool has_scalar : {false, true}) {
+    Case spec = channel_case({8, 65, 8}, "dynamic-tau");
+    spec.flow.viscosity = 2e-4;
+    spec.time = {.dt = 0.02, .scheme = "rk4"};
+    if (has_scalar) {
+      spec.scalar = {.diffusivity = 2e-4, .source = 4e-4};
+    }
+    Case bare = spec;
+    bare.closure = {};
+    const Spectrum start = developed(spec);
+    const Spectrum exact = end_of(spec, start, 2, one_thread).u;
+    const Spectrum unclosed = end_of(bare, start, 2, one_thread).u;
+    spec.closure.update = "step";
+    spec = with_tolerance(spec, 3e-3);
+    const End end = end_of(spec, start, 2, one_thread);
+    const ClosureFit fit = evaluate(spec, end.u, one_thread).fit;
+    EXPECT_GT(fit.coefficient * fit.likely_stiffness * end.clock.dt, 7);
+    EXPECT_EQ(end.clock.rejected_steps, 0);
+    EXPECT_LT(distance(end.u, exact), distance(unclosed, exact) / 15);
+    EXPECT_NEAR(end.u.energy(), exact.energy(), std::abs(unclosed.energy() - exact.energy()) / 25);
+    EXPECT_LT(
+        distance(end_of(spec, start, 0.3, hardware()).u, end_of(spec, start, 0.3, one_thread).u),
+        1e-11);
+  }
+}
+
 TEST_P(Tolerance, AMeanVelocityCostsNoStepsAndNoAccuracy) {
   Case remembering = random_case({24}, "none");
   remembering.closure = {.type = "finite-memory", .tau = 0.05};
