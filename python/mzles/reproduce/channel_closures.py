@@ -42,7 +42,8 @@ YARDSTICK = "dynamic-smagorinsky"
 SETTLED, SHORTEST, LONGEST, EXTENSION = 20, 170, 320, 50
 # From so many modes in y, these take such short steps that their runs end early.
 STIFF_FROM, STIFF_END = {"amd": 128, "wale": 192, "vreman": 192}, 70
-TIMED_LAYERS = 10_000  # steps times modes in y, which take a few seconds
+TIMED_LAYERS = 5_000  # steps times modes in y, which take a second or two
+TURNS = 3  # of timing all closures, of which each one's fastest counts
 LARGEST_ERROR = 0.005  # the standard error of the bulk velocity in wall units, as a share of it
 
 
@@ -88,7 +89,7 @@ class Grid:
             "compute.precision": "single",
             "time.tolerance": 3e-3,
             "time.end": end,
-            "output.every": 2,
+            "output.every": SETTLED / 2,
             "output.statistics_from": SETTLED,
         } | VARIANTS[variant]
 
@@ -128,14 +129,15 @@ def attempts_per_time(run: Results, since: float) -> float:
     return float((attempts[-1] - attempts[first]) / (history["time"][-1] - history["time"][first]))
 
 
-def cost_of(study: Study, grid: Grid, variant: str, run: Results) -> float:
+def cost_of(study: Study, grid: Grid, variant: str, run: Results, turn: int) -> float:
     """Seconds on one thread for a unit of time: the long run's steps, timed in a short one."""
     rate = attempts_per_time(run, SETTLED)
     end = min(TIMED_LAYERS / grid.layers / rate, SHORTEST)
     settings = grid.settings(variant, grid.layers, end) | starting_from(run)
     settings |= {"output.every": "", "output.statistics_from": 0}
     closure = str(settings.pop("closure.type", "dynamic-tau"))
-    sweep = study.sweep(f"{run.folder.name}-timed", CASE, settings, "closure.type", [closure])
+    name = f"{run.folder.name}-timed-{turn}"
+    sweep = study.sweep(name, CASE, settings, "closure.type", [closure])
     timed = load(sweep.folder / sweep.summary["case"][0])
     seconds = float(sweep.summary["seconds"][0] / timed.history["time"][-1])
     return seconds * rate / attempts_per_time(timed, 0)
@@ -152,7 +154,11 @@ def board_of(study: Study, grid: Grid) -> Board:
     dns = DNS[grid.re_tau]
     profiles = study.references("DNS", *dns.files)
     runs = {variant: run_variant(study, grid, variant) for variant in grid.variants}
-    costs = {variant: cost_of(study, grid, variant, run) for variant, run in runs.items()}
+    turns = [
+        {variant: cost_of(study, grid, variant, run, turn) for variant, run in runs.items()}
+        for turn in range(TURNS)
+    ]
+    costs = {variant: min(turn[variant] for turn in turns) for variant in runs}
     return Board(
         grid,
         {variant: ChannelScore(run, dns.bulk_plus, profiles) for variant, run in runs.items()},
