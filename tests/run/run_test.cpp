@@ -98,6 +98,14 @@ TEST_P(Runs, FilesHoldTheResultsAndTheirOrigin) {
   expect_same_results(folder / "run", folder / "again");
 }
 
+double tolerance_for_some_fifty_steps(const Case& spec) {
+  if (splits_closure(spec) || spec.time.scheme == "rk3") {
+    return has_walls(spec.flow) ? 1e-9 : 1e-7;
+  }
+  // Any less, and the noise of a finite difference or of single precision would set the step.
+  return spec.flow.type == "plane" && spec.closure.type == "dynamic-tau" ? 3e-12 : 1e-13;
+}
+
 TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
   for (Case spec : sample_cases()) {
     const std::string& closure = spec.closure.type;
@@ -119,7 +127,7 @@ TEST_P(Runs, AStoppedRunResumesWithTheSameBits) {
     spec.time.end = 0.055;
     // Some fifty steps. Kuramoto-Sivashinsky's few modes would meet any tolerance in fewer.
     if (spec.time.tolerance && spec.flow.type != "kuramoto-sivashinsky") {
-      spec.time.tolerance = splits_closure(spec) || spec.time.scheme == "rk3" ? 1e-9 : 1e-13;
+      spec.time.tolerance = tolerance_for_some_fifty_steps(spec);
     } else {
       spec.time.tolerance.reset();
       spec.time.cfl = spec.flow.type == "box" ? 0.008 : 0.005;
