@@ -11,7 +11,7 @@ from mzles.reproduce.channel_scores import ChannelScore
 from mzles.reproduce.study import Settings, Study, starting_from
 from mzles.results import Results, load
 
-DURATION = "about 5 minutes on two cores for Re_tau = 180; --full adds five grids, and an hour"
+DURATION = "about 3 minutes on two cores for Re_tau = 180; --full adds five grids, and an hour"
 
 CASE = "channel-flow-rate"
 MEASURED: Settings = {"closure.exponent": "dynamic"}
