@@ -119,8 +119,9 @@ def compare(name: str, trial: Trial, earlier: Path, turns: int) -> None:
     keys, prepared = trial.keys, RUNS / name / "prepared"
     if trial.steady:
         exact = RUNS / name / "exact"
-        papers = PAPERS_MODEL | PAPERS_STEP | {"time.dt": trial.dt}
-        run(ROOT, trial.case, trial.steady | papers, exact, "--resume")
+        papers = PAPERS_STEP | {"time.dt": trial.dt}
+        # The earlier checkout makes the start, as it cannot read a later one's.
+        run(earlier, trial.case, trial.steady | papers, exact, "--resume")
         run(ROOT, trial.case, trial.steady | trial.present, prepared, "--resume")
         print(f"{name}: {statistics_of(prepared)}; at the paper's step {statistics_of(exact)}")
         keys |= {"initial.type": "file", "initial.path": exact / "checkpoint.h5"}
